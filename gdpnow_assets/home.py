@@ -1,0 +1,45 @@
+"""Where gdpnow keeps its state."""
+
+import os
+from dataclasses import dataclass
+from datetime import date, datetime
+from pathlib import Path
+from typing import Self
+from zoneinfo import ZoneInfo
+
+HOME_VARIABLE = "GDPNOW_HOME"
+TIMEZONE = "America/New_York"
+
+
+@dataclass(frozen=True)
+class Home:
+    """A folder with one store and the Dagster instance that describes it."""
+
+    root: Path
+
+    @classmethod
+    def locate(cls, root: str | Path | None = None) -> Self:
+        """The given folder, else `GDPNOW_HOME`, else `./data`."""
+        return cls(Path(root or os.environ.get(HOME_VARIABLE) or "data").expanduser().resolve())
+
+    @property
+    def database(self) -> Path:
+        return self.root / "gdpnow.duckdb"
+
+    @property
+    def dagster(self) -> Path:
+        return self.root / "dagster"
+
+    @property
+    def inbox(self) -> Path:
+        return self.root / "inbox"
+
+    @property
+    def demo(self) -> "Home":
+        """The simulated economy's home, apart from real data."""
+        return Home(self.root / "demo")
+
+
+def today() -> date:
+    """The current vintage: the date in New York, whose clock the agencies publish by."""
+    return datetime.now(ZoneInfo(TIMEZONE)).date()

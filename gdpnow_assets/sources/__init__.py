@@ -1,0 +1,1 @@
+"""Where data come from: files, the agencies' services and the simulated economy."""
