@@ -1,0 +1,94 @@
+"""Autoregressions, with or without a factor, and their forecasts from many origins at once.
+
+y(t) = alpha + gamma(1) y(t-1) + ... + gamma(q) y(t-q) + beta(0) f(t) + ... + beta(r) f(t-r) + d(t) + e(t)
+
+d is a dummy for each of some given periods. OLS fits those periods exactly, so they are left out of the
+regression and each dummy's coefficient is its period's residual.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.linalg.lapack import dpotrf, dtrtrs
+
+from gdpnow_assets.econometrics import Array
+from gdpnow_assets.econometrics.regression import lag_matrix
+
+
+@dataclass(frozen=True, eq=False)
+class Autoregression:
+    """`dummies` has an entry for each period of the sample, zero where there is no dummy."""
+
+    alpha: float
+    gamma: Array
+    beta: Array = field(default_factory=lambda: np.zeros(0))
+    dummies: Array = field(default_factory=lambda: np.zeros(0))
+
+    def forecast(self, y: Array, origins: np.ndarray, steps: int, factor: Array | None = None) -> Array:
+        """Paths (origins, steps); each starts at its origin, a position in y, and uses y before it alone.
+
+        `factor` has a row for each origin that ends at the last step, with at least r periods before the first.
+        """
+        q = self.gamma.size
+        path = np.empty((len(origins), q + steps))
+        path[:, :q] = take(y, origins[:, None] + np.arange(-q, 0))
+        path[:, q:] = self.alpha
+        if self.dummies.any():
+            path[:, q:] += take(self.dummies, origins[:, None] + np.arange(steps), outside=0.0)
+        if factor is not None:
+            for lag, beta in enumerate(self.beta):
+                path[:, q:] += beta * factor[:, factor.shape[1] - steps - lag : factor.shape[1] - lag]
+        for step in range(steps):
+            path[:, q + step] += path[:, step : q + step] @ self.gamma[::-1]
+        return path[:, q:]
+
+
+def take(y: Array, positions: np.ndarray, outside: float = np.nan) -> Array:
+    """y[positions], with `outside` for positions beyond either end."""
+    return np.concatenate([[outside], y, [outside]]).take(positions + 1, mode="clip")
+
+
+def fit_autoregression(
+    y: Array,
+    own_lags: tuple[int, int],
+    factor: Array | None = None,
+    factor_lags: int = 0,
+    *,
+    constant: bool = True,
+    dummy: np.ndarray | None = None,
+) -> Autoregression:
+    """OLS with q in `own_lags` (least, most) and r up to `factor_lags` chosen by AIC on one common sample.
+
+    For a given r, one Cholesky factor of the cross-products of [1, f, y's lags, y] holds the residual sum of
+    squares of every q: the tail sums of its last row's squares.
+    """
+    least, most = own_lags
+    skip = max(most, factor_lags)
+    columns = [np.ones((len(y) - skip, int(constant)))]
+    if factor is not None:
+        columns.append(lag_matrix(factor, factor_lags + 1)[skip - factor_lags :])
+    if most:
+        columns.append(lag_matrix(y, most)[skip - most : -1])
+    data = np.hstack([*columns, y[skip:, None]])
+    rows = np.isfinite(data.sum(axis=1))
+    dummied = rows & dummy[skip:] if dummy is not None else np.zeros_like(rows)
+    sample = data[rows & ~dummied]
+    gram = sample.T @ sample
+    # A ridge far below rounding in the data keeps a frozen or collinear series solvable.
+    gram.flat[:: len(gram) + 1] += 1e-12 * gram.diagonal() + 1e-30
+
+    candidates = []
+    own = list(range(len(gram) - most - 1, len(gram)))
+    for leading in range(constant + (factor is not None), own[0] + 1):
+        order = [*range(leading), *own]
+        lower = dpotrf(gram[order][:, order], lower=True)[0]
+        squares = np.cumsum(lower[-1, ::-1] ** 2)[::-1][leading + least :]
+        aic = len(sample) * np.log(squares) + 2 * np.arange(leading + least, len(order))
+        candidates.append((aic.min(), leading, leading + least + int(aic.argmin()), order, lower))
+    _, leading, size, order, lower = min(candidates, key=lambda candidate: candidate[0])
+
+    b = dtrtrs(lower[:size, :size], lower[-1, :size], lower=True, trans=1)[0]
+    dummies = np.zeros(len(y))
+    if dummied.any():
+        dummies[skip:][dummied] = data[dummied, -1] - data[dummied][:, order[:size]] @ b
+    return Autoregression(float(b[0]) if constant else 0.0, b[leading:], b[int(constant) : leading], dummies)

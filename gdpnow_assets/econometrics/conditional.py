@@ -1,0 +1,73 @@
+"""A VAR's forecast given some of its future values (Waggoner and Zha 1999)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import cho_factor, cho_solve, solve_triangular
+
+from gdpnow_assets.econometrics import Array
+from gdpnow_assets.econometrics.bvar import Var
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """Noisy readings of the path, independent of the VAR's errors: loadings @ path = values + N(0, I).
+
+    Both have the origins first: `loadings` is (origins, readings, steps, variables) and `values` is
+    (origins, readings).
+    """
+
+    loadings: Array
+    values: Array
+
+
+def conditional_forecast(
+    var: Var, past: Array, future: Array, known: np.ndarray, evidence: Evidence | None = None
+) -> Array:
+    """The most likely path that passes through the known values, which is also the conditional mean.
+
+    With d the path's distance from the unconditional forecast, the VAR's standardized errors are H d for a
+    block-banded H. The unknown entries of d minimize |H d|^2, plus the evidence's squared errors: one solve,
+    whose matrix is shared by every origin unless there is evidence.
+
+    Args:
+        var: The model.
+        past: (origins, n * lags), rows of `lag_matrix`.
+        future: (origins, steps, n); read only where known.
+        known: (steps, n), the same ragged edge for every origin.
+        evidence: More to weigh against the VAR.
+    """
+    origins, steps, _ = future.shape
+    path = var.forecast(past, steps).reshape(origins, -1)
+    given, free = np.flatnonzero(known), np.flatnonzero(~known)
+    distance = future.reshape(origins, -1)[:, given] - path[:, given]
+    path[:, given] = future.reshape(origins, -1)[:, given]
+    if free.size:
+        h = _error_operator(var, steps)
+        precision, pull = h[:, free].T @ h[:, free], -distance @ (h[:, given].T @ h[:, free])
+        factor = cho_factor(precision, check_finite=False)
+        path[:, free] += cho_solve(factor, pull.T, check_finite=False).T
+        if evidence is not None:
+            path[:, free] += _update(cho_solve(factor, np.eye(free.size)), free, path, evidence)
+    return path.reshape(future.shape)
+
+
+def _error_operator(var: Var, steps: int) -> Array:
+    n = var.size
+    whiten = solve_triangular(np.linalg.cholesky(var.covariance), np.eye(n), lower=True)
+    h = np.zeros((steps, n, steps, n))
+    for lag in range(min(var.lags, steps - 1) + 1):
+        block = -whiten @ var.slopes[(lag - 1) * n : lag * n].T if lag else whiten
+        for step in range(lag, steps):
+            h[step, :, step - lag] = block
+    return h.reshape(steps * n, steps * n)
+
+
+def _update(covariance: Array, free: np.ndarray, path: Array, evidence: Evidence) -> Array:
+    """The Kalman update of the free entries, whose covariance given the known ones is `covariance`."""
+    loadings = evidence.loadings.reshape(*evidence.values.shape, -1)
+    surprise = evidence.values - np.einsum("ors,os->or", loadings, path)
+    on_free = loadings[:, :, free]
+    gain = on_free @ covariance
+    spread = gain @ on_free.transpose(0, 2, 1) + np.eye(surprise.shape[1])
+    return np.einsum("or,orf->of", np.linalg.solve(spread, surprise[..., None])[..., 0], gain)

@@ -1,0 +1,122 @@
+"""One dynamic factor with autoregressive idiosyncratic errors, estimated in two steps.
+
+    f(t)    = rho(1) f(t-1) + ... + rho(p) f(t-p) + u(t),   u ~ N(0, q)
+    z(i, t) = gamma(i) f(t) + e(i, t)
+    e(i, t) = phi(i) e(i, t-1) + v(i, t),                   v ~ N(0, r(i))
+
+z is (T, N), standardized, with NaN wherever a value is missing.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import solve_discrete_lyapunov, solveh_banded
+
+from gdpnow_assets.econometrics import Array
+from gdpnow_assets.econometrics.regression import lag_matrix, ols
+
+_LARGEST_ROOT = 0.995  # the smoother starts from the stationary distribution, which must exist
+_SMALLEST_VARIANCE = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class FactorModel:
+    rho: Array
+    q: float
+    gamma: Array
+    phi: Array
+    r: Array
+
+
+def principal_component(z: Array, tolerance: float = 1e-9, max_iterations: int = 500) -> Array:
+    """The first principal component of a panel with holes (Stock and Watson 2002, appendix A).
+
+    Alternating least squares on the observed cells has the fixed point of their EM algorithm. The result has
+    unit mean square and the sign of most loadings.
+    """
+    seen = np.isfinite(z).astype(float)
+    filled = np.nan_to_num(z)
+    gamma = np.ones(z.shape[1])
+    f = np.zeros(len(z))
+    for _ in range(max_iterations):
+        previous, f = f, filled @ gamma / np.maximum(seen @ gamma**2, 1e-12)
+        f /= np.sqrt(np.mean(f**2))
+        gamma = f @ filled / (f**2 @ seen)
+        if np.abs(f - previous).max() < tolerance:
+            break
+    return f if gamma.sum() >= 0 else -f
+
+
+def fit_factor_model(z: Array, lags: int, autocorrelated_errors: bool = True) -> FactorModel:
+    """OLS for every equation, with the principal component standing in for the factor."""
+    f = principal_component(z)
+    past = lag_matrix(f, lags)[:-1]
+    rho = ols(f[lags:], past)
+    largest = np.abs(np.roots(np.append(1.0, -rho))).max()
+    if largest > _LARGEST_ROOT:
+        rho = rho * (_LARGEST_ROOT / largest) ** np.arange(1, lags + 1)
+
+    seen = np.isfinite(z)
+    filled = np.nan_to_num(z)
+    gamma = f @ filled / (f**2 @ seen)
+    e = filled - np.outer(f, gamma)
+    pairs = seen[1:] & seen[:-1]
+    now, before = e[1:] * pairs, e[:-1] * pairs
+    phi = (now * before).sum(axis=0) / np.maximum((before**2).sum(axis=0), _SMALLEST_VARIANCE)
+    phi = np.clip(phi, -_LARGEST_ROOT, _LARGEST_ROOT) * autocorrelated_errors
+    r = np.maximum(((now - phi * before) ** 2).sum(axis=0) / pairs.sum(axis=0), _SMALLEST_VARIANCE)
+    return FactorModel(rho, float(np.mean((f[lags:] - past @ rho) ** 2)), gamma, phi, r)
+
+
+def smooth_factor(z: Array, model: FactorModel) -> Array:
+    """E[f | z], as the Kalman smoother gives it, from one banded solve.
+
+    Take each observation net of its series' previous one, g months earlier:
+
+        z(t) - phi^g z(t-g) = gamma (f(t) - phi^g f(t-g)) + noise of variance r (1 - phi^2g) / (1 - phi^2)
+
+    A series' first observation has no previous one, so phi^g is zero for it. These errors are independent, and
+    the log density of f is a quadratic with a band as wide as the longest gap.
+    """
+    periods = len(z)
+    series, t = np.nonzero(np.isfinite(z.T))
+    values = z[t, series]
+    follows = np.append(False, series[1:] == series[:-1])
+    gap = np.where(follows, np.diff(t, prepend=0), 0)
+    phi, gamma = model.phi[series], model.gamma[series]
+    decay = phi * follows
+    decay[gap > 1] **= gap[gap > 1]
+    weight = gamma * (1 - phi**2) / (model.r[series] * (1 - decay**2))
+    signal = weight * (values - decay * np.roll(values, 1))
+    weight *= gamma
+
+    band = _factor_precision(model, periods, width=max(gap.max(), model.rho.size))
+    band[0] += np.bincount(t, weight, periods) + np.bincount(t - gap, weight * decay**2, periods)
+    band -= np.bincount(gap * periods + t - gap, weight * decay, band.size).reshape(band.shape)
+    pull = np.bincount(t, signal, periods) - np.bincount(t - gap, signal * decay, periods)
+    return solveh_banded(band, pull, lower=True)
+
+
+def _factor_precision(model: FactorModel, periods: int, width: int) -> Array:
+    """The inverse covariance of a stationary AR(p) path, as `solveh_banded` stores a lower band."""
+    p = model.rho.size
+    band = np.zeros((width + 1, periods))
+    polynomial = np.append(1.0, -model.rho)
+    companion = np.vstack([model.rho, np.eye(p)[:-1]])
+    opening = np.linalg.inv(solve_discrete_lyapunov(companion, np.diag([model.q] + [0.0] * (p - 1))))
+    for j in range(p + 1):
+        for i in range(j + 1):
+            band[j - i, p - j : periods - j] += polynomial[i] * polynomial[j] / model.q
+            if j < p:
+                band[j - i, i] += opening[j, i]
+    return band
+
+
+def replace_outliers(z: Array, interquartile_ranges: float) -> Array:
+    """Values that far from their series' median become a centred three-month mean, with the median for them."""
+    low, median, high = np.nanpercentile(z, [25, 50, 75], axis=0)
+    outlier = (np.abs(z - median) > interquartile_ranges * (high - low)) & (high > low)
+    tamed = np.where(outlier, median, z)
+    padded = np.pad(tamed, ((1, 1), (0, 0)), constant_values=np.nan)
+    neighbours = (np.where(np.isnan(side), tamed, side) for side in (padded[:-2], padded[2:]))
+    return np.where(outlier, (tamed + sum(neighbours)) / 3, z)

@@ -1,0 +1,51 @@
+"""Least squares in the forms the model needs."""
+
+import numpy as np
+from scipy.optimize import nnls
+
+from gdpnow_assets.econometrics import Array
+
+
+def lag_matrix(y: Array, lags: int) -> Array:
+    """Rows [y(t-1), ..., y(t-lags)] for t = lags, ..., T. The last row is for the period after the sample."""
+    columns = y.reshape(len(y), -1)
+    return np.hstack([columns[lags - lag : len(y) + 1 - lag] for lag in range(1, lags + 1)])
+
+
+def complete_rows(y: Array, x: Array) -> np.ndarray:
+    return np.isfinite(y + x.sum(axis=1))
+
+
+def ols(y: Array, x: Array) -> Array:
+    """Coefficients of y on x over the rows with nothing missing; the shortest if several fit alike."""
+    rows = complete_rows(y, x)
+    return np.linalg.lstsq(x[rows], y[rows], rcond=None)[0]
+
+
+def with_constant(x: Array) -> Array:
+    return np.column_stack([np.ones(len(x)), x])
+
+
+def combination_weight(actual: Array, first: Array, second: Array, weights: Array) -> float:
+    """The w in [0, 1] that minimizes sum(weights * (actual - w first - (1 - w) second)^2).
+
+    The two weights sum to one, so this is a regression of the second forecast's error on the gap between the
+    forecasts. With nothing to tell them apart, each gets half.
+    """
+    gap, error = first - second, actual - second
+    rows = np.isfinite(gap + error)
+    spread = weights[rows] @ gap[rows] ** 2
+    return float(np.clip(weights[rows] @ (gap * error)[rows] / spread, 0, 1)) if spread > 0 else 0.5
+
+
+def simplex_weights(y: Array, x: Array) -> Array:
+    """The non-negative w, summing to one, that minimizes |y - x w|.
+
+    On the simplex y - x w = -(x - y 1') w. Non-negative least squares on that matrix, with one more row asking
+    for a sum of one, finds the best direction; only its length is left to fix.
+    """
+    rows = complete_rows(y, x)
+    gaps = x[rows] - y[rows, None]
+    system = np.vstack([gaps / (np.linalg.norm(gaps) or 1.0), np.ones(x.shape[1])])
+    w = nnls(system, np.append(np.zeros(len(gaps)), 1.0))[0]
+    return w / w.sum()

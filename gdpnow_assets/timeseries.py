@@ -1,0 +1,190 @@
+"""A monthly or quarterly series, light enough to pass between hundreds of steps.
+
+A vintage takes some ten thousand aligned operations. pandas spends a few hundred microseconds on each and
+this class a few, which is the difference between a backtest of minutes and one of hours.
+"""
+
+import operator
+from collections.abc import Callable, Sequence
+from typing import Literal, Self, cast
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+Frequency = Literal["M", "Q"]
+
+
+class TimeSeries:
+    """Immutable values on consecutive periods, with NaN for a hole and never at either end.
+
+    Periods are held as pandas ordinals (months or quarters since 1970), so a lag is by date and never by row.
+    Arithmetic aligns on the periods both sides have; a result that is not finite is a hole.
+
+    Attributes:
+        start: The first period's ordinal.
+        stop: One past the last period's ordinal.
+    """
+
+    __slots__ = ("frequency", "start", "stop", "values")
+    __array_ufunc__ = None  # numpy scalars defer to the operators below
+
+    def __init__(self, frequency: Frequency, start: int = 0, values: ArrayLike = ()) -> None:
+        array = np.asarray(values, dtype=np.float64)
+        finite = np.isfinite(array)
+        if not finite.all():
+            held = np.flatnonzero(finite)
+            low, high = (held[0], held[-1] + 1) if held.size else (0, 0)
+            start, array = start + low, np.where(finite, array, np.nan)[low:high]
+        self.frequency = frequency
+        self.values: Array = array
+        self.start = int(start) if array.size else 0
+        self.stop = self.start + array.size
+
+    @classmethod
+    def from_ordinals(cls, frequency: Frequency, ordinals: NDArray[np.int64], values: Array) -> Self:
+        if not ordinals.size:
+            return cls(frequency)
+        start = ordinals.min()
+        dense = np.full(ordinals.max() - start + 1, np.nan)
+        dense[ordinals - start] = values
+        return cls(frequency, start, dense)
+
+    @classmethod
+    def from_pandas(cls, series: pd.Series) -> Self:
+        frequency = cast(Frequency, series.index.freqstr[0])
+        return cls.from_ordinals(frequency, series.index.asi8, series.to_numpy(dtype=float))
+
+    def to_pandas(self) -> pd.Series:
+        index = pd.PeriodIndex.from_ordinals(np.arange(self.start, self.stop), freq=self.frequency)
+        return pd.Series(self.values, index=index)
+
+    def period(self, ordinal: int) -> pd.Period:
+        return pd.Period(ordinal=ordinal, freq=self.frequency)
+
+    @property
+    def first(self) -> pd.Period:
+        return self.period(self.start)
+
+    @property
+    def last(self) -> pd.Period:
+        return self.period(self.stop - 1)
+
+    def at(self, ordinal: int) -> float:
+        return float(self.values[ordinal - self.start]) if self.start <= ordinal < self.stop else np.nan
+
+    def window(self, start: int, stop: int) -> Array:
+        """A new array of the values on [start, stop), NaN where there is none."""
+        out = np.full(max(stop - start, 0), np.nan)
+        low, high = max(start, self.start), min(stop, self.stop)
+        if low < high:
+            out[low - start : high - start] = self.values[low - self.start : high - self.start]
+        return out
+
+    def since(self, start: int) -> "TimeSeries":
+        if start <= self.start:
+            return self
+        return TimeSeries(self.frequency, start, self.values[start - self.start :])
+
+    def before(self, stop: int) -> "TimeSeries":
+        if stop >= self.stop:
+            return self
+        return self.with_values(self.values[: max(stop - self.start, 0)])
+
+    def with_values(self, values: ArrayLike) -> "TimeSeries":
+        return TimeSeries(self.frequency, self.start, values)
+
+    def lag(self, periods: int = 1) -> "TimeSeries":
+        return TimeSeries(self.frequency, self.start + periods, self.values)
+
+    def log(self) -> "TimeSeries":
+        return self.with_values(np.log(np.where(self.values > 0, self.values, np.nan)))
+
+    def change(self) -> "TimeSeries":
+        return TimeSeries(self.frequency, self.start + 1, self.values[1:] - self.values[:-1])
+
+    def growth(self) -> "TimeSeries":
+        """The log difference."""
+        return self.log().change()
+
+    def by_quarter(self) -> tuple[int, Array]:
+        """The first whole quarter, and a row of three months for it and each whole quarter after."""
+        first = -(-self.start // 3)
+        return first, self.window(3 * first, 3 * (self.stop // 3)).reshape(-1, 3)
+
+    def quarterly_mean(self) -> "TimeSeries":
+        first, months = self.by_quarter()
+        return TimeSeries("Q", first, months.mean(axis=1))
+
+    def quarter_end(self) -> "TimeSeries":
+        first = self.start // 3
+        return TimeSeries("Q", first, self.values[3 * first + 2 - self.start :: 3])
+
+    def _combine(self, other: "TimeSeries | float", apply: Callable[..., Array]) -> "TimeSeries":
+        with np.errstate(all="ignore"):
+            if not isinstance(other, TimeSeries):
+                return self.with_values(apply(self.values, other))
+            if other.frequency != self.frequency:
+                raise ValueError("cannot combine a monthly series with a quarterly one")
+            start, stop = max(self.start, other.start), min(self.stop, other.stop)
+            if start >= stop:
+                return TimeSeries(self.frequency)
+            left = self.values[start - self.start : stop - self.start]
+            right = other.values[start - other.start : stop - other.start]
+            return TimeSeries(self.frequency, start, apply(left, right))
+
+    def __add__(self, other: "TimeSeries | float") -> "TimeSeries":
+        return self._combine(other, operator.add)
+
+    def __sub__(self, other: "TimeSeries | float") -> "TimeSeries":
+        return self._combine(other, operator.sub)
+
+    def __mul__(self, other: "TimeSeries | float") -> "TimeSeries":
+        return self._combine(other, operator.mul)
+
+    def __truediv__(self, other: "TimeSeries | float") -> "TimeSeries":
+        return self._combine(other, operator.truediv)
+
+    def __rsub__(self, other: float) -> "TimeSeries":
+        return self.with_values(other - self.values)
+
+    def __neg__(self) -> "TimeSeries":
+        return self.with_values(-self.values)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __len__(self) -> int:
+        return self.values.size
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, TimeSeries):
+            return NotImplemented
+        same_span = (self.frequency, self.start, self.stop) == (other.frequency, other.start, other.stop)
+        return same_span and self.values.tobytes() == other.values.tobytes()
+
+    def __hash__(self) -> int:
+        return hash((self.frequency, self.start, self.values.tobytes()))
+
+    def __repr__(self) -> str:
+        return f"TimeSeries({self.first} to {self.last})" if self else "TimeSeries(empty)"
+
+
+def stack(series: Sequence[TimeSeries], start: int, stop: int) -> Array:
+    """A row for each period of [start, stop) and a column for each series."""
+    out = np.full((max(stop - start, 0), len(series)), np.nan)
+    for column, one in enumerate(series):
+        out[:, column] = one.window(start, stop)
+    return out
+
+
+def overlap(series: Sequence[TimeSeries]) -> tuple[int, int]:
+    """The span [start, stop) that all the series cover; empty if there is none."""
+    start = max(one.start for one in series)
+    return start, max(start, min(one.stop for one in series)) if all(series) else start
+
+
+def total(series: Sequence[TimeSeries]) -> TimeSeries:
+    start, stop = overlap(series)
+    return TimeSeries(series[0].frequency, start, stack(series, start, stop).sum(axis=1))
