@@ -1,0 +1,117 @@
+"""What a cell says: its words or its number. Dates are in `periods`."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from gdpnow_assets.sources.files.grid import Cell, Grid
+
+_MISSING = frozenset(
+    {".", "..", "...", ".....", "-", "--", "---", "\u2013", "\u2014", "\u2026", "na", "n/a", "n.a.", "n.a"}
+    | {"#n/a", "#n/a n/a", "#na", "<na>", "#nv", "nan", "null", "none", "nd", "\\n"}
+    # The agencies' marks for a figure that is suppressed, withheld or not applicable.
+    | {"(na)", "(x)", "(s)", "(d)", "(z)", "(*)", "(-)"}
+)
+_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([, '])\d{3}(\1\d{3})*(\.\d*)?")
+_DECORATED = re.compile(r"([-+]?) ?\$? ?(.*?) ?%? ?(?:\(?[pr]\)?|\*+)?", re.IGNORECASE | re.DOTALL)
+_TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
+_SWAP_MARKS = str.maketrans(".,", ",.")
+
+
+def text_of(cell: Cell) -> str:
+    """The cell as a person reads it, on one line."""
+    if cell is None:
+        return ""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return " ".join(str(cell).split())
+
+
+def key_of(cell: Cell) -> str:
+    """A heading reduced for comparison: `Series ID` and `series_id` are both `series id`."""
+    return " ".join(re.findall(r"[^\W_]+", text_of(cell).lower()))
+
+
+def is_missing(cell: Cell) -> bool:
+    return cell is None or (isinstance(cell, str) and cell.lower() in _MISSING)
+
+
+def parse_number(cell: Cell, decimal: str = ".") -> float | None:
+    """The finite number in a cell, NaN for a mark of a missing value, and None for anything else."""
+    if is_missing(cell):
+        return math.nan
+    number = _spelled_number(cell, decimal) if isinstance(cell, str) else cell
+    return number if isinstance(number, float) and math.isfinite(number) else None
+
+
+def is_number(cell: Cell) -> bool:
+    """Whether the cell holds a number under either decimal mark."""
+    return not is_missing(cell) and (parse_number(cell) is not None or parse_number(cell, ",") is not None)
+
+
+def _spelled_number(text: str, decimal: str) -> float | None:
+    if decimal == ",":
+        text = text.translate(_SWAP_MARKS)
+    if _PLAIN.fullmatch(text):
+        return float(text)
+    text = text.translate(_TYPOGRAPHY).removeprefix("'")
+    if text.startswith("(") and text.endswith(")"):
+        text = "-" + text[1:-1]
+    if parts := _DECORATED.fullmatch(text):
+        text = parts[1] + parts[2]
+    if _GROUPED.fullmatch(text):
+        text = re.sub("[, ']", "", text)
+    return float(text) if _PLAIN.fullmatch(text) else None
+
+
+def decimal_mark(grid: Grid, cells: Iterable[tuple[int, Cell]]) -> str:
+    """The decimal mark of a table, from its value cells, each given with its row.
+
+    One figure such as 1.5 or 1.234,5 settles it. When all are like 1,234 or 1.234, the separator decides:
+    commas between columns go with a decimal point, and semicolons with a decimal comma.
+    """
+    proof: dict[str, tuple[int, str]] = {}
+    doubt: dict[str, tuple[int, str]] = {}
+    for row, cell in cells:
+        if not isinstance(cell, str) or ("," not in cell and ("." not in cell or list(proof) == ["."])):
+            continue
+        marks = [mark for mark in ".," if parse_number(cell, mark) is not None]
+        if len(marks) == 1:
+            proof.setdefault(marks[0], (row, cell))
+        elif marks and not is_missing(cell):
+            doubt.setdefault("," if "," in cell else ".", (row, cell))
+    if len(proof) == 2:
+        (first_row, first), (row, cell) = proof.values()
+        raise grid.error(
+            row, f"{cell!r} and {first!r} on line {first_row + 1} use different decimal marks. Use one."
+        )
+    if proof:
+        return next(iter(proof))
+    unclear = doubt.get(".") if grid.separator == ";" else None if grid.separator == "," else doubt.get(",")
+    if unclear:
+        row, cell = unclear
+        raise grid.error(
+            row,
+            f"the mark in {cell!r} could be a decimal mark or could separate thousands. "
+            "Save the file with commas between columns, a decimal point and no thousands separator.",
+        )
+    return "," if grid.separator == ";" else "."
+
+
+def number_at(grid: Grid, row: int, column: int, decimal: str = ".") -> float:
+    """The number in a cell that must hold one or be marked as missing (NaN)."""
+    cell = grid.rows[row][column]
+    number = parse_number(cell, decimal)
+    if number is None:
+        raise grid.error(
+            row, f"{text_of(cell)!r} in column {column + 1} is not a number. Correct it or leave it empty."
+        )
+    return number
+
+
+def numbers_in(grid: Grid, rows: Iterable[int], columns: Iterable[int]) -> dict[int, list[float]]:
+    """The numbers of a block of cells by column, all read with one decimal mark."""
+    rows, columns = list(rows), list(columns)
+    decimal = decimal_mark(grid, ((row, grid.rows[row][column]) for row in rows for column in columns))
+    return {column: [number_at(grid, row, column, decimal) for row in rows] for column in columns}

@@ -1,0 +1,174 @@
+"""Any table file as rows of cells, whatever its container: text, Excel, Parquet or zip."""
+
+import io
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from pathlib import Path, PurePosixPath
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+from python_calamine import CalamineError, CalamineWorkbook
+
+from gdpnow_assets.errors import InputError
+from gdpnow_assets.sources.files import limits
+from gdpnow_assets.sources.files.text import decode, split_fields
+
+Cell = str | float | date | None
+Row = list[Cell]
+
+_ZIP, _PARQUET, _OLD_EXCEL = b"PK", b"PAR1", b"\xd0\xcf\x11\xe0"
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_INVISIBLE = str.maketrans("", "", "\u200b\u200e\u200f\u2060\ufeff")
+
+
+class UnrecognizedFile(InputError):
+    """A file that holds no series at all, which the import of a folder may pass over."""
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """One sheet or text table.
+
+    Attributes:
+        name: The sheet's name, or the file's without its extension.
+        rows: All of one length, with empty rows kept, so that `rows[i]` is line `i + 1`. Text is trimmed and
+            an empty cell is None. In a text file every other cell is a string.
+        source: The file, and the sheet if there is one, as messages name it.
+        separator: What divides the columns of a text file.
+    """
+
+    name: str
+    rows: list[Row]
+    source: str
+    separator: str | None = None
+
+    def error(self, row: int, problem: str) -> InputError:
+        """An error that points to `rows[row]`."""
+        return InputError(f"{self.source}, line {row + 1}: {problem}")
+
+
+def read_grids(path: Path) -> list[Grid]:
+    """The tables of a file: one for text and Parquet, one for each sheet, and those of a zip's members."""
+    files = unpack(path.name, limits.load(path))
+    return [grid for name, content in files.items() for grid in grids_of(name, content)]
+
+
+def unpack(name: str, content: bytes) -> dict[str, bytes]:
+    """The members of a zip under the names `archive.zip/member`; any other file as it is."""
+    limits.check_size(name, len(content))
+    if not is_zip(content):
+        return {name: content}
+    members = limits.unzip(name, content)
+    if _WORKBOOK_PARTS & members.keys():
+        return {name: content}
+    files = {f"{name}/{member}": packed for member, packed in members.items()}
+    total = 0
+    for member, packed in files.items():
+        limits.check_size(member, len(packed))
+        total += sum(map(len, limits.unzip(member, packed).values())) if is_zip(packed) else len(packed)
+        limits.check_size(name, total, unpacked=True)
+    return files
+
+
+def is_zip(content: bytes) -> bool:
+    return content[:4] in (_ZIP + b"\x03\x04", _ZIP + b"\x05\x06")
+
+
+def is_parquet(content: bytes) -> bool:
+    return content.startswith(_PARQUET)
+
+
+def is_text(content: bytes) -> bool:
+    return not (is_zip(content) or content.startswith((_PARQUET, _OLD_EXCEL)))
+
+
+def grids_of(name: str, content: bytes) -> list[Grid]:
+    """The tables of one file that is not an archive, told apart by content and not by extension."""
+    if is_text(content):
+        return [text_grid(name, decode(name, content))]
+    if is_parquet(content):
+        return [parquet_grid(name, parquet_table(name, content))]
+    return _sheets(name, content)
+
+
+def text_grid(name: str, text: str) -> Grid:
+    if "\0" in text:
+        raise UnrecognizedFile(f"{name} is not a text, Excel, Parquet or zip file.")
+    fields, separator = split_fields(name, text)
+    return Grid(PurePosixPath(name).stem, _rectangle(name, fields), name, separator)
+
+
+def parquet_table(name: str, content: bytes) -> pa.Table:
+    try:
+        file = pq.ParquetFile(io.BytesIO(content))
+        meta = file.metadata
+        limits.check_cells(name, meta.num_rows, meta.num_columns)
+        size = sum(meta.row_group(group).total_byte_size for group in range(meta.num_row_groups))
+        limits.check_size(name, size, unpacked=True)
+        table = file.read()
+        table.validate(full=True)
+    except (pa.ArrowException, OSError, ValueError) as error:
+        raise InputError(f"{name} is a damaged or cut-off Parquet file. Write it again.") from error
+    return table
+
+
+def parquet_grid(name: str, table: pa.Table) -> Grid:
+    """Line 1 holds the columns' names. An index that pandas stored comes first, as it would in a CSV."""
+    try:
+        frame = table.to_pandas()
+        if any(
+            isinstance(level, str) for level in (table.schema.pandas_metadata or {}).get("index_columns", [])
+        ):
+            frame = frame.reset_index(drop=frame.index.names == [None] and frame.index.dtype.kind == "i")
+    except (pa.ArrowException, ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{name} has Parquet columns that cannot be read ({error}).") from error
+    body = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    return Grid(PurePosixPath(name).stem, _rectangle(name, [list(frame.columns), *body]), name)
+
+
+def _sheets(name: str, content: bytes) -> list[Grid]:
+    if is_zip(content):
+        parts = limits.unzip(name, content)
+        if not _WORKBOOK_PARTS & parts.keys():
+            raise InputError(f"{name} is a zip inside a zip. Unpack it first.")
+        _check_extent(name, (xml for part, xml in parts.items() if part.startswith("xl/worksheets/")))
+    try:
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        sheets = {
+            sheet: workbook.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+            for sheet in workbook.sheet_names
+        }
+    except (CalamineError, OSError, ValueError, OverflowError) as error:
+        raise InputError(
+            f"{name} is a damaged workbook or is protected by a password ({error}). Save it again."
+        ) from error
+    return [Grid(sheet, _rectangle(name, rows), f"{name}, sheet {sheet!r}") for sheet, rows in sheets.items()]
+
+
+def _check_extent(name: str, sheets: Iterable[bytes]) -> None:
+    """calamine allocates a sheet's whole rectangle, so one stray cell in a far corner costs gigabytes."""
+    for xml in sheets:
+        rows = max(map(int, re.findall(rb'row r="(\d{1,12})"', xml)), default=0)
+        letters = max(set(re.findall(rb'c r="([A-Z]{1,9})', xml)), key=lambda x: (len(x), x), default=b"")
+        columns = sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
+        limits.check_cells(name, rows, columns)
+
+
+def _rectangle(name: str, rows: Sequence[Sequence[object]]) -> list[Row]:
+    width = max(map(len, rows), default=0)
+    limits.check_cells(name, len(rows), width)
+    return [[_cell(value) for value in row] + [None] * (width - len(row)) for row in rows]
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, str):
+        return (value if value.isascii() else value.translate(_INVISIBLE)).strip() or None
+    if isinstance(value, int | float | Decimal) and not isinstance(value, bool):
+        return None if math.isnan(value) else float(value)
+    if isinstance(value, datetime):
+        return value.date()
+    return value if value is None or isinstance(value, date) else str(value)

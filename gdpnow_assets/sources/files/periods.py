@@ -1,0 +1,190 @@
+"""Dates and periods in the spellings people use, and the frequency that a run of them implies."""
+
+import calendar
+import math
+import re
+import statistics
+from collections.abc import Iterable, Sequence
+from datetime import date, timedelta
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from gdpnow_assets.sources.files.cells import key_of, text_of
+from gdpnow_assets.sources.files.grid import Cell, Grid
+
+FIRST_YEAR, LAST_YEAR = 1776, 2199
+_YEARS_AHEAD = 5
+_EXCEL_EPOCH = date(1899, 12, 30)
+_MONTH_NAMES = "january february march april may june july august september october november december"
+_MONTHS = {
+    spelling: number
+    for number, name in enumerate(_MONTH_NAMES.split(), 1)
+    for spelling in (name, name[:3], name[:4])
+}
+_FREQUENCY_WORDS = {
+    **dict.fromkeys(("d", "day", "daily", "b"), "D"),
+    **dict.fromkeys(("w", "week", "weekly"), "W"),
+    **dict.fromkeys(("m", "month", "monthly"), "M"),
+    **dict.fromkeys(("q", "quarter", "quarterly"), "Q"),
+    **dict.fromkeys(("a", "y", "year", "yearly", "annual", "annually"), "A"),
+}
+
+_PARTS = {
+    "Y": r"(?P<year>\d{4})",
+    "YY": r"'?(?P<year>\d{4}|\d\d)",
+    "Q": r"(?P<quarter>[1-4])",
+    "M": r"(?P<month>\d\d?)",
+    "MM": r"(?P<month>\d\d)",
+    "NAME": r"(?P<name>[a-z]{3,9})\.?",
+    "D": r"(?P<day>\d\d?)(?:st|nd|rd|th)?",
+    "_": r"[-/.:_, ]{0,3}",
+    "S": r"[-/.]",
+}
+_SPELLINGS = [
+    re.compile(spelling.format(**_PARTS))
+    for spelling in (
+        "{Y}{S}{M}{S}{D}",
+        r"{Y}{MM}(?P<day>\d\d)",
+        r"(?P<first>\d\d?)(?P<mark>{S})(?P<second>\d\d?)(?P=mark){YY}",
+        "{YY}{_}q{Q}",
+        "q{Q}{_}{YY}",
+        "{Q}q{_}{YY}",
+        "{Y}{Q}",
+        "{Y}(?:[-/:]|{_}m){M}",
+        r"{Y}\.?{MM}",
+        "{M}[-/]{Y}",
+        "{NAME}{_}{YY}",
+        "{Y}{_}{NAME}",
+        "{D}{_}{NAME}{_}{YY}",
+        "{NAME}{_}{D}[-/, ]+{YY}",
+        "{Y}{_}{NAME}{_}{D}",
+        "{Y}",
+    )
+]
+_TIME_OF_DAY = re.compile(r"[t ]\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?$")
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
+_REVISION_FLAG = re.compile(r"(?<=\d) ?[pr*]$| ?\([pr]\)$")
+
+
+class Stamp(NamedTuple):
+    """A day, or the first day of a period whose frequency the spelling gives away (2024Q1, Jan-24)."""
+
+    day: date
+    frequency: str | None = None
+
+
+def month_number(cell: Cell) -> int | None:
+    """1 for `January`, `Jan` or `Jan. (R)`."""
+    return _MONTHS.get(re.sub(r" [pr]$", "", key_of(cell)))
+
+
+def parse_frequency(cell: Cell) -> str | None:
+    """The code for `M`, `monthly` or `Weekly, Ending Saturday`."""
+    return _FREQUENCY_WORDS.get(key_of(cell).partition(" ")[0])
+
+
+@lru_cache(maxsize=65_536)
+def parse_period(cell: Cell, day_first: bool = False) -> Stamp | None:
+    """The date or period in one cell. For a column use `read_periods`, which settles `day_first`."""
+    if isinstance(cell, date):
+        return Stamp(cell) if FIRST_YEAR <= cell.year <= LAST_YEAR else None
+    text = text_of(cell).lower().removeprefix("'").replace("\u2013", "-")
+    for decoration in (_TIME_OF_DAY, _WEEKDAY, _REVISION_FLAG):
+        text = decoration.sub("", text)
+    match = next(filter(None, (spelling.fullmatch(text) for spelling in _SPELLINGS)), None)
+    if match is None or (isinstance(cell, float) and not cell.is_integer()):
+        return None
+    try:
+        return _stamp(match.groupdict(), day_first)
+    except (KeyError, ValueError):
+        return None
+
+
+def _stamp(parts: dict[str, str], day_first: bool) -> Stamp | None:
+    year = int(parts["year"])
+    if len(parts["year"]) == 2:
+        year += 2000 if 2000 + year <= date.today().year + _YEARS_AHEAD else 1900
+    if not FIRST_YEAR <= year <= LAST_YEAR:
+        return None
+    if "quarter" in parts:
+        return Stamp(date(year, 3 * int(parts["quarter"]) - 2, 1), "Q")
+    if "first" in parts:
+        first, second = int(parts["first"]), int(parts["second"])
+        return Stamp(date(year, second, first) if day_first else date(year, first, second))
+    if len(parts) == 1:
+        return Stamp(date(year, 1, 1), "A")
+    month = _MONTHS[parts["name"]] if "name" in parts else int(parts["month"])
+    return Stamp(date(year, month, int(parts["day"]))) if "day" in parts else Stamp(date(year, month, 1), "M")
+
+
+def is_period(cell: Cell) -> bool:
+    return bool(parse_period(cell) or parse_period(cell, True))
+
+
+def is_serial(cell: Cell) -> bool:
+    """Whether the cell could be Excel's count of days, as a date shows once it has lost its format."""
+    return bool(re.fullmatch(r"[1-6]\d{4}", text_of(cell)))
+
+
+def read_periods(grid: Grid, cells: Sequence[tuple[int, Cell]]) -> list[Stamp]:
+    """The dates of one column, each cell given with its row.
+
+    01/02/2024 is read in the one order that fits the whole column: the order in which every date exists, or
+    else the one that makes them all firsts of months.
+    """
+    if all(is_serial(cell) for _, cell in cells) and not all(is_period(cell) for _, cell in cells):
+        return [Stamp(_EXCEL_EPOCH + timedelta(int(text_of(cell)))) for _, cell in cells]
+    for row, cell in cells:
+        if not is_period(cell):
+            raise grid.error(
+                row, f"{text_of(cell)!r} is not a date. Write it as 2024-01-31, 2024-01 or 2024Q1."
+            )
+    american, european = ([parse_period(cell, order) for _, cell in cells] for order in (False, True))
+    readings = [list(filter(None, reading)) for reading in (american, european) if all(reading)]
+    if len(readings) == 2 and american != european:
+        if all("." in text_of(cell) for _, cell in cells):
+            return readings[1]
+        readings = [stamps for stamps in readings if _are_month_starts(stamps)]
+    if readings:
+        return readings[0]
+    row, cell = next(cell for cell, one, other in zip(cells, american, european, strict=True) if one != other)
+    raise grid.error(
+        row,
+        f"the column does not show whether dates like {text_of(cell)!r} have the day or the month first. "
+        "Write them as YYYY-MM-DD.",
+    )
+
+
+def periods_in(grid: Grid, rows: Iterable[int], column: int) -> list[Stamp]:
+    return read_periods(grid, [(row, grid.rows[row][column]) for row in rows])
+
+
+def _are_month_starts(stamps: list[Stamp]) -> bool:
+    return len(set(stamps)) > 1 and all(stamp.day.day == 1 for stamp in stamps)
+
+
+def infer_frequency(days: Iterable[date]) -> str | None:
+    """The frequency that the spacing of the days implies, or None if it implies none.
+
+    A lone first or last day of a month counts as monthly.
+    """
+    ordered = sorted(set(days))
+    at_month_edges = all(day.day in (1, calendar.monthrange(day.year, day.month)[1]) for day in ordered)
+    if len(ordered) < 2:
+        return "M" if ordered and at_month_edges else None
+    gaps = [(later - earlier).days for earlier, later in pairwise(ordered)]
+    months = [12 * (b.year - a.year) + b.month - a.month for a, b in pairwise(ordered)]
+    if min(months) > 0 and min(gaps) > 20:
+        step = math.gcd(*months)
+        return "A" if step % 12 == 0 else "Q" if step == 3 else "M"
+    usual = statistics.median_low(gaps)
+    if usual <= 4:
+        return "D"
+    return "W" if 6 <= usual <= 8 or (usual < 28 and all(gap % 7 == 0 for gap in gaps)) else None
+
+
+def period_start(day: date, frequency: str) -> date:
+    """The first day of the month, quarter or year; a daily or weekly figure keeps its day."""
+    months = {"M": 1, "Q": 3, "A": 12}.get(frequency)
+    return date(day.year, day.month - (day.month - 1) % months, 1) if months else day

@@ -1,0 +1,70 @@
+"""Delimited text: its encoding, its separator and its fields."""
+
+import codecs
+import csv
+import io
+import re
+
+from gdpnow_assets.errors import InputError
+
+SPACES = " "
+_SEPARATORS = ("\t", ";", "|", ",", SPACES)
+_SAMPLE_CHARACTERS = 100_000
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_FIGURE = re.compile(r"[-+(]?\d[\d.,/:QqMm-]*\)?")
+_EXCEL_HINT = re.compile(r'"?sep=([^\n])"?[^\S\n]*(?=\n)', re.IGNORECASE)
+
+
+def decode(name: str, content: bytes) -> str:
+    """Text with Unix line ends. Unmarked text that is not Unicode is taken to be Windows-1252."""
+    encoding = next((codec for mark, codec in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
+    head = content[:200]
+    if encoding is None and head.count(0) > len(head) / 3:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(f"{name} is cut off or is not valid {encoding}. Save it again.") from error
+        text = content.decode("cp1252", errors="replace")
+    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def split_fields(name: str, text: str) -> tuple[list[list[str]], str]:
+    """The fields of each line, and the separator between them."""
+    if hint := _EXCEL_HINT.match(text):
+        text, separator = text[hint.end() :], hint[1]
+    else:
+        sample = text[:_SAMPLE_CHARACTERS]
+        separator = max(_SEPARATORS, key=lambda candidate: _fit(sample, candidate))
+    try:
+        rows = _split(text + "\n", separator)
+    except (csv.Error, ValueError) as error:
+        raise InputError(f"{name} cannot be split into columns ({error}). Check its quotes.") from error
+    # Only an unclosed quote carries the final line end into a field.
+    if rows[-1] and rows[-1][-1].endswith("\n") and not text.rstrip().endswith('"'):
+        raise InputError(f"{name}, line {len(rows)}: a quote is never closed. Close or remove it.")
+    return rows, separator
+
+
+def _split(text: str, separator: str) -> list[list[str]]:
+    if separator == SPACES:
+        return [_split_aligned(line.strip()) for line in text.split("\n")]
+    return list(csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True))
+
+
+def _split_aligned(line: str) -> list[str]:
+    words = line.split()
+    return words if all(_FIGURE.fullmatch(word) for word in words) else re.split(r" {2,}", line)
+
+
+def _fit(sample: str, separator: str) -> tuple[int, int]:
+    """The right separator sets the most figures free; failing that, it divides the most lines."""
+    rows = [row for row in _split(sample, separator) if len(row) > 1]
+    return sum(bool(_FIGURE.fullmatch(field.strip())) for row in rows for field in row), len(rows)
