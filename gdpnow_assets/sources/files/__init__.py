@@ -1,1 +1,6 @@
-"""Readers of data files."""
+"""Readers of the files people have, told apart by their content. docs/formats.md lists the formats."""
+
+from gdpnow_assets.sources.files.grid import UnrecognizedFile
+from gdpnow_assets.sources.files.recognize import read_bytes, read_file
+
+__all__ = ["UnrecognizedFile", "read_bytes", "read_file"]

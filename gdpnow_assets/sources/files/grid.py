@@ -39,12 +39,14 @@ class Grid:
             an empty cell is None. In a text file every other cell is a string.
         source: The file, and the sheet if there is one, as messages name it.
         separator: What divides the columns of a text file.
+        widths: How many fields each line of a text file had before it was padded.
     """
 
     name: str
     rows: list[Row]
     source: str
     separator: str | None = None
+    widths: Sequence[int] = ()
 
     def error(self, row: int, problem: str) -> InputError:
         """An error that points to `rows[row]`."""
@@ -99,7 +101,7 @@ def text_grid(name: str, text: str) -> Grid:
     if "\0" in text:
         raise UnrecognizedFile(f"{name} is not a text, Excel, Parquet or zip file.")
     fields, separator = split_fields(name, text)
-    return Grid(PurePosixPath(name).stem, _rectangle(name, fields), name, separator)
+    return Grid(PurePosixPath(name).stem, _rectangle(name, fields), name, separator, list(map(len, fields)))
 
 
 def parquet_table(name: str, content: bytes) -> pa.Table:

@@ -177,7 +177,10 @@ def infer_frequency(days: Iterable[date]) -> str | None:
     months = [12 * (b.year - a.year) + b.month - a.month for a, b in pairwise(ordered)]
     if min(months) > 0 and min(gaps) > 20:
         step = math.gcd(*months)
-        return "A" if step % 12 == 0 else "Q" if step == 3 else "M"
+        month, is_run = ordered[0].month, len(ordered) > 2
+        if step % 12 == 0 and (is_run or month in (1, 12)):
+            return "A"
+        return "Q" if step == 3 and (is_run or month % 3 != 2) else "M"
     usual = statistics.median_low(gaps)
     if usual <= 4:
         return "D"

@@ -1,0 +1,153 @@
+"""From what the readers found to a Delivery: typed, dated by period, and free of contradictions."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gdpnow_assets.delivery import (
+    FORECAST_COLUMNS,
+    OBSERVATION_COLUMNS,
+    RELEASE_DATE_COLUMNS,
+    Delivery,
+    SeriesKey,
+)
+from gdpnow_assets.errors import InputError
+from gdpnow_assets.sources.files.periods import infer_frequency
+from gdpnow_assets.sources.files.units import scale_of
+
+DAY = "datetime64[us]"
+_MONTHS_IN = {"M": 1, "Q": 3, "A": 12}
+_DATE_COLUMNS = {"period", "known_on", "date", "vintage", "quarter"}
+
+
+class Figure(NamedTuple):
+    """One value as a reader found it.
+
+    `frequency` is None when it is left to the spacing of the dates, and `period` is any day of the period.
+    `line` counts from 1.
+    """
+
+    series_id: str
+    frequency: str | None
+    period: date
+    value: float
+    line: int
+    known_on: date | None = None
+
+
+def deliver(
+    source: str,
+    figures: Iterable[Figure] | pd.DataFrame,
+    units: Mapping[str, str] | str = "",
+    skipped: Iterable[str] = (),
+) -> Delivery:
+    """A Delivery of observations. `units` is by series id, or one statement for them all."""
+    frame = figures if isinstance(figures, pd.DataFrame) else pd.DataFrame(figures, columns=Figure._fields)
+    frame = _typed(frame)
+    frame = frame[frame["value"].notna() | frame["known_on"].notna()]
+    frame = frame.assign(frequency=_frequencies(source, frame))
+    frame = _without_repeats(source, frame.assign(period=_period_starts(frame)))
+    stated = {}
+    if units:
+        for series_id, frequency in frame[["series_id", "frequency"]].drop_duplicates().to_numpy():
+            if text := units if isinstance(units, str) else units.get(series_id):
+                stated[SeriesKey(series_id, frequency)] = text
+    return Delivery(source, frame, units=stated, skipped=tuple(skipped))
+
+
+def forecast_table(source: str, rows: Iterable[tuple[str, date, date, str, float]]) -> pd.DataFrame:
+    frame = _typed(pd.DataFrame(rows, columns=FORECAST_COLUMNS)).dropna().drop_duplicates(ignore_index=True)
+    clashes = frame[frame.duplicated(list(FORECAST_COLUMNS[:-1]))]
+    if len(clashes):
+        clash = clashes.iloc[0]
+        raise InputError(
+            f"{source} has two different forecasts of {clash['measure']} for "
+            f"{clash['quarter'].to_period('Q')} dated {clash['vintage']:%Y-%m-%d}. Keep one."
+        )
+    return frame
+
+
+def release_date_table(rows: Iterable[tuple[str, date, date | None]]) -> pd.DataFrame:
+    return _typed(pd.DataFrame(rows, columns=RELEASE_DATE_COLUMNS)).drop_duplicates(ignore_index=True)
+
+
+def merge(origin: str, parts: Sequence[Delivery], skipped: Iterable[str] = ()) -> Delivery:
+    """The sheets of a workbook or the members of a zip as one Delivery."""
+    units: dict[SeriesKey, str] = {}
+    for part in parts:
+        for key, text in part.units.items():
+            if scale_of(units.setdefault(key, text)) != scale_of(text):
+                raise InputError(
+                    f"{part.origin} gives {key.series_id} in {text!r}, and an earlier table in "
+                    f"{units[key]!r}. Use one unit."
+                )
+    observations = _stacked([part.observations for part in parts], OBSERVATION_COLUMNS)
+    if len(parts) > 1:
+        places = np.repeat([part.origin for part in parts], [len(part.observations) for part in parts])
+        observations = _without_repeats(origin, observations.assign(table=places))
+    forecasts = _stacked([part.forecasts for part in parts], FORECAST_COLUMNS)
+    return Delivery(
+        origin,
+        observations,
+        _stacked([part.release_dates for part in parts], RELEASE_DATE_COLUMNS).drop_duplicates(),
+        forecast_table(origin, forecasts.itertuples(index=False)),
+        units,
+        (*(note for part in parts for note in part.skipped), *skipped),
+    )
+
+
+def _stacked(frames: list[pd.DataFrame], columns: tuple[str, ...]) -> pd.DataFrame:
+    filled = [frame for frame in frames if len(frame)]
+    return pd.concat(filled, ignore_index=True) if filled else _typed(pd.DataFrame(columns=columns))
+
+
+def _typed(frame: pd.DataFrame) -> pd.DataFrame:
+    numbers = {"value": "float64", "line": "int64"}
+    return frame.astype({name: DAY if name in _DATE_COLUMNS else numbers.get(name, "str") for name in frame})
+
+
+def _frequencies(source: str, frame: pd.DataFrame) -> pd.Series:
+    """Each figure's own frequency, or else the one that its series' dates imply."""
+    unknown = frame["frequency"].isna()
+    if not unknown.any():
+        return frame["frequency"]
+    implied = {}
+    undecided = frame[frame["series_id"].isin(frame.loc[unknown, "series_id"].unique())]
+    for series_id, periods in undecided.groupby("series_id")["period"]:
+        implied[series_id] = infer_frequency(np.unique(periods).astype("datetime64[D]").tolist())
+        if implied[series_id] is None:
+            raise InputError(
+                f"{source}, line {frame.at[periods.index[0], 'line']}: the dates of {series_id}, from "
+                f"{periods.iloc[0]:%Y-%m-%d} on, are not spaced by day, week, month, quarter or year. "
+                "Correct them, or add a `frequency` column."
+            )
+    return frame["frequency"].fillna(frame["series_id"].map(implied))
+
+
+def _period_starts(frame: pd.DataFrame) -> np.ndarray:
+    days = frame["period"].to_numpy(copy=True)
+    months = days.astype("datetime64[M]").astype(int)
+    for frequency, length in _MONTHS_IN.items():
+        chosen = (frame["frequency"] == frequency).to_numpy()
+        days[chosen] = (months[chosen] // length * length).astype("datetime64[M]")
+    return days
+
+
+def _without_repeats(source: str, frame: pd.DataFrame) -> pd.DataFrame:
+    """Drop a figure given twice, and refuse two different values for it."""
+    key = list(OBSERVATION_COLUMNS[:-1])
+    if frame.duplicated(key).any():
+        frame = frame.drop_duplicates(list(OBSERVATION_COLUMNS))
+        clashes = frame[frame.duplicated(key, keep=False)].sort_values(key, kind="stable")
+        if len(clashes):
+            first, second = clashes.iloc[0], clashes.iloc[1]
+            here, there = (row.get("table") or f"line {row['line']}" for row in (second, first))
+            raise InputError(
+                f"{here if 'table' in frame else f'{source}, {here}'}: {first['series_id']} for "
+                f"{first['period']:%Y-%m-%d} ({first['frequency']}) is {second['value']:.15g}, but "
+                f"{first['value']:.15g} in {there}. Keep one, or date each in a `realtime_start` column."
+            )
+    return frame[list(OBSERVATION_COLUMNS)].reset_index(drop=True)

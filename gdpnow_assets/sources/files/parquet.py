@@ -1,0 +1,63 @@
+"""Long Parquet tables with typed columns, read a column at a time."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gdpnow_assets.delivery import FREQUENCIES, Delivery
+from gdpnow_assets.sources.files.assembly import DAY, deliver
+from gdpnow_assets.sources.files.headings import roles_of
+from gdpnow_assets.sources.files.periods import FIRST_YEAR, LAST_YEAR
+
+_TYPE_CHECKS = {
+    "series": lambda kind: pa.types.is_string(kind) or pa.types.is_large_string(kind),
+    "date": lambda kind: pa.types.is_date(kind) or (pa.types.is_timestamp(kind) and kind.tz is None),
+    "value": lambda kind: pa.types.is_floating(kind) or pa.types.is_integer(kind),
+}
+_TYPE_CHECKS |= {"frequency": _TYPE_CHECKS["series"], "vintage": _TYPE_CHECKS["date"]}
+
+
+def read_long_parquet(name: str, table: pa.Table) -> Delivery | None:
+    """None unless the table is plain and sound. The general reader then takes it, and words any refusal."""
+    columns = {role: _decoded(table.column(index)) for role, index in roles_of(table.column_names).items()}
+    if (
+        len(columns) < table.num_columns
+        or not {"series", "date", "value"} <= columns.keys()
+        or not len(table)
+    ):
+        return None
+    if not all(role in _TYPE_CHECKS and _TYPE_CHECKS[role](column.type) for role, column in columns.items()):
+        return None
+    frame = pd.DataFrame(
+        {
+            "series_id": columns["series"].to_pandas(),
+            "frequency": columns["frequency"].to_pandas() if "frequency" in columns else None,
+            "period": _days(columns["date"]),
+            "known_on": _days(columns["vintage"]) if "vintage" in columns else np.datetime64("NaT", "s"),
+            "value": pc.cast(columns["value"], pa.float64(), safe=False).to_numpy(),
+            "line": np.arange(len(table)) + 2,
+        }
+    )
+    return deliver(name, frame.astype({"period": DAY, "known_on": DAY})) if _is_sound(frame) else None
+
+
+def _decoded(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    return column.cast(column.type.value_type) if pa.types.is_dictionary(column.type) else column
+
+
+def _days(column: pa.ChunkedArray) -> np.ndarray:
+    return column.to_numpy().astype("datetime64[D]")
+
+
+def _is_sound(frame: pd.DataFrame) -> bool:
+    ids = frame["series_id"].unique()
+    days = pd.concat([frame["period"], frame["known_on"].dropna()])
+    return bool(
+        all(isinstance(series_id, str) and series_id and series_id == series_id.strip() for series_id in ids)
+        and len({series_id.lower() for series_id in ids}) == len(ids)
+        and frame["frequency"].dropna().isin(FREQUENCIES).all()
+        and days.between(pd.Timestamp(FIRST_YEAR, 1, 1), pd.Timestamp(LAST_YEAR, 12, 31)).all()
+        and frame["value"].notna().any()
+        and not np.isinf(frame["value"]).any()
+    )

@@ -1,0 +1,97 @@
+"""Which reader a file goes to."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from gdpnow_assets.delivery import Delivery, SeriesKey
+from gdpnow_assets.errors import InputError
+from gdpnow_assets.sources.files import limits
+from gdpnow_assets.sources.files.assembly import merge
+from gdpnow_assets.sources.files.grid import (
+    Grid,
+    UnrecognizedFile,
+    grids_of,
+    is_parquet,
+    is_text,
+    parquet_grid,
+    parquet_table,
+    text_grid,
+    unpack,
+)
+from gdpnow_assets.sources.files.parquet import read_long_parquet
+from gdpnow_assets.sources.files.release_dates import read_release_dates
+from gdpnow_assets.sources.files.table import read_table
+from gdpnow_assets.sources.files.table_units import listed_units
+from gdpnow_assets.sources.files.text import decode
+
+# Each returns None for a sheet that is not in its layout.
+_PUBLISHED_LAYOUTS: tuple[Callable[[Grid], Delivery | None], ...] = (read_release_dates,)
+
+
+def read_file(path: Path) -> Delivery:
+    """Everything in one file.
+
+    Raises:
+        UnrecognizedFile: The file holds no series, release dates or forecasts at all.
+        InputError: Something in it is wrong or ambiguous; the message names the line, the value and the fix.
+    """
+    return read_bytes(path.name, limits.load(path))
+
+
+def read_bytes(name: str, content: bytes) -> Delivery:
+    """As `read_file`, for a download. `name` becomes the origin and stands in messages."""
+    members = unpack(name, content)
+    return _gather(name, (partial(_read_member, member, packed) for member, packed in members.items()))
+
+
+def _gather(name: str, readings: Iterable[Callable[[], Delivery]]) -> Delivery:
+    """Join the parts of a file, passing over those that hold no data unless all are such."""
+    parts, passed_over = [], []
+    for read in readings:
+        try:
+            parts.append(read())
+        except UnrecognizedFile as error:
+            passed_over.append(str(error))
+    if not parts:
+        raise UnrecognizedFile(
+            passed_over[0] if len(passed_over) == 1 else f"{name} holds no table of series."
+        )
+    return merge(name, parts, [message.partition(". ")[0].rstrip(".") for message in passed_over])
+
+
+def _read_member(name: str, content: bytes) -> Delivery:
+    if is_parquet(content):
+        table = parquet_table(name, content)
+        return read_long_parquet(name, table) or _read_sheets(name, [parquet_grid(name, table)])
+    if not is_text(content):
+        return _read_sheets(name, grids_of(name, content))
+    text = decode(name, content)
+    opening = text.lstrip()[:20].lower()
+    if not opening:
+        raise UnrecognizedFile(f"{name} is empty.")
+    if opening.startswith(("<!doctype", "<html", "<?xml", "<head", "<body")):
+        failure = UnrecognizedFile if name.lower().endswith((".html", ".htm", ".xml", ".svg")) else InputError
+        raise failure(f"{name} is a web page, not data: the site may have sent an error. Download it again.")
+    return _read_sheets(name, [text_grid(name, text)])
+
+
+def _read_sheets(name: str, grids: list[Grid]) -> Delivery:
+    """In a publisher's workbook, sheets in no known layout are notes or repeats, not someone's own tables."""
+    grids = [grid for grid in grids if any(cell is not None for row in grid.rows for cell in row)]
+    published = {
+        grid: next(filter(None, (read(grid) for read in _PUBLISHED_LAYOUTS)), None) for grid in grids
+    }
+    if parts := list(filter(None, published.values())):
+        others = ", ".join(grid.name for grid, part in published.items() if part is None)
+        return merge(name, parts, [f"sheets of {name} that are not read: {others}"] if others else [])
+    delivery = _gather(name, (partial(read_table, grid) for grid in grids))
+    key = listed_units(row for grid in grids if grid.name.lower() == "readme" for row in grid.rows)
+    if not key:
+        return delivery
+    series = delivery.observations[["series_id", "frequency"]].drop_duplicates().to_numpy()
+    listed = {
+        SeriesKey(series_id, frequency): key[series_id] for series_id, frequency in series if series_id in key
+    }
+    return replace(delivery, units=listed | dict(delivery.units))

@@ -1,0 +1,43 @@
+"""A calendar of releases: `release,date` and, if known, the `period` that each covered."""
+
+from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.sources.files.assembly import release_date_table
+from gdpnow_assets.sources.files.cells import is_missing, text_of
+from gdpnow_assets.sources.files.grid import Grid
+from gdpnow_assets.sources.files.headings import is_remark
+from gdpnow_assets.sources.files.landmarks import find_header
+from gdpnow_assets.sources.files.periods import is_period, periods_in
+
+
+def read_release_dates(grid: Grid) -> Delivery | None:
+    found = find_header(grid, "release", "date")
+    if not found or any(
+        key not in ("", "release", "date", "period") and not is_remark(key) for key in found[1]
+    ):
+        return None
+    header, keys = found
+    release, day = keys.index("release"), keys.index("date")
+    rows, notes = [], []
+    for row, cells in enumerate(grid.rows[header + 1 :], header + 1):
+        name = text_of(cells[release])
+        if cells == grid.rows[header] or all(map(is_missing, cells)):
+            continue
+        if is_period(cells[day]) and not name:
+            raise grid.error(row, "the release has no name. Give one on every row.")
+        if is_period(cells[day]) or name.isidentifier():
+            rows.append(row)
+        else:
+            notes.append(f"line {row + 1} of {grid.source}: not a release date")
+    if not rows:
+        raise grid.error(header, "no release dates follow this header. Add rows such as `gdp,2024-01-25`.")
+    periods = {}
+    if "period" in keys:
+        dated = [row for row in rows if not is_missing(grid.rows[row][keys.index("period")])]
+        stamps = periods_in(grid, dated, keys.index("period"))
+        periods = {row: stamp.day for row, stamp in zip(dated, stamps, strict=True)}
+    dates = []
+    for row, stamp in zip(rows, periods_in(grid, rows, day), strict=True):
+        if stamp.frequency:
+            raise grid.error(row, f"{text_of(grid.rows[row][day])!r} is not a day. Write it as YYYY-MM-DD.")
+        dates.append((text_of(grid.rows[row][release]).lower(), stamp.day, periods.get(row)))
+    return Delivery(grid.source, release_dates=release_date_table(dates), skipped=tuple(notes))

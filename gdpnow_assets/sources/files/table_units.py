@@ -1,0 +1,100 @@
+"""The units that a table states for its series, wherever people put them."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+from gdpnow_assets.sources.files.cells import text_of
+from gdpnow_assets.sources.files.grid import Cell, Row
+from gdpnow_assets.sources.files.headings import name_of
+from gdpnow_assets.sources.files.layout import Layout
+from gdpnow_assets.sources.files.units import scale_of, states_units
+
+_HEADING = re.compile(r"(.+?)(?: ?[(\[](.+)[)\]]|, (.+))")
+_UNITS_NOTE = re.compile(r"^units?\b|\bin (thousands|millions|billions|trillions)\b", re.IGNORECASE)
+_MAGNITUDES = {"3": "Thousands", "6": "Millions", "9": "Billions"}
+
+
+def split_heading(heading: Cell) -> tuple[str, str]:
+    """`GDP (billions of dollars)` is an id and its units."""
+    text = text_of(heading)
+    parts = _HEADING.fullmatch(text)
+    return (parts[1], parts[2] or parts[3]) if parts and states_units(parts[2] or parts[3]) else (text, "")
+
+
+def listed_units(rows: Iterable[Row]) -> dict[str, str]:
+    """Units from a key whose rows hold an id and its description, as at the head of FRED's workbooks."""
+    entries = ([text_of(cell) for cell in row if cell is not None] for row in rows)
+    return {entry[0]: entry[1] for entry in entries if len(entry) > 1 and states_units(entry[1])}
+
+
+def stated_units(layout: Layout, ids: Mapping[int, list[str]]) -> dict[str, str]:
+    """Units by series id, given the id of each value in each column. The statement nearest the value wins."""
+    rows = layout.grid.rows
+    every_id = {series_id for column in ids.values() for series_id in column}
+    titles = [
+        rows[line]
+        for line in range(layout.header)
+        if line not in layout.descriptions or _is_line(layout, line)
+    ]
+    listed = {key: text for key, text in listed_units(titles).items() if key in every_id}
+    units = dict.fromkeys(every_id, "" if listed else _table_units(layout, titles)) | listed
+    for column, series_ids in ids.items():
+        if text := _column_units(layout, column):
+            units |= dict.fromkeys(series_ids, text)
+        if "units" in layout.roles:
+            units |= _row_units(layout, series_ids)
+    return units
+
+
+def _is_line(layout: Layout, line: int) -> bool:
+    """`Units: | Billions` above the header is a line of the title when it does not reach every column."""
+    row, headings = layout.grid.rows[line], layout.grid.rows[layout.header]
+    return sum(cell is not None for cell in row) == 2 < sum(cell is not None for cell in headings) and str(
+        next(cell for cell in row if cell is not None)
+    ).endswith(":")
+
+
+def _table_units(layout: Layout, titles: list[Row]) -> str:
+    def words(row: Row) -> str:
+        return " ".join(text_of(cell) for cell in row if cell is not None)
+
+    footnotes = [words(layout.grid.rows[line]) for line in layout.asides]
+    statements = [*map(words, titles), *filter(_UNITS_NOTE.search, footnotes)]
+    scaled = {scale: text for text in statements if (scale := scale_of(text))}
+    if len(scaled) > 1:
+        first, second, *_ = scaled.values()
+        raise layout.grid.error(
+            layout.header,
+            f"the table is said to be in both {first!r} and {second!r}. "
+            "State each series' units in a `units` row or column.",
+        )
+    return next(iter(scaled.values()), "")
+
+
+def _column_units(layout: Layout, column: int) -> str:
+    rows = layout.grid.rows
+    statements = [split_heading(rows[layout.header][column])[1]]
+    for line in layout.descriptions:
+        label, text = name_of(rows[line][layout.roles["date"]]), text_of(rows[line][column])
+        if label in ("units", "unit"):
+            statements.insert(0, text)
+        elif label == "mag":
+            statements.append(_MAGNITUDES.get(text, ""))
+        elif label in ("", "desc", "description", "title") and states_units(text):
+            statements.append(text)
+    return next(filter(scale_of, statements), next(filter(None, statements), ""))
+
+
+def _row_units(layout: Layout, series_ids: list[str]) -> dict[str, str]:
+    units: dict[str, str] = {}
+    for row, series_id in zip(layout.body, series_ids, strict=True):
+        text = text_of(layout.grid.rows[row][layout.roles["units"]])
+        if (
+            text
+            and text != (first := units.setdefault(series_id, text))
+            and scale_of(text) != scale_of(first)
+        ):
+            raise layout.grid.error(
+                row, f"{series_id} is in {text!r} here but in {first!r} above. Use one unit for a series."
+            )
+    return units
