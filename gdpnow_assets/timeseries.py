@@ -1,4 +1,4 @@
-"""A monthly or quarterly series, light enough to pass between hundreds of steps.
+"""A weekly, monthly or quarterly series, light enough to pass between hundreds of steps.
 
 A vintage takes some ten thousand aligned operations. pandas spends a few hundred microseconds on each and
 this class a few, which is the difference between a backtest of minutes and one of hours.
@@ -13,13 +13,31 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
-Frequency = Literal["M", "Q"]
+Frequency = Literal["W", "M", "Q"]
+
+MONTHS_IN = {"M": 1, "Q": 3}
+_PANDAS_FREQUENCY = {"W": "W-SAT", "M": "M", "Q": "Q"}
+_SATURDAY_OF_WEEK_ZERO = 2  # in days since 1970
+
+
+def ordinals_of(frequency: str, dates: np.ndarray) -> NDArray[np.int64]:
+    """The periods that hold some dates."""
+    if frequency == "W":
+        return -((_SATURDAY_OF_WEEK_ZERO - dates.astype("datetime64[D]").astype(np.int64)) // 7)
+    return dates.astype("datetime64[M]").astype(np.int64) // MONTHS_IN[frequency]
+
+
+def dates_of(frequency: str, ordinals: np.ndarray) -> np.ndarray:
+    """The date each period goes by: a month's or quarter's first day, or a week's closing Saturday."""
+    if frequency == "W":
+        return (7 * ordinals + _SATURDAY_OF_WEEK_ZERO).astype("datetime64[D]")
+    return (ordinals * MONTHS_IN[frequency]).astype("datetime64[M]").astype("datetime64[D]")
 
 
 class TimeSeries:
     """Immutable values on consecutive periods, with NaN for a hole and never at either end.
 
-    Periods are held as pandas ordinals (months or quarters since 1970), so a lag is by date and never by row.
+    Periods are held as pandas ordinals (counted from 1970), so a lag is by date and never by row.
     Arithmetic aligns on the periods both sides have; a result that is not finite is a hole.
 
     Attributes:
@@ -57,11 +75,13 @@ class TimeSeries:
         return cls.from_ordinals(frequency, series.index.asi8, series.to_numpy(dtype=float))
 
     def to_pandas(self) -> pd.Series:
-        index = pd.PeriodIndex.from_ordinals(np.arange(self.start, self.stop), freq=self.frequency)
-        return pd.Series(self.values, index=index)
+        index = np.arange(self.start, self.stop)
+        return pd.Series(
+            self.values, pd.PeriodIndex.from_ordinals(index, freq=_PANDAS_FREQUENCY[self.frequency])
+        )
 
     def period(self, ordinal: int) -> pd.Period:
-        return pd.Period(ordinal=ordinal, freq=self.frequency)
+        return pd.Period(ordinal=ordinal, freq=_PANDAS_FREQUENCY[self.frequency])
 
     @property
     def first(self) -> pd.Period:
@@ -126,7 +146,7 @@ class TimeSeries:
             if not isinstance(other, TimeSeries):
                 return self.with_values(apply(self.values, other))
             if other.frequency != self.frequency:
-                raise ValueError("cannot combine a monthly series with a quarterly one")
+                raise ValueError("cannot combine series of two frequencies")
             start, stop = max(self.start, other.start), min(self.stop, other.stop)
             if start >= stop:
                 return TimeSeries(self.frequency)

@@ -1,0 +1,118 @@
+"""What the model is made of: series, releases, indicators, components and dated settings, read from TOML."""
+
+import functools
+import tomllib
+from collections.abc import Iterator
+from datetime import date
+from importlib.resources import files
+from typing import Any
+
+from gdpnow_assets.catalog import schema
+from gdpnow_assets.catalog.formula import Formula
+from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.delivery import SeriesKey
+
+_INDICATOR_FILES = ("indicators", "consumption", "trade", "inventories")
+
+
+class Catalog(schema.Entry):
+    releases: dict[str, schema.Release]
+    series: dict[SeriesKey, schema.Series]
+    aliases: dict[str, str]
+    headline: schema.Headline
+    lines: dict[str, schema.Line]
+    prices: dict[str, schema.Indicator]
+    indicators: dict[str, schema.Indicator]
+    factor: schema.Panel
+    components: dict[str, schema.Component]
+    aggregates: dict[str, schema.Aggregate]
+    consumption: dict[str, schema.Consumption]
+    regressors: dict[str, schema.Regressor]
+    bridges: dict[str, schema.Bridges]
+    trade: dict[str, schema.Trade]
+    advance: schema.Advance
+    inventories: schema.Inventories
+    earlier_release: str
+    specs: dict[date, Spec]
+
+    @property
+    def revisable(self) -> list[SeriesKey]:
+        """The raw series that some formula also reads as they stood at the last `earlier_release`."""
+        references = (reference for entry in self.indicators.values() for reference in entry.formula)
+        return list(dict.fromkeys(one.raw for one in references if one.raw and one.scope == "earlier"))
+
+    def spec_date(self, day: date | None = None) -> date:
+        """When the model in force on a day took effect; `date.min` for the original. Default: the latest."""
+        return max(effective for effective in self.specs if day is None or effective <= day)
+
+    def spec(self, day: date | None = None) -> Spec:
+        return self.specs[self.spec_date(day)]
+
+    def regressor(self, name: str) -> schema.Regressor:
+        """A named combination of indicators, or one indicator alone."""
+        return self.regressors.get(name) or schema.Regressor.model_construct(formulas=(Formula(name),))
+
+    def members(self, name: str) -> list[str]:
+        """The components that make up an aggregate, or the component itself."""
+        if name in self.components:
+            return [name]
+        return [member for part in self.aggregates[name].of for member in self.members(part)]
+
+
+@functools.cache
+def load_catalog() -> Catalog:
+    accounts, groups = _read("accounts"), _read("series")["groups"]
+    indicators = {name: entry for file in _INDICATOR_FILES for name, entry in _read(file).items()}
+    series = [*_grouped(groups), *_of_lines(accounts["lines"]), *_supplied(indicators)]
+    return Catalog(
+        releases=_read("releases"),
+        series={one.key: one for one in series},
+        aliases={alias: name for group in groups for alias, name in group.get("aliases", {}).items()},
+        prices=_read("prices"),
+        indicators=indicators,
+        factor=_read("factor"),  # type: ignore[arg-type]
+        specs=dict(_dated(_read("spec"))),
+        **accounts,
+        **_read("components"),
+    )
+
+
+def _read(name: str) -> dict[str, Any]:
+    return tomllib.loads(files(__name__).joinpath(f"{name}.toml").read_text(encoding="utf-8"))
+
+
+def _grouped(groups: list[dict[str, Any]]) -> Iterator[schema.Series]:
+    for group in groups:
+        shared = {field: value for field, value in group.items() if field not in ("series", "aliases")}
+        for series_id, title in group["series"].items():
+            yield schema.Series(series_id=series_id, title=title, **shared)
+
+
+def _of_lines(lines: dict[str, dict[str, str]]) -> Iterator[schema.Series]:
+    quarterly = functools.partial(schema.Series, source="bea", release="gdp", frequency="Q")
+    for code, line in lines.items():
+        kind = "quantity" if "quantity" in line else "price"
+        # Net purchases of used goods are negative.
+        yield quarterly(series_id=code, title=line["title"], units="millions", signed=True)
+        yield quarterly(series_id=line[kind], title=f"{line['title']}, {kind} index")
+
+
+def _supplied(indicators: dict[str, dict[str, Any]]) -> Iterator[schema.Series]:
+    for name, entry in indicators.items():
+        if entry.get("supplied"):
+            yield schema.Series(
+                series_id=name,
+                title=f"{entry['title']} (a user's own)",
+                source="supplied",
+                release=entry["release"],
+                signed=entry["formula"].startswith("-"),
+                optional=True,
+            )
+
+
+def _dated(spec: dict[str, Any]) -> Iterator[tuple[date, Spec]]:
+    settings = spec["original"]
+    yield date.min, Spec(**settings)
+    for effective, changes in sorted(spec["changes"].items()):
+        settings = settings | changes
+        yield date.fromisoformat(effective), Spec(**settings)

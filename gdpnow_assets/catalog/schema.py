@@ -1,0 +1,190 @@
+"""The shape of the catalog's entries. The TOML files say what each field means."""
+
+from datetime import date
+from typing import Literal, NamedTuple
+
+from pydantic import BaseModel, ConfigDict
+
+from gdpnow_assets.catalog.formula import Formula
+from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.timeseries import Frequency
+
+Transform = Literal["log_difference", "difference", "level"]
+Panel = dict[Transform, tuple[Formula, ...]]
+
+
+class Entry(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class Release(Entry):
+    title: str
+    frequency: Frequency = "M"
+    lag: int = 0
+    day: int = 1
+    business_day: int | None = None
+    weekday: str | None = None
+    plus_days: int = 0
+    roll: Literal["forward", "backward"] = "forward"
+    follows: str | None = None
+    behind: int = 0
+    since: str | None = None
+    dates: dict[str, date] = {}
+
+
+class Series(Entry):
+    series_id: str
+    title: str
+    source: str
+    release: str
+    frequency: Frequency = "M"
+    units: Literal["thousands", "millions", "billions"] | None = None
+    advance: str | None = None
+    signed: bool = False
+    optional: bool = False
+
+    @property
+    def key(self) -> SeriesKey:
+        return SeriesKey(self.series_id, self.frequency)
+
+
+class Line(Entry):
+    title: str
+    quantity: str | None = None
+    price: str | None = None
+
+    @property
+    def index(self) -> str:
+        """The code of whichever index the line has."""
+        return str(self.quantity or self.price)
+
+
+class Headline(Entry):
+    nominal_gdp: str
+    real_gdp: str
+    nominal_inventory_change: str
+    real_inventory_change: str
+
+
+class Indicator(Entry):
+    title: str
+    formula: Formula
+    release: str | None = None
+    supplied: bool = False
+    fallbacks: tuple[Formula, ...] = ()
+    proxies: tuple[Formula, ...] = ()
+    splice: Literal["growth", "level", "none"] = "growth"
+    transform: Transform = "log_difference"
+    in_bvar: bool = True
+
+    def alternatives(self, name: str) -> tuple[Formula, ...]:
+        """Every way to build it that can stand alone, finest first."""
+        placed = any(("supplied", name) in formula for formula in self.fallbacks)
+        supplied = [Formula(f"supplied.{name}")] if self.supplied and not placed else []
+        return (self.formula, *supplied, *self.fallbacks)
+
+
+class Component(Entry):
+    title: str
+    line: str | None = None
+    sign: Literal[1, -1] = 1
+
+
+class Aggregate(Entry):
+    title: str
+    of: tuple[str, ...]
+    has_growth: bool = True
+
+
+class Partition(Entry):
+    name: str
+    parts: tuple[str, ...]
+    requires: str | None = None
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class ConsumptionGroup(Entry):
+    real: str
+    nominal: str
+
+
+class Consumption(Entry):
+    partitions: tuple[Partition, ...]
+    parts: dict[str, ConsumptionGroup]
+
+
+class Regressor(Entry):
+    formulas: tuple[Formula, ...]
+    requires: str | None = None
+
+
+class Part(Entry):
+    lines: tuple[str, ...] = ()
+    sign: Literal[1, -1] = 1
+    regressors: tuple[str, ...] = ()
+    weights: tuple[str, ...] = ()
+    requires: str | None = None
+
+
+class Bridges(Entry):
+    partitions: tuple[Partition, ...]
+    parts: dict[str, Part]
+
+
+class Flow(Entry):
+    component: str
+    real: str
+    price: str
+
+
+class Trade(Entry):
+    exports: Flow
+    imports: Flow
+
+
+class Goods(NamedTuple):
+    full: Formula
+    advance: Formula
+    price: Formula
+
+
+class AdvanceFlow(Entry):
+    total: Formula
+    gold: Formula
+    supplies: Goods
+    capital: Goods
+    others: tuple[Goods, ...]
+    computers: Formula
+    aircraft: Formula
+    noncore: Formula
+
+
+class Advance(Entry):
+    activity: Formula
+    imports: AdvanceFlow
+    exports: AdvanceFlow
+    shipments: dict[str, Formula]
+
+    @property
+    def flows(self) -> dict[str, AdvanceFlow]:
+        return {"imports": self.imports, "exports": self.exports}
+
+
+class Industry(Entry):
+    stock: Formula
+    price: Formula
+    book: Formula | None = None
+    iva: Formula | None = None
+    costs: tuple[Formula, ...] = ()
+    change: Formula | None = None
+    scale: Formula | None = None
+    drivers: tuple[str, ...] = ()
+
+
+class Inventories(Entry):
+    deflator: str
+    final_release: str
+    core: Panel
+    industries: dict[str, Industry]
