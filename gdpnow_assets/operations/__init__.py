@@ -1,0 +1,1 @@
+"""What a user asks for, as plain functions on the store, the sources and the model."""

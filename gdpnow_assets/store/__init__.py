@@ -1,0 +1,73 @@
+"""The DuckDB file. Every method is one short connection, and every write is one transaction."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+
+from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.catalog.calendar import Calendar
+from gdpnow_assets.delivery import Delivery, SeriesKey
+from gdpnow_assets.store import results
+from gdpnow_assets.store.connection import Connection, reading, writing
+from gdpnow_assets.store.history import History
+from gdpnow_assets.store.intake import Receipt, take_in
+from gdpnow_assets.store.record import read_records
+
+
+@dataclass(frozen=True)
+class Store:
+    path: Path
+
+    def add(self, delivery: Delivery) -> Receipt:
+        with writing(self.path) as db:
+            return take_in(db, delivery)
+
+    def archive(self, delivery: Delivery, day: date) -> Receipt:
+        """Keep what a source without vintages showed on a day, so that the store grows its own record."""
+        with writing(self.path) as db:
+            return take_in(db, delivery, archived_on=day)
+
+    def save(self, run: results.Materialization) -> None:
+        """Replace whatever the store has of this vintage, quarter and specification."""
+        tables = results.tabulate(run)
+        with writing(self.path) as db:
+            results.write(db, run, tables)
+
+    def history(self, also: Iterable[str] = ()) -> History:
+        """The catalog's series, and those with the ids in `also`."""
+        catalog = load_catalog()
+        with reading(self.path) as db:
+            records = read_records(db, [*(key.series_id for key in catalog.series), *also])
+            calendar = Calendar(catalog.releases, db.execute("FROM release_dates").df())
+            return History(catalog, records, calendar, simulated=_note(db, "simulated") is not None)
+
+    def contents(self) -> dict[SeriesKey, str]:
+        """Every series in the store, with a digest that changes when any of its rows does."""
+        rows = self.query(
+            "SELECT series_id, frequency, bit_xor(hash(origin, period, known_on, value))::VARCHAR "
+            "FROM observations GROUP BY ALL ORDER BY ALL"
+        )
+        return {SeriesKey(series_id, frequency): digest for series_id, frequency, digest in rows.to_numpy()}
+
+    def query(self, sql: str, parameters: Sequence[object] = ()) -> pd.DataFrame:
+        """Read with SQL; schema.sql describes the tables."""
+        with reading(self.path) as db:
+            return db.execute(sql, list(parameters)).df()
+
+    def note(self, key: str) -> str | None:
+        with reading(self.path) as db:
+            return _note(db, key)
+
+    def set_note(self, key: str, value: str) -> None:
+        """A small fact about the store: that it is `simulated`, or how far a download got."""
+        with writing(self.path) as db:
+            db.execute("DELETE FROM meta WHERE key = ?", [key])
+            db.execute("INSERT INTO meta VALUES (?, ?)", [key, value])
+
+
+def _note(db: Connection, key: str) -> str | None:
+    row = db.execute("SELECT value FROM meta WHERE key = ?", [key]).fetchone()
+    return row[0] if row else None

@@ -1,0 +1,127 @@
+"""Short connections that wait for the file's lock and check its format."""
+
+import os
+import random
+import re
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from importlib.resources import files
+from pathlib import Path
+
+import duckdb
+
+from gdpnow_assets.errors import StoreError
+
+FORMAT_VERSION = 1
+WAIT_VARIABLE = "GDPNOW_LOCK_WAIT"
+_DEFAULT_WAIT_SECONDS = 60.0
+
+Connection = duckdb.DuckDBPyConnection
+
+# DuckDB refuses a read-only and a writing connection to one file from one process.
+_one_at_a_time = threading.RLock()
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[Connection]:
+    """A store that does not exist reads as an empty one, and is not created."""
+    with _one_at_a_time, _translated(path), _open(path, read_only=True) if path.exists() else _blank() as db:
+        _check_format(db, path)
+        yield db
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[Connection]:
+    """One transaction: everything written inside is stored, or nothing."""
+    with _one_at_a_time, _translated(path):
+        if not path.exists():
+            _create(path)
+        with reading(path):  # opening to write can change a file, which a refused store must be spared
+            pass
+        with _open(path, read_only=False) as db:
+            db.begin()
+            yield db
+            db.commit()
+
+
+def _blank(path: str = ":memory:") -> Connection:
+    db = duckdb.connect(path)
+    db.execute(files(__package__).joinpath("schema.sql").read_text(encoding="utf-8"))
+    db.execute("INSERT INTO meta VALUES ('format_version', ?)", [str(FORMAT_VERSION)])
+    return db
+
+
+def _create(path: Path) -> None:
+    """Built aside and then linked into place, so that no process ever sees half a schema."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".new-") as folder:
+        draft = Path(folder, path.name)
+        _blank(str(draft)).close()
+        try:
+            with suppress(FileExistsError):
+                os.link(draft, path)
+        except OSError:  # a file system without hard links
+            if not path.exists():
+                draft.rename(path)
+
+
+def _open(path: Path, *, read_only: bool) -> Connection:
+    patience = _patience()
+    deadline = time.monotonic() + patience
+    while True:
+        try:
+            return duckdb.connect(str(path), read_only=read_only)
+        except (duckdb.IOException, duckdb.ConnectionException, duckdb.BinderException) as error:
+            if not re.search(r"lock|another process|already open|different configuration", str(error), re.I):
+                raise
+            if time.monotonic() >= deadline:
+                holder = re.search(r"\(PID \d+\)", str(error))
+                raise StoreError(
+                    f"{path} is locked: another program {holder[0] + ' ' if holder else ''}has it open, such as "
+                    f"a notebook, and did not let go in {patience:g} seconds. Close its connection, or set "
+                    f"{WAIT_VARIABLE} to wait longer."
+                ) from None
+            time.sleep(random.uniform(0.02, 0.15))
+
+
+def _patience() -> float:
+    text = os.environ.get(WAIT_VARIABLE) or _DEFAULT_WAIT_SECONDS
+    try:
+        return float(text)
+    except ValueError:
+        raise StoreError(f"{WAIT_VARIABLE} must be a number of seconds, not {text!r}") from None
+
+
+def _check_format(db: Connection, path: Path) -> None:
+    try:
+        row = db.execute("SELECT value FROM meta WHERE key = 'format_version'").fetchone()
+    except (duckdb.CatalogException, duckdb.BinderException):
+        row = None
+    if row is None:
+        raise StoreError(f"{path} is a database but not a gdpnow store. It was left untouched.")
+    if str(row[0]) != str(FORMAT_VERSION):
+        raise StoreError(
+            f"{path} has format version {row[0]}, and this gdpnow reads version {FORMAT_VERSION}. "
+            "Upgrade gdpnow; the store was left untouched."
+        )
+
+
+@contextmanager
+def _translated(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (duckdb.OperationalError, duckdb.InternalError, duckdb.FatalException, OSError) as error:
+        cause = str(error).splitlines()[0]
+        if re.search(r"no space|too large|quota", cause, re.I):
+            raise StoreError(
+                f"the disk that holds {path} is full; this write was not stored ({cause})"
+            ) from None
+        if isinstance(error, OSError) or re.search(r"permission|read-only file", cause, re.I):
+            raise StoreError(f"cannot use {path}: {cause}") from None
+        raise StoreError(
+            f"{path} is damaged or is not a store, and was left untouched. Restore a backup, or move it away "
+            f"and import again ({cause})"
+        ) from None

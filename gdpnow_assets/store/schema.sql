@@ -1,0 +1,90 @@
+-- Format 1. There are no keys or indexes: they would double the file, and every write replaces by key itself.
+
+CREATE TABLE meta (key VARCHAR NOT NULL, value VARCHAR NOT NULL);
+
+-- known_on is the day a value was published. It is NULL in a revised copy, whose origin is ''.
+-- With a known_on, a NULL value means that the figure was withdrawn on that day.
+CREATE TABLE observations (
+    series_id VARCHAR NOT NULL,
+    frequency VARCHAR NOT NULL,
+    origin VARCHAR NOT NULL,
+    period DATE NOT NULL,
+    known_on DATE,
+    value DOUBLE
+);
+
+CREATE TABLE release_dates (release VARCHAR NOT NULL, date DATE NOT NULL, period DATE);
+
+-- Others' published forecasts.
+CREATE TABLE forecasts (
+    forecaster VARCHAR NOT NULL,
+    vintage DATE NOT NULL,
+    quarter DATE NOT NULL,
+    measure VARCHAR NOT NULL,
+    value DOUBLE NOT NULL
+);
+
+-- A materialized run is its vintage, the quarter it forecasts (such as '2017Q2') and its specification (the day
+-- that model took effect). `inputs` is a digest of its data, settings and code; `summary` is the command's JSON.
+CREATE TABLE nowcasts (
+    vintage DATE NOT NULL,
+    quarter VARCHAR NOT NULL,
+    spec DATE NOT NULL,
+    gdp DOUBLE NOT NULL,
+    data VARCHAR NOT NULL,
+    inputs VARCHAR NOT NULL,
+    summary VARCHAR NOT NULL
+);
+
+-- Each asset's result in a run: its scalars as JSON, and the digests of its series.
+CREATE TABLE results (
+    vintage DATE NOT NULL,
+    quarter VARCHAR NOT NULL,
+    spec DATE NOT NULL,
+    asset VARCHAR NOT NULL,
+    facts VARCHAR NOT NULL,
+    fields VARCHAR[] NOT NULL,
+    digests UBIGINT[] NOT NULL
+);
+
+-- Series by digest, so that one that has not changed since the last vintage is stored once.
+CREATE TABLE result_series (
+    digest UBIGINT NOT NULL,
+    frequency VARCHAR NOT NULL,
+    first_period DATE NOT NULL,
+    "values" DOUBLE[] NOT NULL
+);
+
+-- Which release of each raw series a run read. known_on is NULL where the calendar cut off a revised copy.
+CREATE TABLE lineage (
+    vintage DATE NOT NULL,
+    quarter VARCHAR NOT NULL,
+    spec DATE NOT NULL,
+    series_id VARCHAR NOT NULL,
+    frequency VARCHAR NOT NULL,
+    last_period DATE NOT NULL,
+    known_on DATE
+);
+
+CREATE VIEW result_values AS
+SELECT vintage, quarter, spec, asset, field, period, value
+FROM (
+    SELECT
+        vintage, quarter, spec, asset, field,
+        (first_period + to_months((generate_subscripts("values", 1) - 1) * if(frequency = 'Q', 3, 1)))::DATE
+            AS period,
+        unnest("values") AS value
+    FROM (SELECT vintage, quarter, spec, asset, unnest(fields) AS field, unnest(digests) AS digest FROM results)
+    JOIN result_series USING (digest)
+)
+WHERE NOT isnan(value);
+
+-- Any asset by its key: FROM asset('blend/equipment'), or FROM asset('raw/monthly/PAYEMS').
+CREATE MACRO asset(asset_key) AS TABLE
+SELECT vintage, quarter, spec, field, period, value FROM result_values WHERE asset = asset_key
+UNION ALL
+SELECT known_on, NULL, NULL, 'values', period, value
+FROM observations
+WHERE asset_key = 'raw/'
+    || CASE frequency WHEN 'W' THEN 'weekly' WHEN 'M' THEN 'monthly' WHEN 'Q' THEN 'quarterly' END
+    || '/' || series_id;

@@ -1,0 +1,72 @@
+"""Everything that was known on one day: all the model ever sees of the data."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Literal
+
+from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.timeseries import TimeSeries
+
+DataKind = Literal["real-time", "pseudo-real-time", "simulated"]
+
+
+@dataclass(frozen=True)
+class Observed:
+    """A raw series as known on a day.
+
+    Attributes:
+        values: Empty if the store has nothing.
+        due: One past the newest period that the calendar says is out.
+        known_on: The day of the release that was read; None for a revised copy cut off by the calendar.
+    """
+
+    values: TimeSeries
+    due: int
+    known_on: date | None = None
+
+    @property
+    def behind(self) -> int:
+        return max(self.due - self.values.stop, 0)
+
+    @cached_property
+    def digest(self) -> str:
+        content = f"{self.values.start} {self.due} {self.known_on is None}".encode()
+        return hashlib.blake2b(content + self.values.values.tobytes(), digest_size=8).hexdigest()
+
+
+@dataclass(frozen=True)
+class Vintage:
+    """
+    Attributes:
+        series: Every raw series of the catalog.
+        earlier: The series that revise consumption, as they stood when PCE was last published.
+        due: For each release, one past the newest period that is out.
+    """
+
+    day: date
+    series: Mapping[SeriesKey, Observed]
+    earlier: Mapping[SeriesKey, Observed]
+    due: Mapping[str, int]
+    simulated: bool = False
+
+    @property
+    def real_time_share(self) -> float:
+        """The share of the series present that were read from true vintages."""
+        present = [one.known_on is not None for one in self.series.values() if one.values]
+        return sum(present) / max(len(present), 1)
+
+    @property
+    def kind(self) -> DataKind:
+        if self.simulated:
+            return "simulated"
+        return "real-time" if self.real_time_share == 1 else "pseudo-real-time"
+
+    @cached_property
+    def digest(self) -> str:
+        """Equal for two vintages exactly when the model would see the same data."""
+        parts = [one.digest for group in (self.series, self.earlier) for one in group.values()]
+        content = " ".join([*parts, *map(str, self.due.values())])
+        return hashlib.blake2b(content.encode(), digest_size=16).hexdigest()
