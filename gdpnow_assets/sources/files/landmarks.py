@@ -1,10 +1,14 @@
 """Finding one's way in a publisher's sheet by its headings and titles, not by fixed positions."""
 
 import re
+from collections.abc import Mapping
 
-from gdpnow_assets.sources.files.cells import is_number, key_of, text_of
+from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.sources.files.assembly import Figure, deliver
+from gdpnow_assets.sources.files.cells import is_number, key_of, numbers_in, text_of
 from gdpnow_assets.sources.files.grid import Cell, Grid
-from gdpnow_assets.sources.files.periods import is_period
+from gdpnow_assets.sources.files.periods import is_period, periods_in
+from gdpnow_assets.sources.files.units import scale_of
 
 _SEARCHED_ROWS = 30
 _FOOTNOTE_MARK = re.compile(r"( \d|(?<=[a-z])\d)+$")
@@ -36,3 +40,25 @@ def data_rows(grid: Grid, header: int, date_column: int) -> list[int]:
         for index, row in enumerate(grid.rows[header + 1 :], header + 1)
         if is_period(row[date_column]) or any(map(is_number, row))
     ]
+
+
+def units_line(grid: Grid, header: int) -> str:
+    """The sentence of the title that states a scale."""
+    sentences = (part for line in title_lines(grid, header) for part in line.split(". "))
+    return next(filter(scale_of, sentences), "").strip("[]( ")
+
+
+def read_columns(
+    grid: Grid, header: int, date_column: int, ids: Mapping[int, str], frequency: str | None = None
+) -> Delivery:
+    """The series in the given columns, with a row for each period and the units in the title."""
+    rows = data_rows(grid, header, date_column)
+    if not rows:
+        raise grid.error(header, "no rows of data follow this header. Download the file again.")
+    stamps = periods_in(grid, rows, date_column)
+    figures = [
+        Figure(ids[column], frequency or stamp.frequency, stamp.day, value, row + 1)
+        for column, values in numbers_in(grid, rows, ids).items()
+        for row, stamp, value in zip(rows, stamps, values, strict=True)
+    ]
+    return deliver(grid.source, figures, units_line(grid, header))

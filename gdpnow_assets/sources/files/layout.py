@@ -24,7 +24,7 @@ _ASIDE = re.compile(
 
 @dataclass(frozen=True)
 class Layout:
-    """Indexes into `grid.rows`, where `grid` is the sheet rearranged, if need be, to have one column of dates.
+    """Indexes into `grid.rows`, where `grid` is the sheet, rearranged if need be to one column of dates.
 
     Attributes:
         roles: The column of the dates, and of whatever else the header names (see `roles_of`).
@@ -70,9 +70,13 @@ def _named_header(grid: Grid) -> tuple[int, int] | None:
         headings = [cell for cell in row if cell is not None]
         if "date" in roles and len(headings) > 1 and not all(map(_is_datum, headings[1:])):
             found = index, roles["date"]
-    if found and any(is_number(cell) for row in grid.rows[found[0] + 1 :] for cell in row):
-        return found
-    return found if found and len(grid.rows[found[0]]) <= 2 * len(_filled(grid.rows[found[0]])) else None
+    if not found:
+        return None
+    header, column = found
+    # Without a date below it, a header counts only at the top, where it cannot be a sentence of a text.
+    is_first = not any(len(_filled(row)) > 1 for row in grid.rows[:header])
+    below = (row[column] for row in grid.rows[header + 1 : header + SEARCHED_ROWS])
+    return found if is_first or any(is_period(cell) or is_serial(cell) for cell in below) else None
 
 
 def _is_datum(cell: Cell) -> bool:

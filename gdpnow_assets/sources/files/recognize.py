@@ -1,14 +1,23 @@
 """Which reader a file goes to."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from gdpnow_assets.delivery import Delivery, SeriesKey
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files import limits
 from gdpnow_assets.sources.files.assembly import merge
+from gdpnow_assets.sources.files.atlanta_fed import read_gdpnow_archive
+from gdpnow_assets.sources.files.bea_api import read_bea_reply
+from gdpnow_assets.sources.files.bea_tables import read_bea_table
+from gdpnow_assets.sources.files.bea_trade import read_end_use, read_trade_time_series
+from gdpnow_assets.sources.files.census_bulk import read_census_bulk
+from gdpnow_assets.sources.files.census_construction import read_construction_spending, read_house_prices
+from gdpnow_assets.sources.files.census_trade import read_advance_trade, read_end_use_history
+from gdpnow_assets.sources.files.fred_api import read_fred_reply
 from gdpnow_assets.sources.files.grid import (
     Grid,
     UnrecognizedFile,
@@ -20,14 +29,32 @@ from gdpnow_assets.sources.files.grid import (
     text_grid,
     unpack,
 )
+from gdpnow_assets.sources.files.new_york_fed import read_staff_nowcast
 from gdpnow_assets.sources.files.parquet import read_long_parquet
+from gdpnow_assets.sources.files.philadelphia_fed import read_spf, read_successive_estimates
 from gdpnow_assets.sources.files.release_dates import read_release_dates
+from gdpnow_assets.sources.files.replies import parse_reply
 from gdpnow_assets.sources.files.table import read_table
 from gdpnow_assets.sources.files.table_units import listed_units
 from gdpnow_assets.sources.files.text import decode
 
 # Each returns None for a sheet that is not in its layout.
-_PUBLISHED_LAYOUTS: tuple[Callable[[Grid], Delivery | None], ...] = (read_release_dates,)
+_PUBLISHED_LAYOUTS: tuple[Callable[[Grid], Delivery | None], ...] = (
+    read_bea_table,
+    read_end_use,
+    read_trade_time_series,
+    read_census_bulk,
+    read_construction_spending,
+    read_house_prices,
+    read_end_use_history,
+    read_advance_trade,
+    read_gdpnow_archive,
+    read_staff_nowcast,
+    read_spf,
+    read_successive_estimates,
+    read_release_dates,
+)
+_DOCUMENTATION = re.compile(r"readme.*|.*\.(md|rst)", re.IGNORECASE)
 
 
 def read_file(path: Path) -> Delivery:
@@ -71,6 +98,13 @@ def _read_member(name: str, content: bytes) -> Delivery:
     opening = text.lstrip()[:20].lower()
     if not opening:
         raise UnrecognizedFile(f"{name} is empty.")
+    if _DOCUMENTATION.fullmatch(PurePosixPath(name).name):
+        raise UnrecognizedFile(f"{name} is documentation, not data.")
+    if opening.startswith("{"):
+        reply = parse_reply(name, text)
+        if delivery := read_fred_reply(name, reply) or read_bea_reply(name, reply):
+            return delivery
+        raise UnrecognizedFile(f"{name} is JSON, but not a reply from FRED or BEA.")
     if opening.startswith(("<!doctype", "<html", "<?xml", "<head", "<body")):
         failure = UnrecognizedFile if name.lower().endswith((".html", ".htm", ".xml", ".svg")) else InputError
         raise failure(f"{name} is a web page, not data: the site may have sent an error. Download it again.")
@@ -80,12 +114,8 @@ def _read_member(name: str, content: bytes) -> Delivery:
 def _read_sheets(name: str, grids: list[Grid]) -> Delivery:
     """In a publisher's workbook, sheets in no known layout are notes or repeats, not someone's own tables."""
     grids = [grid for grid in grids if any(cell is not None for row in grid.rows for cell in row)]
-    published = {
-        grid: next(filter(None, (read(grid) for read in _PUBLISHED_LAYOUTS)), None) for grid in grids
-    }
-    if parts := list(filter(None, published.values())):
-        others = ", ".join(grid.name for grid, part in published.items() if part is None)
-        return merge(name, parts, [f"sheets of {name} that are not read: {others}"] if others else [])
+    if published := _read_published(name, grids):
+        return published
     delivery = _gather(name, (partial(read_table, grid) for grid in grids))
     key = listed_units(row for grid in grids if grid.name.lower() == "readme" for row in grid.rows)
     if not key:
@@ -95,3 +125,20 @@ def _read_sheets(name: str, grids: list[Grid]) -> Delivery:
         SeriesKey(series_id, frequency): key[series_id] for series_id, frequency in series if series_id in key
     }
     return replace(delivery, units=listed | dict(delivery.units))
+
+
+def _read_published(name: str, grids: list[Grid]) -> Delivery | None:
+    parts, others, refusal = [], [], None
+    for grid in grids:
+        try:
+            part = next(filter(None, (read(grid) for read in _PUBLISHED_LAYOUTS)), None)
+        except UnrecognizedFile as error:
+            part, refusal = None, error
+        if part:
+            parts.append(part)
+        else:
+            others.append(grid.name)
+    if refusal and not parts:
+        raise refusal
+    notes = [f"sheets of {name} that are not read: {', '.join(others)}"] if others else []
+    return merge(name, parts, notes) if parts else None

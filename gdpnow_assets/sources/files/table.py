@@ -89,7 +89,8 @@ def _value_columns(layout: Layout, notes: list[str]) -> list[int]:
             if numeric is not None and not _counts_rows(layout, column):
                 raise grid.error(
                     numeric,
-                    f"{text_of(grid.rows[numeric][column])!r} is in column {column + 1}, which has no heading. "
+                    f"{text_of(grid.rows[numeric][column])!r} is in column {column + 1}, "
+                    "which has no heading. "
                     "Name the column, or put quotes around numbers that hold the separator.",
                 )
         elif role_of(heading) == "date" or text_of(heading).startswith("."):

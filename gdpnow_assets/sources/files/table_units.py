@@ -7,11 +7,10 @@ from gdpnow_assets.sources.files.cells import text_of
 from gdpnow_assets.sources.files.grid import Cell, Row
 from gdpnow_assets.sources.files.headings import name_of
 from gdpnow_assets.sources.files.layout import Layout
-from gdpnow_assets.sources.files.units import scale_of, states_units
+from gdpnow_assets.sources.files.units import SCALE_NAMES, scale_of, states_units
 
 _HEADING = re.compile(r"(.+?)(?: ?[(\[](.+)[)\]]|, (.+))")
 _UNITS_NOTE = re.compile(r"^units?\b|\bin (thousands|millions|billions|trillions)\b", re.IGNORECASE)
-_MAGNITUDES = {"3": "Thousands", "6": "Millions", "9": "Billions"}
 
 
 def split_heading(heading: Cell) -> tuple[str, str]:
@@ -79,7 +78,7 @@ def _column_units(layout: Layout, column: int) -> str:
         if label in ("units", "unit"):
             statements.insert(0, text)
         elif label == "mag":
-            statements.append(_MAGNITUDES.get(text, ""))
+            statements.append(SCALE_NAMES.get(text, ""))
         elif label in ("", "desc", "description", "title") and states_units(text):
             statements.append(text)
     return next(filter(scale_of, statements), next(filter(None, statements), ""))

@@ -2,6 +2,9 @@
 
 import re
 
+# By the power of ten, as BEA and Haver give it.
+SCALE_NAMES = {"3": "Thousands", "6": "Millions", "9": "Billions"}
+
 _SCALE_WORDS = {
     1e3: r"thousands?|thous|thsd?|ths|tsd|'?000'?s|'000|1,?000s|\$ ?000|\$ ?k|k ?\$|^k$",
     1e6: r"millions?|mill?s?|mln|mio|mn|(?:\$|usd) ?mm?|mm? ?(?:\$|usd)",

@@ -1,0 +1,40 @@
+"""Replies of BEA's API to `GetData`, for the data sets NIPA and NIUnderlyingDetail."""
+
+from typing import Any
+
+from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.errors import InputError
+from gdpnow_assets.sources.files.assembly import Figure, deliver
+from gdpnow_assets.sources.files.cells import number_at, text_of
+from gdpnow_assets.sources.files.grid import UnrecognizedFile
+from gdpnow_assets.sources.files.periods import periods_in
+from gdpnow_assets.sources.files.replies import record_grid, records_in
+from gdpnow_assets.sources.files.units import SCALE_NAMES
+
+
+def read_bea_reply(name: str, reply: dict[str, Any]) -> Delivery | None:
+    body = reply.get("BEAAPI")
+    if not isinstance(body, dict):
+        return None
+    results = body.get("Results")
+    results = results if isinstance(results, dict) else {}
+    if error := body.get("Error") or results.get("Error"):
+        message = error.get("APIErrorDescription", error) if isinstance(error, dict) else error
+        raise InputError(
+            f'{name} is an error from BEA, not data: "{message}" Correct the request and download it again.'
+        )
+    if "Data" not in results or "SeriesCode" not in records_in(name, results["Data"])[0]:
+        raise UnrecognizedFile(f"{name} is a reply from BEA, but holds no table of the national accounts.")
+    grid = record_grid(
+        name, results["Data"], "SeriesCode", "TimePeriod", "DataValue", "UNIT_MULT", "METRIC_NAME", "CL_UNIT"
+    )
+    figures, units = [], {}
+    for row, stamp in enumerate(periods_in(grid, range(len(grid.rows)), 1)):
+        code, _, _, power, metric, unit = map(text_of, grid.rows[row])
+        if not code or power not in {"0", *SCALE_NAMES}:
+            raise grid.error(
+                row, f"the code {code!r} or UNIT_MULT {power!r} is not BEA's. Download it again."
+            )
+        figures.append(Figure(code, stamp.frequency, stamp.day, number_at(grid, row, 2), row + 1))
+        units[code] = f"{SCALE_NAMES[power]} of {metric.lower()}" if power != "0" else f"{metric}, {unit}"
+    return deliver(grid.source, figures, units)

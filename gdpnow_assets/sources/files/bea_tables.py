@@ -1,0 +1,124 @@
+"""BEA's tables of the national accounts, a row for each line: section workbooks and iTable downloads."""
+
+import math
+import re
+
+from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.sources.files.assembly import Figure, deliver
+from gdpnow_assets.sources.files.bea_lines import codes_of_lines
+from gdpnow_assets.sources.files.cells import is_number, key_of, numbers_in, text_of
+from gdpnow_assets.sources.files.grid import Grid
+from gdpnow_assets.sources.files.landmarks import find_header, title_lines
+from gdpnow_assets.sources.files.periods import Stamp, month_number, parse_period, read_periods
+from gdpnow_assets.sources.files.units import scale_of
+
+_TITLE = re.compile(r"table (\w+(?:\.\d\w*)*)\.?(?: |$)", re.IGNORECASE)
+_CODE = re.compile(r"[A-Z][A-Z0-9]{3,11}")
+_CODE_WITH_DIGIT = re.compile(r"([A-Z0-9]{5}[A-Z])\d")
+_NO_CODE = "ZZZZZZ"
+_QUARTERS = {"i": "Q1", "ii": "Q2", "iii": "Q3", "iv": "Q4"}
+_OTHER_UNITS = re.compile(r"percent|per capita|\bratios?\b|population|\bindex", re.IGNORECASE)
+
+
+def read_bea_table(grid: Grid) -> Delivery | None:
+    found = find_header(grid, "line")
+    titles = title_lines(grid, found[0]) if found else []
+    table = next(filter(None, map(_TITLE.match, titles)), None)
+    if not found or not table:
+        return None
+    header, numbers = found[0], found[1].index("line")
+    stamps = _periods(grid, header, numbers)
+    rows = _lines(grid, header, numbers, stamps)
+    notes: list[str] = []
+    if min(stamps) > numbers + 2:
+        codes = _printed_codes(grid, rows, numbers + 2, notes)
+    else:
+        codes = codes_of_lines(grid, table[1].upper(), rows, numbers, notes)
+    figures = [
+        Figure(codes[row], stamps[column].frequency, stamps[column].day, value, row + 1)
+        for column, values in numbers_in(grid, codes, stamps).items()
+        for row, value in zip(codes, values, strict=True)
+    ]
+    units = next((line for line in titles if line.startswith("[") or scale_of(line)), "")
+    if not units and min(stamps) == numbers + 2 and re.search(r"\.[56][A-Z]?$", table[1]):
+        units = _unstated_dollars(figures)
+        notes.append(f"{grid.source} states no units: read as {units.lower()}, going by its decimals")
+    return deliver(grid.source, figures, _line_units(grid, header, numbers, codes, units), notes)
+
+
+def _periods(grid: Grid, header: int, numbers: int) -> dict[int, Stamp]:
+    """The period of each column, from one row (2024Q1) or two (2024 above Q1, I, 1 or JAN)."""
+    top = grid.rows[header]
+    below = next((row for row in grid.rows[header + 1 :] if any(row)), top)
+    first = next((column for column in range(numbers + 2, len(top)) if top[column] is not None), None)
+    if first is None:
+        raise grid.error(header, "the header names no periods. Download the table again.")
+    if key_of(below[numbers]) not in ("", "line") or key_of(below[numbers + 1]) not in ("", "line"):
+        columns = [column for column in range(first, len(top)) if top[column] is not None]
+        return dict(zip(columns, read_periods(grid, [(header, top[c]) for c in columns]), strict=True))
+    is_monthly = any("monthly data" in line.lower() for line in title_lines(grid, header))
+    stamps, year = {}, ""
+    for column in range(first, len(top)):
+        year, part = text_of(top[column]) or year, text_of(below[column])
+        if not part and top[column] is None:
+            continue
+        if part.isdigit():
+            part = ("M" if is_monthly else "Q") + part
+        elif month := month_number(part):
+            part = f"M{month}"
+        if not (stamp := parse_period(year + _QUARTERS.get(part.lower(), part))):
+            raise grid.error(header, f"{year!r} above {part!r} is not a period. Download the table again.")
+        stamps[column] = stamp
+    return stamps
+
+
+def _lines(grid: Grid, header: int, numbers: int, stamps: dict[int, Stamp]) -> list[int]:
+    rows = []
+    for row, cells in enumerate(grid.rows[header + 1 :], header + 1):
+        if text_of(cells[numbers]).isdecimal():
+            if any(is_number(cell) for cell in cells[max(stamps) + 1 :]) or (
+                grid.widths and 2 < grid.widths[row] <= max(stamps)
+            ):
+                raise grid.error(row, "the line does not have one value for each period. Download it again.")
+            rows.append(row)
+        elif (
+            key_of(cells[numbers]) != "line"
+            and cells[numbers + 1]
+            and any(is_number(cells[c]) for c in stamps)
+        ):
+            raise grid.error(row, f"{text_of(cells[numbers])!r} is not a line number. Download it again.")
+    if not rows:
+        raise grid.error(header, "no numbered lines follow this header. Download the table again.")
+    return rows
+
+
+def _printed_codes(grid: Grid, rows: list[int], column: int, notes: list[str]) -> dict[int, str]:
+    codes = {}
+    for row in rows:
+        code = text_of(grid.rows[row][column]).upper()
+        if _CODE.fullmatch(code) and not code.startswith(_NO_CODE):
+            # Workbooks before 2018 add a digit to the code: A191RC1.
+            codes[row] = short[1] if (short := _CODE_WITH_DIGIT.fullmatch(code)) else code
+        elif any(map(is_number, grid.rows[row][column + 1 :])):
+            notes.append(f"line {row + 1} of {grid.source}: no series code")
+    return codes
+
+
+def _unstated_dollars(figures: list[Figure]) -> str:
+    """iTable prints billions with a decimal and millions without."""
+    has_decimals = any(not math.isnan(figure.value) and not figure.value.is_integer() for figure in figures)
+    return "Billions of dollars" if has_decimals else "Millions of dollars"
+
+
+def _line_units(grid: Grid, header: int, numbers: int, codes: dict[int, str], units: str) -> dict[str, str]:
+    """A table in dollars may hold lines that are not: a saving rate, a ratio, income per capita."""
+    stated, heading = {}, ""
+    for row in range(header + 1, len(grid.rows)):
+        label = text_of(grid.rows[row][numbers + 1])
+        if row not in codes:
+            heading = label or heading
+        elif own := next(filter(scale_of, (label, heading)), None):
+            stated[codes[row]] = own
+        elif not (scale_of(units) and _OTHER_UNITS.search(f"{heading} {label}")):
+            stated[codes[row]] = units
+    return stated

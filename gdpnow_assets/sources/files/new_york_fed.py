@@ -1,0 +1,35 @@
+"""The New York Fed Staff Nowcast: a row for each week and a column for each quarter."""
+
+from datetime import date
+
+from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.sources.files.assembly import forecast_table
+from gdpnow_assets.sources.files.cells import key_of, numbers_in
+from gdpnow_assets.sources.files.grid import Grid, UnrecognizedFile
+from gdpnow_assets.sources.files.landmarks import data_rows, find_header, title_lines
+from gdpnow_assets.sources.files.periods import parse_period, periods_in
+
+_FIRST_LIVE_QUARTER = date(2016, 1, 1)
+
+
+def read_staff_nowcast(grid: Grid) -> Delivery | None:
+    found = find_header(grid, "forecast date")
+    if not found or "new york fed" not in key_of(" ".join(title_lines(grid, found[0]))):
+        return None
+    header, dates = found[0], found[1].index("forecast date")
+    stamps = {column: parse_period(cell) for column, cell in enumerate(grid.rows[header])}
+    quarters = {column: stamp.day for column, stamp in stamps.items() if stamp and stamp.frequency == "Q"}
+    if not quarters:
+        raise UnrecognizedFile(f"{grid.source} is not read. Import the sheet 'Forecasts By Quarter'.")
+    rows = data_rows(grid, header, dates)
+    days = periods_in(grid, rows, dates)
+    forecasts = [
+        ("new_york_fed", day.day, quarters[column], "gdp", value)
+        for column, values in numbers_in(grid, rows, quarters).items()
+        for day, value in zip(days, values, strict=True)
+    ]
+    caveat = (
+        f"the forecasts in {grid.source} for quarters before 2016 are reconstructions, not live forecasts"
+    )
+    notes = (caveat,) if min(quarters.values()) < _FIRST_LIVE_QUARTER else ()
+    return Delivery(grid.source, forecasts=forecast_table(grid.source, forecasts), skipped=notes)
