@@ -76,9 +76,7 @@ class TimeSeries:
 
     def to_pandas(self) -> pd.Series:
         index = np.arange(self.start, self.stop)
-        return pd.Series(
-            self.values, pd.PeriodIndex.from_ordinals(index, freq=_PANDAS_FREQUENCY[self.frequency])
-        )
+        return pd.Series(self.values, pd.PeriodIndex.from_ordinals(index, freq=_PANDAS_FREQUENCY[self.frequency]))
 
     def period(self, ordinal: int) -> pd.Period:
         return pd.Period(ordinal=ordinal, freq=_PANDAS_FREQUENCY[self.frequency])
@@ -102,6 +100,19 @@ class TimeSeries:
             out[low - start : high - start] = self.values[low - self.start : high - self.start]
         return out
 
+    def take(self, ordinals: np.ndarray) -> Array:
+        """The values of any array of periods, NaN where there is none."""
+        return np.concatenate([[np.nan], self.values, [np.nan]]).take(ordinals + (1 - self.start), mode="clip")
+
+    def held(self, stop: int) -> "TimeSeries":
+        """With the last value repeated up to `stop`."""
+        if stop <= self.stop or not self:
+            return self
+        return self.followed_by(np.full(stop - self.stop, self.values[-1]))
+
+    def followed_by(self, values: ArrayLike) -> "TimeSeries":
+        return self.with_values(np.append(self.values, values))
+
     def since(self, start: int) -> "TimeSeries":
         if start <= self.start:
             return self
@@ -120,6 +131,9 @@ class TimeSeries:
 
     def log(self) -> "TimeSeries":
         return self.with_values(np.log(np.where(self.values > 0, self.values, np.nan)))
+
+    def exp(self) -> "TimeSeries":
+        return self.with_values(np.exp(self.values))
 
     def change(self) -> "TimeSeries":
         return TimeSeries(self.frequency, self.start + 1, self.values[1:] - self.values[:-1])
@@ -145,7 +159,7 @@ class TimeSeries:
         with np.errstate(all="ignore"):
             if not isinstance(other, TimeSeries):
                 return self.with_values(apply(self.values, other))
-            if other.frequency != self.frequency:
+            if other.frequency != self.frequency and self and other:
                 raise ValueError("cannot combine series of two frequencies")
             start, stop = max(self.start, other.start), min(self.stop, other.stop)
             if start >= stop:
@@ -189,6 +203,9 @@ class TimeSeries:
 
     def __repr__(self) -> str:
         return f"TimeSeries({self.first} to {self.last})" if self else "TimeSeries(empty)"
+
+
+NOTHING = TimeSeries("M")
 
 
 def stack(series: Sequence[TimeSeries], start: int, stop: int) -> Array:

@@ -152,6 +152,7 @@ class Goods(NamedTuple):
 
 class AdvanceFlow(Entry):
     total: Formula
+    price: Formula
     gold: Formula
     supplies: Goods
     capital: Goods
@@ -162,6 +163,7 @@ class AdvanceFlow(Entry):
 
 
 class Advance(Entry):
+    release: str
     activity: Formula
     imports: AdvanceFlow
     exports: AdvanceFlow
@@ -181,6 +183,12 @@ class Industry(Entry):
     change: Formula | None = None
     scale: Formula | None = None
     drivers: tuple[str, ...] = ()
+
+    @property
+    def formulas(self) -> list[Formula]:
+        return [one for one in (self.stock, self.price, self.book, self.iva, self.change, self.scale) if one] + [
+            *self.costs
+        ]
 
 
 class Inventories(Entry):

@@ -29,7 +29,7 @@ class Imported:
 
 def import_paths(store: Store, paths: Iterable[Path]) -> Iterator[Imported]:
     """A bad file is reported and does not stop the others. In a folder, one without series is passed over."""
-    for path, named in [found for path in paths for found in _files(path)]:
+    for path, named in [found for given in paths for found in _files(given)]:
         try:
             yield import_file(store, path)
         except InputError as error:
@@ -88,9 +88,9 @@ def conform(delivery: Delivery) -> Delivery:
             continue
         stated, wanted = scale_of(delivery.units.get(key, "")), scale_of(catalog.series[ours].units or "")
         if stated and wanted and stated != wanted:
-            rows.loc[
-                (rows["series_id"] == key.series_id) & (rows["frequency"] == key.frequency), "value"
-            ] *= stated / wanted
+            rows.loc[(rows["series_id"] == key.series_id) & (rows["frequency"] == key.frequency), "value"] *= (
+                stated / wanted
+            )
             notes.append(f"{ours.series_id}: {delivery.units[key]} converted to {catalog.series[ours].units}")
     rows["series_id"] = rows["series_id"].replace({old: new for old, new in renamed.items() if old != new})
     return replace(delivery, observations=rows, skipped=tuple(notes))
@@ -110,9 +110,7 @@ def _keys(delivery: Delivery) -> list[SeriesKey]:
 def _files(path: Path) -> list[tuple[Path, bool]]:
     """Each file, and whether the user named it."""
     if path.is_dir():
-        found = [
-            one for one in sorted(path.rglob("*")) if one.is_file() and not _hidden(one.relative_to(path))
-        ]
+        found = [one for one in sorted(path.rglob("*")) if one.is_file() and not _hidden(one.relative_to(path))]
         if not found:
             raise InputError(f"{path} has no files")
         return [(one, False) for one in found]

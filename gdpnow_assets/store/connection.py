@@ -20,6 +20,14 @@ WAIT_VARIABLE = "GDPNOW_LOCK_WAIT"
 _DEFAULT_WAIT_SECONDS = 60.0
 
 Connection = duckdb.DuckDBPyConnection
+_FILE_FAULTS = (
+    duckdb.IOException,
+    duckdb.SerializationException,
+    duckdb.TransactionException,
+    duckdb.InternalError,
+    duckdb.FatalException,
+    OSError,
+)
 
 # DuckDB refuses a read-only and a writing connection to one file from one process.
 _one_at_a_time = threading.RLock()
@@ -97,14 +105,14 @@ def _patience() -> float:
 
 def _check_format(db: Connection, path: Path) -> None:
     try:
-        row = db.execute("SELECT value FROM meta WHERE key = 'format_version'").fetchone()
+        rows = db.execute("SELECT value FROM meta WHERE key = 'format_version'").fetchall()
     except (duckdb.CatalogException, duckdb.BinderException):
-        row = None
-    if row is None:
+        rows = []
+    if not rows:
         raise StoreError(f"{path} is a database but not a gdpnow store. It was left untouched.")
-    if str(row[0]) != str(FORMAT_VERSION):
+    if str(rows[0][0]) != str(FORMAT_VERSION):
         raise StoreError(
-            f"{path} has format version {row[0]}, and this gdpnow reads version {FORMAT_VERSION}. "
+            f"{path} has format version {rows[0][0]}, and this gdpnow reads version {FORMAT_VERSION}. "
             "Upgrade gdpnow; the store was left untouched."
         )
 
@@ -113,12 +121,10 @@ def _check_format(db: Connection, path: Path) -> None:
 def _translated(path: Path) -> Iterator[None]:
     try:
         yield
-    except (duckdb.OperationalError, duckdb.InternalError, duckdb.FatalException, OSError) as error:
+    except _FILE_FAULTS as error:
         cause = str(error).splitlines()[0]
         if re.search(r"no space|too large|quota", cause, re.I):
-            raise StoreError(
-                f"the disk that holds {path} is full; this write was not stored ({cause})"
-            ) from None
+            raise StoreError(f"the disk that holds {path} is full; this write was not stored ({cause})") from None
         if isinstance(error, OSError) or re.search(r"permission|read-only file", cause, re.I):
             raise StoreError(f"cannot use {path}: {cause}") from None
         raise StoreError(

@@ -41,10 +41,7 @@ class History:
         series = {key: self._observe(one, day, due, overdue, False) for key, one in self.series.items()}
         then = self.calendar.latest(self._earlier_release, day)
         due_then, overdue_then = self._due(then), self._due(then - RELEASE_CYCLE)
-        earlier = {
-            key: self._observe(self.series[key], then, due_then, overdue_then, True)
-            for key in self._revisable
-        }
+        earlier = {key: self._observe(self.series[key], then, due_then, overdue_then, True) for key in self._revisable}
         return Vintage(day, series, earlier, due, self.simulated)
 
     def edition(self, series: Series, day: date) -> Edition:

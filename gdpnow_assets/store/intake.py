@@ -61,9 +61,7 @@ def _editions(rows: pd.DataFrame) -> Iterator[tuple[SeriesKey, Edition]]:
         yield SeriesKey(*key), Edition(periods[positions], values[positions])
 
 
-def _drop_other_bases(
-    db: Connection, rows: pd.DataFrame, records: dict[SeriesKey, Record]
-) -> list[SeriesKey]:
+def _drop_other_bases(db: Connection, rows: pd.DataFrame, records: dict[SeriesKey, Record]) -> list[SeriesKey]:
     rebased = []
     for key, new in _editions(rows[rows["series_id"].isin([key.series_id for key in records])]):
         old = records.get(key, Record()).copy

@@ -83,9 +83,7 @@ def read_records(db: Connection, series_ids: list[str]) -> dict[SeriesKey, Recor
     return records
 
 
-def _runs(
-    db: Connection, series_ids: list[str]
-) -> Iterator[tuple[SeriesKey, str, np.ndarray, np.ndarray, Array]]:
+def _runs(db: Connection, series_ids: list[str]) -> Iterator[tuple[SeriesKey, str, np.ndarray, np.ndarray, Array]]:
     table = db.sql(
         """
         SELECT series_id, frequency, origin,

@@ -65,9 +65,7 @@ def tabulate(run: Materialization) -> dict[str, pa.Table]:
         series, facts = flatten(result)
         digests = [_digest(one) for one in series.values()]
         by_digest.update(zip(digests, series.values(), strict=True))
-        results.append(
-            {"asset": asset, "facts": json.dumps(facts), "fields": list(series), "digests": digests}
-        )
+        results.append({"asset": asset, "facts": json.dumps(facts), "fields": list(series), "digests": digests})
     lineage = [
         {**key._asdict(), "last_period": _date(one.values, one.values.stop - 1), "known_on": one.known_on}
         for key, one in run.vintage.series.items()
@@ -107,8 +105,7 @@ def write(db: Connection, run: Materialization, tables: Mapping[str, pa.Table]) 
         db.register("rows", tables[table])
         replaced += db.execute(f"DELETE FROM {table} WHERE {_SAME_RUN}", key).fetchall()[0][0]
         db.execute(
-            f"INSERT INTO {table} BY NAME "
-            "SELECT $vintage AS vintage, $quarter AS quarter, $spec AS spec, * FROM rows",
+            f"INSERT INTO {table} BY NAME SELECT $vintage AS vintage, $quarter AS quarter, $spec AS spec, * FROM rows",
             key,
         )
     db.register("rows", tables["result_series"])

@@ -1,0 +1,103 @@
+"""GDP from its components, by BEA's chain weighting (Higgins 2014, step 8)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from gdpnow_assets.catalog import Catalog
+from gdpnow_assets.econometrics.index_numbers import annualize_contributions, contributions, fisher_ratio
+from gdpnow_assets.errors import MissingDataError
+from gdpnow_assets.model.accounts import INVENTORIES, Accounts, Horizon
+from gdpnow_assets.model.blend import Blend
+from gdpnow_assets.model.fallback import listed
+from gdpnow_assets.model.inventories.total import InventoryForecast
+from gdpnow_assets.model.quarterly import PriceForecast
+from gdpnow_assets.timeseries import TimeSeries
+
+Model = Literal["blended", "monthly", "bvar"]
+Levels = Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Figure:
+    """Annualized percent growth, if it has a meaning, and percentage points of GDP growth."""
+
+    growth: float | None
+    contribution: float
+
+
+@dataclass(frozen=True)
+class Growth:
+    """One quarter's GDP growth, annualized, and the chained-dollar `quantities` that it ends with."""
+
+    gdp: float
+    components: Mapping[str, Figure]
+    aggregates: Mapping[str, Figure]
+    quantities: Levels
+
+
+def aggregate_forecast(
+    catalog: Catalog,
+    model: Model,
+    blends: Mapping[str, Blend],
+    prices: PriceForecast,
+    accounts: Accounts,
+    horizon: Horizon,
+    quarter_before: Growth | None,
+    inventories: InventoryForecast | None = None,
+) -> Growth:
+    """
+    Args:
+        model: Which of each blend's forecasts to add up.
+        quarter_before: The same model's forecast of T + 1, when the target is T + 2.
+        inventories: Given, its estimate of inventory investment in T replaces the published one.
+    """
+    before = horizon.target.ordinal - 1
+    base = dict(quarter_before.quantities if quarter_before else _at(accounts.quantities, before))
+    if quarter_before is None and inventories and inventories.last_quarter is not None:
+        base[INVENTORIES] = inventories.last_quarter
+    forecasts = {name: getattr(blend, model) for name, blend in blends.items()}
+    if faulty := [name for name, forecast in forecasts.items() if not np.isfinite(forecast)]:
+        raise MissingDataError(f"the data give no finite forecast of {listed(faulty)}; `gdpnow status` may show why")
+    levels = {name: value if name == INVENTORIES else base[name] * np.exp(value) for name, value in forecasts.items()}
+    return chain_weight(catalog, _at(prices.prices, before), base, _at(prices.prices, before + 1), levels)
+
+
+def aggregate_published(catalog: Catalog, accounts: Accounts, quarter: int) -> Growth:
+    """A published quarter by the same formulas, so that a perfect forecast of the components has no error."""
+    prices, quantities = accounts.prices, accounts.quantities
+    return chain_weight(
+        catalog, _at(prices, quarter - 1), _at(quantities, quarter - 1), _at(prices, quarter), _at(quantities, quarter)
+    )
+
+
+def chain_weight(catalog: Catalog, old_prices: Levels, old: Levels, new_prices: Levels, new: Levels) -> Growth:
+    """Equations A3 to A5, with imports negative."""
+    names = list(catalog.components)
+    signs = np.array([component.sign for component in catalog.components.values()])
+    p0, q0, p1, q1 = (np.array([levels[name] for name in names]) for levels in (old_prices, old, new_prices, new))
+    q0, q1 = signs * q0, signs * q1
+    points = 100 * annualize_contributions(contributions(p0, q0, p1, q1))
+
+    def figure(members: list[str], has_growth: bool) -> Figure:
+        at = [names.index(member) for member in members]
+        growth = annualize(fisher_ratio(p0[at], q0[at], p1[at], q1[at])) if has_growth else None
+        return Figure(growth, float(points[at].sum()))
+
+    return Growth(
+        annualize(fisher_ratio(p0, q0, p1, q1)),
+        {name: figure([name], name != INVENTORIES) for name in names},
+        {name: figure(catalog.members(name), one.has_growth) for name, one in catalog.aggregates.items()},
+        {name: float(new[name]) for name in names},
+    )
+
+
+def annualize(ratio: float | np.ndarray) -> float:
+    """A quarter's gross growth as percent at an annual rate."""
+    return float(100 * (ratio**4 - 1))
+
+
+def _at(series: Mapping[str, TimeSeries], quarter: int) -> Levels:
+    return {name: one.at(quarter) for name, one in series.items()}

@@ -1,0 +1,169 @@
+"""Bridge equations for the parts of investment and government spending (Higgins 2014, step 4a)."""
+
+import functools
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gdpnow_assets.catalog import Catalog, schema
+from gdpnow_assets.catalog.formula import Formula
+from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.econometrics.regression import complete_rows, ols, with_constant
+from gdpnow_assets.model.accounts import Horizon, line_of
+from gdpnow_assets.model.fallback import Fallbacks, choose, lacks
+from gdpnow_assets.model.monthly import MonthlyForecast
+from gdpnow_assets.model.quarterly import autoregress
+from gdpnow_assets.model.readings import Reading
+from gdpnow_assets.model.recipes.baskets import fisher_less, fisher_sum
+from gdpnow_assets.timeseries import NOTHING, TimeSeries, stack, total
+
+
+@dataclass(frozen=True)
+class Subcomponent:
+    """`share` is of the quarter before, and so is known for the quarters to come; negative if subtracted."""
+
+    growth: TimeSeries
+    share: TimeSeries
+    regressor_shares: Mapping[str, TimeSeries] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Subcomponents:
+    partition: str
+    parts: Mapping[str, Subcomponent]
+    fallbacks: Fallbacks = ()
+
+
+@dataclass(frozen=True)
+class Bridge:
+    """A part's log growth, fitted and forecast; empty for a part outside the partition in use.
+
+    `regressors` has each one's log growth in the target quarter.
+    """
+
+    fitted: TimeSeries = NOTHING
+    equation: str = "not in use"
+    coefficients: Mapping[str, float] = field(default_factory=dict)
+    regressors: Mapping[str, float] = field(default_factory=dict)
+    fallbacks: Fallbacks = ()
+
+
+@dataclass(frozen=True)
+class BottomUp:
+    """A component's log growth from its parts, with each part's `shares` and `growth` in the target quarter."""
+
+    fitted: TimeSeries = NOTHING
+    shares: Mapping[str, float] = field(default_factory=dict)
+    growth: Mapping[str, float] = field(default_factory=dict)
+    fallbacks: Fallbacks = ()
+
+
+def split_component(
+    catalog: Catalog, component: str, data: Mapping[str, Reading], horizon: Horizon, spec: Spec
+) -> Subcomponents:
+    """The finest partition whose lines are published through T. A part without lines is found by subtraction."""
+    plan, stop = catalog.bridges[component], horizon.published.ordinal + 1
+
+    @functools.cache
+    def line(code: str) -> tuple[TimeSeries, TimeSeries]:
+        value, quantity = line_of(code, catalog.lines[code], data)
+        return value.before(stop), quantity.before(stop)
+
+    def parts_of(partition: schema.Partition) -> dict[str, schema.Part]:
+        return {name: plan.parts[name] for name in partition.parts if spec.allows(plan.parts[name].requires)}
+
+    def defect(partition: schema.Partition) -> str | None:
+        codes = [code for part in parts_of(partition).values() for code in (*part.lines, *part.weights)]
+        recent = stop - spec.subcomponent_lags - 1
+        return lacks(code for code in codes if np.isnan(line(code)[1].window(recent, stop)).any() or not line(code)[0])
+
+    choice = choose(component, plan.partitions, defect)
+    partition = choice.chosen or plan.partitions[-1]
+    parts = parts_of(partition)
+    whole = line(str(catalog.components[component].line))
+    named = [line(code) for part in parts.values() for code in part.lines]
+
+    values, quantities = {}, {}
+    for name, part in parts.items():
+        lines = [line(code) for code in part.lines]
+        if lines:
+            values[name] = part.sign * total([value for value, _ in lines])
+            quantities[name] = fisher_sum(*lines) if len(lines) > 1 else lines[0][1]
+        else:
+            values[name] = total([whole[0], *(-value for value, _ in named)])
+            quantities[name] = fisher_less(whole, *named)
+    shares = _lagged_shares(values, horizon)
+    subcomponents = {
+        name: Subcomponent(
+            quantities[name].growth().since(spec.bridge_start - spec.subcomponent_lags),
+            shares[name],
+            _lagged_shares(
+                {one: line(code)[0] for one, code in zip(part.regressors, part.weights, strict=False)}, horizon
+            ),
+        )
+        for name, part in parts.items()
+    }
+    return Subcomponents(partition.name, subcomponents, choice.fallbacks)
+
+
+def _lagged_shares(values: Mapping[str, TimeSeries], horizon: Horizon) -> dict[str, TimeSeries]:
+    whole = total(list(values.values())) if values else NOTHING
+    stop = horizon.target.ordinal + 1
+    return {name: (value / whole).lag().held(stop).since(horizon.first.ordinal) for name, value in values.items()}
+
+
+def fit_bridge(
+    component: str,
+    name: str,
+    regressors: Mapping[str, schema.Regressor],
+    subcomponents: Subcomponents,
+    forecasts: Mapping[str, MonthlyForecast],
+    horizon: Horizon,
+    spec: Spec,
+) -> Bridge:
+    """Equation 6: OLS of the part's growth on its indicators' replayed growth. Without one, an autoregression."""
+    if name not in subcomponents.parts:
+        return Bridge()
+    part = subcomponents.parts[name]
+    y = part.growth.window(horizon.first.ordinal, horizon.target.ordinal + 1)
+
+    @functools.cache
+    def growth(formula: Formula) -> TimeSeries:
+        current = formula.evaluate(lambda reference: forecasts[reference.name].current, {})
+        return (current / formula.evaluate(lambda reference: forecasts[reference.name].previous, {})).log()
+
+    def defect(formula: Formula) -> str | None:
+        if missing := lacks(code for reference in formula for code in forecasts[reference.name].lacking):
+            return missing
+        usable = len(growth(formula) + part.growth) >= spec.least_quarters and np.isfinite(horizon.of(growth(formula)))
+        return None if usable else f"lacks enough of {formula}"
+
+    columns, notes = {}, []
+    for label, regressor in regressors.items():
+        if spec.allows(regressor.requires):
+            choice = choose(f"{component} ({name})", regressor.formulas, defect, otherwise=f"left out {label}")
+            notes += choice.fallbacks
+            if choice.chosen:
+                columns[label] = growth(choice.chosen)
+    if part.regressor_shares and columns.keys() == part.regressor_shares.keys():
+        columns = {" and ".join(columns): total([one * part.regressor_shares[label] for label, one in columns.items()])}
+
+    x = with_constant(stack(list(columns.values()), horizon.first.ordinal, horizon.target.ordinal + 1))
+    if not columns or complete_rows(y, x).sum() < spec.least_quarters:
+        fitted = autoregress(part.growth, spec.subcomponent_lags, horizon, spec)
+        return Bridge(fitted, f"AR({spec.subcomponent_lags})", fallbacks=tuple(notes))
+    b = ols(y, x)
+    coefficients = dict(zip(["constant", *columns], b.tolist(), strict=True))
+    latest = dict(zip(columns, x[-1, 1:].tolist(), strict=True))
+    return Bridge(horizon.series(x @ b), "bridge", coefficients, latest, tuple(notes))
+
+
+def add_up(subcomponents: Subcomponents, bridges: Mapping[str, Bridge], horizon: Horizon) -> BottomUp:
+    """Equation 7: the parts' growth, weighted by their shares in the quarter before."""
+    parts = subcomponents.parts
+    return BottomUp(
+        total([part.share * bridges[name].fitted for name, part in parts.items()]),
+        {name: horizon.of(part.share) for name, part in parts.items()},
+        {name: horizon.of(bridges[name].fitted) for name in parts},
+    )

@@ -1,0 +1,89 @@
+"""The common factor of the monthly panel (Higgins 2014, step 2b; Mods, 2018 and 2020)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gdpnow_assets.catalog.schema import Panel
+from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.econometrics.autoregression import Autoregression
+from gdpnow_assets.econometrics.factor import fit_factor_model, replace_outliers, smooth_factor
+from gdpnow_assets.model.accounts import Horizon
+from gdpnow_assets.model.fallback import Fallbacks, lacks
+from gdpnow_assets.model.formulas import Data, evaluate, stationary
+from gdpnow_assets.timeseries import NOTHING, Array, TimeSeries, stack
+
+_REPLAYED_MONTHS = 36  # covers the longest forecast and the factor's lags
+
+
+@dataclass(frozen=True)
+class Stationary:
+    """A panel's usable series, transformed."""
+
+    series: Mapping[str, TimeSeries]
+    fallbacks: Fallbacks = ()
+
+
+@dataclass(frozen=True)
+class Factor:
+    """
+    Attributes:
+        values: The smoothed estimate; empty if there is no panel.
+        forecast: The rest of the months through the target quarter.
+        replayed: `Horizon.last_months` of the factor, with as many months forecast in each row as today.
+    """
+
+    values: TimeSeries = NOTHING
+    forecast: TimeSeries = NOTHING
+    series_used: int = 0
+    rho: tuple[float, ...] = ()
+    fallbacks: Fallbacks = ()
+    horizon: Horizon | None = field(default=None, repr=False)
+    replayed: Array | None = field(default=None, repr=False, compare=False)
+
+
+def read_panel(subject: str, panel: Panel, data: Data, start: int, stop: int, spec: Spec) -> Stationary:
+    """The series that are long enough and vary, on [start, stop)."""
+    series, absent, notes = {}, [], []
+    for transform, formulas in panel.items():
+        for formula in formulas:
+            found = evaluate(formula, data, spec)
+            changes = stationary(found.values, transform).since(start).before(stop)
+            if len(changes) >= spec.least_months and np.nanmax(changes.values) > np.nanmin(changes.values):
+                series[str(formula)] = changes
+                notes += [*found.faults, *found.late]
+            elif not any(one.optional for one in found.readings):
+                absent += found.lacking or [f"enough of {formula}"]
+    if absent:
+        notes.append(f"{subject}: {lacks(absent)}; estimated on {len(series)} series")
+    return Stationary(series, tuple(notes))
+
+
+def factor_panel(panel: Panel, data: Data, due: int, spec: Spec) -> Stationary:
+    """A month is not used before its ISM manufacturing report, which is the release that `due` is of."""
+    return read_panel("factor", panel, data, spec.factor_start, due, spec)
+
+
+def estimate_factor(panel: Stationary, horizon: Horizon, spec: Spec) -> Factor:
+    if not panel.series:
+        return Factor(fallbacks=("factor: no monthly series; indicators are forecast by their own lags",))
+    series = list(panel.series.values())
+    start = min(one.start for one in series)
+    z = stack(series, start, max(one.stop for one in series))
+    if np.isfinite(spec.outlier_ranges):
+        z = replace_outliers(z, spec.outlier_ranges)
+    z = standardize(z)
+    model = fit_factor_model(z, spec.factor_lags, spec.autocorrelated_errors)
+    factor = TimeSeries("M", start, smooth_factor(z, model))
+
+    replayed = horizon.last_months(factor, _REPLAYED_MONTHS)
+    missing = min(max(horizon.stop - factor.stop, 0), _REPLAYED_MONTHS)
+    origins = horizon.quarter_stops - missing - start
+    replayed[:, _REPLAYED_MONTHS - missing :] = Autoregression(0.0, model.rho).forecast(factor.values, origins, missing)
+    forecast = TimeSeries("M", factor.stop, replayed[-1, _REPLAYED_MONTHS - missing :])
+    return Factor(factor, forecast, len(series), tuple(model.rho.tolist()), (), horizon, replayed)
+
+
+def standardize(z: Array) -> Array:
+    return (z - np.nanmean(z, axis=0)) / np.nanstd(z, axis=0)

@@ -1,0 +1,69 @@
+"""What is published of one industry's inventories."""
+
+from dataclasses import dataclass, field
+
+from gdpnow_assets.catalog.formula import Formula
+from gdpnow_assets.catalog.schema import Industry
+from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.model.accounts import Horizon
+from gdpnow_assets.model.fallback import Fallbacks
+from gdpnow_assets.model.formulas import Data, evaluate
+from gdpnow_assets.timeseries import NOTHING, TimeSeries
+
+
+@dataclass(frozen=True)
+class Flows:
+    """
+    Attributes:
+        investment: The real change in each month; empty for an industry with quarterly figures only.
+        stock: Real, at the end of each quarter.
+        price: Of the stock, monthly and through the target quarter where there are months.
+        book: The Census book value, which runs ahead of the valuation adjustment `iva`.
+        costs: The prices at which the stock is bought.
+        unit: Real investment over this is the industry's variable in the BVAR.
+    """
+
+    investment: TimeSeries
+    stock: TimeSeries = field(repr=False)
+    price: TimeSeries = field(repr=False)
+    book: TimeSeries = field(repr=False)
+    iva: TimeSeries = field(repr=False)
+    costs: tuple[TimeSeries, ...] = field(repr=False)
+    unit: TimeSeries = field(repr=False)
+    lacking: tuple[str, ...] = ()
+    fallbacks: Fallbacks = ()
+
+
+def read_flows(industry: Industry, data: Data, horizon: Horizon, spec: Spec) -> Flows:
+    """Where Census has book values, investment is their change plus the valuation adjustment (eq. 17)."""
+    lacking: list[str] = []
+    notes: list[str] = []
+
+    def read(formula: Formula | None) -> TimeSeries:
+        if formula is None:
+            return NOTHING
+        found = evaluate(formula, data, spec)
+        lacking.extend(found.lacking)
+        notes.extend((*found.faults, *found.late))
+        return found.values
+
+    stock, price, book, iva = read(industry.stock), read(industry.price), read(industry.book), read(industry.iva)
+    monthly_price = price.held(horizon.stop) if price.frequency == "M" else NOTHING
+    unit = read(industry.scale).lag(spec.inventory_sales_lag).held(horizon.stop)
+    if industry.book:
+        unit = unit / monthly_price
+    investment = (book.change() + iva) / monthly_price or read(industry.change)
+    if stock.frequency == "M":
+        investment, stock = investment or stock.change(), stock.quarter_end()
+    costs = tuple(cost for cost in map(read, industry.costs) if cost)
+    return Flows(
+        investment.before(horizon.stop),
+        stock,
+        monthly_price or price,
+        book.before(horizon.stop),
+        iva,
+        costs,
+        unit,
+        tuple(lacking),
+        tuple(notes),
+    )

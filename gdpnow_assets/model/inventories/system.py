@@ -1,0 +1,140 @@
+"""The inventory BVAR: a core of sales, output and employment that drives a block for each industry (steps 7b-g)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gdpnow_assets.catalog.schema import Inventories
+from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.econometrics.bvar import Var, fit_bvar, join_blocks
+from gdpnow_assets.econometrics.conditional import Evidence, conditional_forecast
+from gdpnow_assets.model.accounts import Horizon
+from gdpnow_assets.model.factor import read_panel
+from gdpnow_assets.model.fallback import Fallbacks
+from gdpnow_assets.model.formulas import Data
+from gdpnow_assets.model.inventories.flows import Flows
+from gdpnow_assets.model.inventories.valuation import Valuation
+from gdpnow_assets.timeseries import NOTHING, Array, TimeSeries, overlap, stack
+
+
+@dataclass(frozen=True)
+class Core:
+    series: Mapping[str, TimeSeries] = field(repr=False)
+    variables: int = 0
+    fallbacks: Fallbacks = ()
+    var: Var | None = field(default=None, repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class Investment:
+    """An industry's real investment: in each quarter, replayed, and in the months that were forecast."""
+
+    fitted: TimeSeries = NOTHING
+    forecast: TimeSeries = NOTHING
+
+
+@dataclass(frozen=True)
+class System:
+    """The industries that had the data for a block, and the most likely IVAs of months with book values only."""
+
+    investment: Mapping[str, Investment] = field(default_factory=dict)
+    iva: Mapping[str, TimeSeries] = field(default_factory=dict)
+
+
+def fit_core(plan: Inventories, data: Data, horizon: Horizon, spec: Spec) -> Core:
+    panel = read_panel("inventory BVAR", plan.core, data, spec.inventory_start, horizon.stop, spec)
+    oldest = horizon.stop - spec.dead_months
+    series = {name: one for name, one in panel.series.items() if one.stop > oldest and _long_enough([one], spec)}
+    if not (series and _long_enough(list(series.values()), spec)):
+        return Core({}, 0, panel.fallbacks)
+    var = _fit(list(series.values()), spec.inventory_core_tightness, spec)
+    return Core(series, len(series), panel.fallbacks, var)
+
+
+def forecast_system(
+    plan: Inventories,
+    core: Core,
+    flows: Mapping[str, Flows],
+    valuations: Mapping[str, Valuation],
+    horizon: Horizon,
+    spec: Spec,
+) -> System:
+    """Steps 7f and 7g in one solve.
+
+    In a month with a book value and no IVA, the price model is a noisy reading of investment. The path that
+    maximizes its likelihood and the BVAR's together has both the most likely IVAs and, given them, the
+    conditional forecasts of the other months.
+    """
+    names = list(core.series)
+    variables, blocks, industries = list(core.series.values()), [], []
+    for name, one in flows.items():
+        drivers = [names.index(driver) for driver in plan.industries[name].drivers if driver in names]
+        block = [
+            *(variables[position] for position in drivers),
+            (one.investment / one.unit).since(spec.inventory_start),
+        ]
+        valued = not one.book or valuations[name].deviation is not None
+        if drivers and valued and _long_enough(block, spec) and block[-1].stop == one.investment.stop:
+            blocks.append((drivers, _fit(block, spec.inventory_block_tightness, spec)))
+            variables.append(block[-1])
+            industries.append(name)
+    if core.var is None or not industries:
+        return System()
+
+    # The window opens with a month that is fully known, for the discrepancies' first lag, and spans the quarter.
+    steps, lags = max(horizon.stop - min(one.stop for one in variables) + 1, 3), spec.inventory_lags
+    window = np.stack([horizon.last_months(one, lags + steps) for one in variables], axis=-1)
+    past, future = window[:, lags - 1 :: -1].reshape(len(window), -1), window[:, lags:]
+    columns = {name: len(names) + position for position, name in enumerate(industries)}
+    readings = [
+        reading
+        for name, column in columns.items()
+        if name in valuations
+        for reading in _readings(flows[name], valuations[name], column, future.shape, horizon)
+    ]
+    evidence = Evidence(*(np.stack(part, axis=1) for part in zip(*readings, strict=True))) if readings else None
+    path = conditional_forecast(join_blocks(core.var, blocks), past, future, np.isfinite(future[-1]), evidence)
+
+    investment, iva = {}, {}
+    for name, column in columns.items():
+        one = flows[name]
+        months = path[:, :, column] * horizon.last_months(one.unit, steps)
+        forecast = TimeSeries("M", horizon.stop - steps, months[-1]).since(one.investment.stop)
+        investment[name] = Investment(horizon.series(months[:, -3:].sum(axis=1)), forecast)
+        if one.book:
+            iva[name] = forecast * one.price - one.book.change()
+    return System(investment, iva)
+
+
+def _readings(
+    flows: Flows, valuation: Valuation, column: int, shape: tuple[int, ...], horizon: Horizon
+) -> list[tuple[Array, Array]]:
+    """For each month with a book value and no IVA, the discrepancy's standardized shock as a linear function of
+    the path: the discrepancy is real investment less what the book value and the predicted IVA make it."""
+    if valuation.deviation is None:
+        return []
+    steps = shape[1]
+    implied = (flows.book.change() + valuation.predicted) / flows.price
+    unit, expected = horizon.last_months(flows.unit, steps), horizon.last_months(implied, steps)
+    readings = []
+    for month in range(flows.investment.stop, implied.stop):
+        step = month - (horizon.stop - steps)
+        loadings = np.zeros(shape)
+        loadings[:, step, column], loadings[:, step - 1, column] = (
+            unit[:, step],
+            -valuation.persistence * unit[:, step - 1],
+        )
+        value = expected[:, step] - valuation.persistence * expected[:, step - 1] + valuation.intercept
+        readings.append((loadings / valuation.deviation, value / valuation.deviation))
+    return readings
+
+
+def _fit(series: list[TimeSeries], tightness: float, spec: Spec) -> Var:
+    """Growth rates, levels and scaled flows all have the white-noise prior."""
+    return fit_bvar(stack(series, *overlap(series)), spec.inventory_lags, tightness, own_lag=0.0)
+
+
+def _long_enough(series: list[TimeSeries], spec: Spec) -> bool:
+    start, stop = overlap(series)
+    return stop - start >= spec.least_months + spec.inventory_lags

@@ -1,0 +1,139 @@
+"""Each industry's investment by the best model its data allow, and their chain-weighted sum (steps 7h and 7i)."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.econometrics.autoregression import fit_autoregression
+from gdpnow_assets.econometrics.index_numbers import fisher_ratio
+from gdpnow_assets.model.accounts import INVENTORIES, Accounts, Horizon
+from gdpnow_assets.model.fallback import Fallbacks, choose, lacks, listed
+from gdpnow_assets.model.inventories.flows import Flows
+from gdpnow_assets.model.inventories.system import Investment, System
+from gdpnow_assets.model.inventories.valuation import Valuation
+from gdpnow_assets.model.quarterly import autoregress
+from gdpnow_assets.timeseries import NOTHING, TimeSeries, stack
+
+SYSTEM, OWN_MONTHS, QUARTERLY = "the inventory BVAR", "its own months", "a quarterly autoregression"
+
+
+@dataclass(frozen=True)
+class IndustryForecast:
+    """Quarterly and in the industry's own real dollars; empty if it has no data.
+
+    `actual` is its investment through T, with any of T's months that BEA has not published estimated.
+    """
+
+    fitted: TimeSeries = NOTHING
+    model: str | None = None
+    actual: TimeSeries = field(default=NOTHING, repr=False)
+    stock: TimeSeries = field(default=NOTHING, repr=False)
+    price: TimeSeries = field(default=NOTHING, repr=False)
+    fallbacks: Fallbacks = ()
+
+
+@dataclass(frozen=True)
+class InventoryForecast:
+    """The real change in inventories at an annual rate.
+
+    Attributes:
+        last_quarter: The model's estimate for T, while BEA's is still to be revised.
+        industries: Roughly what each adds to the target quarter's change.
+    """
+
+    fitted: TimeSeries = NOTHING
+    last_quarter: float | None = None
+    industries: Mapping[str, float] = field(default_factory=dict)
+    fallbacks: Fallbacks = ()
+
+
+def forecast_industry(
+    name: str,
+    flows: Flows,
+    horizon: Horizon,
+    spec: Spec,
+    system: System | None = None,
+    valuation: Valuation | None = None,
+) -> IndustryForecast:
+    published, stop = horizon.published.ordinal + 1, horizon.target.ordinal + 1
+    models: dict[str, Callable[[], Investment]] = {}
+    if system is not None:
+        models[SYSTEM] = lambda: system.investment.get(name, Investment())
+        models[OWN_MONTHS] = lambda: _from_own_months(flows, valuation or Valuation(), horizon, spec)
+    models[QUARTERLY] = lambda: Investment(autoregress(flows.stock.change(), spec.industry_lags, horizon, spec))
+    results: dict[str, Investment] = {}
+
+    def defect(model: str) -> str | None:
+        results[model] = models[model]()
+        usable = flows.stock and flows.price and np.isfinite(horizon.of(results[model].fitted))
+        return None if usable else lacks(flows.lacking) or "has too little history"
+
+    choice = choose(f"inventories ({name})", list(models), defect, otherwise="left to the remainder")
+    if choice.chosen is None:
+        return IndustryForecast(fallbacks=choice.fallbacks)
+    investment = results[choice.chosen]
+    months = flows.investment.followed_by(investment.forecast.values)
+    actual = flows.stock.change() if choice.chosen == QUARTERLY else 3 * months.quarterly_mean()
+    price = flows.price.quarter_end() if flows.price.frequency == "M" else _at_recent_inflation(flows.price, stop, spec)
+    stock = flows.stock.before(published).held(stop)
+    return IndustryForecast(investment.fitted, choice.chosen, actual.before(published), stock, price, choice.fallbacks)
+
+
+def _from_own_months(flows: Flows, valuation: Valuation, horizon: Horizon, spec: Spec) -> Investment:
+    """Published investment, then book values with the predicted IVA, then an autoregression."""
+    published, lags = flows.investment, spec.inventory_lags
+    if len(published) < 4 * lags:
+        return Investment()
+    implied = (flows.book.change() + valuation.predicted) / flows.price if flows.book else NOTHING
+    unpublished, missing = horizon.stop - published.stop, horizon.stop - max(published.stop, implied.stop)
+    width = unpublished + lags
+    months = horizon.last_months(published, width)
+    months[:, lags:] = horizon.last_months(implied, unpublished)
+    if missing:
+        known = width - missing
+        model = fit_autoregression(published.values, (1, lags))
+        months[:, known:] = model.forecast(months[:, :known].ravel(), known * np.arange(1, len(months) + 1), missing)
+    return Investment(horizon.series(months[:, -3:].sum(axis=1)), TimeSeries("M", published.stop, months[-1, lags:]))
+
+
+def _at_recent_inflation(price: TimeSeries, stop: int, spec: Spec) -> TimeSeries:
+    inflation = np.nanmean(price.growth().values[-spec.industry_price_quarters :]) if len(price) > 1 else 0.0
+    return price.followed_by(price.values[-1] * np.exp(inflation * np.arange(1, stop - price.stop + 1)))
+
+
+def add_up_industries(
+    industries: Mapping[str, IndustryForecast], accounts: Accounts, final_due: int, horizon: Horizon, spec: Spec
+) -> InventoryForecast:
+    """
+    Args:
+        final_due: One past the last quarter whose third estimate is out.
+    """
+    present = {name: one for name, one in industries.items() if one.fitted}
+    if not present:
+        return InventoryForecast()
+    deflator = accounts.inventory_deflator.held(horizon.target.ordinal).lag()
+    fitted = _chain(list(present.values()), lambda one: one.fitted, horizon) / deflator
+    actual = _chain(list(present.values()), lambda one: one.actual, horizon) / deflator
+    shares = {name: 4 * horizon.of(one.fitted * one.price.lag() / deflator) for name, one in present.items()}
+
+    if absent := [name for name in industries if name not in present]:
+        rest = autoregress(accounts.quantities[INVENTORIES] - actual, spec.industry_lags, horizon, spec)
+        note = f"inventories: the remainder ({listed(absent)}) is forecast as one autoregression"
+        return InventoryForecast(fitted + rest, None, shares | {"remainder": horizon.of(rest)}, (note,))
+    # A revised copy of the accounts already holds the revisions that this estimate anticipates.
+    estimate = actual.at(horizon.published.ordinal)
+    provisional = accounts.real_time and final_due <= horizon.published.ordinal and np.isfinite(estimate)
+    return InventoryForecast(fitted, estimate if provisional else None, shares)
+
+
+def _chain(
+    industries: list[IndustryForecast], change: Callable[[IndustryForecast], TimeSeries], horizon: Horizon
+) -> TimeSeries:
+    """The Fisher growth of the stocks, as dollars a year at the prices that each quarter began with."""
+    span = horizon.first.ordinal, horizon.target.ordinal + 1
+    p0, p1 = (stack([one.price.lag(lag) for one in industries], *span) for lag in (1, 0))
+    q0 = stack([one.stock.lag() for one in industries], *span)
+    q1 = q0 + stack([change(one) for one in industries], *span)
+    return horizon.series(4 * (fisher_ratio(p0, q0, p1, q1) - 1) * (p0 * q0).sum(axis=1))

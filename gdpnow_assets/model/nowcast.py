@@ -1,0 +1,125 @@
+"""Running the whole model on a vintage."""
+
+import functools
+import hashlib
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from threadpoolctl import ThreadpoolController
+
+from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.model.accounts import Horizon
+from gdpnow_assets.model.aggregation import Growth
+from gdpnow_assets.model.graph import Memory
+from gdpnow_assets.model.wiring import keys, model_graph
+from gdpnow_assets.vintage import Vintage
+
+
+@dataclass(frozen=True, eq=False)
+class Nowcast:
+    """
+    Attributes:
+        spec: The day on which the specification that was used took effect.
+        values: Every node of the graph, by key.
+    """
+
+    vintage: Vintage
+    spec: date
+    values: Mapping[str, Any]
+
+    @property
+    def horizon(self) -> Horizon:
+        return self.values[keys.HORIZON]
+
+    @property
+    def quarter(self) -> pd.Period:
+        return self.horizon.target
+
+    @property
+    def growth(self) -> Growth:
+        return self.values[keys.NOWCAST]
+
+    @property
+    def results(self) -> dict[str, Any]:
+        """The result of each step that is an asset."""
+        return {key: self.values[key] for key, step in model_graph().steps.items() if step.group}
+
+    @property
+    def fallbacks(self) -> list[str]:
+        """Every fallback taken, those nearest the headline first."""
+        results = [self.values[key] for key in reversed(model_graph().steps)]
+        return list(dict.fromkeys(note for result in results for note in getattr(result, "fallbacks", ())))
+
+    def summary(self) -> dict[str, Any]:
+        """The JSON that `gdpnow nowcast` prints, less the bands."""
+        growth = self.growth
+        return {
+            "vintage": self.vintage.day.isoformat(),
+            "quarter": str(self.quarter),
+            "gdp": growth.gdp,
+            "data": self.vintage.kind,
+            "real_time_share": self.vintage.real_time_share,
+            "spec": spec_label(self.spec),
+            "components": {name: asdict(figure) for name, figure in growth.components.items()},
+            "aggregates": {name: asdict(figure) for name, figure in growth.aggregates.items()},
+            "fallbacks": self.fallbacks,
+        }
+
+
+class Model:
+    """Keep one for a run of vintages: it repeats only the steps whose inputs changed."""
+
+    def __init__(self) -> None:
+        self._catalog = load_catalog()
+        self._next_quarter, self._quarter_after = Memory(model_graph()), Memory(model_graph())
+        self._raw_keys = {key: keys.raw(key) for key in self._catalog.series}
+
+    def run(self, vintage: Vintage, quarter: pd.Period | None = None, spec: date | None = None) -> Nowcast:
+        """
+        Args:
+            quarter: T + 1, the default, or T + 2, which then builds on the nowcast of T + 1.
+            spec: Use the model as it stood on this day. Default: today's.
+        """
+        effective = self._catalog.spec_date(spec)
+        given: dict[str, Any] = {keys.SPEC: self._catalog.specs[effective], keys.QUARTER: None}
+        given |= {self._raw_keys[key]: observed for key, observed in vintage.series.items()}
+        given |= {keys.earlier(key): observed for key, observed in vintage.earlier.items()}
+        given |= {keys.due(release): due for release, due in vintage.due.items()}
+        given |= {keys.quarter_before(key): None for key in keys.HEADLINES.values()}
+        # Small dense solves are faster on one thread, and give the same last digits on any number of cores.
+        with _blas().limit(limits=1):
+            values = self._next_quarter.evaluate(given)
+            if quarter is not None and quarter != values[keys.HORIZON].target:
+                given[keys.QUARTER] = quarter
+                given |= {keys.quarter_before(key): values[key] for key in keys.HEADLINES.values()}
+                values = self._quarter_after.evaluate(given)
+        return Nowcast(vintage, effective, values)
+
+
+def spec_label(effective: date) -> str:
+    return "original" if effective == date.min else effective.isoformat()
+
+
+def fingerprint(vintage: Vintage, spec: date | None) -> str:
+    """A digest of all that a result depends on, besides its quarter: the data, the settings and the model's code."""
+    content = f"{vintage.digest} {load_catalog().spec_date(spec)} {code_digest()}"
+    return hashlib.blake2b(content.encode(), digest_size=16).hexdigest()
+
+
+@functools.cache
+def code_digest() -> str:
+    package, digest = Path(__file__).parents[1], hashlib.blake2b(digest_size=8)
+    folders = [path for folder in ("catalog", "econometrics", "model") for path in (package / folder).rglob("*")]
+    for path in sorted([*folders, package / "timeseries.py"]):
+        if path.suffix in (".py", ".toml"):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+@functools.cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController()

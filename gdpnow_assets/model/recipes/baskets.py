@@ -1,0 +1,74 @@
+"""Adding series up, and taking one out of another. A part is a pair: its value in dollars, and its index."""
+
+import numpy as np
+
+from gdpnow_assets.econometrics.index_numbers import fisher_ratio, fisher_remainder, tornqvist_growth
+from gdpnow_assets.model.recipes.frequency import last_quarter
+from gdpnow_assets.model.recipes.linking import chain
+from gdpnow_assets.timeseries import NOTHING, Array, TimeSeries, overlap, stack, total
+
+Part = tuple[TimeSeries, TimeSeries]
+
+_TYPICAL_MONTHS = 36
+
+
+def weighted(*parts: Part) -> TimeSeries:
+    """The index whose growth is the parts', weighted by the last period's values (Higgins 2014, eq. A1).
+
+    Weights that end early are held. Before a part begins, the others share its weight.
+    """
+    if not all(value and index for value, index in parts):
+        return NOTHING
+    growth = [index.growth() for _, index in parts]
+    start, stop = min(one.start for one in growth), min(one.stop for one in growth)
+    weights = [(last_quarter(value) if value.frequency == "Q" else value.lag()).held(stop) for value, _ in parts]
+    rates, shares = stack(growth, start, stop), stack(weights, start, stop)
+    shares = np.nan_to_num(shares) * np.isfinite(rates)
+    covered = shares.sum(axis=1)
+    mean = (shares * np.nan_to_num(rates)).sum(axis=1) / np.where(covered > 0, covered, np.nan)
+    return chain(TimeSeries("M", start, mean))
+
+
+def tornqvist(*parts: Part) -> TimeSeries:
+    """The index whose growth is the parts', weighted by their mean shares. Values that end early are held."""
+    stop = min(index.stop for _, index in parts)
+    start, values, indexes = _aligned([(value.held(stop), index) for value, index in parts])
+    return chain(TimeSeries("M", start + 1, tornqvist_growth(values, np.diff(np.log(indexes), axis=0))))
+
+
+def geometric_mean(*series: TimeSeries) -> TimeSeries:
+    return (total([one.log() for one in series]) / len(series)).exp()
+
+
+def fisher_sum(*parts: Part) -> TimeSeries:
+    """The Fisher quantity index of some parts."""
+    start, values, quantities = _aligned(list(parts))
+    prices = values / quantities
+    ratios = fisher_ratio(prices[:-1], quantities[:-1], prices[1:], quantities[1:])
+    return chain(TimeSeries(parts[0][0].frequency, start + 1, ratios).log())
+
+
+def fisher_less(whole: Part, *parts: Part) -> TimeSeries:
+    """The Fisher quantity index of an aggregate without some of its parts."""
+    if not parts:
+        return whole[1]
+    start, values, quantities = _aligned([whole, *parts])
+    ratios = fisher_remainder(values[:, 0], quantities[:, 0], values[:, 1:], quantities[:, 1:])
+    return chain(TimeSeries(whole[0].frequency, start + 1, ratios).log())
+
+
+def less(whole: TimeSeries, part: TimeSeries) -> TimeSeries:
+    """whole - part. Beyond the part's data it takes its median share of the nearest three years."""
+    share = part / whole
+    if not share:
+        return whole
+    shares = share.window(whole.start, whole.stop)
+    shares[: share.start - whole.start] = np.nanmedian(share.values[:_TYPICAL_MONTHS])
+    shares[share.stop - whole.start :] = np.nanmedian(share.values[-_TYPICAL_MONTHS:])
+    return whole.with_values(whole.values * (1 - shares))
+
+
+def _aligned(parts: list[Part]) -> tuple[int, Array, Array]:
+    start, stop = overlap([series for part in parts for series in part])
+    values, indexes = zip(*parts, strict=True)
+    return start, stack(values, start, stop), stack(indexes, start, stop)
