@@ -1,0 +1,173 @@
+"""`gdpnow shocks`: how much of a change in the outlook forecasters take to be permanent."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gdpnow_assets.cli.terminal import Json, print_json, print_table, progress, say
+from gdpnow_assets.errors import InputError
+from gdpnow_assets.home import Home
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from gdpnow_assets.shocks import ShockStudy
+
+_NAMES = {
+    "survey": "The survey",
+    "beveridge_nelson": "Beveridge-Nelson",
+    "unobserved_components": "Unobserved components",
+    "blanchard_quah": "Blanchard-Quah",
+    "campbell_krane": "Campbell-Krane",
+}
+
+
+def command(
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FILE...",
+            help="The SPF's or Livingston's workbooks, or your own table; and the CFNAI, if you have it.",
+        ),
+    ],
+    first: Annotated[int | None, typer.Option("--from", metavar="YEAR", help="The first surveys used.")] = None,
+    last: Annotated[int | None, typer.Option("--to", metavar="YEAR", help="The last surveys used.")] = None,
+    exclude: Annotated[
+        str | None, typer.Option(metavar="YEAR,...", help="Years to leave out, or `none`. Default: 2020.")
+    ] = None,
+    horizon: Annotated[
+        int | None,
+        typer.Option(help="Half-years until a transitory shock is gone. Default: the most possible, up to 9."),
+    ] = None,
+    replications: Annotated[int, typer.Option(help="Bootstrap samples.")] = 500,
+    seed: Annotated[int, typer.Option(help="Seeds the bootstrap and the search.")] = 0,
+    json: Json = False,
+) -> None:
+    """Split forecasters' revisions to GDP into permanent and transitory shocks (Krane 2006)."""
+    from gdpnow_assets.shocks import Options, stored_economy, study_shocks
+    from gdpnow_assets.store import Store
+
+    excluded = Options.excluded_years if exclude is None else _years(exclude)
+    options = Options(first, last, excluded, horizon, replications, seed)
+    if not json:
+        progress(f"Estimating, with {replications} bootstrap samples...")
+    study = study_shocks(files, stored_economy(Store(Home.locate().database)), options)
+    if json:
+        print_json(study.to_dict())
+        return
+    _print_estimate(study)
+    _print_regressions(study)
+    _print_comparison(study)
+    _print_notes(study)
+
+
+def _years(text: str) -> tuple[int, ...]:
+    if text.strip().lower() == "none":
+        return ()
+    years = [part.strip() for part in text.split(",")]
+    if not all(len(year) == 4 and year.isdecimal() for year in years):
+        raise InputError(f"--exclude takes years such as 2020,2021, or none, not {text!r}")
+    return tuple(map(int, years))
+
+
+def _print_estimate(study: "ShockStudy") -> None:
+    from gdpnow_assets.shocks.panel import half_year_label
+
+    estimate, dates = study.estimate, study.revisions.dates
+    first, last = half_year_label(dates[0]), half_year_label(dates[-1])
+    skipped = [str(year) for year in study.options.excluded_years if dates[0].year <= year <= dates[-1].year]
+    without = f", leaving out {', '.join(skipped)}" if skipped else ""
+    say(f"{study.panel.source}: {len(dates)} half-yearly revisions, {first} to {last}{without}")
+    say()
+    say(f"Permanent share: {estimate.permanent_share:.2f} (standard error {estimate.standard_error:.2f})")
+    say("95 percent likelihood interval: {:.2f} to {:.2f}".format(*estimate.likelihood_interval))
+    say("By horizon assumed: " + ", ".join(f"{k}: {share:.2f}" for k, share in study.sensitivity.items()))
+    for warning in study.warnings:
+        say(f"Warning: {warning}")
+
+    say("\nRevision to the level of GDP k half-years on, percent, after a typical shock")
+    shares = [f"Share:\n{name}" for name in ("transit.", "perm.", "noise")]
+    paths = [estimate.responses.loc[f"scaled_{name}"] for name in ("transitory", "permanent")]
+    print_table(
+        ["k", "Transitory\n(s.e.)", "Permanent\n(s.e.)", "Variance", *shares],
+        (
+            [
+                k,
+                *(_pair(path.loc[k], "estimate", "standard_error") for path in paths),
+                row["variance"],
+                row["transitory"],
+                row["permanent"] + row["trend"] + row["covariance"],
+                row["measurement"],
+            ]
+            for k, row in estimate.decomposition.iterrows()
+        ),
+    )
+
+
+def _print_regressions(study: "ShockStudy") -> None:
+    if study.rationality is not None and study.actual is not None:
+        published, count = study.actual["as_published"].sum(), len(study.actual)
+        say(f"Rationality: outcome = a + b forecast ({published} of {count} outcomes as then published)")
+        print_table(
+            ["k", "Mean error", "RMSE", "a (s.e.)", "b (s.e.)", "p: a=0, b=1"],
+            (
+                [
+                    k,
+                    _pair(row, "mean_error", "mean_error_se"),
+                    row["rmse"],
+                    _pair(row, "intercept", "intercept_se"),
+                    _pair(row, "slope", "slope_se"),
+                    row["p_value"],
+                ]
+                for k, row in study.rationality.iterrows()
+            ),
+        )
+    if study.regressions is not None:
+        say("What moves the current revision (p-values in brackets)")
+        terms = ("lagged_error", "cfnai", "weak")
+        print_table(
+            ["Revision", "Last error", "CFNAI", "Weak CFNAI", "R2"],
+            (
+                [outcome, *(_pair(row, term, f"{term}_p") for term in terms), row["r_squared"]]
+                for (outcome, _), row in study.regressions.iterrows()
+            ),
+        )
+    if study.averaging is not None:
+        say("What averaging hides: standard deviation of the current revision, percent of GDP")
+        columns = ["consensus_deviation", "individual_deviation_bound", "individual_deviation_measured"]
+        print_table(
+            ["Consensus", "Individuals, from top and bottom 10", "Individuals, measured"],
+            study.averaging.summary()[columns].to_numpy().tolist(),
+            text_columns=0,
+        )
+
+
+def _print_comparison(study: "ShockStudy") -> None:
+    if not study.rivals.models:
+        return
+    say("Beside statistical models: standard deviation of the current revision, percent of GDP")
+    columns = ["total", "transitory", "permanent", "correlation"]
+    print_table(
+        ["Model", "Total", "Transitory", "Permanent", "Corr."],
+        (
+            [_NAMES[model] + (" + CFNAI" if with_cfnai else ""), *row[columns]]
+            for (model, with_cfnai), row in study.comparison.deviations.iterrows()
+        ),
+    )
+
+
+def _print_notes(study: "ShockStudy") -> None:
+    say("Assumptions")
+    for assumption in study.assumptions:
+        say(f"  {assumption}")
+    if study.left_out:
+        say("\nLeft out")
+        for stage, reason in study.left_out.items():
+            say(f"  {_NAMES.get(stage, stage.replace('_', ' ').capitalize())}: {reason}")
+        if set(study.left_out) != {"averaging"}:
+            say("  Series come from the store: `gdpnow fetch` or `gdpnow import` adds them.")
+
+
+def _pair(row: "pd.Series", value: str, note: str) -> str:
+    return f"{row[value]:z.2f} ({row[note]:.2f})" if row.notna()[value] else ""

@@ -1,0 +1,68 @@
+"""What a reader must know before quoting an estimate."""
+
+from gdpnow_assets.shocks.averaging import Averaging
+from gdpnow_assets.shocks.estimation import Estimate
+from gdpnow_assets.shocks.panel import Panel
+from gdpnow_assets.shocks.revisions import Revisions
+from gdpnow_assets.shocks.specification import PAPER_HORIZON
+
+# A transitory share below this prints as zero.
+_NEGLIGIBLE = 0.005
+
+
+def assumptions(panel: Panel, revisions: Revisions) -> tuple[str, ...]:
+    """What identifies the model on this panel, and where that departs from the paper."""
+    horizon = revisions.horizon
+    lines = [
+        f"A transitory shock is assumed to be gone from the level of GDP by horizon {horizon}, "
+        f"{6 * horizon} months on. Whatever outlasts that counts as permanent."
+    ]
+    if horizon < PAPER_HORIZON:
+        lines.append(
+            f"Krane (2006) allows {6 * PAPER_HORIZON} months. With fewer horizons a slow recovery looks "
+            "permanent, so this share is not the paper's measure."
+        )
+    if revisions.long_run.empty:
+        lines.append(
+            "The files have too few changes in a long-run forecast, so trend growth is assumed never to be revised."
+        )
+    return (*lines, *panel.caveats)
+
+
+def warnings(
+    estimate: Estimate, revisions: Revisions, averaging: Averaging | None, replications: int
+) -> tuple[str, ...]:
+    """Signs that the data say little about the split, or go against the paper's premises."""
+    lines = []
+    low, high = estimate.likelihood_interval
+    if estimate.is_flat:
+        lines.append(
+            f"The likelihood is flat: every permanent share from {low:.2f} to {high:.2f} fits about as well. "
+            "The panel barely tells the two shocks apart."
+        )
+    if estimate.permanent_share > 1 - _NEGLIGIBLE:
+        lines.append(
+            "The transitory shock is estimated to have no variance. At that boundary the standard error is "
+            "not a guide, and the transitory responses mean nothing."
+        )
+    elif high == 1:
+        lines.append(
+            "The likelihood is flat up to a share of 1: the panel does not show that any of the current "
+            "revision is transitory, and the transitory responses are weakly identified."
+        )
+    if estimate.parameters.permanent[-1] <= 0:
+        lines.append("The permanent shock's lasting effect is not positive, which the model (eq. 5) rules out.")
+    complete, dates = len(revisions.growth.dropna()), len(revisions.dates)
+    if complete < dates / 2:
+        lines.append(
+            f"Only {complete} of the {dates} revisions reach horizon {revisions.horizon}, and the split "
+            "rests mostly on those."
+        )
+    if estimate.replications < 0.95 * replications:
+        lines.append(f"Only {estimate.replications} of {replications} bootstrap samples converged.")
+    if averaging and averaging.measured_variance > averaging.variance_bound:
+        lines.append(
+            "Individual revisions are more dispersed than the bound from the ten highest and ten lowest "
+            "allows, so on this panel it is not a bound."
+        )
+    return tuple(lines)

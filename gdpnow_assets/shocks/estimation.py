@@ -1,0 +1,159 @@
+"""Maximum-likelihood estimates of the revision model, and how far to trust them (Krane 2006, section 4)."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy.stats import chi2
+
+from gdpnow_assets.econometrics import Array
+from gdpnow_assets.errors import InputError
+from gdpnow_assets.shocks.likelihood import Fit, Likelihood
+from gdpnow_assets.shocks.model import Parameters, responses, variance_decomposition
+from gdpnow_assets.shocks.revisions import Revisions
+from gdpnow_assets.shocks.specification import FLAT_WIDTH
+
+SCALARS = ("permanent_share", "transitory_variance", "permanent_variance", "trend_variance", "covariance")
+
+# A factor model's likelihood has several peaks, so the search starts from several points.
+_STARTS = 20
+_SHARES = np.linspace(0.02, 1, 50)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The tables have the columns `estimate`, `standard_error`, `low` and `high`, the last two a 95 percent
+    percentile interval from the bootstrap.
+
+    Attributes:
+        log_likelihood: Eq. 15, which leaves out the constant.
+        scalars: The permanent share and the shocks' variances, by name.
+        responses: Table 2 and Figure 3, by response and horizon.
+        decomposition: Table 3, by horizon.
+        shocks: Figure 4: u, e and w by half-year, in points at an annual rate.
+        profile: Twice the log likelihood lost by holding the permanent share at each value of its index.
+        replications: The bootstrap samples whose fit converged, which are the ones used.
+    """
+
+    parameters: Parameters
+    log_likelihood: float
+    scalars: pd.DataFrame
+    responses: pd.DataFrame
+    decomposition: pd.DataFrame
+    shocks: pd.DataFrame
+    profile: pd.Series
+    replications: int
+
+    @property
+    def permanent_share(self) -> float:
+        return self.parameters.permanent_share
+
+    @property
+    def standard_error(self) -> float:
+        """Of the permanent share."""
+        return float(self.scalars.loc["permanent_share", "standard_error"])
+
+    @property
+    def likelihood_interval(self) -> tuple[float, float]:
+        """The least and greatest permanent share that a likelihood-ratio test at 5 percent accepts."""
+        accepted = [self.permanent_share, *self.profile.index[self.profile <= chi2.ppf(0.95, 1)]]
+        return float(min(accepted)), float(max(accepted))
+
+    @property
+    def is_flat(self) -> bool:
+        low, high = self.likelihood_interval
+        return high - low >= FLAT_WIDTH
+
+
+def fit_model(revisions: Revisions, seed: int = 0) -> Parameters:
+    """The point estimates alone."""
+    likelihood = Likelihood.of(revisions)
+    return likelihood.parameters(_peaks(likelihood, np.random.default_rng(seed))[0].x)
+
+
+def share_by_horizon(revisions: Revisions, seed: int = 0) -> pd.Series:
+    """The permanent share had the transitory shock been assumed gone at each horizon from 1 to J."""
+    horizons = pd.RangeIndex(1, revisions.horizon + 1, name="horizon")
+    cuts = [replace(revisions, growth=revisions.growth.iloc[:, : horizon + 1]) for horizon in horizons]
+    return pd.Series([fit_model(cut, seed).permanent_share for cut in cuts], horizons, name="permanent_share")
+
+
+def estimate_model(revisions: Revisions, replications: int = 500, seed: int = 0) -> Estimate:
+    """Maximize eq. 15, profile it in the permanent share, and bootstrap it by resampling half-years."""
+    likelihood = Likelihood.of(revisions)
+    search, sampling = np.random.default_rng(seed).spawn(2)
+    peaks = _peaks(likelihood, search)
+    profile = _profile(likelihood, peaks)
+    # Walking along the profile can come upon a peak that the random starts missed.
+    best = _highest([peaks[0], likelihood.maximize(_highest(profile).x)])
+    parameters = likelihood.parameters(best.x)
+
+    draws = _bootstrap(likelihood, best, replications, sampling)
+    scalars = _summarize(np.array([[getattr(one, name) for name in SCALARS] for one in (parameters, *draws)]))
+    paths = np.array([np.concatenate(list(responses(one).values())) for one in (parameters, *draws)])
+    path_names = [list(responses(parameters)), range(revisions.horizon + 1)]
+    shocks = pd.DataFrame(
+        likelihood.shocks(best.x, len(revisions.growth)),
+        index=revisions.growth.index,
+        columns=["transitory", "permanent", "trend"],
+    )
+    losses = [max(2 * (best.log_likelihood - fit.log_likelihood), 0) for fit in profile]
+    return Estimate(
+        parameters=parameters,
+        log_likelihood=best.log_likelihood,
+        scalars=scalars.set_axis(pd.Index(SCALARS, name="name")),
+        responses=_summarize(paths).set_axis(pd.MultiIndex.from_product(path_names, names=["response", "horizon"])),
+        decomposition=variance_decomposition(parameters),
+        shocks=shocks.loc[revisions.dates],
+        profile=pd.Series(losses, pd.Index(_SHARES.round(2), name="permanent_share"), name="likelihood_ratio"),
+        replications=len(draws),
+    )
+
+
+def _highest(fits: Iterable[Fit]) -> Fit:
+    return max(fits, key=lambda fit: (fit.converged, fit.log_likelihood))
+
+
+def _peaks(likelihood: Likelihood, rng: np.random.Generator) -> list[Fit]:
+    """The distinct local maxima found, highest first."""
+    fits = [likelihood.maximize(likelihood.random_start(rng)) for _ in range(_STARTS)]
+    distinct = {round(fit.log_likelihood, 2): fit for fit in fits if fit.converged}
+    if not distinct:
+        raise InputError("the panel cannot identify the model: no search for the likelihood's peak converged")
+    return [distinct[height] for height in sorted(distinct, reverse=True)]
+
+
+def _profile(likelihood: Likelihood, peaks: list[Fit]) -> list[Fit]:
+    """The best fit at each share, found by walking both ways from each of the highest peaks."""
+    found: list[list[Fit]] = [[] for _ in _SHARES]
+    for peak in peaks[:4]:
+        middle = int(np.searchsorted(_SHARES, likelihood.parameters(peak.x).permanent_share))
+        for walk in (range(middle, len(_SHARES)), reversed(range(middle))):
+            fit = peak
+            for step in walk:
+                fit = likelihood.maximize_at_share(_SHARES[step], fit.x)
+                found[step].append(fit)
+    return [_highest(fits) for fits in found]
+
+
+def _bootstrap(likelihood: Likelihood, best: Fit, replications: int, rng: np.random.Generator) -> list[Parameters]:
+    draws = []
+    for _ in range(replications):
+        sample = likelihood.resample(rng)
+        # Starting only from the estimate would hide the samples whose highest peak is elsewhere.
+        fit = _highest([sample.maximize(best.x), sample.maximize(sample.random_start(rng))])
+        if fit.converged:
+            draws.append(likelihood.parameters(fit.x))
+    if len(draws) < replications / 2:
+        raise InputError(
+            f"the panel cannot identify the model: only {len(draws)} of {replications} bootstrap samples have a maximum"
+        )
+    return draws
+
+
+def _summarize(values: Array) -> pd.DataFrame:
+    """The first row is the estimate and the others are its bootstrap draws."""
+    low, high = np.quantile(values[1:], [0.025, 0.975], axis=0)
+    spread = values[1:].std(axis=0, ddof=1)
+    return pd.DataFrame({"estimate": values[0], "standard_error": spread, "low": low, "high": high})

@@ -1,0 +1,111 @@
+"""From forecasts to the revisions that the model explains (Krane 2006, eqs. 4 and 5)."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from gdpnow_assets.errors import InputError
+from gdpnow_assets.shocks.panel import Panel, half_year_growth
+from gdpnow_assets.shocks.specification import (
+    MAX_LONG_RUN_SPAN,
+    MIN_LONG_RUN_CHANGES,
+    MIN_REVISIONS,
+    PAPER_HORIZON,
+    Options,
+)
+
+
+@dataclass(frozen=True)
+class Revisions:
+    """Changes in forecast growth from one survey to the next, in points at an annual rate.
+
+    Attributes:
+        growth: A row for each consecutive half-year and a column for each horizon 0..J; NaN where unknown.
+        long_run: The `change` in the long-run forecast, and the `span` of half-years it built up over, for
+            the half-years that have one. Empty when the model is to do without shocks to trend growth.
+    """
+
+    growth: pd.DataFrame
+    long_run: pd.DataFrame
+
+    @property
+    def horizon(self) -> int:
+        return self.growth.shape[1] - 1
+
+    @property
+    def dates(self) -> pd.PeriodIndex:
+        """The half-years with a revision."""
+        return self.growth.dropna(how="all").index
+
+
+def select_surveys(panel: Panel, options: Options) -> Panel:
+    """The surveys of the chosen years."""
+    asked = [survey.month.year for survey in panel.surveys if np.isfinite(survey.long_run)]
+    default_first = min(asked) if len(asked) > MIN_LONG_RUN_CHANGES else 0
+    years = range(options.first_year or default_first, (options.last_year or 9999) + 1)
+    surveys = tuple(
+        survey
+        for survey in panel.surveys
+        if survey.month.year in years and survey.month.year not in options.excluded_years
+    )
+    if not surveys:
+        span = f"{panel.surveys[0].month.year} to {panel.surveys[-1].month.year}"
+        raise InputError(f"the panel is too short: none of its surveys ({span}) is in the years chosen")
+    return replace(panel, surveys=surveys)
+
+
+def revise(forecasts: pd.DataFrame) -> pd.DataFrame:
+    """f_t growth(t+k) - f_{t-1} growth(t+k): horizon k of this survey less horizon k+1 of the last."""
+    return (forecasts - forecasts.shift(1).shift(-1, axis=1)).iloc[:, :-1]
+
+
+def forecast_revisions(panel: Panel, horizon: int | None = None) -> Revisions:
+    """The panel's revisions at horizons 0..J.
+
+    Raises:
+        InputError: The panel cannot identify the model.
+    """
+    growth = revise(half_year_growth(panel.surveys))
+    growth = growth.iloc[:, : _supported_horizon(growth, len(panel.surveys), horizon) + 1]
+    complete = growth.dropna().to_numpy()
+    # Two shocks and some noise need three directions of movement, and horizon 0 must be among them.
+    if np.linalg.matrix_rank(complete, tol=1e-6) < min(3, growth.shape[1]) or complete[:, 0].std() < 1e-6:
+        raise InputError(
+            "the panel cannot identify the model: its forecasts are never revised, or are revised in "
+            "lockstep at every horizon"
+        )
+    return Revisions(growth, _long_run_changes(panel))
+
+
+def _supported_horizon(growth: pd.DataFrame, surveys: int, wanted: int | None) -> int:
+    if surveys <= MIN_REVISIONS:
+        raise InputError(
+            f"the panel is too short to identify the model: it has {surveys} half-yearly surveys and needs "
+            f"at least {MIN_REVISIONS + 1}"
+        )
+    needed = wanted or 1
+    unbroken = growth.notna().cummin(axis=1).sum()
+    if (count := unbroken.get(needed, 0)) < MIN_REVISIONS:
+        supported = int((unbroken >= MIN_REVISIONS).sum()) - 1
+        advice = (
+            f"It supports a horizon of {supported} at most"
+            if supported >= 1
+            else "A revision needs surveys in two half-years running, the first reaching three half-years out"
+        )
+        raise InputError(
+            f"the panel is too ragged to identify the model: {count} of its {surveys} surveys revise every "
+            f"horizon from 0 to {needed}, and at least {MIN_REVISIONS} must. {advice}"
+        )
+    return wanted or min(int((unbroken >= MIN_REVISIONS).sum()) - 1, PAPER_HORIZON)
+
+
+def _long_run_changes(panel: Panel) -> pd.DataFrame:
+    """w_t of eq. 5, or the sum of two of them where the question skips a survey."""
+    asked = [survey for survey in panel.surveys if np.isfinite(survey.long_run)]
+    index = pd.PeriodIndex([survey.half_year for survey in asked], freq="Q", name="half_year")
+    rates = 100 * np.log1p(np.array([survey.long_run for survey in asked]) / 100)
+    changes = pd.DataFrame({"change": np.diff(rates), "span": np.diff(index.asi8) // 2}, index=index[1:])
+    changes = changes[changes["span"] <= MAX_LONG_RUN_SPAN]
+    usable = len(changes) >= MIN_LONG_RUN_CHANGES and changes["change"].any()
+    return changes if usable else changes.iloc[:0]

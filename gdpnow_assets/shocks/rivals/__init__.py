@@ -1,0 +1,1 @@
+"""Four statistical models that split shocks to GDP into permanent and transitory (Krane 2006, section 5)."""

@@ -1,0 +1,63 @@
+"""What a quarterly model says about shocks, and the same in a survey's half-years (Krane 2006, eq. 17)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from gdpnow_assets.econometrics import Array
+
+QUARTERS = 48
+
+
+@dataclass(frozen=True)
+class Impulses:
+    """Responses of the level of GDP, in percent, to orthogonal shocks of one standard deviation.
+
+    Attributes:
+        permanent: The part the model calls permanent, by quarter from impact (rows) and shock (columns).
+        transitory: The rest of the response, laid out alike.
+        shocks: The estimated shocks, a row for each consecutive quarter.
+    """
+
+    permanent: Array
+    transitory: Array
+    shocks: pd.DataFrame
+
+    @property
+    def total(self) -> Array:
+        return self.permanent + self.transitory
+
+    def transitory_share(self, quarters: int) -> float:
+        """Of the variance of the error in forecasting the level so many quarters ahead."""
+        return float((self.transitory[:quarters] ** 2).sum() / (self.total[:quarters] ** 2).sum())
+
+    def revisions(self) -> pd.Series:
+        """The model's horizon-0 revision in each half-year, from the shocks of the half-year before."""
+        weights = half_year_loadings(self.total, 0)[0]
+        learned = pd.concat([self.shocks.shift(1), self.shocks], axis=1) @ weights
+        closing = learned[learned.index.quarter % 2 == 0].dropna()
+        return closing.set_axis(closing.index + 2)
+
+
+def half_year_loadings(level: Array, horizon: int) -> Array:
+    """Eq. 17: the revision at horizons 0..`horizon` to each shock of the last half-year's two quarters,
+
+        revision(k) = omega[2k + 3] shock(first quarter) + omega[2k + 2] shock(second quarter),
+
+    where omega[i] is the response of the level i quarters on. The paper prints a sum over i as well, but
+    omega is already the sum of the responses of growth (eqs. 25 and 26), and summing twice would diverge.
+    """
+    k = np.arange(horizon + 1)
+    return np.hstack([level[2 * k + 3], level[2 * k + 2]])
+
+
+def scaled_response(level: Array, horizon: int) -> Array:
+    """The expected revision at each horizon, given one of a standard deviation at horizon 0.
+
+    This weights the quarters' and the shocks' responses by their covariance with the horizon-0 revision
+    (footnote 18), and its first element is that revision's standard deviation.
+    """
+    loadings = half_year_loadings(level, horizon)
+    deviation = np.linalg.norm(loadings[0])
+    return loadings @ loadings[0] / deviation if deviation else np.zeros(horizon + 1)

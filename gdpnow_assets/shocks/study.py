@@ -1,0 +1,172 @@
+"""The whole of Krane (2006), from files to one result."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from gdpnow_assets.errors import MissingDataError
+from gdpnow_assets.shocks import cautions
+from gdpnow_assets.shocks.averaging import Averaging, averaging_bound
+from gdpnow_assets.shocks.comparison import Comparison, compare
+from gdpnow_assets.shocks.economy import Economy
+from gdpnow_assets.shocks.estimation import Estimate, estimate_model, share_by_horizon
+from gdpnow_assets.shocks.panel import Panel, half_year_growth, half_year_label
+from gdpnow_assets.shocks.readers import read_surveys
+from gdpnow_assets.shocks.regressions import incoming_news, news_regressions, rationality
+from gdpnow_assets.shocks.revisions import Revisions, forecast_revisions, select_surveys
+from gdpnow_assets.shocks.rivals.fitting import Rivals, fit_rivals
+from gdpnow_assets.shocks.specification import Options
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class ShockStudy:
+    """A stage that is None had no data, and `left_out` says what it needs.
+
+    Attributes:
+        panel: The surveys used.
+        forecasts: Their growth by half-year and horizon.
+        sensitivity: The permanent share under each shorter horizon.
+        actual: The outcomes, as `Economy.actual_growth` gives them, from the first survey on.
+        rationality: Table 1.
+        regressions: Table 4, for the `total` revision and the two shocks.
+        averaging_regressions: The same for the gaps of Appendix 3.
+    """
+
+    options: Options
+    panel: Panel
+    forecasts: pd.DataFrame
+    revisions: Revisions
+    estimate: Estimate
+    sensitivity: pd.Series
+    actual: pd.DataFrame | None
+    rationality: pd.DataFrame | None
+    regressions: pd.DataFrame | None
+    averaging: Averaging | None
+    averaging_regressions: pd.DataFrame | None
+    rivals: Rivals
+    comparison: Comparison
+    assumptions: tuple[str, ...]
+    warnings: tuple[str, ...]
+    left_out: Mapping[str, str]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table there is, flat: keys are columns, and half-years are text such as `2005H1`."""
+        tables = {
+            "forecasts": self.forecasts.stack().dropna().to_frame("growth"),
+            "revisions": self.revisions.growth.stack().dropna().to_frame("revision"),
+            "long_run_revisions": self.revisions.long_run,
+            "parameters": self.estimate.scalars,
+            "responses": self.estimate.responses,
+            "variance_decomposition": self.estimate.decomposition,
+            "shocks": self.estimate.shocks,
+            "profile": self.estimate.profile.to_frame(),
+            "sensitivity": self.sensitivity.to_frame(),
+            "actual": self.actual,
+            "rationality": self.rationality,
+            "regressions": self.regressions,
+            "averaging_regressions": self.averaging_regressions,
+            "comparison": self.comparison.deviations,
+            "comparison_responses": self.comparison.responses,
+        }
+        return {name: _flat(table) for name, table in tables.items() if table is not None}
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `gdpnow shocks --json` prints. A number that does not exist is None."""
+        dates = self.revisions.dates
+        return {
+            "source": self.panel.source,
+            "permanent_share": self.estimate.permanent_share,
+            "standard_error": self.estimate.standard_error,
+            "likelihood_interval": list(self.estimate.likelihood_interval),
+            "flat_likelihood": self.estimate.is_flat,
+            "log_likelihood": self.estimate.log_likelihood,
+            "first": half_year_label(dates[0]),
+            "last": half_year_label(dates[-1]),
+            "observations": len(dates),
+            "horizon": self.revisions.horizon,
+            "excluded_years": list(self.options.excluded_years),
+            "replications": self.estimate.replications,
+            "seed": self.options.seed,
+            "assumptions": list(self.assumptions),
+            "warnings": list(self.warnings),
+            "left_out": dict(self.left_out),
+            "averaging": self.averaging and _records(self.averaging.summary())[0],
+            **{name: _records(table) for name, table in self.tables().items()},
+        }
+
+
+def study_shocks(
+    files: Iterable[str | Path], economy: Economy | None = None, options: Options | None = None
+) -> ShockStudy:
+    """Read the surveys in `files`, and any CFNAI among them, and run every stage that the data allow.
+
+    Raises:
+        InputError: A file cannot be read, or the panel cannot identify the model.
+    """
+    panel, cfnai = read_surveys(files)
+    economy = economy or Economy()
+    return study_panel(panel, replace(economy, cfnai=cfnai or economy.cfnai), options or Options())
+
+
+def study_panel(panel: Panel, economy: Economy, options: Options) -> ShockStudy:
+    panel = select_surveys(panel, options)
+    forecasts = half_year_growth(panel.surveys)
+    revisions = forecast_revisions(panel, options.horizon)
+    estimate = estimate_model(revisions, options.replications, options.seed)
+    left_out = {}
+
+    def attempt(name: str, stage: Callable[[], T]) -> T | None:
+        try:
+            return stage()
+        except MissingDataError as lack:
+            left_out[name] = str(lack)
+            return None
+
+    def outcomes() -> pd.DataFrame:
+        actual = economy.actual_growth().loc[forecasts.index[0] :].rename_axis("half_year")
+        return actual[~actual.index.year.isin(options.excluded_years)]
+
+    def on_news(table: pd.DataFrame) -> pd.DataFrame:
+        news = incoming_news(forecasts, outcomes()["growth"], panel.months, economy.activity())
+        return news_regressions(table, news)
+
+    shocks = revisions.growth[0].to_frame("total").join(estimate.shocks[["transitory", "permanent"]])
+    table_1 = attempt("rationality", lambda: rationality(forecasts, outcomes()["growth"]))
+    table_4 = attempt("regressions", lambda: on_news(shocks))
+    averaging = attempt("averaging", lambda: averaging_bound(panel, options.seed))
+    on_gaps = attempt("averaging_regressions", lambda: on_news(averaging.gaps)) if averaging else None
+    rivals = fit_rivals(economy, panel.surveys[-1].half_year, options.excluded_years)
+    return ShockStudy(
+        options=options,
+        panel=panel,
+        forecasts=forecasts,
+        revisions=revisions,
+        estimate=estimate,
+        sensitivity=share_by_horizon(revisions, options.seed),
+        actual=outcomes() if economy.has("gdp") else None,
+        rationality=table_1,
+        regressions=table_4,
+        averaging=averaging,
+        averaging_regressions=on_gaps,
+        rivals=rivals,
+        comparison=compare(estimate, revisions, rivals),
+        assumptions=cautions.assumptions(panel, revisions),
+        warnings=cautions.warnings(estimate, revisions, averaging, options.replications),
+        left_out={**left_out, **rivals.left_out},
+    )
+
+
+def _flat(table: pd.DataFrame) -> pd.DataFrame:
+    flat = table.reset_index()
+    if "half_year" in flat:
+        flat["half_year"] = [half_year_label(half_year) for half_year in flat["half_year"]]
+    return flat
+
+
+def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return table.astype(object).where(table.notna(), None).to_dict("records")

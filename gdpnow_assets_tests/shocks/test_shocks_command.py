@@ -1,0 +1,107 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+from gdpnow_assets.cli import app
+from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.errors import InputError
+from gdpnow_assets.home import Home
+from gdpnow_assets.shocks import Economy, Options, stored_economy, study_shocks
+from gdpnow_assets.store import Store
+
+
+def shocks(*arguments):
+    command = ["shocks", "--replications", "20", *map(str, arguments)]
+    return CliRunner().invoke(app, command, catch_exceptions=False).stdout
+
+
+def test_a_long_table_gives_the_share_its_forecasters_hold(blue_chip_rows, tmp_path):
+    blue_chip_rows(range(1800, 2000)).to_csv(tmp_path / "long.csv", index=False)
+    result = json.loads(shocks(tmp_path / "long.csv", "--horizon", 1, "--json"))
+    assert result["observations"] == 399
+    assert result["permanent_share"] == pytest.approx(0.75, abs=0.06)
+    assert 0.005 < result["standard_error"] < 0.05
+
+
+def test_a_shock_that_leaves_no_trace_at_the_last_horizon_is_reported_as_unidentified(blue_chip_file):
+    # These forecasters undo a shock in one step. Given two, it looks like a permanent shock that overshoots.
+    result = json.loads(shocks(blue_chip_file, "--horizon", 2, "--json"))
+    assert result["flat_likelihood"]
+    assert "The likelihood is flat" in result["warnings"][0]
+
+
+def test_the_store_supplies_the_regressions_and_the_rivals(blue_chip_file):
+    rng = np.random.default_rng(0)
+    quarters, months = (pd.date_range("1967", "2006-12", freq=start) for start in ("QS", "MS"))
+    gdp = np.exp(rng.normal(0.007, 0.007, len(quarters)).cumsum())
+    columns = ["series_id", "frequency", "period", "known_on", "value"]
+    rows = [
+        ("GDPC1", "Q", quarters, quarters + pd.Timedelta(days=120), gdp),
+        ("UNRATE", "M", months, pd.NaT, rng.normal(5, 1, len(months))),
+        ("CFNAI", "M", months, pd.NaT, rng.normal(0, 1, len(months))),
+    ]
+    observations = pd.concat(pd.DataFrame(dict(zip(columns, row, strict=True))) for row in rows)
+    store = Store(Home.locate().database)
+    store.add(Delivery("test", observations.reset_index(drop=True)))
+
+    text = shocks(blue_chip_file, "--horizon", 1)
+    assert "(50 of 50 outcomes as then published)" in text
+    assert "Weak CFNAI" in text
+    assert "Blanchard-Quah + CFNAI" in text
+    assert "Campbell-Krane: needs" in text
+
+    store.set_note("simulated", "1")
+    assert not stored_economy(store).series
+
+
+def test_with_an_empty_home_it_says_what_it_left_out_and_creates_nothing(blue_chip_file, tmp_path):
+    text = shocks(blue_chip_file, "--horizon", 2, "--from", 1985, "--to", 2003, "--exclude", "1990")
+    assert "34 half-yearly revisions, 1985H2 to 2003H2, leaving out 1990" in text
+    assert "Permanent share: 0." in text
+    assert "Blanchard-Quah: needs A191RX or GDPC1 or A191RA, UNRATE" in text
+    assert "gdpnow fetch" in text
+    assert not (tmp_path / "home").exists()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--exclude", "covid"], "takes years"),
+        (["--from", 2000, "--to", 1990], "is after the last"),
+        (["--horizon", 0], "horizon must be from 1"),
+        (["--replications", 1], "at least 20 replications"),
+        (["--seed", -1], "must not be negative"),
+        (["--from", 2001], "too short"),
+        (["--horizon", 15], "too ragged"),
+    ],
+)
+def test_bad_options_are_named(blue_chip_file, arguments, message):
+    with pytest.raises(InputError, match=message):
+        shocks(blue_chip_file, *arguments)
+
+
+def test_the_spf_leaves_out_2020_and_does_not_pass_for_the_papers_result(real_data):
+    files = [real_data / "surveys" / name for name in ("mean_RGDP_level.xlsx", "mean_RGDP10_level.xlsx")]
+    result = json.loads(shocks(*files, "--json"))
+    # 1992H2 to 2024H1 is 64 half-years, of which three touch a survey of 2020.
+    assert (result["first"], result["last"], result["observations"]) == ("1992H2", "2024H1", 61)
+    assert not {"2020H1", "2020H2", "2021H1"} & {row["half_year"] for row in result["shocks"]}
+    assert 0 < result["standard_error"] < result["permanent_share"] < 1
+    assert any("not the paper's measure" in line for line in result["assumptions"])
+
+
+def test_with_every_input_no_stage_is_left_out_and_the_result_is_strict_json(real_data, real_series):
+    names = ("meanLevel.xlsx", "Individual_RGDP.xlsx", "cfnai.xlsx")
+    options = Options(horizon=2, replications=20)
+    study = study_shocks([real_data / "surveys" / name for name in names], Economy(real_series), options)
+    result = json.loads(json.dumps(study.to_dict(), allow_nan=False))
+    assert result["left_out"] == {}
+    assert len(result["comparison"]) == 1 + 4 * 2
+    assert len(result["comparison_responses"]) == (1 + 4 * 2) * 3
+    # As in the paper's Table 4, the CFNAI moves the revision, and in the direction one expects.
+    total = result["regressions"][0]
+    assert total["cfnai"] > 0
+    assert total["cfnai_p"] < 0.01
