@@ -1,0 +1,37 @@
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from gdpnow_assets.cli.terminal import Json, print_json, progress, say
+from gdpnow_assets.errors import GdpnowError
+from gdpnow_assets.home import Home
+
+
+def command(
+    sources: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[SOURCE]...", help="Such as fred, bea, bls or surveys. Default: all."),
+    ] = None,
+    check: Annotated[
+        bool, typer.Option("--check", help="Test each source with one request, and store nothing.")
+    ] = False,
+    json: Json = False,
+) -> None:
+    """Download what is new. With FRED_API_KEY set, FRED's series come with all their vintages."""
+    from gdpnow_assets.operations import fetching
+
+    report = (fetching.check if check else fetching.fetch)(Home.locate(), sources, progress)
+    if json:
+        print_json({"changed": report.changed, "sources": [asdict(one) for one in report.sources]})
+    else:
+        for one in report.sources:
+            if check:
+                say(f"{one.source}: {'failed' if one.error else 'ok'}")
+            else:
+                say(f"{one.source}: {one.changed:,} new or changed{', with errors' if one.error else ''}")
+            for note in one.notes:
+                say(f"  {note}")
+    if report.failed:
+        faults = [f"{one.source}: {line}" for one in report.failed for line in str(one.error).splitlines()]
+        raise GdpnowError("\n".join(faults))

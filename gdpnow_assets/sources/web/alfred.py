@@ -1,0 +1,116 @@
+"""One series with all its vintages from FRED's API, and the release dates that they reveal."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+import pandas as pd
+
+from gdpnow_assets.catalog.schema import Series
+from gdpnow_assets.delivery import OBSERVATION_COLUMNS, Delivery
+from gdpnow_assets.sources.files.assembly import DAY, release_date_table
+from gdpnow_assets.sources.web.failures import DownloadError, Refusal
+from gdpnow_assets.sources.web.fred_api import Fred
+from gdpnow_assets.sources.web.source import Batch, Job
+
+# FRED allows 2,000, and counts the vintage in force on a window's first day among them.
+VINTAGES_PER_WINDOW = 1_900
+_FIRST_DAY, _LAST_DAY = date(1776, 7, 4), date.max
+
+# A release came out on the day that its herald first had a new period. FRED's own lists of release dates do
+# not say which period each covered, and mix in revisions, such as the CPI's new seasonal factors.
+HERALDS = {
+    "gdp": "GDPC1",
+    "personal_income": "DSPIC96",
+    "employment": "PAYEMS",
+    "cpi": "CPIAUCSL",
+    "ppi": "PPIACO",
+    "import_prices": "IR",
+    "employment_costs": "ECICONCOM",
+    "claims": "ICSA",
+    "retail_sales": "RSAFS",
+    "business_inventories": "RETAILIRSA",
+    "m3_advance": "DGORDER",
+    "m3_full": "AMNMVS",
+    "trade": "BOPGEXP",
+    "construction": "TLPBLCONS",
+    "housing_starts": "HOUST",
+    "new_home_sales": "HSN1F",
+    "industrial_production": "INDPRO",
+    "cfnai": "CFNAI",
+}
+# More periods than this on one day are a gap in ALFRED's record, not a release.
+_MOST_PERIODS_PER_RELEASE = 2
+
+
+def download(job: Job, series: Series) -> Iterator[Batch]:
+    """One request if the series has not been updated, and otherwise a batch for each new window."""
+    try:
+        yield from _download(job, Fred(job.client), series)
+    except (ValueError, KeyError, TypeError) as error:  # how fredapi meets a reply of another shape
+        raise DownloadError(f"the reply is not in FRED's format ({type(error).__name__})") from None
+
+
+def check(job: Job, series: Series) -> str:
+    try:
+        return f"{series.series_id} to {Fred(job.client).get_series_info(series.series_id)['observation_end']}"
+    except (ValueError, KeyError):
+        raise DownloadError("the reply is not in FRED's format") from None
+
+
+def _download(job: Job, fred: Fred, series: Series) -> Iterator[Batch]:
+    name = f"{series.series_id} vintages"
+    mark, info = job.marks.get(name, {}), fred.get_series_info(series.series_id)
+    updated, units = info["last_updated"], {series.key: info["units"]}
+    if mark.get("updated") == updated:
+        return
+    if info["frequency_short"] != series.frequency:
+        raise DownloadError(f"FRED's frequency is {info['frequency_short']}, not {series.frequency}")
+    vintages = _vintage_dates(fred, series)
+    if not vintages:
+        latest = fred.get_series(series.series_id).dropna()
+        rows = _typed(pd.DataFrame({"date": latest.index, "realtime_start": None, "value": latest.array}), series)
+        yield Batch(Delivery("fred", rows, units=units), {name: {"updated": updated}})
+        return
+    # ALFRED can trail FRED on the day of a release, and then the next run has to ask again.
+    is_settled = str(vintages[-1]) >= updated[:10] or updated[:10] < str(job.day)
+    for first, last in _windows(vintages, date.fromisoformat(mark.get("through", str(_FIRST_DAY)))):
+        rows = _typed(fred.get_series_all_releases(series.series_id, str(first), str(last)), series)
+        # FRED dates what was already known to the window's first day, which would look like a revision.
+        news = rows[rows["known_on"] > pd.Timestamp(first)]
+        dates = release_date_table(_releases(rows, series) if series.series_id == HERALDS.get(series.release) else ())
+        reached = {"through": str(min(last, vintages[-1]))}
+        if last == _LAST_DAY and is_settled:
+            reached["updated"] = updated
+        yield Batch(Delivery("alfred", news, dates, units=units), {name: reached})
+
+
+def _vintage_dates(fred: Fred, series: Series) -> list[date]:
+    try:
+        return fred.get_series_vintage_dates(series.series_id)
+    except Refusal as refusal:
+        if "does not exist in ALFRED" in str(refusal) or "No vintage dates" in str(refusal):
+            return []
+        raise
+
+
+def _windows(vintages: Sequence[date], through: date) -> list[tuple[date, date]]:
+    """Each opens on a vintage already stored. `through` is read again, as it may have been corrected."""
+    stored = sum(day < through for day in vintages)
+    firsts = [_FIRST_DAY, *vintages[:-1]][min(stored, len(vintages) - 1) :: VINTAGES_PER_WINDOW]
+    return list(zip(firsts, [*firsts[1:], _LAST_DAY], strict=True))
+
+
+def _typed(table: pd.DataFrame, series: Series) -> pd.DataFrame:
+    if table.empty:
+        raise DownloadError("the reply has no observations")
+    rows = table.rename(columns={"date": "period", "realtime_start": "known_on"})
+    rows = rows.astype({"period": DAY, "known_on": DAY, "value": float}).assign(**series.key._asdict())
+    return rows[list(OBSERVATION_COLUMNS)]
+
+
+def _releases(rows: pd.DataFrame, series: Series) -> list[tuple[str, date, date]]:
+    """The day each period first came out. A window's first vintage carries history, and dates nothing."""
+    debuts = rows.dropna(subset="value").groupby("period")["known_on"].min()
+    debuts = debuts[(debuts > rows["known_on"].min()) & (debuts <= debuts[::-1].cummin()[::-1])]
+    debuts = debuts[debuts.groupby(debuts).transform("size") <= _MOST_PERIODS_PER_RELEASE]
+    return [(series.release, day, period) for period, day in debuts.items()]

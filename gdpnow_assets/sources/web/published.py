@@ -1,0 +1,77 @@
+"""Files that an agency overwrites at a fixed address, downloaded only when they have changed."""
+
+import hashlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+
+from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.errors import InputError
+from gdpnow_assets.sources.files import read_bytes
+from gdpnow_assets.sources.web.failures import DownloadError, SourceDown
+from gdpnow_assets.sources.web.source import Batch, Job, Mark, Source, select, summary
+
+_VALIDATORS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
+
+
+def download_if_changed(job: Job, service: str, path: str, mark: Mark) -> tuple[bytes | None, Mark]:
+    """The file, or None if it is the one that `mark` describes; and the mark that describes it now."""
+    reply = job.client.request(service, path, headers=mark.get("conditions"))
+    if not reply.content:
+        return None, mark
+    digest = hashlib.blake2b(reply.content, digest_size=16).hexdigest()
+    conditions = {ours: reply.headers[theirs] for theirs, ours in _VALIDATORS.items() if theirs in reply.headers}
+    content = None if digest == mark.get("digest") else reply.content
+    return content, mark | {"conditions": conditions, "digest": digest}
+
+
+@dataclass(frozen=True)
+class PublishedFiles:
+    """
+    Attributes:
+        paths: Below the service's address, older periods first.
+        trim: Cuts a large file down to the job's series before it is parsed.
+    """
+
+    origin: str
+    service: str
+    paths: tuple[str, ...]
+    trim: Callable[[Job, bytes], bytes] = lambda job, content: content
+
+    @property
+    def source(self) -> Source:
+        return Source(self.service, self.download, self.check)
+
+    def download(self, job: Job) -> Iterator[Batch]:
+        wanted = sorted(f"{one.series_id} ({one.frequency})" for one in job.series)
+        absent, all_read = set(wanted), True
+        for path in self.paths:
+            name = PurePosixPath(path).name
+            job.progress(name)
+            mark = job.marks.get(name, {})
+            if mark.get("wanted") != wanted:  # the catalog has changed, so even the same file must be read again
+                mark = {"wanted": wanted}
+            try:
+                content, mark = download_if_changed(job, self.service, path, mark)
+                delivery = self._read(job, name, content) if content else None
+            except SourceDown:
+                raise
+            except (DownloadError, InputError) as error:
+                all_read = False
+                yield Batch(fault=f"{name}: {error}")
+                continue
+            if delivery:
+                keys = delivery.observations[["series_id", "frequency"]].drop_duplicates().to_numpy()
+                mark["absent"] = sorted({*wanted} - {f"{series_id} ({frequency})" for series_id, frequency in keys})
+            absent &= set(mark["absent"])
+            yield Batch(delivery, {name: mark})
+        if absent and all_read:
+            yield Batch(fault=f"not in the published files: {', '.join(sorted(absent))}")
+
+    def check(self, job: Job) -> str:
+        path = self.paths[-1]
+        name = PurePosixPath(path).name
+        return f"{name}: {summary(self._read(job, name, job.client.request(self.service, path).content))}"
+
+    def _read(self, job: Job, name: str, content: bytes) -> Delivery:
+        return select(read_bytes(name, self.trim(job, content)), job.series, self.origin)

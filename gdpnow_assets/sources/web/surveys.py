@@ -1,0 +1,77 @@
+"""The Philadelphia Fed's surveys of forecasters, kept as workbooks for `gdpnow shocks`."""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from gdpnow_assets.errors import InputError
+from gdpnow_assets.sources.files.grid import grids_of
+from gdpnow_assets.sources.web.failures import DownloadError
+from gdpnow_assets.sources.web.published import download_if_changed
+from gdpnow_assets.sources.web.source import Batch, Job, Source
+
+_SERVICE = "philadelphia_fed"
+_SPF = "survey-of-professional-forecasters/data-files/files"
+
+
+class Workbook(NamedTuple):
+    """`column` is a heading that only the right workbook has."""
+
+    name: str
+    path: str
+    column: str
+
+
+WORKBOOKS = (
+    Workbook("mean_RGDP_level.xlsx", f"{_SPF}/mean_rgdp_level.xlsx", "RGDP2"),
+    Workbook("mean_RGDP10_level.xlsx", f"{_SPF}/mean_rgdp10_level.xlsx", "RGDP10"),
+    Workbook("livingston-medians.xlsx", "livingston-survey/historical-data/medians.xlsx", "RGDPX_6M"),
+)
+
+
+def _download(job: Job) -> Iterator[Batch]:
+    for workbook in WORKBOOKS:
+        job.progress(workbook.name)
+        target = job.surveys / workbook.name
+        mark = job.marks.get(workbook.name, {}) if target.exists() else {}
+        try:
+            content, mark = download_if_changed(job, _SERVICE, workbook.path, mark)
+            if content:
+                _count_surveys(workbook, content)
+                _replace(target, content)
+        except (DownloadError, InputError) as error:
+            yield Batch(fault=f"{workbook.name}: {error}")
+        else:
+            yield Batch(marks={workbook.name: mark}, remark=f"saved {target}" if content else None)
+
+
+def _check(job: Job) -> str:
+    workbook = WORKBOOKS[0]
+    content = job.client.request(_SERVICE, workbook.path).content
+    return f"{workbook.name}: {_count_surveys(workbook, content)} surveys"
+
+
+def _count_surveys(workbook: Workbook, content: bytes) -> int:
+    for grid in grids_of(workbook.name, content):
+        headings = [str(cell).upper() for row in grid.rows[:1] for cell in row]
+        if workbook.column in headings:
+            column = headings.index(workbook.column)
+            if count := sum(isinstance(row[column], int | float) for row in grid.rows):
+                return count
+    raise DownloadError(f"the workbook has no forecasts under {workbook.column}")
+
+
+def _replace(target: Path, content: bytes) -> None:
+    """Written aside and renamed, so that a reader sees the old workbook or the new one."""
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".new-") as folder:
+            draft = Path(folder, target.name)
+            draft.write_bytes(content)
+            draft.replace(target)
+    except OSError as error:
+        raise DownloadError(f"cannot write {target}: {error.strerror}") from None
+
+
+SOURCE = Source(_SERVICE, _download, _check)

@@ -1,0 +1,82 @@
+import os
+import socket
+from datetime import date
+
+import pandas as pd
+import pytest
+
+from gdpnow_assets.home import Home
+from gdpnow_assets.operations import fetching
+from gdpnow_assets.sources.web import series_of
+from gdpnow_assets.sources.web.settings import ADDRESSES, address_variable
+from gdpnow_assets.store import Store
+from gdpnow_assets.store.connection import reading
+from gdpnow_assets.store.record import Record, read_records
+from gdpnow_assets_tests.sources.web.alfred_service import KEY
+from gdpnow_assets_tests.sources.web.services import Services
+
+
+@pytest.fixture(autouse=True)
+def services(monkeypatch):
+    """Every address is this test's own loopback server, and the downloaders share its date."""
+    services = Services(date(2024, 6, 20))
+    for variable in [name for name in os.environ if name.lower().endswith("_proxy")]:
+        monkeypatch.delenv(variable)
+    for service in ADDRESSES:
+        monkeypatch.setenv(address_variable(service), f"{services.address}/{service}")
+    monkeypatch.setenv("GDPNOW_RETRY_WAIT", "0")
+    monkeypatch.setenv("GDPNOW_REQUEST_INTERVAL", "0")
+    monkeypatch.setattr(fetching, "today", lambda: services.today)
+    yield services
+    services.close()
+
+
+@pytest.fixture
+def closed_address():
+    """A loopback port that is held, so that nothing else can take it, and refuses every connection."""
+    with socket.socket() as holder:
+        holder.bind(("127.0.0.1", 0))
+        yield f"http://127.0.0.1:{holder.getsockname()[1]}"
+
+
+@pytest.fixture
+def home():
+    return Home.locate()
+
+
+@pytest.fixture
+def with_key(monkeypatch):
+    monkeypatch.setenv("FRED_API_KEY", KEY)
+
+
+@pytest.fixture
+def only(monkeypatch):
+    """Narrow every source to the series named, in that order."""
+
+    def narrow(*ids):
+        def chosen(source):
+            return [one for series_id in ids for one in series_of(source) if one.series_id == series_id]
+
+        monkeypatch.setattr(fetching, "series_of", chosen)
+
+    return narrow
+
+
+@pytest.fixture
+def fetch(home):
+    """Fetch one source and give its report."""
+    return lambda source: fetching.fetch(home, [source]).sources[0]
+
+
+@pytest.fixture
+def stored(home, services):
+    """A series as the store knows it on a day, by default the services' today."""
+
+    def read(series_id, day=None, frequency="M"):
+        with reading(Store(home.database).path) as db:
+            record = read_records(db, [series_id]).get((series_id, frequency), Record())
+        never = pd.Timestamp("1800").to_datetime64()
+        edition = record.as_of(day or services.today, never, never)
+        return dict(zip(edition.periods.tolist(), edition.values.tolist(), strict=True))
+
+    return read

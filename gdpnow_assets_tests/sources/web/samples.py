@@ -1,0 +1,34 @@
+"""Small series with known values."""
+
+import numpy as np
+import pandas as pd
+
+from gdpnow_assets.sources.web import series_of
+
+_STEPS = {"W": "W-SAT", "M": "MS", "Q": "QS"}
+
+
+def series(series_id, first="2010-01", last="2024-04", *, frequency="M", level=1000.0, known_on=None):
+    """Rises by a quarter each period from `level`."""
+    periods = pd.date_range(first, last, freq=_STEPS[frequency])
+    return pd.DataFrame(
+        {
+            "series_id": series_id,
+            "frequency": frequency,
+            "period": periods,
+            "known_on": pd.Timestamp(known_on),
+            "value": level + np.arange(len(periods)) / 4,
+        }
+    )
+
+
+def whole_source(source, first="2021-01"):
+    """Each of a source's series, at a level of its own."""
+    wanted = pd.DataFrame([one.key for one in series_of(source)]).reset_index(names="number")
+    shapes = pd.concat(series("", first, frequency=frequency) for frequency in _STEPS).drop(columns="series_id")
+    rows = wanted.merge(shapes, on="frequency")
+    return rows.assign(value=rows["value"] + 1000 * rows["number"]).drop(columns="number")
+
+
+def values(rows):
+    return dict(zip(rows["period"].dt.date, rows["value"], strict=True))

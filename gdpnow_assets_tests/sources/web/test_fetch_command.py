@@ -1,0 +1,112 @@
+import json
+import sys
+import time
+
+import pandas as pd
+import pytest
+
+from gdpnow_assets import cli
+from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.shocks import SERIES
+from gdpnow_assets.sources.web import series_of, sources_for
+from gdpnow_assets.sources.web.settings import ADDRESSES, Settings, address_variable
+from gdpnow_assets.store import Store
+from gdpnow_assets_tests.sources.web.alfred_service import KEY
+from gdpnow_assets_tests.sources.web.samples import whole_source
+from gdpnow_assets_tests.sources.web.services import WEB_PAGE, body
+
+
+def source_names():
+    return list(sources_for(Settings.from_environment()))
+
+
+@pytest.fixture
+def gdpnow(monkeypatch, capsys):
+    """Run the command; give its exit status, standard output and standard error."""
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["gdpnow", *arguments])
+        with pytest.raises(SystemExit) as stop:
+            cli.main()
+        return stop.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_every_catalog_series_has_a_downloader_or_is_supplied_only():
+    downloaded = {one.key for name in source_names() for one in series_of(name)}
+    assert {one.source for key, one in load_catalog().series.items() if key not in downloaded} == {"supplied"}
+
+
+def test_every_series_of_the_rivals_of_shocks_is_downloaded():
+    downloaded = {one.series_id for name in source_names() for one in series_of(name)}
+    assert [role for role, ids in SERIES.items() if not downloaded & set(ids)] == []
+
+
+def test_json_is_one_object_and_progress_goes_elsewhere(services, gdpnow):
+    services.publish(whole_source("census_house_prices"))
+    code, out, err = gdpnow("fetch", "census_house_prices", "--json")
+    assert code == 0
+    assert json.loads(out) == {
+        "changed": 40,
+        "sources": [{"source": "census_house_prices", "changed": 40, "error": None, "notes": []}],
+    }
+    assert "price_uc_cust.xlsx" in err
+
+
+def test_a_failing_source_does_not_stop_the_others(services, closed_address, monkeypatch, gdpnow, stored):
+    monkeypatch.setenv("GDPNOW_BEA_URL", closed_address)
+    services.publish(whole_source("treasury"))
+    code, out, err = gdpnow("fetch", "bea", "treasury")
+    assert code == 1
+    assert "bea: NipaDataQ.txt: cannot connect" in err
+    assert "treasury: 40 new or changed" in out
+    assert len(stored("MTS_OUTLAYS_NATIONAL_DEFENSE")) == 40
+
+
+def test_without_a_network_it_fails_in_seconds_and_points_to_demo_and_import(closed_address, monkeypatch, gdpnow, home):
+    for service in ADDRESSES:
+        monkeypatch.setenv(address_variable(service), f"{closed_address}/{service}")
+    monkeypatch.delenv("GDPNOW_RETRY_WAIT")
+    started = time.monotonic()
+    code, out, err = gdpnow("fetch")
+    assert time.monotonic() - started < 5
+    assert (code, out) == (1, "")
+    assert all(words in err for words in ("no network", "gdpnow demo", "gdpnow import"))
+    assert not home.database.exists()
+
+
+def test_an_unknown_source_lists_the_known_ones(services, gdpnow):
+    code, _, err = gdpnow("fetch", "fed")
+    assert code == 1
+    assert "fed" in err and "census_construction" in err
+    assert not services.requests
+
+
+def test_the_simulated_economy_is_never_mixed_with_downloads(services, gdpnow, home):
+    Store(home.database).set_note("simulated", "1")
+    code, _, err = gdpnow("fetch")
+    assert code == 1 and "simulated" in err
+    assert not services.requests
+
+
+@pytest.mark.parametrize("key", ["", KEY], ids=["without a key", "with a key"])
+def test_check_makes_one_request_of_each_source_and_stores_nothing(services, monkeypatch, gdpnow, home, key):
+    monkeypatch.setenv("FRED_API_KEY", key)
+    names = source_names()
+    services.publish(pd.concat(whole_source(name) for name in names if name not in ("fred", "surveys")))
+    services.publish(whole_source("fred")[:40])
+    code, out, err = gdpnow("fetch", "--check")
+    assert (code, out.count(": ok\n"), len(services.requests)) == (0, len(names), len(names))
+    assert "MTS_OUTLAYS_NATIONAL_DEFENSE to 2024-04" in out
+    assert KEY not in out + err
+    assert not home.root.exists()
+
+
+@pytest.mark.parametrize("reply", [WEB_PAGE, b"Service unavailable\n"])
+def test_check_fails_every_source_that_sends_no_data(services, gdpnow, reply):
+    services.fail("/", body(reply))
+    code, out, _ = gdpnow("fetch", "--check", "--json")
+    assert code == 1
+    assert [one["source"] for one in json.loads(out)["sources"] if one["error"]] == source_names()
+    assert len(services.requests) == len(source_names())
