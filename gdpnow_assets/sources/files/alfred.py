@@ -9,14 +9,12 @@ from itertools import pairwise
 from gdpnow_assets.sources.files.assembly import Figure
 from gdpnow_assets.sources.files.periods import parse_period
 
-_VINTAGE_HEADING = re.compile(r"(.+)_(\d{8})")
+_VINTAGE_HEADING = re.compile(r"(.+)[_ ](\d{8})")
 
 
-def as_revisions(
-    figures: list[Figure], units: dict[str, str], notes: list[str]
-) -> tuple[list[Figure], dict[str, str]]:
+def as_revisions(figures: list[Figure], units: dict[str, str], notes: list[str]) -> tuple[list[Figure], dict[str, str]]:
     """Turn such columns into dated changes to one series; other columns pass through."""
-    headings = {heading: _split(heading) for heading in units}
+    headings = {heading: _split(heading) for heading in {*units, *(figure.series_id for figure in figures)}}
     kept = []
     histories: dict[str, dict[date, list[Figure]]] = defaultdict(lambda: defaultdict(list))
     for figure in figures:

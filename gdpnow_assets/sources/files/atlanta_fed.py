@@ -46,9 +46,7 @@ def read_gdpnow_archive(grid: Grid) -> Delivery | None:
     if not rows:
         raise grid.error(header, "no forecasts follow this header. Download the file again.")
     days = [stamp.day for stamp in periods_in(grid, rows, keys.index("forecast date"))]
-    quarters = [
-        period_start(s.day, "Q") for s in periods_in(grid, rows, keys.index("quarter being forecasted"))
-    ]
+    quarters = [period_start(s.day, "Q") for s in periods_in(grid, rows, keys.index("quarter being forecasted"))]
     numbers = numbers_in(grid, rows, [*measures, *([keys.index(_ESTIMATE)] if _ESTIMATE in keys else [])])
     _refuse_contributions(grid, header, {measure: numbers[column] for column, measure in measures.items()})
     forecasts = [
@@ -59,19 +57,13 @@ def read_gdpnow_archive(grid: Grid) -> Delivery | None:
     estimates = []
     if _ESTIMATE in keys:
         entries = zip(quarters, numbers[keys.index(_ESTIMATE)], rows, strict=True)
-        estimates = [
-            Figure("GDP_GROWTH_ADVANCE", "Q", quarter, value, row + 1) for quarter, value, row in entries
-        ]
+        estimates = [Figure("GDP_GROWTH_ADVANCE", "Q", quarter, value, row + 1) for quarter, value, row in entries]
     releases = []
     if _PUBLISHED in keys:
         column = keys.index(_PUBLISHED)
-        dated = {
-            row: q for row, q in zip(rows, quarters, strict=True) if not is_missing(grid.rows[row][column])
-        }
+        dated = {row: q for row, q in zip(rows, quarters, strict=True) if not is_missing(grid.rows[row][column])}
         stamps = periods_in(grid, dated, column)
-        releases = [
-            ("gdp", stamp.day, quarter) for stamp, quarter in zip(stamps, dated.values(), strict=True)
-        ]
+        releases = [("gdp", stamp.day, quarter) for stamp, quarter in zip(stamps, dated.values(), strict=True)]
     return replace(
         deliver(grid.source, estimates),
         forecasts=forecast_table(grid.source, forecasts),
@@ -80,9 +72,7 @@ def read_gdpnow_archive(grid: Grid) -> Delivery | None:
 
 
 def _measure(key: str) -> str | None:
-    return _GROWTH_RATES.get(key) or next(
-        (name for start, name in _CHANGES.items() if key.startswith(start)), None
-    )
+    return _GROWTH_RATES.get(key) or next((name for start, name in _CHANGES.items() if key.startswith(start)), None)
 
 
 def _refuse_contributions(grid: Grid, header: int, values: dict[str, list[float]]) -> None:
@@ -90,6 +80,4 @@ def _refuse_contributions(grid: Grid, header: int, values: dict[str, list[float]
     parts = zip(*(values.get(measure, []) for measure in ("pce", "pce_goods", "pce_services")), strict=False)
     add_up = [math.isclose(total, goods + services, abs_tol=0.02) for total, goods, services in parts]
     if add_up and all(add_up):
-        raise grid.error(
-            header, "these are contributions, not growth rates. Import the TrackingArchives sheet."
-        )
+        raise grid.error(header, "these are contributions, not growth rates. Import the TrackingArchives sheet.")

@@ -32,9 +32,7 @@ def read_bea_reply(name: str, reply: dict[str, Any]) -> Delivery | None:
     for row, stamp in enumerate(periods_in(grid, range(len(grid.rows)), 1)):
         code, _, _, power, metric, unit = map(text_of, grid.rows[row])
         if not code or power not in {"0", *SCALE_NAMES}:
-            raise grid.error(
-                row, f"the code {code!r} or UNIT_MULT {power!r} is not BEA's. Download it again."
-            )
+            raise grid.error(row, f"the code {code!r} or UNIT_MULT {power!r} is not BEA's. Download it again.")
         figures.append(Figure(code, stamp.frequency, stamp.day, number_at(grid, row, 2), row + 1))
         units[code] = f"{SCALE_NAMES[power]} of {metric.lower()}" if power != "0" else f"{metric}, {unit}"
     return deliver(grid.source, figures, units)

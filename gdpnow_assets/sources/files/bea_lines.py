@@ -42,9 +42,7 @@ def codes_of_lines(grid: Grid, table: str, rows: list[int], numbers: int, notes:
     """The code for each row. BEA renumbers lines now and then, so every label must be the expected one."""
     lines = known_lines(table)
     if not lines:
-        raise InputError(
-            f"{grid.source} is BEA's table {table}, whose lines' codes are not known. {_INSTEAD}"
-        )
+        raise InputError(f"{grid.source} is BEA's table {table}, whose lines' codes are not known. {_INSTEAD}")
     codes, left_out, residuals = {}, [], 0
     for row in rows:
         number, label = int(text_of(grid.rows[row][numbers])), key_of(grid.rows[row][numbers + 1])

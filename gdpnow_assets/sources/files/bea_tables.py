@@ -81,11 +81,7 @@ def _lines(grid: Grid, header: int, numbers: int, stamps: dict[int, Stamp]) -> l
             ):
                 raise grid.error(row, "the line does not have one value for each period. Download it again.")
             rows.append(row)
-        elif (
-            key_of(cells[numbers]) != "line"
-            and cells[numbers + 1]
-            and any(is_number(cells[c]) for c in stamps)
-        ):
+        elif key_of(cells[numbers]) != "line" and cells[numbers + 1] and any(is_number(cells[c]) for c in stamps):
             raise grid.error(row, f"{text_of(cells[numbers])!r} is not a line number. Download it again.")
     if not rows:
         raise grid.error(header, "no numbered lines follow this header. Download the table again.")

@@ -83,9 +83,7 @@ def _total_ids(grid: Grid, header: int, keys: list[str]) -> dict[int, str]:
     below = [label_of(cell) for row in grid.rows[header + 1 : header + 2] for cell in row]
     groups = [key for key in keys if key in _TOTALS]
     if len(groups) != 3 or list(filter(None, below)) != ["total", "goods", "services"] * 3:
-        raise grid.error(
-            header, "the columns are not Total, Goods and Services three times. Download it again."
-        )
+        raise grid.error(header, "the columns are not Total, Goods and Services three times. Download it again.")
     columns = [column for column, label in enumerate(below) if label]
     return dict(zip(columns, (series_id for group in groups for series_id in _TOTALS[group]), strict=True))
 

@@ -12,7 +12,8 @@ _MISSING = frozenset(
     # The agencies' marks for a figure that is suppressed, withheld or not applicable.
     | {"(na)", "(x)", "(s)", "(d)", "(z)", "(*)", "(-)"}
 )
-_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
+_LONGEST_NUMBER = 60
+_PLAIN = re.compile(r"[-+]?(\d++\.?\d*+|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([, '])\d{3}(\1\d{3})*(\.\d*)?")
 _DECORATED = re.compile(r"([-+]?) ?\$? ?(.*?) ?%? ?(?:\(?[pr]\)?|\*+)?", re.IGNORECASE | re.DOTALL)
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
@@ -23,7 +24,7 @@ def text_of(cell: Cell) -> str:
     """The cell as a person reads it, on one line."""
     if cell is None:
         return ""
-    if isinstance(cell, float) and cell.is_integer():
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15:
         return str(int(cell))
     return " ".join(str(cell).split())
 
@@ -51,6 +52,8 @@ def is_number(cell: Cell) -> bool:
 
 
 def _spelled_number(text: str, decimal: str) -> float | None:
+    if len(text) > _LONGEST_NUMBER:
+        return None
     if decimal == ",":
         text = text.translate(_SWAP_MARKS)
     if _PLAIN.fullmatch(text):
@@ -58,6 +61,8 @@ def _spelled_number(text: str, decimal: str) -> float | None:
     text = text.translate(_TYPOGRAPHY).removeprefix("'")
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]
+    elif text.endswith("-"):
+        text = "-" + text[:-1]
     if parts := _DECORATED.fullmatch(text):
         text = parts[1] + parts[2]
     if _GROUPED.fullmatch(text):
@@ -83,9 +88,7 @@ def decimal_mark(grid: Grid, cells: Iterable[tuple[int, Cell]]) -> str:
             doubt.setdefault("," if "," in cell else ".", (row, cell))
     if len(proof) == 2:
         (first_row, first), (row, cell) = proof.values()
-        raise grid.error(
-            row, f"{cell!r} and {first!r} on line {first_row + 1} use different decimal marks. Use one."
-        )
+        raise grid.error(row, f"{cell!r} and {first!r} on line {first_row + 1} use different decimal marks. Use one.")
     if proof:
         return next(iter(proof))
     unclear = doubt.get(".") if grid.separator == ";" else None if grid.separator == "," else doubt.get(",")

@@ -51,13 +51,9 @@ def read_census_bulk(grid: Grid) -> Delivery | None:
             period, *series = (codes[index][text_of(cells[at[index]])] for index in _INDEXES)
             series_id = series_of(*series, {"0": False, "1": True}[adjusted])
         except KeyError as error:
-            raise grid.error(
-                row, f"the index {error} is not in the file's tables. Download it again."
-            ) from None
+            raise grid.error(row, f"the index {error} is not in the file's tables. Download it again.") from None
         stamp = periods[period]
-        figures.append(
-            Figure(series_id, stamp.frequency, stamp.day, number_at(grid, row, at["val"]), row + 1)
-        )
+        figures.append(Figure(series_id, stamp.frequency, stamp.day, number_at(grid, row, at["val"]), row + 1))
     if not figures:
         raise grid.error(header, "no values follow this header. Download the file again.")
     return deliver(grid.source, figures, units)

@@ -71,9 +71,7 @@ def _months_under_years(grid: Grid, header: int, column: int) -> dict[int, date]
         elif month and year:
             months[row] = date(year, month, 1)
         elif any(map(is_number, cells)) and not re.fullmatch(r"jan\w* \w+( r)?", key_of(cells[column])):
-            raise grid.error(
-                row, f"{text_of(cells[column])!r} is not a year, or a month under one. Correct it."
-            )
+            raise grid.error(row, f"{text_of(cells[column])!r} is not a year, or a month under one. Correct it.")
     return months
 
 
@@ -117,9 +115,7 @@ def _months_across(top: Row, below: Row) -> list[date | None]:
     months: list[date | None] = []
     for upper, lower in zip(top, below, strict=True):
         words = re.match(r"([a-z]+) (?:[a-z] )?(\d{4})", f"{key_of(upper)} {key_of(lower)}")
-        stamp = parse_period(
-            f"{words[1]} {words[2]}" if words else upper if isinstance(upper, date) else None
-        )
+        stamp = parse_period(f"{words[1]} {words[2]}" if words else upper if isinstance(upper, date) else None)
         months.append(stamp.day if stamp else None)
     return months
 

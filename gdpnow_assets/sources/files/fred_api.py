@@ -8,7 +8,7 @@ from typing import Any
 from gdpnow_assets.delivery import Delivery, SeriesKey
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files.assembly import Figure, deliver, release_date_table
-from gdpnow_assets.sources.files.cells import number_at, text_of
+from gdpnow_assets.sources.files.cells import key_of, number_at, text_of
 from gdpnow_assets.sources.files.grid import Grid
 from gdpnow_assets.sources.files.periods import parse_period, periods_in
 from gdpnow_assets.sources.files.replies import parse_reply, record_grid, records_in
@@ -83,9 +83,7 @@ def _saved_observations(name: str, reply: dict[str, Any]) -> Delivery:
     records = records_in(name, reply["observations"])
     notes = []
     if isinstance(reply.get("count"), int) and reply["count"] > len(records):
-        notes.append(
-            f"{name} is one page, {len(records):,} of {reply['count']:,} rows: import the others too"
-        )
+        notes.append(f"{name} is one page, {len(records):,} of {reply['count']:,} rows: import the others too")
     if reply.get("output_type") in (2, 3):
         # These have a field for each vintage, named like the columns of ALFRED's downloads.
         fields = list(dict.fromkeys(field for record in records for field in record))
@@ -94,9 +92,9 @@ def _saved_observations(name: str, reply: dict[str, Any]) -> Delivery:
     else:
         series_id = PurePosixPath(name).stem
         notes.append(f"{name} names no series: its own name, {series_id}, is taken as the id")
-        if reply.get("units", "lin") != "lin":
-            series_id += f"_{reply['units']}".upper()
-            notes.append(f"{name} holds a transformation ({reply['units']}), stored as {series_id}")
+        if (transformation := key_of(str(reply.get("units", "lin")))) != "lin":
+            series_id += f"_{transformation.upper()}"
+            notes.append(f"{name} holds a transformation ({transformation}), stored as {series_id}")
         delivery = _observations(name, reply, series_id, None, False)
     return replace(delivery, skipped=(*notes, *delivery.skipped))
 
@@ -110,9 +108,7 @@ def _observations(
     opens = window.day if window else _BEGINNING_OF_TIME
     figures = [
         Figure(series_id, frequency, period.day, number_at(grid, row, 1), row + 1, vintage.day)
-        for row, period, vintage in zip(
-            rows, periods_in(grid, rows, 0), periods_in(grid, rows, 2), strict=True
-        )
+        for row, period, vintage in zip(rows, periods_in(grid, rows, 0), periods_in(grid, rows, 2), strict=True)
     ]
     notes = []
     if drop_clipped:
@@ -129,9 +125,7 @@ def _release_dates(name: str, reply: dict[str, Any]) -> Delivery:
     grid = record_grid(name, reply["release_dates"], "release_id", "date")
     numbers = [text_of(row[0]) for row in grid.rows]
     days = periods_in(grid, range(len(numbers)), 1)
-    dates = [
-        (RELEASE_NAMES[n], day.day, None) for n, day in zip(numbers, days, strict=True) if n in RELEASE_NAMES
-    ]
+    dates = [(RELEASE_NAMES[n], day.day, None) for n, day in zip(numbers, days, strict=True) if n in RELEASE_NAMES]
     unknown = ", ".join(sorted(set(numbers) - RELEASE_NAMES.keys()))
     notes = (f"dates of FRED's releases {unknown} in {name}: not in the model's calendar",) if unknown else ()
     return Delivery(name, release_dates=release_date_table(dates), skipped=notes)

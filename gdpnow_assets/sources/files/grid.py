@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -22,7 +23,12 @@ Row = list[Cell]
 
 _ZIP, _PARQUET, _OLD_EXCEL = b"PK", b"PAR1", b"\xd0\xcf\x11\xe0"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-_INVISIBLE = str.maketrans("", "", "\u200b\u200e\u200f\u2060\ufeff")
+_FORMULA_ERROR = re.compile(rb' t="e"[^>]{0,99}>(?:<f[^<]{0,8192}(?:</f>)?)?<v>(#[A-Z0/!?]+)</v>')
+# Drops invisible marks and narrows full-width characters. NFKC would also turn a footnote's superscript
+# into a digit of the number before it.
+_PLAIN_CHARACTERS = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff")) | {
+    code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)
+}
 
 
 class UnrecognizedFile(InputError):
@@ -122,9 +128,7 @@ def parquet_grid(name: str, table: pa.Table) -> Grid:
     """Line 1 holds the columns' names. An index that pandas stored comes first, as it would in a CSV."""
     try:
         frame = table.to_pandas()
-        if any(
-            isinstance(level, str) for level in (table.schema.pandas_metadata or {}).get("index_columns", [])
-        ):
+        if any(isinstance(level, str) for level in (table.schema.pandas_metadata or {}).get("index_columns", [])):
             frame = frame.reset_index(drop=frame.index.names == [None] and frame.index.dtype.kind == "i")
     except (pa.ArrowException, ValueError, KeyError, TypeError) as error:
         raise InputError(f"{name} has Parquet columns that cannot be read ({error}).") from error
@@ -141,8 +145,7 @@ def _sheets(name: str, content: bytes) -> list[Grid]:
     try:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = {
-            sheet: workbook.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
-            for sheet in workbook.sheet_names
+            sheet: workbook.get_sheet_by_name(sheet).to_python(skip_empty_area=False) for sheet in workbook.sheet_names
         }
     except (CalamineError, OSError, ValueError, OverflowError) as error:
         raise InputError(
@@ -151,11 +154,19 @@ def _sheets(name: str, content: bytes) -> list[Grid]:
     return [Grid(sheet, _rectangle(name, rows), f"{name}, sheet {sheet!r}") for sheet, rows in sheets.items()]
 
 
+def formula_errors(name: str, content: bytes) -> list[str]:
+    """A warning if a workbook has cells like #DIV/0!, which calamine hands over as empty."""
+    parts = limits.unzip(name, content).values() if is_zip(content) else ()
+    errors = [error for xml in parts for error in _FORMULA_ERROR.findall(xml) if error != b"#N/A"]
+    return [f"{len(errors)} cells of {name} with errors like {e.decode()}: taken as missing" for e in errors[:1]]
+
+
 def _check_extent(name: str, sheets: Iterable[bytes]) -> None:
     """calamine allocates a sheet's whole rectangle, so one stray cell in a far corner costs gigabytes."""
     for xml in sheets:
-        rows = max(map(int, re.findall(rb'row r="(\d{1,12})"', xml)), default=0)
-        letters = max(set(re.findall(rb'c r="([A-Z]{1,9})', xml)), key=lambda x: (len(x), x), default=b"")
+        rows = max(map(int, re.findall(rb"\sr=.[A-Z]*+(\d{1,12})", xml)), default=0)
+        names = set(re.findall(rb"\sr=.([A-Za-z]{1,12})", xml))
+        letters = max(names, key=lambda name: (len(name), name.upper()), default=b"").upper()
         columns = sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
         limits.check_cells(name, rows, columns)
 
@@ -168,7 +179,8 @@ def _rectangle(name: str, rows: Sequence[Sequence[object]]) -> list[Row]:
 
 def _cell(value: object) -> Cell:
     if isinstance(value, str):
-        return (value if value.isascii() else value.translate(_INVISIBLE)).strip() or None
+        text = value if value.isascii() else unicodedata.normalize("NFC", value).translate(_PLAIN_CHARACTERS)
+        return text.strip() or None
     if isinstance(value, int | float | Decimal) and not isinstance(value, bool):
         return None if math.isnan(value) else float(value)
     if isinstance(value, datetime):

@@ -13,7 +13,7 @@ _NAMES = {
     "value": "value values obsvalue datavalue val observation",
     "vintage": "realtimestart realtimestartdate knownon vintage vintagedate asof asofdate releasedate",
     "frequency": "frequency freq",
-    "units": "units unit",
+    "units": "units unit scale magnitude",
     "end": "realtimeend realtimeenddate",
 }
 _REMARKS = {"note", "notes", "comment", "comments", "source", "footnote", "footnotes", "status", "flag"}

@@ -41,14 +41,13 @@ class Layout:
 
 
 def locate_table(grid: Grid) -> Layout:
-    for candidate in (grid, None):
-        table = candidate or _turned(grid)
-        if table and (found := _named_header(table) or _header_above_dates(table)):
-            header, column = found
-            return _classify_rows(_with_year_joined(table, header, column), header, column)
+    found = _named_header(grid) or _header_above_dates(grid)
+    if not found and (turned := _turned(grid)):
+        grid, found = turned, _named_header(turned)
+    if found:
+        return _classify_rows(_with_year_joined(grid, *found), *found)
     raise UnrecognizedFile(
-        f"{grid.source} holds no table of series. A table needs a header, a column of dates and a column "
-        "of numbers."
+        f"{grid.source} holds no table of series. A table needs a header, a column of dates and a column of numbers."
     )
 
 
@@ -68,6 +67,8 @@ def _named_header(grid: Grid) -> tuple[int, int] | None:
             break
         roles = roles_of(row)
         headings = [cell for cell in row if cell is not None]
+        if found and all(states_units(text_of(cell)) for cell in headings[1:]):
+            continue
         if "date" in roles and len(headings) > 1 and not all(map(_is_datum, headings[1:])):
             found = index, roles["date"]
     if not found:
@@ -159,16 +160,30 @@ def _classify_rows(grid: Grid, header: int, column: int) -> Layout:
             body.append(line)
         elif all(map(is_missing, row)) or row == headings:
             continue
-        elif not body and (
-            _DESCRIPTION.fullmatch(text_of(row[column]))
-            or (row[column] is None and not any(map(is_number, row)))
-        ):
+        elif body and _heads_another_table(grid, line, column):
+            raise grid.error(line, "a second table with other headings starts here. Give it a sheet of its own.")
+        elif not body and _describes_columns(row, column):
             descriptions.append(line)
         elif _is_aside(row, column):
             asides.append(line)
         else:
             body.append(line)
     return Layout(grid, header, roles, descriptions, body, asides)
+
+
+def _heads_another_table(grid: Grid, line: int, date_column: int) -> bool:
+    row = grid.rows[line]
+    if all(cell is None for cell in row[date_column + 1 :]) or any(map(is_number, row)):
+        return False
+    is_heading = role_of(row[date_column]) == "date" or not any(grid.rows[line - 1])
+    return is_heading and any(is_period(later[date_column]) for later in grid.rows[line + 1 : line + 4])
+
+
+def _describes_columns(row: Row, date_column: int) -> bool:
+    if _DESCRIPTION.fullmatch(text_of(row[date_column])):
+        return True
+    others = [text_of(cell) for column, cell in enumerate(row) if column != date_column]
+    return not any(map(is_number, row)) and (row[date_column] is None or any(map(states_units, others)))
 
 
 def _is_aside(row: Row, date_column: int) -> bool:

@@ -28,8 +28,6 @@ def read_staff_nowcast(grid: Grid) -> Delivery | None:
         for column, values in numbers_in(grid, rows, quarters).items()
         for day, value in zip(days, values, strict=True)
     ]
-    caveat = (
-        f"the forecasts in {grid.source} for quarters before 2016 are reconstructions, not live forecasts"
-    )
+    caveat = f"the forecasts in {grid.source} for quarters before 2016 are reconstructions, not live forecasts"
     notes = (caveat,) if min(quarters.values()) < _FIRST_LIVE_QUARTER else ()
     return Delivery(grid.source, forecasts=forecast_table(grid.source, forecasts), skipped=notes)

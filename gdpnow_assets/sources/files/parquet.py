@@ -21,11 +21,7 @@ _TYPE_CHECKS |= {"frequency": _TYPE_CHECKS["series"], "vintage": _TYPE_CHECKS["d
 def read_long_parquet(name: str, table: pa.Table) -> Delivery | None:
     """None unless the table is plain and sound. The general reader then takes it, and words any refusal."""
     columns = {role: _decoded(table.column(index)) for role, index in roles_of(table.column_names).items()}
-    if (
-        len(columns) < table.num_columns
-        or not {"series", "date", "value"} <= columns.keys()
-        or not len(table)
-    ):
+    if len(columns) < table.num_columns or not {"series", "date", "value"} <= columns.keys() or not len(table):
         return None
     if not all(role in _TYPE_CHECKS and _TYPE_CHECKS[role](column.type) for role, column in columns.items()):
         return None

@@ -18,9 +18,7 @@ _YEARS_AHEAD = 5
 _EXCEL_EPOCH = date(1899, 12, 30)
 _MONTH_NAMES = "january february march april may june july august september october november december"
 _MONTHS = {
-    spelling: number
-    for number, name in enumerate(_MONTH_NAMES.split(), 1)
-    for spelling in (name, name[:3], name[:4])
+    spelling: number for number, name in enumerate(_MONTH_NAMES.split(), 1) for spelling in (name, name[:3], name[:4])
 }
 _FREQUENCY_WORDS = {
     **dict.fromkeys(("d", "day", "daily", "b"), "D"),
@@ -62,6 +60,7 @@ _SPELLINGS = [
         "{Y}",
     )
 ]
+_MONTH_OR_QUARTER = re.compile(r"\d{4}[-/:][1-4]")
 _TIME_OF_DAY = re.compile(r"[t ]\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?$")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
 _REVISION_FLAG = re.compile(r"(?<=\d) ?[pr*]$| ?\([pr]\)$")
@@ -137,9 +136,10 @@ def read_periods(grid: Grid, cells: Sequence[tuple[int, Cell]]) -> list[Stamp]:
         return [Stamp(_EXCEL_EPOCH + timedelta(int(text_of(cell)))) for _, cell in cells]
     for row, cell in cells:
         if not is_period(cell):
-            raise grid.error(
-                row, f"{text_of(cell)!r} is not a date. Write it as 2024-01-31, 2024-01 or 2024Q1."
-            )
+            raise grid.error(row, f"{text_of(cell)!r} is not a date. Write it as 2024-01-31, 2024-01 or 2024Q1.")
+    if cells and all(_MONTH_OR_QUARTER.fullmatch(text_of(cell)) for _, cell in cells):
+        row, cell = cells[0]
+        raise grid.error(row, f"{cell!r} could be a month or a quarter. Write it as 2024-01 or 2024Q1.")
     american, european = ([parse_period(cell, order) for _, cell in cells] for order in (False, True))
     readings = [list(filter(None, reading)) for reading in (american, european) if all(reading)]
     if len(readings) == 2 and american != european:

@@ -16,16 +16,12 @@ def read_spf(grid: Grid) -> Delivery | None:
 
     Column 1 of the levels is the quarter before the survey, and column 2 the survey's quarter.
     """
-    found = find_header(grid, "year", "quarter", "drgdp2") or find_header(
-        grid, "year", "quarter", "rgdp1", "rgdp2"
-    )
+    found = find_header(grid, "year", "quarter", "drgdp2") or find_header(grid, "year", "quarter", "rgdp1", "rgdp2")
     if not found:
         return None
     header, keys = found
     if "id" in keys:
-        raise UnrecognizedFile(
-            f"{grid.source} holds individual forecasts. Import the survey's means or medians."
-        )
+        raise UnrecognizedFile(f"{grid.source} holds individual forecasts. Import the survey's means or medians.")
     year, quarter = keys.index("year"), keys.index("quarter")
     rows = data_rows(grid, header, year)
     names = [(row, f"{text_of(grid.rows[row][year])}Q{text_of(grid.rows[row][quarter])}") for row in rows]
@@ -43,9 +39,7 @@ def read_spf(grid: Grid) -> Delivery | None:
 
 def _annualized(grid: Grid, row: int, before: float, after: float) -> float:
     if before <= 0 or after <= 0 or after > 2 * before:
-        raise grid.error(
-            row, f"{before:g} and {after:g} are not levels of GDP a quarter apart. Correct them."
-        )
+        raise grid.error(row, f"{before:g} and {after:g} are not levels of GDP a quarter apart. Correct them.")
     return 100 * ((after / before) ** 4 - 1)
 
 

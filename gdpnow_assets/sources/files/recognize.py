@@ -12,6 +12,7 @@ from gdpnow_assets.sources.files import limits
 from gdpnow_assets.sources.files.assembly import merge
 from gdpnow_assets.sources.files.atlanta_fed import read_gdpnow_archive
 from gdpnow_assets.sources.files.bea_api import read_bea_reply
+from gdpnow_assets.sources.files.bea_flat import read_bea_flat_file
 from gdpnow_assets.sources.files.bea_tables import read_bea_table
 from gdpnow_assets.sources.files.bea_trade import read_end_use, read_trade_time_series
 from gdpnow_assets.sources.files.census_bulk import read_census_bulk
@@ -21,6 +22,7 @@ from gdpnow_assets.sources.files.fred_api import read_fred_reply
 from gdpnow_assets.sources.files.grid import (
     Grid,
     UnrecognizedFile,
+    formula_errors,
     grids_of,
     is_parquet,
     is_text,
@@ -36,7 +38,7 @@ from gdpnow_assets.sources.files.release_dates import read_release_dates
 from gdpnow_assets.sources.files.replies import parse_reply
 from gdpnow_assets.sources.files.table import read_table
 from gdpnow_assets.sources.files.table_units import listed_units
-from gdpnow_assets.sources.files.text import decode
+from gdpnow_assets.sources.files.text import ASSUMED_CODE_PAGE, decode, encoding_of
 
 # Each returns None for a sheet that is not in its layout.
 _PUBLISHED_LAYOUTS: tuple[Callable[[Grid], Delivery | None], ...] = (
@@ -82,9 +84,7 @@ def _gather(name: str, readings: Iterable[Callable[[], Delivery]]) -> Delivery:
         except UnrecognizedFile as error:
             passed_over.append(str(error))
     if not parts:
-        raise UnrecognizedFile(
-            passed_over[0] if len(passed_over) == 1 else f"{name} holds no table of series."
-        )
+        raise UnrecognizedFile(passed_over[0] if len(passed_over) == 1 else f"{name} holds no table of series.")
     return merge(name, parts, [message.partition(". ")[0].rstrip(".") for message in passed_over])
 
 
@@ -92,8 +92,12 @@ def _read_member(name: str, content: bytes) -> Delivery:
     if is_parquet(content):
         table = parquet_table(name, content)
         return read_long_parquet(name, table) or _read_sheets(name, [parquet_grid(name, table)])
-    if not is_text(content):
-        return _read_sheets(name, grids_of(name, content))
+    if is_text(content):
+        return _read_text(name, content)
+    return merge(name, [_read_sheets(name, grids_of(name, content))], formula_errors(name, content))
+
+
+def _read_text(name: str, content: bytes) -> Delivery:
     text = decode(name, content)
     opening = text.lstrip()[:20].lower()
     if not opening:
@@ -108,7 +112,12 @@ def _read_member(name: str, content: bytes) -> Delivery:
     if opening.startswith(("<!doctype", "<html", "<?xml", "<head", "<body")):
         failure = UnrecognizedFile if name.lower().endswith((".html", ".htm", ".xml", ".svg")) else InputError
         raise failure(f"{name} is a web page, not data: the site may have sent an error. Download it again.")
-    return _read_sheets(name, [text_grid(name, text)])
+    delivery = read_bea_flat_file(name, text) or _read_sheets(name, [text_grid(name, text)])
+    foreign = [series_id for series_id in delivery.observations["series_id"].unique() if not series_id.isascii()]
+    if foreign and encoding_of(content) == ASSUMED_CODE_PAGE:
+        note = f"{name} does not mark its encoding: if the id {foreign[0]!r} is garbled, save it as UTF-8"
+        return replace(delivery, skipped=(*delivery.skipped, note))
+    return delivery
 
 
 def _read_sheets(name: str, grids: list[Grid]) -> Delivery:
@@ -121,9 +130,7 @@ def _read_sheets(name: str, grids: list[Grid]) -> Delivery:
     if not key:
         return delivery
     series = delivery.observations[["series_id", "frequency"]].drop_duplicates().to_numpy()
-    listed = {
-        SeriesKey(series_id, frequency): key[series_id] for series_id, frequency in series if series_id in key
-    }
+    listed = {SeriesKey(series_id, frequency): key[series_id] for series_id, frequency in series if series_id in key}
     return replace(delivery, units=listed | dict(delivery.units))
 
 

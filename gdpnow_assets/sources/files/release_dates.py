@@ -2,28 +2,29 @@
 
 from gdpnow_assets.delivery import Delivery
 from gdpnow_assets.sources.files.assembly import release_date_table
-from gdpnow_assets.sources.files.cells import is_missing, text_of
+from gdpnow_assets.sources.files.cells import is_missing, is_number, key_of, text_of
 from gdpnow_assets.sources.files.grid import Grid
-from gdpnow_assets.sources.files.headings import is_remark
+from gdpnow_assets.sources.files.headings import roles_of
 from gdpnow_assets.sources.files.landmarks import find_header
 from gdpnow_assets.sources.files.periods import is_period, periods_in
 
 
 def read_release_dates(grid: Grid) -> Delivery | None:
     found = find_header(grid, "release", "date")
-    if not found or any(
-        key not in ("", "release", "date", "period") and not is_remark(key) for key in found[1]
-    ):
+    if not found or {"series", "value"} & roles_of(found[1]).keys():
         return None
     header, keys = found
     release, day = keys.index("release"), keys.index("date")
+    others = [column for column, key in enumerate(keys) if key not in ("", "release", "date", "period")]
+    if any(is_number(cells[column]) for cells in grid.rows[header + 1 :] for column in others):
+        return None
     rows, notes = [], []
     for row, cells in enumerate(grid.rows[header + 1 :], header + 1):
         name = text_of(cells[release])
         if cells == grid.rows[header] or all(map(is_missing, cells)):
             continue
-        if is_period(cells[day]) and not name:
-            raise grid.error(row, "the release has no name. Give one on every row.")
+        if is_period(cells[day]) and not (name and name.isascii()):
+            raise grid.error(row, f"{name!r} is not a release's name. Give one such as gdp or retail_sales.")
         if is_period(cells[day]) or name.isidentifier():
             rows.append(row)
         else:
@@ -39,5 +40,5 @@ def read_release_dates(grid: Grid) -> Delivery | None:
     for row, stamp in zip(rows, periods_in(grid, rows, day), strict=True):
         if stamp.frequency:
             raise grid.error(row, f"{text_of(grid.rows[row][day])!r} is not a day. Write it as YYYY-MM-DD.")
-        dates.append((text_of(grid.rows[row][release]).lower(), stamp.day, periods.get(row)))
+        dates.append((key_of(grid.rows[row][release]).replace(" ", "_"), stamp.day, periods.get(row)))
     return Delivery(grid.source, release_dates=release_date_table(dates), skipped=tuple(notes))

@@ -23,9 +23,7 @@ def parse_reply(name: str, text: str) -> dict[str, Any]:
 
 def records_in(name: str, records: object) -> list[dict[str, Any]]:
     if not isinstance(records, list) or not all(isinstance(record, dict) for record in records):
-        raise InputError(
-            f"{name} does not hold the list of records that the service sends. Download it again."
-        )
+        raise InputError(f"{name} does not hold the list of records that the service sends. Download it again.")
     if not records:
         raise InputError(f"{name} is a reply with no records. Ask for a wider range of dates.")
     return records

@@ -37,6 +37,8 @@ def read_table(grid: Grid) -> Delivery:
     vintages = _vintages(layout)
     figures = []
     for column, values in numbers_in(grid, layout.body, columns).items():
+        if all(map(math.isnan, values)):
+            notes.append(f"column {text_of(grid.rows[layout.header][column])!r} of {grid.source}: no values")
         frequencies = _frequencies(layout, column, stamps, values)
         rows = zip(ids[column], frequencies, stamps, values, layout.body, vintages, strict=True)
         figures += [Figure(i, f, stamp.day, value, row + 1, day) for i, f, stamp, value, row, day in rows]
@@ -65,9 +67,7 @@ def _short_rows(layout: Layout) -> list[str]:
     width = max(column for column, cell in enumerate(grid.rows[layout.header]) if cell is not None) + 1
     short = [row for row in layout.body if grid.widths[row] < width]
     if short and grid.separator == SPACES:
-        raise grid.error(
-            short[0], "this line has fewer fields than the header. Mark missing values with a dot."
-        )
+        raise grid.error(short[0], "this line has fewer fields than the header. Mark missing values with a dot.")
     return [
         f"line {row + 1} of {grid.source} has fewer fields than the header "
         f"({len(short)} such in all): the last columns were taken as missing"
@@ -157,7 +157,7 @@ def _series_ids(layout: Layout, column: int, notes: list[str]) -> list[str]:
     grid = layout.grid
     if "series" in layout.roles:
         spellings: dict[str, str] = {}
-        ids = [text_of(grid.rows[row][layout.roles["series"]]) for row in layout.body]
+        ids = [text_of(grid.rows[row][layout.roles["series"]]).rstrip(".,;") for row in layout.body]
         if "" in ids:
             raise grid.error(layout.body[ids.index("")], "the series id is empty. Give one on every row.")
         return [spellings.setdefault(series_id.lower(), series_id) for series_id in ids]
@@ -180,15 +180,11 @@ def _vintages(layout: Layout) -> list[date | None]:
     stamps = dict(zip(rows, periods_in(grid, rows, column), strict=True))
     for row, stamp in stamps.items():
         if stamp.frequency:
-            raise grid.error(
-                row, f"the vintage {text_of(grid.rows[row][column])!r} is not a day. Give the day."
-            )
+            raise grid.error(row, f"the vintage {text_of(grid.rows[row][column])!r} is not a day. Give the day.")
     return [stamps[row].day if row in stamps else None for row in layout.body]
 
 
-def _frequencies(
-    layout: Layout, column: int, stamps: list[Stamp], values: list[float]
-) -> Iterator[str | None]:
+def _frequencies(layout: Layout, column: int, stamps: list[Stamp], values: list[float]) -> Iterator[str | None]:
     """Stated, or else spelled out as in 2024Q1; None leaves it to the spacing of the series' dates."""
     grid = layout.grid
     spellings = {stamp.frequency for stamp in stamps}

@@ -7,7 +7,7 @@ from gdpnow_assets.sources.files.cells import text_of
 from gdpnow_assets.sources.files.grid import Cell, Row
 from gdpnow_assets.sources.files.headings import name_of
 from gdpnow_assets.sources.files.layout import Layout
-from gdpnow_assets.sources.files.units import SCALE_NAMES, scale_of, states_units
+from gdpnow_assets.sources.files.units import SCALE_NAMES, scale_of, scales_in, states_units
 
 _HEADING = re.compile(r"(.+?)(?: ?[(\[](.+)[)\]]|, (.+))")
 _UNITS_NOTE = re.compile(r"^units?\b|\bin (thousands|millions|billions|trillions)\b", re.IGNORECASE)
@@ -30,42 +30,37 @@ def stated_units(layout: Layout, ids: Mapping[int, list[str]]) -> dict[str, str]
     """Units by series id, given the id of each value in each column. The statement nearest the value wins."""
     rows = layout.grid.rows
     every_id = {series_id for column in ids.values() for series_id in column}
-    titles = [
-        rows[line]
-        for line in range(layout.header)
-        if line not in layout.descriptions or _is_line(layout, line)
+    # `Units: | Billions` above the header of several series is a line of the title, not a row of units.
+    lines = [line for line in layout.descriptions if sum(cell is not None for cell in rows[line]) == 2]
+    banners = [line for line in lines if line < layout.header and text_of(rows[line][0]).endswith(":")]
+    titles = [rows[line] for line in range(layout.header) if line not in layout.descriptions] + [
+        rows[line] for line in banners
     ]
     listed = {key: text for key, text in listed_units(titles).items() if key in every_id}
-    units = dict.fromkeys(every_id, "" if listed else _table_units(layout, titles)) | listed
+    units = {}
     for column, series_ids in ids.items():
         if text := _column_units(layout, column):
             units |= dict.fromkeys(series_ids, text)
         if "units" in layout.roles:
             units |= _row_units(layout, series_ids)
-    return units
-
-
-def _is_line(layout: Layout, line: int) -> bool:
-    """`Units: | Billions` above the header is a line of the title when it does not reach every column."""
-    row, headings = layout.grid.rows[line], layout.grid.rows[layout.header]
-    return sum(cell is not None for cell in row) == 2 < sum(cell is not None for cell in headings) and str(
-        next(cell for cell in row if cell is not None)
-    ).endswith(":")
+    unstated = every_id - units.keys() - listed.keys()
+    shared = _table_units(layout, titles) if unstated and not listed else ""
+    return dict.fromkeys(unstated, shared) | listed | units
 
 
 def _table_units(layout: Layout, titles: list[Row]) -> str:
     def words(row: Row) -> str:
         return " ".join(text_of(cell) for cell in row if cell is not None)
 
-    footnotes = [words(layout.grid.rows[line]) for line in layout.asides]
-    statements = [*map(words, titles), *filter(_UNITS_NOTE.search, footnotes)]
-    scaled = {scale: text for text in statements if (scale := scale_of(text))}
+    asides = {line: words(layout.grid.rows[line]) for line in layout.asides}
+    statements = list(map(words, titles))
+    statements += [text for line, text in asides.items() if line < layout.body[0] or _UNITS_NOTE.search(text)]
+    scaled = {scale: text for text in statements for scale in scales_in(text)}
     if len(scaled) > 1:
-        first, second, *_ = scaled.values()
         raise layout.grid.error(
             layout.header,
-            f"the table is said to be in both {first!r} and {second!r}. "
-            "State each series' units in a `units` row or column.",
+            f"the table is said to be in several units ({'; '.join(dict.fromkeys(scaled.values()))}). "
+            "State each series' units in a `units` row or column, and not in the title.",
         )
     return next(iter(scaled.values()), "")
 
@@ -79,7 +74,7 @@ def _column_units(layout: Layout, column: int) -> str:
             statements.insert(0, text)
         elif label == "mag":
             statements.append(SCALE_NAMES.get(text, ""))
-        elif label in ("", "desc", "description", "title") and states_units(text):
+        elif states_units(text):
             statements.append(text)
     return next(filter(scale_of, statements), next(filter(None, statements), ""))
 
@@ -88,11 +83,7 @@ def _row_units(layout: Layout, series_ids: list[str]) -> dict[str, str]:
     units: dict[str, str] = {}
     for row, series_id in zip(layout.body, series_ids, strict=True):
         text = text_of(layout.grid.rows[row][layout.roles["units"]])
-        if (
-            text
-            and text != (first := units.setdefault(series_id, text))
-            and scale_of(text) != scale_of(first)
-        ):
+        if text and text != (first := units.setdefault(series_id, text)) and scale_of(text) != scale_of(first):
             raise layout.grid.error(
                 row, f"{series_id} is in {text!r} here but in {first!r} above. Use one unit for a series."
             )

@@ -8,6 +8,7 @@ import re
 from gdpnow_assets.errors import InputError
 
 SPACES = " "
+ASSUMED_CODE_PAGE = "cp1252"
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _SAMPLE_CHARACTERS = 100_000
 _BYTE_ORDER_MARKS = (
@@ -22,18 +23,29 @@ _EXCEL_HINT = re.compile(r'"?sep=([^\n])"?[^\S\n]*(?=\n)', re.IGNORECASE)
 
 
 def decode(name: str, content: bytes) -> str:
-    """Text with Unix line ends. Unmarked text that is not Unicode is taken to be Windows-1252."""
-    encoding = next((codec for mark, codec in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
-    head = content[:200]
-    if encoding is None and head.count(0) > len(head) / 3:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    """Text with Unix line ends."""
+    encoding = encoding_of(content)
     try:
-        text = content.decode(encoding or "utf-8")
+        text = content.decode(encoding, errors="replace" if encoding == ASSUMED_CODE_PAGE else "strict")
     except UnicodeDecodeError as error:
-        if encoding:
-            raise InputError(f"{name} is cut off or is not valid {encoding}. Save it again.") from error
-        text = content.decode("cp1252", errors="replace")
+        raise InputError(f"{name} is cut off or is not valid {encoding}. Save it again.") from error
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def encoding_of(content: bytes) -> str:
+    """Unicode shows itself. No legacy code page does, but dates and numbers are the same in them all."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:200]
+    evens, odds = head[::2].count(0), head[1::2].count(0)
+    if max(evens, odds) > len(head) / 3 and min(evens, odds) < len(head) / 20:
+        return "utf-16-le" if odds > evens else "utf-16-be"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        return ASSUMED_CODE_PAGE
+    return "utf-8"
 
 
 def split_fields(name: str, text: str) -> tuple[list[list[str]], str]:
@@ -61,7 +73,8 @@ def _split(text: str, separator: str) -> list[list[str]]:
 
 def _split_aligned(line: str) -> list[str]:
     words = line.split()
-    return words if all(_FIGURE.fullmatch(word) for word in words) else re.split(r" {2,}", line)
+    is_header = line.lower().startswith(("date ", "observation_date ")) and "  " not in line
+    return words if is_header or all(map(_FIGURE.fullmatch, words)) else re.split(r" {2,}", line)
 
 
 def _fit(sample: str, separator: str) -> tuple[int, int]:

@@ -7,7 +7,7 @@ SCALE_NAMES = {"3": "Thousands", "6": "Millions", "9": "Billions"}
 
 _SCALE_WORDS = {
     1e3: r"thousands?|thous|thsd?|ths|tsd|'?000'?s|'000|1,?000s|\$ ?000|\$ ?k|k ?\$|^k$",
-    1e6: r"millions?|mill?s?|mln|mio|mn|(?:\$|usd) ?mm?|mm? ?(?:\$|usd)",
+    1e6: r"millions?|mils?|mill(?=\.)|mln|mio|mn|(?:\$|usd) ?mm?|mm? ?(?:\$|usd)",
     1e9: r"billions?|bill?(?=\.)|bils?|bln|bn|(?:\$|usd) ?b|b ?(?:\$|usd)",
     1e12: r"trillions?|tril|trn|tn",
 }
@@ -17,10 +17,14 @@ _NOT_A_SCALE = re.compile(r"(\bper|(?<![\d.])\d{1,3}(\.\d+)?)[ -](thousand|milli
 _UNSCALED = re.compile(r"[%$]|\b(percent|pct|index|dollars|ratio|units|persons|n?sa|saar)\b|= ?100")
 
 
+def scales_in(text: str) -> list[float]:
+    text = _NOT_A_SCALE.sub("", text.lower().strip())
+    return [scale for scale, words in _SCALES.items() if words.search(text)]
+
+
 def scale_of(text: str) -> float | None:
     """1e6 for `Millions of dollars` or `(SA, Mil.$)`; None if the text states no scale, or several."""
-    text = _NOT_A_SCALE.sub("", text.lower().strip())
-    scales = [scale for scale, words in _SCALES.items() if words.search(text)]
+    scales = scales_in(text)
     return scales[0] if len(scales) == 1 else None
 
 
