@@ -17,13 +17,16 @@ from gdpnow_assets_tests.sources.web.services import Services
 
 
 @pytest.fixture(autouse=True)
-def services(monkeypatch):
+def services(monkeypatch, tmp_path):
     """Every address is this test's own loopback server, and the downloaders share its date."""
     services = Services(date(2024, 6, 20))
     for variable in [name for name in os.environ if name.lower().endswith("_proxy")]:
         monkeypatch.delenv(variable)
     for service in ADDRESSES:
         monkeypatch.setenv(address_variable(service), f"{services.address}/{service}")
+    # Loopback needs no certificates, and loading the usual bundle is a tenth of these tests' time.
+    monkeypatch.delenv("SSL_CERT_FILE", raising=False)
+    monkeypatch.setenv("SSL_CERT_DIR", str(tmp_path))
     monkeypatch.setenv("GDPNOW_RETRY_WAIT", "0")
     monkeypatch.setenv("GDPNOW_REQUEST_INTERVAL", "0")
     monkeypatch.setattr(fetching, "today", lambda: services.today)
