@@ -10,7 +10,7 @@ from gdpnow_assets.model.fallback import Fallbacks, listed
 from gdpnow_assets.timeseries import MONTHS_IN, NOTHING, TimeSeries
 from gdpnow_assets.vintage import Observed
 
-_RECENT_PERIODS = 24  # an older fault has no bearing on the nowcast worth a message
+_RECENT_PERIODS = 9  # an older fault has no bearing on the nowcast worth a message
 
 
 @dataclass(frozen=True)
