@@ -1,0 +1,57 @@
+"""A seeded economy with every series of the catalog, exact accounting, revisions and a ragged edge.
+
+The TOML files in `sectors` define each series by a formula, `sectors/__init__.py` says how to read them, and
+`publication` puts the results on the release calendar.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+
+from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.delivery import Delivery, SeriesKey
+from gdpnow_assets.errors import InputError
+from gdpnow_assets.sources.simulated.estimates import FINAL, LAST_YEAR, published
+from gdpnow_assets.sources.simulated.inventories import Holdings
+from gdpnow_assets.sources.simulated.publication import FIRST_VINTAGE, growth_estimates, publish
+from gdpnow_assets.sources.simulated.sectors import Sectors
+from gdpnow_assets.timeseries import TimeSeries
+
+__all__ = ["FIRST_VINTAGE", "LAST_DAY", "Economy", "simulate"]
+
+# The eve of the advance estimate of 2026Q3, two days after the advance trade report.
+LAST_DAY = date(2026, 10, 29)
+
+
+@dataclass(frozen=True, eq=False)
+class Economy:
+    """
+    Attributes:
+        delivery: Everything the agencies published. Their first vintage carries all earlier history.
+        truth: Each series' final values, with the periods that are not published yet or never were.
+        factor: The common factor.
+        turnover: For each industry with book values, the shares bought 0, 1, ... months ago at each cost in turn.
+    """
+
+    delivery: Delivery
+    truth: Mapping[SeriesKey, TimeSeries]
+    factor: TimeSeries
+    turnover: Mapping[str, tuple[float, ...]]
+
+
+def simulate(seed: int = 0, through: date = LAST_DAY) -> Economy:
+    """The economy of a seed. `through` is the last day on which anything is published, and changes no draw."""
+    if seed < 0:
+        raise InputError(f"the seed must not be negative, and is {seed}")
+    if through < FIRST_VINTAGE or through.year > LAST_YEAR:
+        raise InputError(f"the simulated economy is published from {FIRST_VINTAGE} through {LAST_YEAR}, not {through}")
+    catalog = load_catalog()
+    sectors = Sectors(catalog, seed)
+    figures = {one: sectors.figures(key) for key, one in catalog.series.items() if key.series_id[0].isupper()}
+    figures |= growth_estimates(sectors.figures(SeriesKey(catalog.headline.real_gdp, "Q")))
+    return Economy(
+        Delivery("simulated", publish(catalog, figures, through)),
+        {one.key: published(one.frequency, values[FINAL]) for one, values in figures.items()},
+        published("M", sectors.common.factor),
+        {name: one.turnover for name, one in sectors.hidden.items() if isinstance(one, Holdings)},
+    )

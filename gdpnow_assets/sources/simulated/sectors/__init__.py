@@ -1,0 +1,94 @@
+"""The economy's equations, in the catalog's formula syntax, with a TOML file for each sector.
+
+A file has up to four tables. `hidden` holds what no agency publishes, and `M`, `Q` and `W` the catalog's monthly,
+quarterly and weekly series. A key with `*`, `?` or `[]` is a pattern, and each series it fits gets draws of its own.
+
+A formula names a hidden or monthly entry as it is, a quarterly one as `Q.NAME`, and an attribute as `name.price`.
+It may call the methods of `Shocks` and the functions listed below. Where it gives an `Amount` under BEA's code for
+a value, that line's chained dollars, quantity index and price index follow.
+"""
+
+import tomllib
+from fnmatch import fnmatchcase
+from importlib.resources import files
+from typing import Any
+
+from gdpnow_assets.catalog import Catalog
+from gdpnow_assets.catalog.formula import Formula, Reference
+from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.sources.simulated import accounting, estimates, inventories, shocks
+from gdpnow_assets.timeseries import Array
+
+_FUNCTIONS = {
+    function.__name__: function
+    for function in (
+        accounting.a_month_later,
+        accounting.accumulation,
+        accounting.amount,
+        accounting.chain,
+        accounting.quarter_end,
+        accounting.quarterly,
+        estimates.ahead,
+        estimates.change,
+        estimates.final,
+        estimates.first,
+        estimates.quarterly_mean,
+        estimates.spread,
+        inventories.fifo,
+        shocks.burst,
+        shocks.trend,
+    )
+}
+_HIDDEN = "hidden"
+
+
+class Sectors:
+    """Works each entry out once, when it is first asked for."""
+
+    def __init__(self, catalog: Catalog, seed: int) -> None:
+        self.common = shocks.draw_common(seed)
+        self._seed = seed
+        self._line_of = {line.index: code for code, line in catalog.lines.items()}
+        self._formulas: dict[str, dict[str, str]] = {table: {} for table in (_HIDDEN, "M", "Q", "W")}
+        for path in files(__name__).iterdir():
+            if path.name.endswith(".toml"):
+                for table, formulas in tomllib.loads(path.read_text(encoding="utf-8")).items():
+                    self._formulas[table] |= formulas
+        self._results: dict[tuple[str, str], Any] = {}
+
+    @property
+    def hidden(self) -> dict[str, Any]:
+        return {name: self._entry(_HIDDEN, name) for name in self._formulas[_HIDDEN]}
+
+    def figures(self, key: SeriesKey) -> Array:
+        """The three estimates of a series of the catalog."""
+        code, table = key
+        if self._formula(table, code):
+            entry = self._entry(table, code)
+            return entry.value if isinstance(entry, accounting.Amount) else entry
+        # The last letter of BEA's code says which measure of a line it is.
+        line = self._line_of.get(code, code[:-1] + "C")
+        if code[-1] not in "XAG" or not self._formula(table, line):
+            raise LookupError(f"no sector of the simulated economy defines {code} ({table})")
+        amount = self._entry(table, line)
+        return {"X": amount.quantity, "A": estimates.rebased(amount.quantity, 100), "G": 100 * amount.price}[code[-1]]
+
+    def _formula(self, table: str, name: str) -> str | None:
+        formulas = self._formulas[table]
+        patterns = (key for key in formulas if not key.isidentifier() and fnmatchcase(name, key))
+        return formulas.get(name) or formulas.get(next(patterns, ""))
+
+    def _entry(self, table: str, name: str) -> Any:
+        if (table, name) not in self._results:
+            formula = Formula(self._formula(table, name) or self._formulas[table][name])
+            own = shocks.Shocks(self.common, self._seed, f"{table}.{name}")
+            functions = {one: _FUNCTIONS.get(one) or getattr(own, one) for one in formula.functions}
+            self._results[table, name] = formula.evaluate(self._read, functions)
+        return self._results[table, name]
+
+    def _read(self, reference: Reference) -> Any:
+        if key := reference.raw:
+            return self._entry(key.frequency, key.series_id)
+        if reference.scope:
+            return getattr(self._read(Reference("", reference.scope)), reference.name)
+        return self._entry(_HIDDEN, reference.name)
