@@ -37,7 +37,7 @@ def stated_units(layout: Layout, ids: Mapping[int, list[str]]) -> dict[str, str]
         rows[line] for line in banners
     ]
     listed = {key: text for key, text in listed_units(titles).items() if key in every_id}
-    units = {}
+    units: dict[str, str] = {}
     for column, series_ids in ids.items():
         if text := _column_units(layout, column):
             units |= dict.fromkeys(series_ids, text)
