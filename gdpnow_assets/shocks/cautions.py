@@ -4,7 +4,7 @@ from gdpnow_assets.shocks.averaging import Averaging
 from gdpnow_assets.shocks.estimation import Estimate
 from gdpnow_assets.shocks.panel import Panel
 from gdpnow_assets.shocks.revisions import Revisions
-from gdpnow_assets.shocks.specification import PAPER_HORIZON
+from gdpnow_assets.shocks.specification import FLAT_WIDTH, PAPER_HORIZON
 
 # A transitory share below this prints as zero.
 _NEGLIGIBLE = 0.005
@@ -47,8 +47,14 @@ def warnings(
         )
     elif high == 1:
         lines.append(
-            "The likelihood is flat up to a share of 1: the panel does not show that any of the current "
-            "revision is transitory, and the transitory responses are weakly identified."
+            "A share of 1 fits about as well: the panel does not show that any of the current revision is "
+            "transitory, and the likelihood is nearly flat in the transitory responses."
+        )
+    least, greatest = estimate.scalars.loc["permanent_share", ["low", "high"]]
+    if greatest - least >= FLAT_WIDTH and not estimate.is_flat:
+        lines.append(
+            f"The estimate turns on a few surveys: 95 percent of resampled panels give {least:.2f} to "
+            f"{greatest:.2f}. Trust that range over the likelihood's."
         )
     if estimate.parameters.permanent[-1] <= 0:
         lines.append("The permanent shock's lasting effect is not positive, which the model (eq. 5) rules out.")

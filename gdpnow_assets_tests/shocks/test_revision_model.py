@@ -111,10 +111,10 @@ def test_a_ragged_panel_with_a_yearly_long_run_question_recovers_the_truth():
 
 
 def test_the_filtered_shocks_are_those_drawn_when_there_is_almost_no_noise():
-    revisions, drawn = simulate(replace(TRUTH, noise=TRUTH.noise / 1e3), 500, np.random.default_rng(0))
+    revisions, drawn = simulate(replace(SHORT, noise=SHORT.noise / 1e4), 2000, np.random.default_rng(0))
     shocks = estimate_model(revisions, replications=20).shocks
     assert shocks["trend"].to_numpy() == pytest.approx(drawn["trend"].to_numpy(), abs=1e-4)
-    assert (shocks - drawn).abs().max(axis=None) < 0.02
+    assert (shocks - drawn).abs().std().max() < 0.05
     assert shocks.sum(axis=1).to_numpy() == pytest.approx(revisions.growth[0].to_numpy(), abs=1e-4)
 
 

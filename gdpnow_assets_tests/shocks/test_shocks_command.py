@@ -29,8 +29,9 @@ def test_a_long_table_gives_the_share_its_forecasters_hold(blue_chip_rows, tmp_p
 def test_a_shock_that_leaves_no_trace_at_the_last_horizon_is_reported_as_unidentified(blue_chip_file):
     # These forecasters undo a shock in one step. Given two, it looks like a permanent shock that overshoots.
     result = json.loads(shocks(blue_chip_file, "--horizon", 2, "--json"))
-    assert result["flat_likelihood"]
-    assert "The likelihood is flat" in result["warnings"][0]
+    low, high = result["likelihood_interval"]
+    assert low <= 0.75 < high == 1
+    assert "nearly flat in the transitory responses" in result["warnings"][0]
 
 
 def test_the_store_supplies_the_regressions_and_the_rivals(blue_chip_file):
@@ -58,7 +59,7 @@ def test_the_store_supplies_the_regressions_and_the_rivals(blue_chip_file):
 
 
 def test_with_an_empty_home_it_says_what_it_left_out_and_creates_nothing(blue_chip_file, tmp_path):
-    text = shocks(blue_chip_file, "--horizon", 2, "--from", 1985, "--to", 2003, "--exclude", "1990")
+    text = shocks(blue_chip_file, "--horizon", 1, "--from", 1985, "--to", 2003, "--exclude", "1990")
     assert "34 half-yearly revisions, 1985H2 to 2003H2, leaving out 1990" in text
     assert "Permanent share: 0." in text
     assert "Blanchard-Quah: needs A191RX or GDPC1 or A191RA, UNRATE" in text

@@ -20,6 +20,7 @@ _NAMES = {
     "unobserved_components": "Unobserved components",
     "blanchard_quah": "Blanchard-Quah",
     "campbell_krane": "Campbell-Krane",
+    "rivals_with_cfnai": "Models with the CFNAI",
 }
 
 
