@@ -4,8 +4,9 @@ import os
 from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
-from typing import Self
 from zoneinfo import ZoneInfo
+
+from gdpnow_assets.errors import MissingDataError
 
 HOME_VARIABLE = "GDPNOW_HOME"
 TIMEZONE = "America/New_York"
@@ -18,9 +19,12 @@ class Home:
     root: Path
 
     @classmethod
-    def locate(cls, root: str | Path | None = None) -> Self:
-        """The given folder, else `GDPNOW_HOME`, else `./data`."""
-        return cls(Path(root or os.environ.get(HOME_VARIABLE) or "data").expanduser().resolve())
+    def locate(cls, root: str | Path | None = None, *, demo: bool = False) -> "Home":
+        """The given folder, else `GDPNOW_HOME`, else `./data`; with `demo`, the simulated economy's inside it."""
+        home = cls(Path(root or os.environ.get(HOME_VARIABLE) or "data").expanduser().resolve())
+        if demo and not home.demo.database.exists():
+            raise MissingDataError(f"there is no simulated economy in {home.root}; run `gdpnow demo` first")
+        return home.demo if demo else home
 
     @property
     def database(self) -> Path:

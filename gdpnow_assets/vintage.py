@@ -1,7 +1,7 @@
 """Everything that was known on one day: all the model ever sees of the data."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -27,13 +27,9 @@ class Observed:
     due: int
     known_on: date | None = None
 
-    @property
-    def behind(self) -> int:
-        return max(self.due - self.values.stop, 0)
-
     @cached_property
     def digest(self) -> str:
-        content = f"{self.values.start} {self.due} {self.known_on is None}".encode()
+        content = f"{self.values.start} {self.known_on is None}".encode()
         return hashlib.blake2b(content + self.values.values.tobytes(), digest_size=8).hexdigest()
 
 
@@ -65,8 +61,16 @@ class Vintage:
         return "real-time" if self.real_time_share == 1 else "pseudo-real-time"
 
     @cached_property
+    def data_digest(self) -> str:
+        """Changes when a figure does, and not when a release merely falls due."""
+        return _digest(one.digest for one in self.series.values())
+
+    @cached_property
     def digest(self) -> str:
-        """Equal for two vintages exactly when the model would see the same data."""
-        parts = [one.digest for group in (self.series, self.earlier) for one in group.values()]
-        content = " ".join([*parts, *map(str, self.due.values())])
-        return hashlib.blake2b(content.encode(), digest_size=16).hexdigest()
+        """Equal for two vintages exactly when the model would see the same thing."""
+        earlier = [one.digest for one in self.earlier.values()]
+        return _digest([self.data_digest, *earlier, *map(str, self.due.values())])
+
+
+def _digest(parts: Iterable[str]) -> str:
+    return hashlib.blake2b(" ".join(parts).encode(), digest_size=16).hexdigest()

@@ -32,12 +32,12 @@ class Catalog(schema.Entry):
     trade: dict[str, schema.Trade]
     advance: schema.Advance
     inventories: schema.Inventories
-    earlier_release: str
+    earlier_anchor: str
     specs: dict[date, Spec]
 
     @property
     def revisable(self) -> list[SeriesKey]:
-        """The raw series that some formula also reads as they stood at the last `earlier_release`."""
+        """The raw series that some formula also reads as they stood when `earlier_anchor` last came out."""
         references = (reference for entry in self.indicators.values() for reference in entry.formula)
         return list(dict.fromkeys(one.raw for one in references if one.raw and one.scope == "earlier"))
 

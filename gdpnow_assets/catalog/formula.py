@@ -46,7 +46,7 @@ class Formula:
     """Parsed once. Evaluation reads only the names on the branch that the specification takes."""
 
     def __init__(self, text: str) -> None:
-        self.text = " ".join(text.split())
+        self.text = " ".join(text.split()).replace("( ", "(").replace(", )", ")").replace(" )", ")")
         self.functions: set[str] = set()
         self._references: dict[Reference, None] = {}
         try:

@@ -75,6 +75,7 @@ class Indicator(Entry):
     proxies: tuple[Formula, ...] = ()
     splice: Literal["growth", "level", "none"] = "growth"
     transform: Transform = "log_difference"
+    optional: bool = False
     in_bvar: bool = True
 
     def alternatives(self, name: str) -> tuple[Formula, ...]:

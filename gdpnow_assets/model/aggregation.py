@@ -16,7 +16,7 @@ from gdpnow_assets.model.inventories.total import InventoryForecast
 from gdpnow_assets.model.quarterly import PriceForecast
 from gdpnow_assets.timeseries import TimeSeries
 
-Model = Literal["blended", "monthly", "bvar"]
+Variant = Literal["blended", "monthly", "bvar"]
 Levels = Mapping[str, float]
 
 
@@ -40,7 +40,7 @@ class Growth:
 
 def aggregate_forecast(
     catalog: Catalog,
-    model: Model,
+    model: Variant,
     blends: Mapping[str, Blend],
     prices: PriceForecast,
     accounts: Accounts,

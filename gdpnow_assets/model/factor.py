@@ -53,7 +53,7 @@ def read_panel(subject: str, panel: Panel, data: Data, start: int, stop: int, sp
             if len(changes) >= spec.least_months and np.nanmax(changes.values) > np.nanmin(changes.values):
                 series[str(formula)] = changes
                 notes += [*found.faults, *found.late]
-            elif not any(one.optional for one in found.readings):
+            elif not any(data[reference].optional for reference in formula):
                 absent += found.lacking or [f"enough of {formula}"]
     if absent:
         notes.append(f"{subject}: {lacks(absent)}; estimated on {len(series)} series")

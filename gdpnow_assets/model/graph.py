@@ -40,7 +40,16 @@ class Graph:
         declared = {step.key: step for step in steps}
         order = list(TopologicalSorter({key: step.sources for key, step in declared.items()}).static_order())
         self.steps = {key: declared[key] for key in order if key in declared}
+        self.declared = list(declared)
         self.given = [key for key in order if key not in declared]
+
+    def dependencies(self, key: str) -> list[str]:
+        """A step's inputs, looking through the steps that only prepare them."""
+        found: dict[str, None] = {}
+        for source in self.steps[key].sources:
+            hidden = source in self.steps and self.steps[source].group is None
+            found |= dict.fromkeys(self.dependencies(source) if hidden else [source])
+        return list(found)
 
     def upstream(self, keys: Iterable[str]) -> set[str]:
         """The keys and all that they depend on."""

@@ -29,7 +29,8 @@ class Indicator:
     built_from: str | None = None
     filled: TimeSeries = NOTHING
     lacking: tuple[str, ...] = ()
-    fallbacks: Fallbacks = field(default=())
+    fallbacks: Fallbacks = ()
+    optional: bool = field(default=False, repr=False)
 
 
 def build_indicator(
@@ -70,7 +71,7 @@ def build_indicator(
     standards = (functools.partial(defect, months=months) for months in (spec.stale_months, spec.dead_months))
     choice = choose(name, alternatives, *standards)
     if choice.chosen is None:
-        return Indicator(lacking=attempt(alternatives[0]).lacking or (name,))
+        return Indicator(lacking=attempt(alternatives[0]).lacking or (name,), optional=entry.optional)
 
     used, (values, carried) = attempt(choice.chosen), lengthened(choice.chosen)
     notes = [*choice.fallbacks, *carried, *used.faults]

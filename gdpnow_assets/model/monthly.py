@@ -22,8 +22,8 @@ class MonthlyForecast:
     Attributes:
         values: The indicator through the target quarter; empty if it is `lacking` data.
         forecast: The months that were forecast.
-        current: For each quarter, the sum of its months, with as many forecast as today (eqs. 4 and 5).
-        previous: The sum for the quarter before, in the same replay.
+        current: For each quarter, the mean of its months, with as many forecast as today (eqs. 4 and 5).
+        previous: The mean for the quarter before, in the same replay.
         growth: The target quarter's log growth.
     """
 
@@ -63,7 +63,7 @@ def forecast_indicator(
         own_lags, factor_terms = model.gamma.size, model.beta.size
 
     forecast = TimeSeries("M", series.stop, months[-1, months.shape[1] - missing :])
-    current, previous = quarter_sums(months, horizon)
+    current, previous = quarter_means(months, horizon)
     growth = horizon.of((current / previous).log())
     if not np.isfinite(growth):
         return MonthlyForecast(lacking=(f"a positive forecast of {name}",))
@@ -89,6 +89,6 @@ def fit_monthly(
     )
 
 
-def quarter_sums(months: Array, horizon: Horizon) -> tuple[TimeSeries, TimeSeries]:
-    """The sums of the last three columns and of the three before."""
-    return horizon.series(months[:, -3:].sum(axis=1)), horizon.series(months[:, -TWO_QUARTERS:-3].sum(axis=1))
+def quarter_means(months: Array, horizon: Horizon) -> tuple[TimeSeries, TimeSeries]:
+    """The means of the last three columns and of the three before."""
+    return horizon.series(months[:, -3:].mean(axis=1)), horizon.series(months[:, -TWO_QUARTERS:-3].mean(axis=1))

@@ -50,8 +50,8 @@ class Nowcast:
 
     @property
     def fallbacks(self) -> list[str]:
-        """Every fallback taken, those nearest the headline first."""
-        results = [self.values[key] for key in reversed(model_graph().steps)]
+        """Every fallback taken, the components' first and then the indicators'."""
+        results = [self.values[key] for key in model_graph().declared]
         return list(dict.fromkeys(note for result in results for note in getattr(result, "fallbacks", ())))
 
     def summary(self) -> dict[str, Any]:
@@ -110,11 +110,15 @@ def fingerprint(vintage: Vintage, spec: date | None) -> str:
     return hashlib.blake2b(content.encode(), digest_size=16).hexdigest()
 
 
-@functools.cache
 def code_digest() -> str:
+    return source_digest("catalog", "econometrics", "model", "timeseries.py")
+
+
+@functools.cache
+def source_digest(*names: str) -> str:
+    """A digest of the code and settings in some of the package's files and folders."""
     package, digest = Path(__file__).parents[1], hashlib.blake2b(digest_size=8)
-    folders = [path for folder in ("catalog", "econometrics", "model") for path in (package / folder).rglob("*")]
-    for path in sorted([*folders, package / "timeseries.py"]):
+    for path in sorted(path for name in names for path in (package / name, *(package / name).rglob("*"))):
         if path.suffix in (".py", ".toml"):
             digest.update(path.read_bytes())
     return digest.hexdigest()

@@ -11,7 +11,7 @@ from gdpnow_assets.model.accounts import Accounts, Horizon
 from gdpnow_assets.model.factor import Factor
 from gdpnow_assets.model.fallback import Fallbacks, lacks
 from gdpnow_assets.model.indicators import Indicator
-from gdpnow_assets.model.monthly import TWO_QUARTERS, fit_monthly, long_enough, quarter_sums
+from gdpnow_assets.model.monthly import TWO_QUARTERS, fit_monthly, long_enough, quarter_means
 from gdpnow_assets.model.prices import Deflator
 from gdpnow_assets.model.recipes.frequency import interpolate
 from gdpnow_assets.model.recipes.linking import scale_to
@@ -92,7 +92,7 @@ def forecast_trade(
 
     fitted, forecast = {}, {}
     for side, name in enumerate(components):
-        current, previous = quarter_sums(months[:, :, side], horizon)
+        current, previous = quarter_means(months[:, :, side], horizon)
         fitted[name] = (current / previous).log()
         forecast[name] = TimeSeries("M", stop, months[-1, width - missing_months :, side])
     return TradeForecast(fitted, forecast, TimeSeries("M", stop, net_path[-1]))

@@ -40,6 +40,8 @@ def import_paths(store: Store, paths: Iterable[Path]) -> Iterator[Imported]:
 
 
 def import_file(store: Store, path: Path) -> Imported:
+    if store.simulated:
+        raise InputError(f"{store.path} holds the simulated economy, which real data must not be mixed into")
     delivery = conform(read_file(path))
     receipt = store.add(delivery)
     keys = _keys(delivery)
@@ -110,13 +112,17 @@ def _keys(delivery: Delivery) -> list[SeriesKey]:
 def _files(path: Path) -> list[tuple[Path, bool]]:
     """Each file, and whether the user named it."""
     if path.is_dir():
-        found = [one for one in sorted(path.rglob("*")) if one.is_file() and not _hidden(one.relative_to(path))]
-        if not found:
+        if not (found := files_in(path)):
             raise InputError(f"{path} has no files")
         return [(one, False) for one in found]
     if not path.exists():
         raise InputError(f"{path} does not exist")
     return [(path, True)]
+
+
+def files_in(folder: Path) -> list[Path]:
+    """Less hidden files and Excel's lock files."""
+    return [one for one in sorted(folder.rglob("*")) if one.is_file() and not _hidden(one.relative_to(folder))]
 
 
 def _hidden(path: Path) -> bool:

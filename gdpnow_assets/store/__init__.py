@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -16,10 +17,16 @@ from gdpnow_assets.store.history import History
 from gdpnow_assets.store.intake import Receipt, take_in
 from gdpnow_assets.store.record import read_records
 
+SIMULATED = "simulated"  # the note that marks a store of simulated data
+
 
 @dataclass(frozen=True)
 class Store:
     path: Path
+
+    @property
+    def simulated(self) -> bool:
+        return self.note(SIMULATED) is not None
 
     def add(self, delivery: Delivery) -> Receipt:
         with writing(self.path) as db:
@@ -42,15 +49,24 @@ class Store:
         with reading(self.path) as db:
             records = read_records(db, [*(key.series_id for key in catalog.series), *also])
             calendar = Calendar(catalog.releases, db.execute("FROM release_dates").df())
-            return History(catalog, records, calendar, simulated=_note(db, "simulated") is not None)
+            return History(catalog, records, calendar, simulated=_note(db, SIMULATED) is not None)
 
-    def contents(self) -> dict[SeriesKey, str]:
-        """Every series in the store, with a digest that changes when any of its rows does."""
+    def contents(self) -> dict[SeriesKey, dict[str, Any]]:
+        """For every series, its size and span, and a `version` that changes when any of its rows does."""
         rows = self.query(
-            "SELECT series_id, frequency, bit_xor(hash(origin, period, known_on, value))::VARCHAR "
-            "FROM observations GROUP BY ALL ORDER BY ALL"
+            """
+            SELECT series_id, frequency, count(*) AS "rows", count(DISTINCT known_on) AS vintages,
+                min(period)::VARCHAR AS first_period, max(period)::VARCHAR AS last_period,
+                hex(bit_xor(hash(origin, period, known_on, value))) AS version
+            FROM observations GROUP BY ALL ORDER BY ALL
+            """
         )
-        return {SeriesKey(series_id, frequency): digest for series_id, frequency, digest in rows.to_numpy()}
+        return {SeriesKey(row.pop("series_id"), row.pop("frequency")): row for row in rows.to_dict("records")}
+
+    def calendar_contents(self) -> dict[str, Any]:
+        """As `contents`, for the real release dates."""
+        sql = 'SELECT count(*) AS "rows", hex(bit_xor(hash(release, date, period))) AS version FROM release_dates'
+        return self.query(sql).to_dict("records")[0]
 
     def query(self, sql: str, parameters: Sequence[object] = ()) -> pd.DataFrame:
         """Read with SQL; schema.sql describes the tables."""

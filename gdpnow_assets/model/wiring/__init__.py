@@ -10,4 +10,4 @@ from gdpnow_assets.model.wiring import components, data
 @functools.cache
 def model_graph() -> Graph:
     catalog = load_catalog()
-    return Graph([*data.steps(catalog), *components.steps(catalog)])
+    return Graph([*components.steps(catalog), *data.steps(catalog)])

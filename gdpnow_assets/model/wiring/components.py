@@ -168,7 +168,7 @@ def _inventories(catalog: Catalog) -> Iterator[Step]:
 
 
 def _headlines(catalog: Catalog) -> Iterator[Step]:
-    models: list[tuple[str, aggregation.Model, str]] = [
+    models: list[tuple[str, aggregation.Variant, str]] = [
         ("gdpnow", "blended", "The nowcast: real GDP growth at an annual rate, and each component's part in it"),
         ("monthly_only", "monthly", "GDP growth with no weight on the quarterly BVAR"),
         ("quarterly_bvar", "bvar", "GDP growth by the quarterly BVARs alone"),

@@ -1,0 +1,1 @@
+gdpnow_assets/orchestration/dagster.yaml

@@ -1,0 +1,30 @@
+from typing import Annotated
+
+import typer
+
+from gdpnow_assets.cli.terminal import Demo, Json, SpecDate, print_json, progress, say
+from gdpnow_assets.errors import GdpnowError, InputError
+from gdpnow_assets.home import Home
+
+
+def command(
+    first: Annotated[str, typer.Option("--from", metavar="DAY", help="The first day.")],
+    last: Annotated[str, typer.Option("--to", metavar="DAY", help="The last day.")],
+    spec: SpecDate = None,
+    demo: Demo = False,
+    json: Json = False,
+) -> None:
+    """Materialize every release day in a range through Dagster. Days that are up to date are skipped."""
+    from gdpnow_assets.orchestration.launch import backfill
+    from gdpnow_assets.parsing import parse_vintage
+
+    start, end = parse_vintage(first), parse_vintage(last)
+    if start > end:
+        raise InputError(f"--from {start} is after --to {end}")
+    outcome = backfill(Home.locate(demo=demo), start, end, spec, progress)
+    if json:
+        print_json(outcome)
+    else:
+        say(", ".join(f"{len(days)} {state}" for state, days in outcome.items()))
+    if outcome["failed"]:
+        raise GdpnowError("\n".join(f"{day}: {error}" for day, error in outcome["failed"].items()))

@@ -1,0 +1,23 @@
+from typing import Annotated
+
+import typer
+
+from gdpnow_assets.cli.nowcast_table import print_nowcast
+from gdpnow_assets.cli.terminal import AsOf, Demo, Json, SpecDate, print_json, progress
+from gdpnow_assets.home import Home
+
+
+def command(
+    as_of: AsOf = None,
+    quarter: Annotated[
+        str | None, typer.Option(metavar="Q", help="The first unpublished quarter (the default) or the next.")
+    ] = None,
+    spec: SpecDate = None,
+    demo: Demo = False,
+    json: Json = False,
+) -> None:
+    """Materialize one vintage through Dagster and print it."""
+    from gdpnow_assets.orchestration.launch import nowcast
+
+    summary = nowcast(Home.locate(demo=demo), as_of, quarter, spec, progress)
+    (print_json if json else print_nowcast)(summary)

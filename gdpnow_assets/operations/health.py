@@ -1,0 +1,83 @@
+"""What may be wrong with a vintage's data, and with the sums made from them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.catalog.calendar import Calendar
+from gdpnow_assets.catalog.schema import Series
+from gdpnow_assets.model.accounts import INVENTORIES
+from gdpnow_assets.model.fallback import listed
+from gdpnow_assets.model.nowcast import Nowcast
+from gdpnow_assets.model.readings import staleness
+from gdpnow_assets.model.wiring import keys
+from gdpnow_assets.timeseries import TimeSeries
+from gdpnow_assets.vintage import Vintage
+
+_RECENT_PERIODS = 24
+_UNIT_JUMP = 100  # the pandemic multiplied claims by 25; a change of units is a thousand
+ACCOUNTS_TOLERANCE = 1e-3  # of GDP; BEA's rounding stays far below
+CONTRIBUTIONS_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Health:
+    """Each maps a series to what is wrong with it. Licensed and supplied series are never `missing`."""
+
+    present: int
+    missing: dict[str, str]
+    stale: dict[str, str]
+    holes: dict[str, str]
+    jumps: dict[str, str]
+
+
+def check_data(vintage: Vintage) -> Health:
+    catalog = load_catalog()
+    health = Health(sum(bool(one.values) for one in vintage.series.values()), {}, {}, {}, {})
+    for key, observed in vintage.series.items():
+        series, values, name = catalog.series[key], observed.values, _label(catalog.series[key])
+        if not values:
+            if not series.optional:
+                health.missing[name] = series.title
+            continue
+        if staleness(name, values, observed.due, catalog.spec().stale_months):
+            health.stale[name] = f"ends in {values.last}; {values.period(observed.due - 1)} is due"
+        recent = values.since(values.stop - _RECENT_PERIODS)
+        if holes := _periods(recent, np.isnan(recent.values) | ((recent.values <= 0) & (not series.signed))):
+            health.holes[name] = f"no usable value in {holes}"
+        growth = values.growth()
+        if not series.signed and (jumps := _periods(growth, np.abs(growth.values) > np.log(_UNIT_JUMP))):
+            health.jumps[name] = f"moves over {_UNIT_JUMP}-fold in {jumps}"
+    return health
+
+
+def accounts_gap(nowcast: Nowcast) -> float:
+    """How far the published components' values are from adding up to GDP, as its largest recent share."""
+    accounts, vintage, catalog = nowcast.values[keys.ACCOUNTS], nowcast.vintage, load_catalog()
+    parts = [one.sign * accounts.share_of_gdp(name) for name, one in catalog.components.items() if name != INVENTORIES]
+    change = vintage.series[catalog.headline.nominal_inventory_change, "Q"].values  # type: ignore[index]
+    gap = sum(parts, change / accounts.nominal_gdp) - 1
+    return float(np.nanmax(np.abs(gap.values[-_RECENT_PERIODS:])))
+
+
+def contributions_gap(nowcast: Nowcast) -> float:
+    return abs(nowcast.growth.gdp - sum(one.contribution for one in nowcast.growth.components.values()))
+
+
+def due_next(calendar: Calendar, day: date) -> Iterator[tuple[date, str, str]]:
+    """Each release's next day, its title and the period it will cover, soonest first."""
+    for when, name in sorted((calendar.upcoming(name, day), name) for name in calendar.releases):
+        release = calendar.releases[name]
+        period = TimeSeries(release.frequency).period(calendar.due(name, when) - 1)
+        yield when, release.title, str(period)
+
+
+def _label(series: Series) -> str:
+    return series.series_id if series.frequency == "M" else f"{series.series_id} ({series.frequency})"
+
+
+def _periods(series: TimeSeries, marked: np.ndarray) -> str:
+    return listed(str(series.period(series.start + position)) for position in np.flatnonzero(marked))

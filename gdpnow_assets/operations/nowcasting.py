@@ -1,0 +1,54 @@
+"""Computing a vintage and keeping it, and reading it back."""
+
+import json
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.model.nowcast import Model, Nowcast, fingerprint
+from gdpnow_assets.parsing import parse_quarter, parse_spec, parse_vintage, spec_on
+from gdpnow_assets.store import Store
+from gdpnow_assets.store.history import History
+from gdpnow_assets.store.results import Materialization
+
+
+def compute(store: Store, day: date, quarter: str | pd.Period | None = None, spec: str | date | None = None) -> Nowcast:
+    """Run the model on a vintage, with the quarter and specification as a user gives them. Stores nothing."""
+    target, effective = None if quarter is None else parse_quarter(quarter), spec_on(parse_spec(spec), day)
+    return Model().run(store.history().as_of(day), target, effective)
+
+
+def save(store: Store, nowcast: Nowcast) -> None:
+    """Every step's result in one transaction, so that a stored vintage is never a mix of two runs."""
+    inputs = fingerprint(nowcast.vintage, nowcast.spec)
+    summary = nowcast.summary()
+    store.save(Materialization(nowcast.vintage, summary["quarter"], nowcast.spec, inputs, nowcast.results, summary))
+
+
+def stored_summary(store: Store, day: date, quarter: str, spec: date | None) -> dict[str, Any]:
+    rows = store.query(
+        "SELECT summary FROM nowcasts WHERE vintage = ? AND quarter = ? AND spec = ?",
+        [day, quarter, load_catalog().spec_date(spec)],
+    )
+    return json.loads(rows["summary"].iloc[0])
+
+
+def vintage_or_default(store: Store, as_of: str | date | None) -> date:
+    """The day asked for; else today, or the last day on which the simulated economy published anything."""
+    if as_of is None and store.simulated:
+        return store.query("SELECT max(known_on) AS day FROM observations")["day"].iloc[0].date()
+    return parse_vintage(as_of)
+
+
+def last_vintage(store: Store) -> date | None:
+    """The newest vintage that has been materialized."""
+    day = store.query("SELECT max(vintage) AS day FROM nowcasts")["day"].iloc[0]
+    return None if pd.isna(day) else day.date()
+
+
+def out_of_date(store: Store, history: History, specs: dict[date, date | None]) -> list[date]:
+    """Of some vintages, each with its specification, those not stored from the present data and code."""
+    stored = {(day.date(), inputs) for day, inputs in store.query("SELECT vintage, inputs FROM nowcasts").to_numpy()}
+    return [day for day, spec in specs.items() if (day, fingerprint(history.as_of(day), spec)) not in stored]

@@ -1,0 +1,1 @@
+"""The Dagster side: assets made from the model's graph, and what launches them."""

@@ -1,0 +1,72 @@
+"""The home's Dagster instance, set up on first use."""
+
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.resources import files
+
+from dagster import DagsterInstance, DagsterRunStatus, RunsFilter
+from filelock import FileLock, Timeout
+
+from gdpnow_assets.home import Home
+from gdpnow_assets.orchestration.raw_assets import changed_series
+from gdpnow_assets.store import Store
+
+_OWNER_TAG = "gdpnow/owner"
+_UNFINISHED = [DagsterRunStatus.NOT_STARTED, DagsterRunStatus.STARTING, DagsterRunStatus.STARTED]
+
+
+@contextmanager
+def open_instance(home: Home) -> Iterator[DagsterInstance]:
+    """Told of the raw series that have changed, and of the runs whose process has died."""
+    home.dagster.mkdir(parents=True, exist_ok=True)
+    # Two processes that create Dagster's tables at once collide.
+    with FileLock(home.dagster / "setup.lock"):
+        settings, draft = home.dagster / "dagster.yaml", home.dagster / "dagster.yaml.new"
+        if not settings.exists():
+            draft.write_bytes(files(__package__).joinpath("dagster.yaml").read_bytes())
+            draft.replace(settings)
+        with _dagster_home(home):
+            instance = DagsterInstance.from_config(str(home.dagster))
+        _fail_abandoned_runs(instance, home)
+        for event in changed_series(instance, Store(home.database)):
+            instance.report_runless_asset_event(event)
+    with instance:
+        yield instance
+
+
+@contextmanager
+def owning_run(home: Home) -> Iterator[dict[str, str]]:
+    """Tags for a run in this process. They name a lock that the system frees if the process is killed."""
+    path = home.dagster / f"{uuid.uuid4().hex}.lock"
+    try:
+        with FileLock(path):
+            yield {_OWNER_TAG: path.stem}
+    finally:
+        path.unlink(missing_ok=True)
+
+
+def _fail_abandoned_runs(instance: DagsterInstance, home: Home) -> None:
+    """Left as running, each would hold a place in the daemon's queue for ever."""
+    for run in instance.get_runs(RunsFilter(statuses=_UNFINISHED)):
+        if owner := run.tags.get(_OWNER_TAG):
+            path = home.dagster / f"{owner}.lock"
+            try:
+                with FileLock(path, timeout=0):
+                    if (current := instance.get_run_by_id(run.run_id)) and not current.is_finished:
+                        instance.report_run_failed(current, "The command that started this run was stopped.")
+            except Timeout:
+                continue
+            path.unlink(missing_ok=True)
+
+
+@contextmanager
+def _dagster_home(home: Home) -> Iterator[None]:
+    before = os.environ.get("DAGSTER_HOME")
+    os.environ["DAGSTER_HOME"] = str(home.dagster)
+    try:
+        yield
+    finally:
+        os.environ.pop("DAGSTER_HOME")
+        os.environ.update({} if before is None else {"DAGSTER_HOME": before})

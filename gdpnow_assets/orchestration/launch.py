@@ -1,0 +1,123 @@
+"""Dagster from the command line: runs in this process, recorded in the home's instance, and the UI."""
+
+import os
+import socket
+import sys
+from collections.abc import Callable, Mapping
+from datetime import date
+from pathlib import Path
+from typing import Any, NoReturn
+
+from dagster import AssetKey, DagsterInstance, ExecuteInProcessResult
+
+from gdpnow_assets.errors import GdpnowError, InputError, MissingDataError
+from gdpnow_assets.home import HOME_VARIABLE, Home
+from gdpnow_assets.model.accounts import HOW_TO_GET_DATA
+from gdpnow_assets.model.wiring import keys
+from gdpnow_assets.operations.nowcasting import compute, out_of_date, stored_summary, vintage_or_default
+from gdpnow_assets.orchestration.instance import open_instance, owning_run
+from gdpnow_assets.orchestration.registry import definitions
+from gdpnow_assets.orchestration.resources import HomeResource
+from gdpnow_assets.parsing import parse_spec, spec_on
+from gdpnow_assets.store import Store
+
+_QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+_LOOPBACK = "127.0.0.1"
+
+
+def run_job(
+    instance: DagsterInstance,
+    home: Home,
+    name: str,
+    config: Mapping[str, Mapping[str, Any]],
+    partition: str | None = None,
+) -> ExecuteInProcessResult:
+    """Run a job with a configuration for each op. A failure is raised with the message that the UI shows."""
+    with owning_run(home) as tags:
+        result = definitions.resolve_job_def(name).execute_in_process(
+            run_config={"ops": {op: {"config": dict(values)} for op, values in config.items()}, **_QUIET},
+            instance=instance,
+            partition_key=partition,
+            resources={"home": HomeResource(root=str(home.root))},
+            tags=tags,
+            raise_on_error=False,
+        )
+    for event in result.get_step_failure_events():
+        failure = event.step_failure_data
+        if failure.user_failure_data:
+            raise GdpnowError(failure.user_failure_data.description)
+        raise RuntimeError(failure.error.to_string() if failure.error else event.message)
+    if not result.success:
+        raise GdpnowError(f"the Dagster run {result.run_id} did not finish; `gdpnow ui` shows its log")
+    return result
+
+
+def materialize_vintage(
+    instance: DagsterInstance, home: Home, day: date, quarter: str | None = None, spec: str | None = None
+) -> dict[str, Any]:
+    """The summary that the run stored."""
+    settings = {name: value for name, value in {"quarter": quarter, "spec": spec}.items() if value}
+    result = run_job(instance, home, "nowcast", {"model_steps": settings}, day.isoformat())
+    events = result.asset_materializations_for_node("model_steps")
+    shown = next(event.metadata for event in events if event.asset_key == AssetKey(keys.NOWCAST))
+    effective = spec_on(parse_spec(spec), day)
+    return stored_summary(Store(home.database), day, str(shown["quarter"].value), effective)
+
+
+def nowcast(
+    home: Home,
+    as_of: str | date | None = None,
+    quarter: str | None = None,
+    spec: str | None = None,
+    progress: Callable[[str], None] = lambda text: None,
+) -> dict[str, Any]:
+    """Materialize a vintage and return its summary."""
+    store = Store(home.database)
+    day = vintage_or_default(store, as_of)
+    # A request that cannot be met is refused here, at once and without a failed run in the UI.
+    compute(store, day, quarter, spec)
+    progress(f"Materializing {day} in Dagster...")
+    with open_instance(home) as instance:
+        return materialize_vintage(instance, home, day, quarter, spec)
+
+
+def backfill(home: Home, first: date, last: date, spec: str | None, progress: Callable[[str], None]) -> dict[str, Any]:
+    """Materialize each release day that is not already there from the same data, so a rerun resumes."""
+    store, choice = Store(home.database), parse_spec(spec)
+    history = store.history()
+    if not history.records:
+        raise MissingDataError(f"the store is empty. {HOW_TO_GET_DATA}")
+    days = history.calendar.release_days(first, last)
+    changed = set(out_of_date(store, history, {day: spec_on(choice, day) for day in days}))
+    materialized, failed = [], {}
+    with open_instance(home) as instance:
+        shown = instance.get_materialized_partitions(AssetKey(keys.NOWCAST))
+        wanted = [day for day in days if day in changed or day.isoformat() not in shown]
+        for position, day in enumerate(wanted, start=1):
+            progress(f"{day} ({position} of {len(wanted)})")
+            try:
+                materialize_vintage(instance, home, day, spec=spec)
+                materialized.append(day.isoformat())
+            except GdpnowError as error:
+                failed[day.isoformat()] = str(error)
+    return {
+        "materialized": materialized,
+        "unchanged": [str(day) for day in days if day not in wanted],
+        "failed": failed,
+    }
+
+
+def serve(home: Home, port: int) -> NoReturn:
+    """Become `dagster dev`: the webserver and the daemon, on loopback."""
+    try:
+        socket.create_server((_LOOPBACK, port)).close()
+    except OSError as error:
+        raise InputError(f"cannot listen on port {port} ({error.strerror}); choose another with --port") from None
+    with open_instance(home):
+        home.inbox.mkdir(exist_ok=True)
+    # Dagster starts its services by name, so this environment's scripts must be on the path.
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
+    environment = os.environ | {HOME_VARIABLE: str(home.root), "DAGSTER_HOME": str(home.dagster), "PATH": path}
+    arguments = ["dev", "--module-name", "gdpnow_assets.definitions", "--host", _LOOPBACK, "--port", str(port)]
+    os.chdir(home.dagster)
+    os.execve(sys.executable, [sys.executable, "-m", "dagster", *arguments], environment)
