@@ -50,7 +50,7 @@ def split_capital_goods(plan: Advance, data: Data, due: int, spec: Spec) -> Bund
         ]
         logs = [one.log() for one in (*totals.values(), *shipments)]
         shares = [series[name] / one for name, one in whole.items()]
-        paths = _condition(shares, logs, stop, spec.capital_goods_tightness, spec)
+        paths = _condition([], [*shares, *logs], stop, spec.capital_goods_tightness, spec)
         for (name, one), share in zip(whole.items(), paths, strict=False):
             series[name] = series[name].followed_by((share * one).window(series[name].stop, stop))
     return Bundle(series, lacking, tuple(faults))
@@ -123,12 +123,12 @@ def _with_advance(goods: Goods, read: Read) -> TimeSeries:
 
 
 def _condition(
-    levels: list[TimeSeries], logs: list[TimeSeries], stop: int, tightness: float, spec: Spec
+    stationary: list[TimeSeries], persistent: list[TimeSeries], stop: int, tightness: float, spec: Spec
 ) -> list[TimeSeries]:
-    """Levels have a white-noise prior and logs a random walk's, as in the appendix of Higgins (2014)."""
-    random_walk = [False] * len(levels) + [True] * len(logs)
+    """The stationary series have a white-noise prior and the others a random walk's (Higgins 2014, appendix)."""
+    random_walk = [False] * len(stationary) + [True] * len(persistent)
     sum_tightness = spec.sum_of_coefficients_multiple * tightness
-    return fill_ragged_edge([*levels, *logs], stop, spec.advance_lags, tightness, random_walk, sum_tightness)
+    return fill_ragged_edge([*stationary, *persistent], stop, spec.advance_lags, tightness, random_walk, sum_tightness)
 
 
 def _lacking(flow: AdvanceFlow, data: Data, spec: Spec) -> list[str]:
