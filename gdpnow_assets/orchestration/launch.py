@@ -3,12 +3,13 @@
 import os
 import socket
 import sys
+import warnings
 from collections.abc import Callable, Mapping
 from datetime import date
 from pathlib import Path
 from typing import Any, NoReturn
 
-from dagster import AssetKey, DagsterInstance, ExecuteInProcessResult
+from dagster import AssetKey, BetaWarning, DagsterInstance, ExecuteInProcessResult
 
 from gdpnow_assets.errors import GdpnowError, InputError, MissingDataError
 from gdpnow_assets.home import HOME_VARIABLE, Home
@@ -33,8 +34,10 @@ def run_job(
     partition: str | None = None,
 ) -> ExecuteInProcessResult:
     """Run a job with a configuration for each op. A failure is raised with the message that the UI shows."""
+    with warnings.catch_warnings(action="ignore", category=BetaWarning):  # about Dagster's own calls
+        job = definitions.resolve_job_def(name)
     with owning_run(home) as tags:
-        result = definitions.resolve_job_def(name).execute_in_process(
+        result = job.execute_in_process(
             run_config={"ops": {op: {"config": dict(values)} for op, values in config.items()}, **_QUIET},
             instance=instance,
             partition_key=partition,

@@ -17,6 +17,7 @@ from gdpnow_assets.store.history import History
 from gdpnow_assets.store.intake import Receipt, take_in
 from gdpnow_assets.store.record import read_records
 
+SHOCKS = "shocks"
 SIMULATED = "simulated"  # the note that marks a store of simulated data
 
 
@@ -80,8 +81,20 @@ class Store:
     def set_note(self, key: str, value: str) -> None:
         """A small fact about the store: that it is `simulated`, or how far a download got."""
         with writing(self.path) as db:
-            db.execute("DELETE FROM meta WHERE key = ?", [key])
-            db.execute("INSERT INTO meta VALUES (?, ?)", [key, value])
+            _set_note(db, key, value)
+
+    def save_shocks(self, cells: pd.DataFrame, summary: str) -> None:
+        """Replace the study of shocks: the rows of `shock_results`, and its JSON."""
+        with writing(self.path) as db:
+            db.register("cells", cells)
+            db.execute("DELETE FROM shock_results")
+            db.execute("INSERT INTO shock_results BY NAME FROM cells")
+            _set_note(db, SHOCKS, summary)
+
+
+def _set_note(db: Connection, key: str, value: str) -> None:
+    db.execute("DELETE FROM meta WHERE key = ?", [key])
+    db.execute("INSERT INTO meta VALUES (?, ?)", [key, value])
 
 
 def _note(db: Connection, key: str) -> str | None:

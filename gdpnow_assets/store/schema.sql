@@ -66,6 +66,15 @@ CREATE TABLE lineage (
     known_on DATE
 );
 
+-- The tables of the last study of shocks, a row for each cell. Its JSON is the note 'shocks' in meta.
+CREATE TABLE shock_results (
+    asset VARCHAR NOT NULL,
+    "row" INTEGER NOT NULL,
+    field VARCHAR NOT NULL,
+    number DOUBLE,
+    text VARCHAR
+);
+
 CREATE VIEW result_values AS
 SELECT vintage, quarter, spec, asset, field, period, value
 FROM (
