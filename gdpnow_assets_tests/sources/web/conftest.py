@@ -1,10 +1,13 @@
 import os
 import socket
-from datetime import date
+import sys
+from datetime import date, datetime, time
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
+from gdpnow_assets import cli
 from gdpnow_assets.home import Home
 from gdpnow_assets.operations import fetching
 from gdpnow_assets.sources.web import series_of
@@ -18,7 +21,7 @@ from gdpnow_assets_tests.sources.web.services import Services
 
 @pytest.fixture(autouse=True)
 def services(monkeypatch, tmp_path):
-    """Every address is this test's own loopback server, and the downloaders share its date."""
+    """Every address is this test's own loopback server, and its date is today's."""
     services = Services(date(2024, 6, 20))
     for variable in [name for name in os.environ if name.lower().endswith("_proxy")]:
         monkeypatch.delenv(variable)
@@ -29,7 +32,8 @@ def services(monkeypatch, tmp_path):
     monkeypatch.setenv("SSL_CERT_DIR", str(tmp_path))
     monkeypatch.setenv("GDPNOW_RETRY_WAIT", "0")
     monkeypatch.setenv("GDPNOW_REQUEST_INTERVAL", "0")
-    monkeypatch.setattr(fetching, "today", lambda: services.today)
+    clock = SimpleNamespace(now=lambda zone: datetime.combine(services.today, time(12), zone))
+    monkeypatch.setattr("gdpnow_assets.home.datetime", clock)
     yield services
     services.close()
 
@@ -83,3 +87,16 @@ def stored(home, services):
         return dict(zip(edition.periods.tolist(), edition.values.tolist(), strict=True))
 
     return read
+
+
+@pytest.fixture
+def gdpnow(monkeypatch, capsys):
+    """Run the command; give its exit status, standard output and standard error."""
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["gdpnow", *arguments])
+        with pytest.raises(SystemExit) as stop:
+            cli.main()
+        return stop.value.code, *capsys.readouterr()
+
+    return run

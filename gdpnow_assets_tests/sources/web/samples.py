@@ -22,10 +22,10 @@ def series(series_id, first="2010-01", last="2024-04", *, frequency="M", level=1
     )
 
 
-def whole_source(source, first="2021-01"):
+def whole_source(source, first="2021-01", last="2024-04"):
     """Each of a source's series, at a level of its own."""
     wanted = pd.DataFrame([one.key for one in series_of(source)]).reset_index(names="number")
-    shapes = pd.concat(series("", first, frequency=frequency) for frequency in _STEPS).drop(columns="series_id")
+    shapes = pd.concat(series("", first, last, frequency=frequency) for frequency in _STEPS).drop(columns="series_id")
     rows = wanted.merge(shapes, on="frequency")
     return rows.assign(value=rows["value"] + 1000 * rows["number"]).drop(columns="number")
 

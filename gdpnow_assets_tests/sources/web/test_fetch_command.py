@@ -1,11 +1,9 @@
 import json
-import sys
 import time
 
 import pandas as pd
 import pytest
 
-from gdpnow_assets import cli
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.shocks import SERIES
 from gdpnow_assets.sources.web import series_of, sources_for
@@ -18,19 +16,6 @@ from gdpnow_assets_tests.sources.web.services import WEB_PAGE, body
 
 def source_names():
     return list(sources_for(Settings.from_environment()))
-
-
-@pytest.fixture
-def gdpnow(monkeypatch, capsys):
-    """Run the command; give its exit status, standard output and standard error."""
-
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["gdpnow", *arguments])
-        with pytest.raises(SystemExit) as stop:
-            cli.main()
-        return stop.value.code, *capsys.readouterr()
-
-    return run
 
 
 def test_every_catalog_series_has_a_downloader_or_is_supplied_only():

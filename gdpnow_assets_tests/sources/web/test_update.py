@@ -1,0 +1,89 @@
+"""From an empty store to a nowcast, with the simulated economy behind every service."""
+
+import json
+import logging
+import time
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.sources.simulated import LAST_DAY
+from gdpnow_assets.sources.web.settings import ADDRESSES, address_variable
+from gdpnow_assets.store import Store
+from gdpnow_assets_tests.sources.web.alfred_service import KEY
+from gdpnow_assets_tests.sources.web.samples import whole_source
+from gdpnow_assets_tests.sources.web.services import cut_off, status
+
+
+@pytest.fixture
+def published(services, economy):
+    """The economy's series, and stand-ins for those that only `gdpnow shocks` reads."""
+    rows = economy.delivery.observations
+    others = pd.concat(whole_source(source, last="2026-04") for source in ("bea", "fred"))
+    services.today = LAST_DAY
+    services.publish(pd.concat([rows, others[~others["series_id"].isin(rows["series_id"].unique())]]))
+
+
+def carries_history(request):
+    """Whether the reply could hold figures from before the last few years."""
+    params = request.params
+    since = params.get("cosd") or params.get("startyear") or params.get("filter", "").partition("gte:")[2]
+    is_description = request.target.startswith("/fred_api/series?")
+    return not (request.response.status == 304 or is_description or since >= str(LAST_DAY.year - 4))
+
+
+@pytest.mark.parametrize("key", ["", KEY], ids=["without a key", "with a key"])
+def test_update_goes_from_an_empty_store_to_a_nowcast(
+    published, services, simulated_history, gdpnow, home, monkeypatch, caplog, key
+):
+    monkeypatch.setenv("FRED_API_KEY", key)
+    caplog.set_level(logging.INFO)
+    services.fail("PAYEMS", status(429), times=1)
+    services.fail("NipaDataQ", cut_off, times=1)
+    code, out, err = gdpnow("update", "--json")
+    assert code == 0, err
+    nowcast = json.loads(out)
+    assert (nowcast["vintage"], nowcast["quarter"], len(nowcast["components"])) == (str(LAST_DAY), "2026Q3", 13)
+    assert sum(one["contribution"] for one in nowcast["components"].values()) == pytest.approx(nowcast["gdp"], abs=0.05)
+
+    store = Store(home.database)
+    ours, truth = store.history().as_of(LAST_DAY).series, simulated_history.as_of(LAST_DAY).series
+    for series_key, series in load_catalog().series.items():
+        if series.source != "supplied":
+            fetched, true = ours[series_key].values, truth[series_key].values
+            count = 3 if series.source == "census_advance_trade" else true.values.size
+            assert fetched.stop == true.stop, series_key
+            np.testing.assert_allclose(fetched.values, true.values[-count:], rtol=1e-12, err_msg=str(series_key))
+    vintages = store.query("SELECT count(DISTINCT known_on) AS days FROM observations WHERE series_id = 'PAYEMS'")
+    assert (vintages["days"][0] > 100) == bool(key)
+
+    contents = store.contents()
+    services.requests.clear()
+    code, again, second_err = gdpnow("update", "--json")
+    assert (code, json.loads(again)["gdp"], store.contents()) == (0, nowcast["gdp"], contents)
+    assert len(services.requests) > 250
+    assert [request.target for request in services.requests if carries_history(request)] == []
+
+    files = [path for path in home.root.rglob("*") if path.is_file()]
+    assert any(path.suffix == ".db" and home.dagster in path.parents for path in files)
+    assert [path for path in files if KEY.encode() in path.read_bytes()] == []
+    assert ("api_key=***" in caplog.text) == bool(key)
+    # DuckDB compresses text, so its file's bytes prove too little.
+    texts = store.query(
+        "SELECT value FROM meta UNION SELECT origin FROM observations UNION SELECT summary FROM nowcasts "
+        "UNION SELECT facts FROM results"
+    )
+    assert KEY not in "".join([out, err, again, second_err, caplog.text, *texts["value"]])
+
+
+def test_update_without_a_network_fails_in_seconds(closed_address, monkeypatch, gdpnow):
+    for service in ADDRESSES:
+        monkeypatch.setenv(address_variable(service), f"{closed_address}/{service}")
+    monkeypatch.delenv("GDPNOW_RETRY_WAIT")
+    started = time.monotonic()
+    code, out, err = gdpnow("update")
+    assert time.monotonic() - started < 10
+    assert (code, out) == (1, "")
+    assert all(words in err for words in ("no network", "gdpnow demo", "gdpnow import"))
