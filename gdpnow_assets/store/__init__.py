@@ -1,6 +1,6 @@
 """The DuckDB file. Every method is one short connection, and every write is one transaction."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -11,7 +11,7 @@ import pandas as pd
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.calendar import Calendar
 from gdpnow_assets.delivery import Delivery, SeriesKey
-from gdpnow_assets.store import results
+from gdpnow_assets.store import backtests, results
 from gdpnow_assets.store.connection import Connection, reading, writing
 from gdpnow_assets.store.history import History
 from gdpnow_assets.store.intake import Receipt, take_in
@@ -43,6 +43,20 @@ class Store:
         tables = results.tabulate(run)
         with writing(self.path) as db:
             results.write(db, run, tables)
+
+    def save_forecasts(self, forecasts: Sequence[backtests.Forecast]) -> None:
+        """Replace whatever a backtest has stored for these vintages, quarters, specifications and models."""
+        with writing(self.path) as db:
+            backtests.write_forecasts(db, forecasts)
+
+    def save_scores(self, scores: Mapping[str, Any]) -> None:
+        with writing(self.path) as db:
+            backtests.write_scores(db, scores)
+
+    def past_forecasts(self, assets: Mapping[str, str], *, facts: bool) -> pd.DataFrame:
+        """Those of backtests, and those of materialized vintages, in which `assets` has each model's key."""
+        with reading(self.path) as db:
+            return backtests.read_forecasts(db, assets, facts)
 
     def history(self, also: Iterable[str] = ()) -> History:
         """The catalog's series, and those with the ids in `also`."""

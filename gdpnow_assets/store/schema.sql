@@ -75,6 +75,23 @@ CREATE TABLE shock_results (
     text VARCHAR
 );
 
+-- One model's forecast in a backtest. `inputs` and `facts` are as in `nowcasts` and `results`; gdp is NULL where
+-- a rival lacked the data to forecast, and the facts then say why.
+CREATE TABLE backtest_forecasts (
+    vintage DATE NOT NULL,
+    quarter VARCHAR NOT NULL,
+    spec DATE NOT NULL,
+    model VARCHAR NOT NULL,
+    gdp DOUBLE,
+    data VARCHAR NOT NULL,
+    real_time_share DOUBLE NOT NULL,
+    inputs VARCHAR NOT NULL,
+    facts VARCHAR NOT NULL
+);
+
+-- The latest backtest's JSON, less its rows of forecasts: a row for each number or text, such as 'rmse.gdpnow'.
+CREATE TABLE backtest_scores (field VARCHAR NOT NULL, value DOUBLE, text VARCHAR);
+
 CREATE VIEW result_values AS
 SELECT vintage, quarter, spec, asset, field, period, value
 FROM (
@@ -91,6 +108,10 @@ WHERE NOT isnan(value);
 -- Any asset by its key: FROM asset('blend/equipment'), or FROM asset('raw/monthly/PAYEMS').
 CREATE MACRO asset(asset_key) AS TABLE
 SELECT vintage, quarter, spec, field, period, value FROM result_values WHERE asset = asset_key
+UNION ALL
+SELECT vintage, quarter, spec, model, NULL, gdp FROM backtest_forecasts WHERE asset_key = 'backtest/forecasts'
+UNION ALL
+SELECT NULL, NULL, NULL, field, NULL, value FROM backtest_scores WHERE asset_key = 'backtest/scores' AND text IS NULL
 UNION ALL
 SELECT known_on, NULL, NULL, 'values', period, value
 FROM observations

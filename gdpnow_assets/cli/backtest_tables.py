@@ -1,0 +1,77 @@
+"""A backtest as tables for the terminal. The horse race comes last, where it cannot scroll away."""
+
+from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.cli.terminal import console, print_table, say
+from gdpnow_assets.evaluation.forecaster import FULL_MODEL, TITLES
+from gdpnow_assets.evaluation.result import Backtest
+from gdpnow_assets.evaluation.settings import settings
+
+_FAILURES_SHOWN = 10
+
+
+def print_backtest(backtest: Backtest) -> None:
+    for occasion, error in list(backtest.failed.items())[:_FAILURES_SHOWN]:
+        say(f"Failed: {occasion.quarter} as of {occasion.vintage}: {error}")
+    _print_published(backtest)
+    if backtest.forecasts["actual"].count():
+        _print_decomposition(backtest)
+        _print_race(backtest)
+    _print_footing(backtest)
+
+
+def _title(component: str) -> str:
+    catalog = load_catalog()
+    entry = catalog.components.get(component) or catalog.aggregates.get(component)
+    return entry.title if entry else {"gdp": "GDP"}.get(component, component.capitalize())
+
+
+def _print_published(backtest: Backtest) -> None:
+    catalog = load_catalog()
+    for found in backtest.against_published().values():
+        distance, rmse = found["distance"], found["rmse"]
+        say(found["note"])
+        say(f"RMSE on the {found['forecasts']} days with both: ours {rmse['ours']:.2f}, theirs {rmse['theirs']:.2f}.")
+        names = [name for name in ("gdp", *catalog.components, *catalog.aggregates) if name in distance]
+        rows = [(_title(name), distance[name]["rms"], distance[name]["mean"]) for name in names]
+        print_table(["Our growth less theirs", "RMS", "Mean"], rows)
+
+
+def _print_decomposition(backtest: Backtest) -> None:
+    table = backtest.decomposition()
+    rows = [(_title(name), *values) for name, *values in table.itertuples()]
+    sums = table.drop(columns="rmse").sum()
+    estimate = backtest.outcomes.contributions_against
+    say(f"{TITLES[FULL_MODEL]}'s errors by contribution, against the {estimate} estimate:")
+    headers = ["Component", "Squared", "Cross products", "Combined", "RMSE"]
+    print_table(headers, [*rows, ("GDP", *sums, sums["combined"] ** 0.5)])
+
+
+def _print_race(backtest: Backtest) -> None:
+    by_days = backtest.rmse_by_days_before.drop(columns="forecasts")
+    if len(by_days) > 1:
+        print_table(["RMSE, days before", *(TITLES[name] for name in by_days)], by_days.itertuples())
+    tests = backtest.diebold_mariano.reindex(backtest.models)
+    rows = [
+        (TITLES[name], backtest.rmse[name], statistic, f"{p_value:.4f}" if p_value >= 0 else None)
+        for name, statistic, p_value in tests.itertuples()
+    ]
+    print_table(["Model", "RMSE", "Diebold-Mariano", "p-value"], rows)
+
+
+def _print_footing(backtest: Backtest) -> None:
+    rows, coverage, plan = backtest.forecasts, backtest.coverage, settings().bands
+    span = f"{rows['quarter'].min()} to {rows['quarter'].max()}"
+    scored = f"{rows['actual'].count()} of {len(rows)} forecasts of {span} scored"
+    console().print(f"{scored} against the {backtest.outcomes.against} estimate of GDP", style="bold", soft_wrap=True)
+    if backtest.data == "simulated":
+        say("The data are simulated: not the US economy.")
+    else:
+        say(f"The data are {backtest.data}: {rows['real_time_share'].mean():.0%} of the series are true vintages.")
+    if coverage["forecasts"]:
+        covered = " and ".join(f"{coverage[str(one)]:.0f}% fell in the {one}% band" for one in plan.percents)
+        say(f"Of {coverage['forecasts']:.0f} outcomes with bands from the errors known on their day, {covered}.")
+    if coverage["forecasts"] < rows["actual"].count():
+        say(f"Bands need {plan.least_errors} earlier quarters' errors; --errors-from QUARTER computes them.")
+    say(f"Specification: {backtest.spec}. Vintages computed now: {backtest.computed}; the others were in the store.")
+    for note in backtest.notes:
+        say(note)

@@ -1,0 +1,209 @@
+"""Replaying history: compute the forecasts that the store lacks, then score them all."""
+
+import json
+from collections import Counter
+from collections.abc import Callable, Generator, Iterable
+from contextlib import closing
+from dataclasses import replace
+from datetime import date
+from importlib.util import find_spec
+
+import pandas as pd
+
+from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.errors import GdpnowError, InputError, MissingDataError
+from gdpnow_assets.evaluation import plan, published
+from gdpnow_assets.evaluation.bands import band_ends
+from gdpnow_assets.evaluation.forecaster import FULL_MODEL, TITLES, Batch, choose_models
+from gdpnow_assets.evaluation.ledger import OCCASION, Ledger
+from gdpnow_assets.evaluation.outcomes import LATEST, Outcomes, read_outcomes
+from gdpnow_assets.evaluation.plan import Occasion
+from gdpnow_assets.evaluation.result import Backtest
+from gdpnow_assets.evaluation.settings import settings
+from gdpnow_assets.evaluation.workers import Job, run_locally
+from gdpnow_assets.model.accounts import HOW_TO_GET_DATA
+from gdpnow_assets.model.nowcast import spec_label
+from gdpnow_assets.model.wiring import keys
+from gdpnow_assets.parsing import FIRST_VINTAGE, FOLLOW_VINTAGE, parse_quarter, parse_spec, spec_on
+from gdpnow_assets.store import Store
+
+Progress = Callable[[str], None]
+
+
+def run_backtest(
+    store: Store,
+    first: str | pd.Period,
+    last: str | pd.Period,
+    days_before: int | Iterable[int] | None = None,
+    *,
+    dates_of: str | None = None,
+    models: Iterable[str] | None = None,
+    spec: str | date | None = None,
+    against: str = LATEST,
+    errors_from: str | pd.Period | None = None,
+    workers: int | None = 1,
+    scheduler: str | None = None,
+    progress: Progress = lambda text: None,
+) -> Backtest:
+    """Forecast the quarters from `first` to `last` and score the forecasts. Stored ones are not made again.
+
+    Args:
+        days_before: The vintages, as days before each advance estimate. Default: every release day.
+        dates_of: Instead, the days on which a forecaster such as `atlanta_fed` published.
+        models: Default: all six.
+        spec: The model as it stood on a day, or `vintage` for each vintage's own. Default: today's.
+        against: The `advance`, `second`, `third` or `latest` estimate of GDP.
+        errors_from: An earlier quarter to forecast from, unscored, so that the first quarters have bands.
+        workers: Processes on this machine; None for as many as the work repays.
+        scheduler: Instead, the address of a Dask scheduler.
+    """
+    start, end, chosen = parse_quarter(first), parse_quarter(last), choose_models(models)
+    earliest = start if errors_from is None else parse_quarter(errors_from)
+    _check(earliest, start, end, workers, scheduler)
+    ledger = Ledger(store, parse_spec(spec))
+    if not ledger.history.records:
+        raise MissingDataError(f"the store is empty. {HOW_TO_GET_DATA}")
+    occasions, notes = _occasions(ledger, pd.period_range(earliest, end), days_before, dates_of)
+    scored = [one for one in occasions if one.quarter >= str(start)]
+    if not scored:
+        raise InputError(f"{start} to {end} has no such vintage from {FIRST_VINTAGE} to today")
+    outcomes = read_outcomes(store, ledger.history, (one.quarter for one in scored), against)
+
+    needed = list(dict.fromkeys([FULL_MODEL, *chosen]))
+    earlier = [one for one in occasions if one.quarter < str(start)]
+    if earlier:
+        notes.append(f"{len(earlier)} vintages from {earliest} serve only for the bands' errors, and are not scored.")
+    lacking, failed = sorted([*ledger.lacking(earlier, [FULL_MODEL]), *ledger.lacking(scored, needed)]), {}
+    if lacking:
+        progress(f"Computing {len(lacking)} of {len(occasions)} vintages...")
+        batches = _batches(Job(ledger.history, ledger.spec, needed), lacking, workers, scheduler)
+        failed = _keep(ledger, batches, len(lacking), progress)
+    if failed.keys() >= set(scored):
+        raise GdpnowError(f"every vintage failed. The first, {scored[0].vintage}: {failed[scored[0]]}")
+
+    result = _score(ledger, [one for one in scored if one not in failed], chosen, outcomes, days_before is None)
+    result = replace(result, failed=failed, computed=len(lacking) - len(failed), notes=(*notes, *result.notes))
+    store.save_scores(result.scores())
+    return result
+
+
+def track_record(
+    store: Store, *, spec: str | date | None = None, against: str = LATEST, known_by: date | None = None
+) -> Backtest | None:
+    """The scores of all that backtests and Dagster have stored and is up to date; None if that is nothing.
+
+    It computes no forecast. The models scored are those that every one of the vintages has.
+
+    Args:
+        known_by: Leave out the later vintages, and use the outcomes as they stood on this day.
+    """
+    ledger = Ledger(store, parse_spec(spec))
+    rows = ledger.current([one for one in ledger.occasions() if one.vintage <= (known_by or date.max)], TITLES)
+    counts = rows["model"].value_counts()
+    if FULL_MODEL not in counts:
+        return None
+    occasions = list(map(Occasion, rows["vintage"], rows["quarter"]))
+    models = [name for name in TITLES if counts.get(name) == counts[FULL_MODEL]]
+    outcomes = read_outcomes(store, ledger.history, rows["quarter"], against, known_by)
+    return _score(ledger, occasions, models, outcomes, rows["days_before"].nunique() > settings().days_per_span)
+
+
+def _check(earliest: pd.Period, start: pd.Period, end: pd.Period, workers: int | None, scheduler: str | None) -> None:
+    if start > end:
+        raise InputError(f"the first quarter, {start}, is after the last, {end}")
+    if earliest > start:
+        raise InputError(f"the bands' errors must start by {start}, not in {earliest}")
+    if earliest.year < FIRST_VINTAGE.year:
+        raise InputError(f"vintages start in {FIRST_VINTAGE.year}, so a backtest cannot start in {earliest}")
+    if workers is not None and workers < 1:
+        raise InputError(f"the number of workers must be at least 1, not {workers}")
+    if scheduler and workers not in (None, 1):
+        raise InputError("give a number of workers or a scheduler, not both: a cluster has its own workers")
+    if scheduler and not find_spec("distributed"):
+        raise InputError("a scheduler needs Dask; install gdpnow with its `cluster` extra")
+
+
+def _occasions(
+    ledger: Ledger, quarters: pd.PeriodIndex, days_before: int | Iterable[int] | None, dates_of: str | None
+) -> tuple[list[Occasion], list[str]]:
+    calendar = ledger.history.calendar
+    if days_before is not None and dates_of is not None:
+        raise InputError("give days before the release or a forecaster's dates, not both")
+    if days_before is not None:
+        leads = days_before if isinstance(days_before, Iterable) else [days_before]
+        return plan.before_release(calendar, quarters, leads), []
+    if dates_of is None:
+        return plan.on_release_days(calendar, quarters), []
+    wanted = set(quarters.astype(str))
+    theirs = [one for one in published.dates_of(ledger.store, dates_of) if one.quarter in wanted]
+    ours = plan.within_reach(calendar, theirs)
+    left_out = f"Left out {len(theirs) - len(ours)} of their dates, with the quarter published or too far ahead."
+    return ours, [left_out] if len(ours) < len(theirs) else []
+
+
+def _batches(job: Job, occasions: list[Occasion], workers: int | None, scheduler: str | None) -> Generator[Batch]:
+    if not scheduler:
+        return run_locally(job, occasions, workers)
+    from gdpnow_assets.evaluation.cluster import run_on_cluster
+
+    return run_on_cluster(job, occasions, scheduler)
+
+
+def _keep(ledger: Ledger, batches: Generator[Batch], total: int, progress: Progress) -> dict[Occasion, str]:
+    """Store each batch as it comes, so that an interrupted backtest resumes. Returns the failures."""
+    failed: dict[Occasion, str] = {}
+    done = 0
+    with closing(batches):
+        for batch in batches:
+            ledger.add(batch.forecasts)
+            failed |= batch.failed
+            done += sum(one.model == FULL_MODEL for one in batch.forecasts)
+            progress(f"{done + len(failed)} of {total}")
+    return dict(sorted(failed.items()))
+
+
+def _score(ledger: Ledger, occasions: list[Occasion], models: list[str], outcomes: Outcomes, spans: bool) -> Backtest:
+    rows = ledger.current(occasions, [FULL_MODEL, *models], facts=True)
+    forecasts = rows[rows["model"] == FULL_MODEL][[*OCCASION, "days_before", "gdp", "data", "real_time_share"]]
+    forecasts.insert(4, "actual", forecasts["quarter"].map(outcomes.growth).astype(float))
+    by_model = rows.pivot(index=OCCASION, columns="model", values="gdp").reindex(columns=models)
+    forecasts = forecasts.join(by_model, on=OCCASION).reset_index(drop=True)
+    forecasts = forecasts.join(band_ends(ledger, forecasts))
+    components = _components(rows[rows["model"].isin(list(keys.HEADLINES))])
+
+    calendar, release = ledger.history.calendar, settings().advance_release
+    ahead = max(pd.Period(quarter, "Q").ordinal + 1 - calendar.due(release, day) for day, quarter in set(occasions))
+    effective = load_catalog().spec_date(spec_on(ledger.spec, date.max))
+    return Backtest(
+        forecasts,
+        components,
+        published.side_by_side(published.read_published(ledger.store), forecasts, components),
+        outcomes,
+        tuple(models),
+        FOLLOW_VINTAGE if ledger.spec == FOLLOW_VINTAGE else spec_label(effective),
+        quarters_ahead=max(ahead, 1),
+        in_spans=spans,
+        failed={},
+        computed=0,
+        notes=_rivals_notes(rows[~rows["model"].isin(list(keys.HEADLINES))]),
+    )
+
+
+def _components(rows: pd.DataFrame) -> pd.DataFrame:
+    catalog = load_catalog()
+    paths = {name: f"components.{name}" for name in catalog.components}
+    paths |= {name: f"aggregates.{name}" for name in catalog.aggregates}
+    fields = [f"{path}.{figure}" for path in paths.values() for figure in ("growth", "contribution")]
+    figures = pd.DataFrame(([*map(json.loads(facts).get, fields)] for facts in rows["facts"]), dtype=float).to_numpy()
+    table = rows.loc[rows.index.repeat(len(paths)), [*OCCASION, "model"]].reset_index(drop=True)
+    growth, contribution = figures.reshape(-1, 2).T
+    return table.assign(component=list(paths) * len(rows), growth=growth, contribution=contribution)
+
+
+def _rivals_notes(rows: pd.DataFrame) -> tuple[str, ...]:
+    notes = Counter(
+        f"{TITLES[model]}{' gave no forecast' * pd.isna(gdp)}: {note}"
+        for model, gdp, facts in rows[["model", "gdp", "facts"]].itertuples(index=False)
+        for note in json.loads(facts).get("fallbacks", ())
+    )
+    return tuple(f"{note} ({count} vintage{'s' * (count > 1)})." for note, count in notes.items())

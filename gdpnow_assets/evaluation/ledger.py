@@ -1,0 +1,69 @@
+"""The forecasts in the store that the present data, specification and code would give again."""
+
+from collections.abc import Iterable
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.evaluation.forecaster import FULL_MODEL, inputs_of
+from gdpnow_assets.evaluation.plan import Occasion, advance_day
+from gdpnow_assets.model.nowcast import fingerprint
+from gdpnow_assets.model.wiring import keys
+from gdpnow_assets.parsing import SpecChoice, spec_on
+from gdpnow_assets.store import Store
+from gdpnow_assets.store.backtests import Forecast
+from gdpnow_assets.store.history import History
+
+OCCASION = list(Occasion._fields)
+
+
+class Ledger:
+    """Forecasts of backtests and of vintages that Dagster materialized count alike."""
+
+    def __init__(self, store: Store, spec: SpecChoice, history: History | None = None) -> None:
+        self.store, self.spec = store, spec
+        self.history = history or store.history()
+        self._fingerprints: dict[date, str] = {}
+
+    def stored(self, *, facts: bool = False) -> pd.DataFrame:
+        """The specification's rows with their `days_before`, out of date or not."""
+        rows, catalog = self.store.past_forecasts(keys.HEADLINES, facts=facts), load_catalog()
+        specs = {day: catalog.spec_date(spec_on(self.spec, day)) for day in set(rows["vintage"])}
+        rows = rows[rows["spec"] == rows["vintage"].map(specs)]
+        releases = {quarter: advance_day(self.history.calendar, quarter) for quarter in set(rows["quarter"])}
+        days = [(releases[quarter] - day).days for day, quarter in _occasions(rows)]
+        return rows.assign(days_before=np.array(days, dtype=int))
+
+    def is_current(self, vintage: date, model: str, inputs: str) -> bool:
+        if vintage not in self._fingerprints:
+            self._fingerprints[vintage] = fingerprint(self.history.as_of(vintage), spec_on(self.spec, vintage))
+        return inputs == inputs_of(model, self._fingerprints[vintage])
+
+    def current(self, occasions: Iterable[Occasion], models: Iterable[str], *, facts: bool = False) -> pd.DataFrame:
+        """At most one row for each occasion and model."""
+        rows, wanted, names = self.stored(facts=facts), set(occasions), set(models)
+        keep = [
+            occasion in wanted and model in names and self.is_current(occasion.vintage, model, inputs)
+            for occasion, model, inputs in zip(_occasions(rows), rows["model"], rows["inputs"], strict=True)
+        ]
+        return rows[np.array(keep, dtype=bool)].drop_duplicates([*OCCASION, "model"])
+
+    def occasions(self) -> list[Occasion]:
+        """Those with any forecast, out of date or not."""
+        return sorted(set(_occasions(self.stored())))
+
+    def lacking(self, occasions: list[Occasion], models: list[str]) -> list[Occasion]:
+        counts = self.current(occasions, models).value_counts(OCCASION).to_dict()
+        return [one for one in occasions if counts.get(one, 0) < len(models)]
+
+    def add(self, forecasts: list[Forecast]) -> None:
+        """Store forecasts just made from this history."""
+        if forecasts:
+            self.store.save_forecasts(forecasts)
+            self._fingerprints |= {one.vintage: one.inputs for one in forecasts if one.model == FULL_MODEL}
+
+
+def _occasions(rows: pd.DataFrame) -> list[Occasion]:
+    return list(map(Occasion, rows["vintage"], rows["quarter"]))

@@ -1,0 +1,165 @@
+"""A backtest's forecasts and their scores, as pandas objects and as the command's JSON."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from gdpnow_assets.evaluation import scores
+from gdpnow_assets.evaluation.forecaster import FULL_MODEL
+from gdpnow_assets.evaluation.ledger import OCCASION
+from gdpnow_assets.evaluation.outcomes import Outcomes
+from gdpnow_assets.evaluation.plan import Occasion
+from gdpnow_assets.evaluation.published import caveat
+from gdpnow_assets.evaluation.settings import settings
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    """Growth is annualized percent, and an error is the forecast less the outcome.
+
+    Attributes:
+        forecasts: A row for each vintage and quarter: `days_before`, the nowcast `gdp`, `actual` (NaN until
+            published), `data`, `real_time_share`, each model's forecast under its name, and the ends of the
+            bands (`low_68`, `high_68`, `low_90`, `high_90`).
+        components: `vintage`, `quarter`, `model`, `component`, `growth` and `contribution`, aggregates included.
+        published: `forecaster`, `vintage`, `quarter`, `measure`, `published_on`, `theirs` and `ours`.
+        spec: The specification, as `--spec` takes it.
+        quarters_ahead: The most unpublished quarters that any forecast spans.
+        in_spans: Whether scores by days before the release are pooled over spans of days.
+        failed: Why each vintage that is missing from `forecasts` failed.
+        computed: How many vintages this run had to compute; the others were in the store.
+    """
+
+    forecasts: pd.DataFrame
+    components: pd.DataFrame
+    published: pd.DataFrame
+    outcomes: Outcomes
+    models: tuple[str, ...]
+    spec: str
+    quarters_ahead: int
+    in_spans: bool
+    failed: Mapping[Occasion, str]
+    computed: int
+    notes: tuple[str, ...]
+
+    @property
+    def data(self) -> str:
+        """Real-time only if every forecast was."""
+        kinds = set(self.forecasts["data"])
+        return kinds.pop() if len(kinds) == 1 else "pseudo-real-time"
+
+    @property
+    def errors(self) -> pd.DataFrame:
+        return self.forecasts[list(self.models)].sub(self.forecasts["actual"], axis=0)
+
+    @property
+    def rmse(self) -> pd.Series:
+        return scores.root_mean_square(self.errors)
+
+    @property
+    def rmse_by_days_before(self) -> pd.DataFrame:
+        """A row for each number or span of days, furthest first, with its count of `forecasts`."""
+        width = settings().days_per_span if self.in_spans else 1
+        starts = (self.forecasts["days_before"] - 1) // width * width + 1
+        table = (self.errors**2).groupby(starts).mean() ** 0.5
+        table["forecasts"] = self.forecasts["actual"].groupby(starts).count()
+        table = table.sort_index(ascending=False)
+        return table.rename(lambda start: f"{start}-{start + width - 1}" if self.in_spans else str(start))
+
+    @property
+    def diebold_mariano(self) -> pd.DataFrame:
+        """Each rival against the full model: the `statistic`, positive if the rival is worse, and its `p_value`."""
+        rows, rivals = self.forecasts, [name for name in self.models if name != FULL_MODEL]
+        tests = [
+            scores.diebold_mariano(rows[name], rows["gdp"], rows["actual"], rows["quarter"], self.quarters_ahead - 1)
+            for name in rivals
+        ]
+        return pd.DataFrame(tests, index=rivals, columns=scores.Comparison._fields, dtype=float)
+
+    def decomposition(self, model: str = FULL_MODEL) -> pd.DataFrame:
+        """The paper's table 6 for a model that adds up components: a row for each of them."""
+        own = self.components[self.components["model"] == model]
+        forecast = own.pivot(index=OCCASION, columns="component", values="contribution")
+        forecast["gdp"] = self.forecasts.set_index(OCCASION)["gdp" if model == FULL_MODEL else model]
+        actual = self.outcomes.contributions.reindex(forecast.index.get_level_values("quarter"))
+        return scores.decompose(forecast[actual.columns] - actual.to_numpy())
+
+    @property
+    def contribution_rmse(self) -> pd.Series:
+        return self.decomposition()["rmse"].drop(scores.REMAINDER)
+
+    @property
+    def coverage(self) -> pd.Series:
+        """The percent of outcomes inside each band, and the count of `forecasts` that had bands and an outcome."""
+        percents = settings().bands.percents
+        rows = self.forecasts.dropna(subset=["actual", f"low_{percents[0]}"])
+        inside = {str(one): rows["actual"].between(rows[f"low_{one}"], rows[f"high_{one}"]) for one in percents}
+        return pd.Series({**{name: 100 * hits.mean() for name, hits in inside.items()}, "forecasts": len(rows)})
+
+    @property
+    def distance(self) -> pd.DataFrame:
+        """By forecaster and measure: the count of `forecasts`, and the `rms` and `mean` of ours less theirs."""
+        rows = self.published
+        gaps = (rows["ours"] - rows["theirs"]).astype(float)
+        by = [rows["forecaster"], rows["measure"]]
+        columns = {"forecasts": gaps.groupby(by).size(), "rms": (gaps**2).groupby(by).mean() ** 0.5}
+        return pd.DataFrame({**columns, "mean": gaps.groupby(by).mean()})
+
+    def against_published(self) -> dict[str, dict[str, Any]]:
+        """For each forecaster, both RMSEs on the days that have both forecasts, and the distance between them."""
+        found = {}
+        for name, rows in self.published[self.published["measure"] == "gdp"].groupby("forecaster"):
+            actual = rows["quarter"].map(self.outcomes.growth)
+            test = scores.diebold_mariano(
+                rows["theirs"], rows["ours"], actual, rows["quarter"], self.quarters_ahead - 1
+            )
+            found[name] = {
+                "forecasts": len(rows),
+                "rmse": scores.root_mean_square(rows[["ours", "theirs"]].sub(actual, axis=0)).to_dict(),
+                "diebold_mariano": test._asdict(),
+                "distance": self.distance.loc[name].to_dict("index"),
+                "note": caveat(name, rows["quarter"].min(), self.data),
+            }
+        return found
+
+    def scores(self) -> dict[str, Any]:
+        """The JSON without its lists of rows."""
+        coverage = self.coverage
+        return {
+            "from": self.forecasts["quarter"].min(),
+            "to": self.forecasts["quarter"].max(),
+            "spec": self.spec,
+            "data": self.data,
+            "real_time_share": float(self.forecasts["real_time_share"].mean()),
+            "against": self.outcomes.against,
+            "contributions_against": self.outcomes.contributions_against,
+            "vintages": len(self.forecasts),
+            "scored": int(self.forecasts["actual"].count()),
+            "rmse": self.rmse.to_dict(),
+            "contribution_rmse": self.contribution_rmse.to_dict(),
+            "rmse_by_days_before": self.rmse_by_days_before.to_dict("index"),
+            "diebold_mariano": self.diebold_mariano.to_dict("index"),
+            "decomposition": {
+                model: self.decomposition(model).to_dict("index")
+                for model in self.models
+                if (self.components["model"] == model).any()
+            },
+            "coverage": coverage.to_dict() | {"forecasts": int(coverage["forecasts"])},
+            "published": self.against_published(),
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `gdpnow backtest --json` prints. A number that does not exist is NaN here and null there."""
+        return {
+            **self.scores(),
+            "computed": self.computed,
+            "notes": list(self.notes),
+            "failed": [
+                {"vintage": str(one.vintage), "quarter": one.quarter, "error": error}
+                for one, error in self.failed.items()
+            ],
+            "forecasts": self.forecasts.astype({"vintage": str}).to_dict("records"),
+            "published_forecasts": self.published.astype({"vintage": str, "published_on": str}).to_dict("records"),
+        }

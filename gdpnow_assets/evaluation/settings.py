@@ -1,0 +1,45 @@
+"""The settings of scoring. settings.toml says what each means."""
+
+import functools
+import tomllib
+from importlib.resources import files
+
+from gdpnow_assets.catalog.schema import Entry
+
+
+class Estimate(Entry):
+    series: str
+    release: str
+
+
+class Publisher(Entry):
+    title: str
+    live_since: str | None = None
+
+
+class Bands(Entry):
+    percents: tuple[int, ...]
+    least_errors: int
+    tolerance_days: int
+    excluded_years: tuple[int, ...]
+    advised_quarters: int
+
+
+class Settings(Entry):
+    contributions: tuple[str, ...]
+    most_days_before: int
+    days_per_span: int
+    oldest_published_days: int
+    release_slack_days: int
+    estimates: dict[str, Estimate]
+    forecasters: dict[str, Publisher]
+    bands: Bands
+
+    @property
+    def advance_release(self) -> str:
+        return self.estimates["advance"].release
+
+
+@functools.cache
+def settings() -> Settings:
+    return Settings(**tomllib.loads(files(__package__).joinpath("settings.toml").read_text(encoding="utf-8")))

@@ -1,0 +1,65 @@
+"""A backtest's forecasts and scores, inside the caller's transaction."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import Any, NamedTuple
+
+import pandas as pd
+import pyarrow as pa
+
+from gdpnow_assets.store.connection import Connection
+from gdpnow_assets.store.results import flatten
+
+
+class Forecast(NamedTuple):
+    """A row of `backtest_forecasts`."""
+
+    vintage: date
+    quarter: str
+    spec: date
+    model: str
+    gdp: float | None
+    data: str
+    real_time_share: float
+    inputs: str
+    facts: str
+
+
+def write_forecasts(db: Connection, forecasts: Sequence[Forecast]) -> None:
+    db.register("rows", pa.Table.from_pylist([one._asdict() for one in forecasts]))
+    db.execute(
+        "DELETE FROM backtest_forecasts old USING rows WHERE old.vintage = rows.vintage "
+        "AND old.quarter = rows.quarter AND old.spec = rows.spec AND old.model = rows.model"
+    )
+    db.execute("INSERT INTO backtest_forecasts BY NAME FROM rows")
+
+
+def write_scores(db: Connection, scores: Mapping[str, Any]) -> None:
+    rows = [
+        {"field": field, "text" if isinstance(value, str) else "value": value}
+        for field, value in flatten(scores)[1].items()
+    ]
+    types = {"field": pa.string(), "value": pa.float64(), "text": pa.string()}
+    db.register("rows", pa.Table.from_pylist(rows, pa.schema(types)))
+    db.execute("DELETE FROM backtest_scores")
+    db.execute("INSERT INTO backtest_scores BY NAME FROM rows")
+
+
+def read_forecasts(db: Connection, assets: Mapping[str, str], facts: bool) -> pd.DataFrame:
+    """The columns of `Forecast`, with or without the facts. A vintage may be there from both origins."""
+    rows = db.sql(
+        f"""
+        SELECT * {"" if facts else "EXCLUDE (facts)"} FROM (
+            FROM backtest_forecasts
+            UNION ALL BY NAME
+            SELECT vintage, quarter, spec, model, (facts ->> 'gdp')::DOUBLE AS gdp, data,
+                (summary ->> 'real_time_share')::DOUBLE AS real_time_share, inputs, facts
+            FROM results
+            JOIN (SELECT unnest($models::VARCHAR[]) AS model, unnest($assets::VARCHAR[]) AS asset) USING (asset)
+            JOIN nowcasts USING (vintage, quarter, spec)
+        )
+        ORDER BY vintage, quarter, model
+        """,
+        params={"models": list(assets), "assets": list(assets.values())},
+    )
+    return rows.to_arrow_table().to_pandas(date_as_object=True)
