@@ -27,6 +27,10 @@ def print_nowcast(summary: Mapping[str, Any]) -> None:
 
     headline = f"Real GDP growth in {summary['quarter']}, as of {summary['vintage']}: {summary['gdp']:z.2f}%"
     console().print(f"{headline} at an annual rate", style="bold", soft_wrap=True)
+    if bands := summary.get("bands"):
+        say("; ".join(f"{percent}% band: {low:z.1f} to {high:z.1f}" for percent, (low, high) in bands.items()))
+    if note := summary.get("bands_note"):
+        say(note)
     share = summary["real_time_share"]
     partly = f" ({share:.0%} of the series are real-time)" if 0 < share < 1 else ""
     say(f"The data are {_KINDS[summary['data']]}{partly}.")

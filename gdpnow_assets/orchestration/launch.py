@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 from dagster import AssetKey, BetaWarning, DagsterInstance, ExecuteInProcessResult
 
 from gdpnow_assets.errors import GdpnowError, InputError, MissingDataError
+from gdpnow_assets.evaluation.bands import bands_for
 from gdpnow_assets.home import HOME_VARIABLE, Home
 from gdpnow_assets.model.accounts import HOW_TO_GET_DATA
 from gdpnow_assets.model.wiring import keys
@@ -74,14 +75,15 @@ def nowcast(
     spec: str | None = None,
     progress: Callable[[str], None] = lambda text: None,
 ) -> dict[str, Any]:
-    """Materialize a vintage and return its summary."""
+    """Materialize a vintage and return its summary, with bands."""
     store = Store(home.database)
     day = vintage_or_default(store, as_of)
     # A request that cannot be met is refused here, at once and without a failed run in the UI.
     compute(store, day, quarter, spec)
     progress(f"Materializing {day} in Dagster...")
     with open_instance(home) as instance:
-        return materialize_vintage(instance, home, day, quarter, spec)
+        summary = materialize_vintage(instance, home, day, quarter, spec)
+    return summary | bands_for(store, summary)
 
 
 def backfill(home: Home, first: date, last: date, spec: str | None, progress: Callable[[str], None]) -> dict[str, Any]:

@@ -2,9 +2,12 @@ from gdpnow_assets.cli.nowcast_table import print_nowcast
 from gdpnow_assets.cli.terminal import Json, print_json, progress, say
 from gdpnow_assets.home import Home
 
+_BACKTEST_QUARTERS, _BACKTEST_DAYS = ("2023Q3", "2026Q2"), (60, 30, 1)
+
 
 def command(json: Json = False) -> None:
     """Run the whole pipeline on a simulated economy, offline and in a store of its own."""
+    from gdpnow_assets.evaluation.backtest import run_backtest
     from gdpnow_assets.operations.demo import prepare
     from gdpnow_assets.orchestration.launch import nowcast
     from gdpnow_assets.store import Store
@@ -12,6 +15,8 @@ def command(json: Json = False) -> None:
     home = Home.locate().demo
     progress("Simulating an economy...")
     prepare(Store(home.database))
+    progress("Backtesting its last three years, for the bands and the track record...")
+    run_backtest(Store(home.database), *_BACKTEST_QUARTERS, _BACKTEST_DAYS)
     summary = nowcast(home, progress=progress)
     if json:
         print_json(summary)
