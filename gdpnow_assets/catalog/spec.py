@@ -78,6 +78,9 @@ class Spec(Entry):
     stale_months: int
     dead_months: int
 
+    unit_jump: float
+    signed_unit_jump: float
+
     def allows(self, requirement: str | None) -> bool:
         """Whether an entry that `requires` this setting is part of the model."""
         return requirement is None or bool(getattr(self, requirement))

@@ -6,11 +6,13 @@ import numpy as np
 
 from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.model import flaws
 from gdpnow_assets.model.fallback import Fallbacks, listed
 from gdpnow_assets.timeseries import MONTHS_IN, NOTHING, TimeSeries
 from gdpnow_assets.vintage import Observed
 
 _RECENT_PERIODS = 9  # an older fault has no bearing on the nowcast worth a message
+_FLAWS = {"not positive": flaws.not_positive, "seemingly in other units": flaws.in_other_units}
 
 
 @dataclass(frozen=True)
@@ -40,10 +42,11 @@ class Reading:
 
 def screen(series: Series, observed: Observed, spec: Spec) -> Reading:
     name, published, faults = series.series_id, observed.values, []
-    if not series.signed and (impossible := published.values <= 0).any():
-        if dates := _recent(published, impossible):
-            faults.append(f"{name}: not positive in {dates}; treated as missing")
-        published = published.with_values(np.where(impossible, np.nan, published.values))
+    for flaw, find in _FLAWS.items():
+        if (impossible := find(published.values, series, spec)).any():
+            if dates := _recent(published, impossible):
+                faults.append(f"{name}: {flaw} in {dates}; treated as missing")
+            published = published.with_values(np.where(impossible, np.nan, published.values))
     values, filled = published, NOTHING
     if series.frequency != "Q" and (holes := np.isnan(published.values)).any():
         values = fill_holes(published, spec)

@@ -1,0 +1,37 @@
+"""Finding the values of a raw series that cannot be what its publisher meant. Each function marks them."""
+
+import numpy as np
+
+from gdpnow_assets.catalog.schema import Series
+from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.timeseries import Array
+
+
+def not_positive(values: Array, series: Series, spec: Spec) -> np.ndarray:
+    return (values <= 0) & (not series.signed)
+
+
+def in_other_units(values: Array, series: Series, spec: Spec) -> np.ndarray:
+    """A positive series is judged against its neighbours, and one that crosses zero against its usual size."""
+    marked, seen = np.zeros(values.size, bool), np.flatnonzero(np.abs(values) > 0)
+    if seen.size > 1:
+        sizes = np.abs(values[seen])
+        if series.signed:
+            marked[seen] = sizes > spec.signed_unit_jump * np.sort(sizes)[int(0.9 * (seen.size - 1))]
+        else:
+            marked[seen] = _out_of_reach(np.log(sizes), np.log(spec.unit_jump))
+    return marked
+
+
+def _out_of_reach(levels: Array, step: float) -> np.ndarray:
+    """Going outwards from the longest stretch without a jump, the levels over a step from the last one kept."""
+    marked, jumps = np.zeros(levels.size, bool), np.flatnonzero(np.abs(np.diff(levels)) > step)
+    if jumps.size:
+        bounds = np.r_[0, jumps + 1, levels.size]
+        anchor = bounds[np.diff(bounds).argmax()]
+        for outwards in (range(anchor, levels.size), range(anchor, -1, -1)):
+            kept = levels[anchor]
+            for position in outwards:
+                marked[position] = abs(levels[position] - kept) > step
+                kept = kept if marked[position] else levels[position]
+    return marked
