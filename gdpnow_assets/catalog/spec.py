@@ -80,6 +80,8 @@ class Spec(Entry):
 
     unit_jump: float
     signed_unit_jump: float
+    frozen_memory: int
+    frozen_chance: float
 
     def allows(self, requirement: str | None) -> bool:
         """Whether an entry that `requires` this setting is part of the model."""

@@ -35,3 +35,15 @@ def _out_of_reach(levels: Array, step: float) -> np.ndarray:
                 marked[position] = abs(levels[position] - kept) > step
                 kept = kept if marked[position] else levels[position]
     return marked
+
+
+def frozen(values: Array, series: Series, spec: Spec) -> np.ndarray:
+    """The closing repeats of one value, if they are too many for how often the series repeated before."""
+    marked = np.zeros(values.size, bool)
+    if values.size > 1 and values[-1] == values[-2]:
+        repeated = values[1:] == values[:-1]
+        run = repeated.size if repeated.all() else int(repeated[::-1].argmin())
+        before = repeated[:-run][-spec.frozen_memory :]
+        chance = (before.sum() + 1) / (before.size + 2)  # Laplace's rule of succession
+        marked[-run:] = chance**run < spec.frozen_chance
+    return marked

@@ -12,7 +12,11 @@ from gdpnow_assets.timeseries import MONTHS_IN, NOTHING, TimeSeries
 from gdpnow_assets.vintage import Observed
 
 _RECENT_PERIODS = 9  # an older fault has no bearing on the nowcast worth a message
-_FLAWS = {"not positive": flaws.not_positive, "seemingly in other units": flaws.in_other_units}
+_FLAWS = {
+    "not positive": flaws.not_positive,
+    "seemingly in other units": flaws.in_other_units,
+    "seemingly frozen": flaws.frozen,
+}
 
 
 @dataclass(frozen=True)
