@@ -80,6 +80,7 @@ class Spec(Entry):
 
     unit_jump: float
     signed_unit_jump: float
+    leap: float
     frozen_memory: int
     frozen_chance: float
 

@@ -47,3 +47,11 @@ def frozen(values: Array, series: Series, spec: Spec) -> np.ndarray:
         chance = (before.sum() + 1) / (before.size + 2)  # Laplace's rule of succession
         marked[-run:] = chance**run < spec.frozen_chance
     return marked
+
+
+def leaping(values: Array, series: Series, spec: Spec) -> np.ndarray:
+    """The values of a positive series that are a large multiple or fraction of the one before, as they may truly be."""
+    marked = np.zeros(values.size, bool)
+    if not series.signed:
+        marked[1:] = np.abs(np.diff(np.log(values))) > np.log(spec.leap)
+    return marked

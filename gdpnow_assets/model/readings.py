@@ -51,6 +51,8 @@ def screen(series: Series, observed: Observed, spec: Spec) -> Reading:
             if dates := _recent(published, impossible):
                 faults.append(f"{name}: {flaw} in {dates}; treated as missing")
             published = published.with_values(np.where(impossible, np.nan, published.values))
+    if dates := _recent(published, flaws.leaping(published.values, series, spec)):
+        faults.append(f"{name}: moves over {spec.leap:g}-fold in {dates}; used as published")
     values, filled = published, NOTHING
     if series.frequency != "Q" and (holes := np.isnan(published.values)).any():
         values = fill_holes(published, spec)
