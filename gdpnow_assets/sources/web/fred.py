@@ -7,7 +7,9 @@ from http import HTTPStatus
 from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.delivery import Delivery
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files import read_bytes
+from gdpnow_assets.sources.files.grid import text_grid
+from gdpnow_assets.sources.files.table import read_table
+from gdpnow_assets.sources.files.text import decode
 from gdpnow_assets.sources.web import alfred
 from gdpnow_assets.sources.web.failures import DownloadError, Refusal, SourceDown
 from gdpnow_assets.sources.web.recent import follow
@@ -16,6 +18,7 @@ from gdpnow_assets.sources.web.source import Batch, Job, Source, select, summary
 MOST_FAILURES_IN_A_ROW = 5
 _SERIES_PER_PROGRESS = 25
 _NO_SUCH_SERIES = (HTTPStatus.BAD_REQUEST, HTTPStatus.NOT_FOUND)
+_CSV = "fredgraph.csv"
 _FAILED = "failed series"
 
 
@@ -55,10 +58,11 @@ def _one_series(job: Job, series: Series) -> Iterator[Batch]:
 
 def _csv(job: Job, series: Series, year: int | None) -> Delivery:
     params = {"id": series.series_id} | ({"cosd": f"{year}-01-01"} if year else {})
-    content = job.client.request("fred", "graph/fredgraph.csv", params).content
+    content = job.client.request("fred", f"graph/{_CSV}", params).content
     if not content.endswith(b"\n"):  # half a number would still read as a number
         raise DownloadError("the reply was cut off")
-    return select(read_bytes("fredgraph.csv", content), [series], "fred")
+    # Recognizing the format anew for each of 250 series would take twice as long as reading them.
+    return select(read_table(text_grid(_CSV, decode(_CSV, content))), [series], "fred")
 
 
 def _check(job: Job) -> str:

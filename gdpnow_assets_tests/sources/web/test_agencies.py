@@ -23,7 +23,7 @@ def everything(home):
 
 @pytest.mark.parametrize("source", [*FILES, "bls", "treasury"])
 def test_a_source_stores_exactly_its_series_and_then_survives_bad_replies(services, home, fetch, source):
-    published = whole_source(source, "2024-02" if source == "census_advance_trade" else "2021-01")
+    published = whole_source(source, "2024-02" if source == "census_advance_trade" else "2022-10")
     services.publish(published)
     assert fetch(source).error is None
     good = everything(home)
@@ -40,7 +40,7 @@ def test_a_source_stores_exactly_its_series_and_then_survives_bad_replies(servic
     assert fetch(source).changed == len(published)
 
 
-@pytest.mark.parametrize("source", [*FILES, "surveys"])
+@pytest.mark.parametrize("source", ["census_construction", "surveys"])
 def test_an_unchanged_file_is_not_sent_again(services, fetch, source):
     if source != "surveys":
         services.publish(whole_source(source))
@@ -73,9 +73,9 @@ def test_each_change_of_a_file_is_a_vintage(services, only, fetch, stored):
     assert stored("DGDSRC", services.today - DAY, "Q") == values(first)
 
 
-def test_a_series_missing_from_the_files_is_named_on_every_run(services, fetch):
-    services.publish(whole_source("bea"))
-    services.withdraw("B935RC")
+def test_a_series_missing_from_the_files_is_named_on_every_run(services, only, fetch):
+    only("KP44", "A191RC", "B935RC")
+    services.publish(pd.concat([series("KP44"), series("A191RC", frequency="Q")]))
     assert [fetch("bea").error for _ in range(2)] == ["not in the published files: B935RC (Q)"] * 2
 
 

@@ -49,12 +49,13 @@ def test_a_failing_source_does_not_stop_the_others(services, closed_address, mon
     assert len(stored("MTS_OUTLAYS_NATIONAL_DEFENSE")) == 40
 
 
+@pytest.mark.parametrize("command", ["fetch", "update"])
 def test_without_a_network_it_fails_in_seconds_and_points_to_demo_and_import(closed_address, monkeypatch, gdpnow, home):
     for service in ADDRESSES:
         monkeypatch.setenv(address_variable(service), f"{closed_address}/{service}")
     monkeypatch.delenv("GDPNOW_RETRY_WAIT")
     started = time.monotonic()
-    code, out, err = gdpnow("fetch")
+    code, out, err = gdpnow(command)
     assert time.monotonic() - started < 5
     assert (code, out) == (1, "")
     assert all(words in err for words in ("no network", "gdpnow demo", "gdpnow import"))

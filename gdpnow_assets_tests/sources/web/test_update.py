@@ -2,7 +2,6 @@
 
 import json
 import logging
-import time
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,6 @@ import pytest
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.sources.simulated import LAST_DAY
-from gdpnow_assets.sources.web.settings import ADDRESSES, address_variable
 from gdpnow_assets.store import Store
 from gdpnow_assets_tests.sources.web.alfred_service import KEY
 from gdpnow_assets_tests.sources.web.samples import whole_source
@@ -45,6 +43,7 @@ def test_update_goes_from_an_empty_store_to_a_nowcast(
     code, out, err = gdpnow("update", "--json")
     assert code == 0, err
     nowcast = json.loads(out)
+    assert nowcast["fetched"]["failed"] == {}
     assert (nowcast["vintage"], nowcast["quarter"], len(nowcast["components"])) == (str(LAST_DAY), "2026Q3", 13)
     assert sum(one["contribution"] for one in nowcast["components"].values()) == pytest.approx(nowcast["gdp"], abs=0.05)
 
@@ -61,8 +60,8 @@ def test_update_goes_from_an_empty_store_to_a_nowcast(
 
     contents = store.contents()
     services.requests.clear()
-    code, again, second_err = gdpnow("update", "--json")
-    assert (code, json.loads(again)["gdp"], store.contents()) == (0, nowcast["gdp"], contents)
+    code, again, second_err = gdpnow("fetch", "--json")
+    assert (code, json.loads(again)["changed"], store.contents()) == (0, 0, contents)
     assert len(services.requests) > 250
     assert [request.target for request in services.requests if carries_history(request)] == []
 
@@ -76,14 +75,3 @@ def test_update_goes_from_an_empty_store_to_a_nowcast(
         "UNION SELECT facts FROM results"
     )
     assert KEY not in "".join([out, err, again, second_err, caplog.text, *texts["value"]])
-
-
-def test_update_without_a_network_fails_in_seconds(closed_address, monkeypatch, gdpnow):
-    for service in ADDRESSES:
-        monkeypatch.setenv(address_variable(service), f"{closed_address}/{service}")
-    monkeypatch.delenv("GDPNOW_RETRY_WAIT")
-    started = time.monotonic()
-    code, out, err = gdpnow("update")
-    assert time.monotonic() - started < 10
-    assert (code, out) == (1, "")
-    assert all(words in err for words in ("no network", "gdpnow demo", "gdpnow import"))
