@@ -50,7 +50,9 @@ def test_a_failing_source_does_not_stop_the_others(services, closed_address, mon
 
 
 @pytest.mark.parametrize("command", ["fetch", "update"])
-def test_without_a_network_it_fails_in_seconds_and_points_to_demo_and_import(closed_address, monkeypatch, gdpnow, home):
+def test_without_a_network_it_fails_in_seconds_and_points_to_demo_and_import(
+    closed_address, monkeypatch, gdpnow, home, command
+):
     for service in ADDRESSES:
         monkeypatch.setenv(address_variable(service), f"{closed_address}/{service}")
     monkeypatch.delenv("GDPNOW_RETRY_WAIT")
