@@ -45,13 +45,12 @@ class TimeSeries:
         stop: One past the last period's ordinal.
     """
 
-    __slots__ = ("frequency", "start", "stop", "values")
+    __slots__ = ("_growth", "frequency", "start", "stop", "values")
     __array_ufunc__ = None  # numpy scalars defer to the operators below
 
     def __init__(self, frequency: Frequency, start: int = 0, values: ArrayLike = ()) -> None:
         array = np.asarray(values, dtype=np.float64)
-        finite = np.isfinite(array)
-        if not finite.all():
+        if np.count_nonzero(finite := np.isfinite(array)) < array.size:
             held = np.flatnonzero(finite)
             low, high = (held[0], held[-1] + 1) if held.size else (0, 0)
             start, array = start + low, np.where(finite, array, np.nan)[low:high]
@@ -59,6 +58,7 @@ class TimeSeries:
         self.values: Array = array
         self.start = int(start) if array.size else 0
         self.stop = self.start + array.size
+        self._growth: TimeSeries | None = None
 
     @classmethod
     def from_ordinals(cls, frequency: Frequency, ordinals: NDArray[np.int64], values: Array) -> Self:
@@ -130,7 +130,8 @@ class TimeSeries:
         return TimeSeries(self.frequency, self.start + periods, self.values)
 
     def log(self) -> "TimeSeries":
-        return self.with_values(np.log(np.where(self.values > 0, self.values, np.nan)))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return self.with_values(np.log(self.values))
 
     def exp(self) -> "TimeSeries":
         return self.with_values(np.exp(self.values))
@@ -140,7 +141,9 @@ class TimeSeries:
 
     def growth(self) -> "TimeSeries":
         """The log difference."""
-        return self.log().change()
+        if self._growth is None:
+            self._growth = self.log().change()
+        return self._growth
 
     def by_quarter(self) -> tuple[int, Array]:
         """The first whole quarter, and a row of three months for it and each whole quarter after."""

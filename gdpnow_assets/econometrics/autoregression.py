@@ -6,13 +6,13 @@ d is a dummy for each of some given periods. OLS fits those periods exactly, so 
 regression and each dummy's coefficient is its period's residual.
 """
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtrs
 
 from gdpnow_assets.econometrics import Array
-from gdpnow_assets.econometrics.regression import lag_matrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,12 +64,10 @@ def fit_autoregression(
     """
     least, most = own_lags
     skip = max(most, factor_lags)
-    columns = [np.ones((len(y) - skip, int(constant)))]
+    columns = [np.ones(len(y) - skip)] * constant
     if factor is not None:
-        columns.append(lag_matrix(factor, factor_lags + 1)[skip - factor_lags :])
-    if most:
-        columns.append(lag_matrix(y, most)[skip - most : -1])
-    data = np.hstack([*columns, y[skip:, None]])
+        columns += [factor[skip - lag : len(y) - lag] for lag in range(factor_lags + 1)]
+    data = np.array([*columns, *(y[skip - lag : len(y) - lag] for lag in (*range(1, most + 1), 0))]).T
     rows = np.isfinite(data.sum(axis=1))
     dummied = rows & dummy[skip:] if dummy is not None else np.zeros_like(rows)
     sample = data[rows & ~dummied]
@@ -80,11 +78,12 @@ def fit_autoregression(
     candidates = []
     own = list(range(len(gram) - most - 1, len(gram)))
     for leading in range(constant + (factor is not None), own[0] + 1):
-        order = [*range(leading), *own]
-        lower = dpotrf(gram[order][:, order], lower=True)[0]
-        squares = np.cumsum(lower[-1, ::-1] ** 2)[::-1][leading + least :]
-        aic = len(sample) * np.log(squares) + 2 * np.arange(leading + least, len(order))
-        candidates.append((aic.min(), leading, leading + least + int(aic.argmin()), order, lower))
+        order = np.array([*range(leading), *own])
+        lower = dpotrf(gram.take(order, 0).take(order, 1), lower=True)[0]
+        squares = 0.0
+        for size, term in zip(range(leading + most, leading + least - 1, -1), lower[-1, ::-1].tolist(), strict=False):
+            squares += term**2
+            candidates.append((len(sample) * math.log(squares) + 2 * size, leading, size, order, lower))
     _, leading, size, order, lower = min(candidates, key=lambda candidate: candidate[0])
 
     b = dtrtrs(lower[:size, :size], lower[-1, :size], lower=True, trans=1)[0]

@@ -39,9 +39,7 @@ class Var:
         return path
 
 
-def fit_bvar(
-    y: Array, lags: int, tightness: float, own_lag: Array | float, sum_tightness: float | None = None
-) -> Var:
+def fit_bvar(y: Array, lags: int, tightness: float, own_lag: Array | float, sum_tightness: float | None = None) -> Var:
     """The posterior mean, which is OLS on the data and the prior's dummy observations.
 
     The dummies enter through their cross-products, so they are never built. Rows with a hole are left out.

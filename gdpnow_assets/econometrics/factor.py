@@ -34,8 +34,8 @@ def principal_component(z: Array, tolerance: float = 1e-9, max_iterations: int =
     Alternating least squares on the observed cells has the fixed point of their EM algorithm. The result has
     unit mean square and the sign of most loadings.
     """
-    seen = np.isfinite(z).astype(float)
-    filled = np.nan_to_num(z)
+    seen = np.isfinite(z)
+    filled, seen = np.where(seen, z, 0.0), seen.astype(float)
     gamma = np.ones(z.shape[1])
     f = np.zeros(len(z))
     for _ in range(max_iterations):
@@ -57,7 +57,7 @@ def fit_factor_model(z: Array, lags: int, autocorrelated_errors: bool = True) ->
         rho = rho * (_LARGEST_ROOT / largest) ** np.arange(1, lags + 1)
 
     seen = np.isfinite(z)
-    filled = np.nan_to_num(z)
+    filled = np.where(seen, z, 0.0)
     gamma = f @ filled / (f**2 @ seen)
     e = filled - np.outer(f, gamma)
     pairs = seen[1:] & seen[:-1]
@@ -78,22 +78,32 @@ def smooth_factor(z: Array, model: FactorModel) -> Array:
     A series' first observation has no previous one, so phi^g is zero for it. These errors are independent, and
     the log density of f is a quadratic with a band as wide as the longest gap.
     """
-    periods = len(z)
-    series, t = np.nonzero(np.isfinite(z.T))
-    values = z[t, series]
-    follows = np.append(False, series[1:] == series[:-1])
-    gap = np.where(follows, np.diff(t, prepend=0), 0)
-    phi, gamma = model.phi[series], model.gamma[series]
-    decay = phi * follows
-    decay[gap > 1] **= gap[gap > 1]
-    weight = gamma * (1 - phi**2) / (model.r[series] * (1 - decay**2))
-    signal = weight * (values - decay * np.roll(values, 1))
-    weight *= gamma
+    seen = np.isfinite(z)
+    values = np.where(seen, z, 0.0)
+    adjacent = seen[1:] & seen[:-1]
+    # The few observations that open a series or follow a hole, with the one before, if there is one.
+    t, i = np.nonzero(seen & ~np.vstack([np.zeros_like(seen[:1]), adjacent]))
+    before = np.array([np.flatnonzero(seen[:row, column]).max(initial=-1) for row, column in zip(t, i, strict=True)])
+    gap = np.where(before >= 0, t - before, 0)
+    band = _factor_precision(model, len(z), width=max(gap.max(), model.rho.size))
+    pull = np.zeros(len(z))
 
-    band = _factor_precision(model, periods, width=max(gap.max(), model.rho.size))
-    band[0] += np.bincount(t, weight, periods) + np.bincount(t - gap, weight * decay**2, periods)
-    band -= np.bincount(gap * periods + t - gap, weight * decay, band.size).reshape(band.shape)
-    pull = np.bincount(t, signal, periods) - np.bincount(t - gap, signal * decay, periods)
+    weight = model.gamma / model.r
+    signal = adjacent * (values[1:] - model.phi * values[:-1])
+    on_factor = adjacent @ (weight * model.gamma * model.phi ** np.arange(3)[:, None]).T
+    band[0, 1:] += on_factor[:, 0]
+    band[1, :-1] -= on_factor[:, 1]
+    band[0, :-1] += on_factor[:, 2]
+    pull[1:] += signal @ weight
+    pull[:-1] -= signal @ (weight * model.phi)
+
+    decay = np.where(gap > 0, model.phi[i] ** gap, 0.0)
+    weight = weight[i] * (1 - model.phi[i] ** 2) / (1 - decay**2)
+    signal = weight * (values[t, i] - decay * values[t - gap, i])
+    for lag, position, term in [(0, t, 1.0), (gap, t - gap, -decay), (0, t - gap, decay**2)]:
+        np.add.at(band, (lag, position), weight * model.gamma[i] * term)
+    np.add.at(pull, t, signal)
+    np.add.at(pull, t - gap, -signal * decay)
     return solveh_banded(band, pull, lower=True)
 
 

@@ -50,7 +50,7 @@ def read_panel(subject: str, panel: Panel, data: Data, start: int, stop: int, sp
         for formula in formulas:
             found = evaluate(formula, data, spec)
             changes = stationary(found.values, transform).since(start).before(stop)
-            if len(changes) >= spec.least_months and np.nanmax(changes.values) > np.nanmin(changes.values):
+            if len(changes) >= spec.least_months and np.fmax.reduce(changes.values) > np.fmin.reduce(changes.values):
                 series[str(formula)] = changes
                 notes += [*found.faults, *found.late]
             elif not any(data[reference].optional for reference in formula):
@@ -86,4 +86,6 @@ def estimate_factor(panel: Stationary, horizon: Horizon, spec: Spec) -> Factor:
 
 
 def standardize(z: Array) -> Array:
-    return (z - np.nanmean(z, axis=0)) / np.nanstd(z, axis=0)
+    seen = np.isfinite(z)
+    centred = z - z.mean(axis=0, where=seen)
+    return centred / np.sqrt((centred**2).mean(axis=0, where=seen))

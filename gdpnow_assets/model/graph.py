@@ -1,6 +1,6 @@
 """Steps, each a pure function with a name and named inputs, and their evaluation in order."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from graphlib import TopologicalSorter
@@ -51,41 +51,28 @@ class Graph:
             found |= dict.fromkeys(self.dependencies(source) if hidden else [source])
         return list(found)
 
-    def upstream(self, keys: Iterable[str]) -> set[str]:
-        """The keys and all that they depend on."""
-        needed = set(keys)
-        for step in reversed(self.steps.values()):
-            if step.key in needed:
-                needed.update(step.sources)
-        return needed
-
 
 class Memory:
-    """The last inputs and result of every step, so that a run repeats only the steps whose inputs changed.
+    """The last value of every node, so that a run repeats only the steps whose inputs changed.
 
     The steps are pure, so the numbers are those of a fresh run. Memory does not grow with use.
     """
 
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
-        self._last: dict[Hashable, tuple[list[Any], Any]] = {}
+        self._last: dict[str, Any] = {}
 
-    def evaluate(self, given: Mapping[str, Any], only: Iterable[str] | None = None) -> dict[str, Any]:
-        """Every key's value, or with `only` the values that those keys need."""
-        values = dict(given)
-        needed = None if only is None else self.graph.upstream(only)
+    def evaluate(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        last, values = self._last, self._last | dict(given)
+
+        def is_news(key: str) -> bool:
+            return key not in last or (last[key] is not values[key] and last[key] != values[key])
+
+        changed = set(filter(is_news, given))
         for key, step in self.graph.steps.items():
-            if needed is not None and key not in needed:
-                continue
-            inputs = [values[source] for source in step.sources]
-            last = self._last.get(key)
-            if last is not None and last[0] == inputs:
-                result = last[1]
-            else:
-                result = step.run(values)
-                # Keeping the old object for an equal result lets the steps downstream compare by identity.
-                if last is not None and last[1] == result:
-                    result = last[1]
-            self._last[key] = inputs, result
-            values[key] = result
+            if key not in last or not changed.isdisjoint(step.sources):
+                values[key] = step.run(values)
+                if is_news(key):
+                    changed.add(key)
+        self._last = values
         return values
