@@ -21,6 +21,7 @@ FUNCTIONS = {
         baskets.geometric_mean,
         baskets.less,
         baskets.tornqvist,
+        baskets.trailing_mean,
         baskets.weighted,
         frequency.atkeson_ohanian,
         frequency.denton,
