@@ -39,6 +39,10 @@ class Home:
         return self.root / "inbox"
 
     @property
+    def surveys(self) -> Path:
+        return self.root / "surveys"
+
+    @property
     def demo(self) -> "Home":
         """The simulated economy's home, apart from real data."""
         return Home(self.root / "demo")

@@ -106,7 +106,7 @@ def _job(home: Home, client: Client, name: str, marks: dict[str, Mark], progress
         series_of(name),
         marks,
         today(),
-        home.root / "surveys",
+        home.surveys,
         lambda text: progress(f"{name}: {text}"),
     )
 

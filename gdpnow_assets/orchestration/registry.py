@@ -3,17 +3,19 @@
 from dagster import Definitions, in_process_executor
 
 from gdpnow_assets.orchestration.assets import model_steps
+from gdpnow_assets.orchestration.backtest_assets import backtest_job, backtest_results, new_scores
 from gdpnow_assets.orchestration.jobs import fetch_job, import_job, nowcast_job
 from gdpnow_assets.orchestration.raw_assets import raw_series
 from gdpnow_assets.orchestration.resources import HomeResource
 from gdpnow_assets.orchestration.schedules import fetch_after_releases
 from gdpnow_assets.orchestration.sensors import inbox, new_data
+from gdpnow_assets.orchestration.shock_assets import shock_study, shocks_job
 
 definitions = Definitions(
-    assets=[raw_series, model_steps],
-    jobs=[nowcast_job, fetch_job, import_job],
+    assets=[raw_series, model_steps, backtest_results, shock_study],
+    jobs=[nowcast_job, fetch_job, import_job, backtest_job, shocks_job],
     schedules=[fetch_after_releases],
-    sensors=[new_data, inbox],
+    sensors=[new_data, inbox, new_scores],
     resources={"home": HomeResource()},
     executor=in_process_executor,
 )

@@ -5,8 +5,8 @@ After Spencer Krane, "How Professional Forecasters View Shocks to GDP", Chicago 
 """
 
 from gdpnow_assets.shocks.economy import Economy
-from gdpnow_assets.shocks.specification import SERIES, WORKBOOKS, Options
+from gdpnow_assets.shocks.specification import SERIES, Options
 from gdpnow_assets.shocks.stored import stored_economy
 from gdpnow_assets.shocks.study import ShockStudy, study_shocks
 
-__all__ = ["SERIES", "WORKBOOKS", "Economy", "Options", "ShockStudy", "stored_economy", "study_shocks"]
+__all__ = ["SERIES", "Economy", "Options", "ShockStudy", "stored_economy", "study_shocks"]

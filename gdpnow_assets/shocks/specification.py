@@ -64,14 +64,6 @@ SERIES: dict[str, tuple[str, ...]] = {
     "residential_nominal": ("A011RC",),
 }
 
-# Workbooks that `read_surveys` takes as they are, by the name to save each under.
-_PHILADELPHIA = "https://www.philadelphiafed.org/-/media/FRBP/Assets/Surveys-And-Data"
-WORKBOOKS = {
-    "spf.xlsx": f"{_PHILADELPHIA}/survey-of-professional-forecasters/historical-data/meanLevel.xlsx",
-    "livingston.xlsx": f"{_PHILADELPHIA}/livingston-survey/historical-data/medians.xlsx",
-    "cfnai.xlsx": "https://www.chicagofed.org/-/media/publications/cfnai/cfnai-data-series-xlsx.xlsx",
-}
-
 
 @dataclass(frozen=True)
 class Options:

@@ -26,12 +26,13 @@ _NAMES = {
 
 def command(
     files: Annotated[
-        list[Path],
+        list[Path] | None,
         typer.Argument(
             metavar="FILE...",
-            help="The SPF's or Livingston's workbooks, or your own table; and the CFNAI, if you have it.",
+            help="The SPF's or Livingston's workbooks, or your own table; and the CFNAI, if you have it. "
+            "Default: the SPF's that `fetch` downloaded.",
         ),
-    ],
+    ] = None,
     first: Annotated[int | None, typer.Option("--from", metavar="YEAR", help="The first surveys used.")] = None,
     last: Annotated[int | None, typer.Option("--to", metavar="YEAR", help="The last surveys used.")] = None,
     exclude: Annotated[
@@ -46,14 +47,14 @@ def command(
     json: Json = False,
 ) -> None:
     """Split forecasters' revisions to GDP into permanent and transitory shocks (Krane 2006)."""
-    from gdpnow_assets.shocks import Options, stored_economy, study_shocks
-    from gdpnow_assets.store import Store
+    from gdpnow_assets.operations.shock_studies import run_study
+    from gdpnow_assets.shocks import Options
 
     excluded = Options.excluded_years if exclude is None else _years(exclude)
     options = Options(first, last, excluded, horizon, replications, seed)
     if not json:
         progress(f"Estimating, with {replications} bootstrap samples...")
-    study = study_shocks(files, stored_economy(Store(Home.locate().database)), options)
+    study = run_study(Home.locate(), files or [], options)
     if json:
         print_json(study.to_dict())
         return

@@ -23,9 +23,12 @@ class Workbook(NamedTuple):
     column: str
 
 
-WORKBOOKS = (
+SPF_WORKBOOKS = (
     Workbook("mean_RGDP_level.xlsx", f"{_SPF}/mean_rgdp_level.xlsx", "RGDP2"),
     Workbook("mean_RGDP10_level.xlsx", f"{_SPF}/mean_rgdp10_level.xlsx", "RGDP10"),
+)
+WORKBOOKS = (
+    *SPF_WORKBOOKS,
     Workbook("livingston-medians.xlsx", "livingston-survey/historical-data/medians.xlsx", "RGDPX_6M"),
 )
 
