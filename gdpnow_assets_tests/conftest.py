@@ -1,9 +1,11 @@
+import functools
 import os
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
+from gdpnow_assets.operations.importing import import_paths
 from gdpnow_assets.sources.simulated import simulate
 from gdpnow_assets.store import Store
 
@@ -49,3 +51,18 @@ def _own_home(tmp_path, monkeypatch):
     monkeypatch.setenv("GDPNOW_HOME", str(tmp_path / "home"))
     monkeypatch.delenv("FRED_API_KEY", raising=False)
     monkeypatch.delenv("DAGSTER_HOME", raising=False)
+
+
+@pytest.fixture(scope="session")
+def real_store(real_data, tmp_path_factory):
+    """Gives the store of the monthly data and one folder of national accounts. Shared, so never written to."""
+
+    @functools.cache
+    def build(accounts):
+        store = Store(tmp_path_factory.mktemp(accounts) / "gdpnow.duckdb")
+        assert not [
+            one.error for one in import_paths(store, [real_data / "monthly", real_data / accounts]) if one.error
+        ]
+        return store
+
+    return build

@@ -1,0 +1,159 @@
+"""Real Dagster runs, in a home's own instance. Each takes some ten seconds, so a test follows a whole story."""
+
+import os
+from datetime import date
+
+import pandas as pd
+import pytest
+from dagster import AssetKey, DagsterRunStatus, build_sensor_context
+
+from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.errors import GdpnowError
+from gdpnow_assets.home import Home
+from gdpnow_assets.operations.nowcasting import compute
+from gdpnow_assets.operations.shock_studies import stored_study
+from gdpnow_assets.orchestration import launch, sensors
+from gdpnow_assets.orchestration.instance import open_instance
+from gdpnow_assets.orchestration.registry import definitions
+from gdpnow_assets.orchestration.resources import HomeResource
+from gdpnow_assets.sources.simulated import LAST_DAY
+from gdpnow_assets.store import Store
+
+HEADLINE = AssetKey("gdp_nowcast")
+
+
+def revise(store, series_id, known_on, factor):
+    latest = store.history().as_of(known_on).series[series_id, "M"].values
+    row = {
+        "series_id": series_id,
+        "frequency": "M",
+        "period": latest.last.start_time,
+        "known_on": pd.Timestamp(known_on),
+    }
+    store.add(Delivery("simulated", pd.DataFrame([row | {"value": latest.values[-1] * factor}])))
+
+
+def tick(sensor, instance, home, cursor=None):
+    resources = {"home": HomeResource(root=str(home.root))}
+    with build_sensor_context(
+        instance=instance, cursor=cursor, resources=resources, definitions=definitions
+    ) as context:
+        return sensor.evaluate_tick(context)
+
+
+def checks(instance, run):
+    events = [record.event_log_entry.dagster_event for record in instance.get_records_for_run(run.run_id).records]
+    results = [
+        event.event_specific_data for event in events if event and event.event_type_value == "ASSET_CHECK_EVALUATION"
+    ]
+    return {one.check_name: one.passed for one in results}
+
+
+def test_a_vintage_through_dagster_has_the_models_numbers_and_can_be_read_by_name(home):
+    store, day = Store(home.database), date(2024, 7, 18)
+    summary, direct = launch.nowcast(home, day), compute(store, day)
+    assert summary["gdp"] == direct.growth.gdp
+    assert summary["components"] == direct.summary()["components"]
+
+    factor = store.query("SELECT period, value FROM asset('factor') WHERE field = 'values' ORDER BY period")
+    assert factor["value"].tolist() == direct.values["factor"].values.values.tolist()
+    assert factor["period"].iloc[-1] == pd.Timestamp("2024-06-01")
+    assert set(store.query("SELECT asset FROM results")["asset"]) == direct.results.keys()
+    read = store.query("SELECT last_period, known_on FROM lineage WHERE series_id = 'RSAFS'").iloc[0]
+    assert read.tolist() == [pd.Timestamp("2024-06-01"), pd.Timestamp("2024-07-15")]
+    assert len(store.query("FROM asset('raw/monthly/PAYEMS')")) == store.contents()["PAYEMS", "M"]["rows"]
+
+    with open_instance(home) as instance:
+        assert instance.get_materialized_partitions(HEADLINE) == {"2024-07-18"}
+        assert (
+            instance.get_latest_materialization_event(HEADLINE).asset_materialization.metadata["gdp"].value
+            == summary["gdp"]
+        )
+        assert instance.get_latest_materialization_event(AssetKey(["raw", "monthly", "PAYEMS"]))
+        assert list(checks(instance, instance.get_runs()[0]).values()) == [True] * 5
+
+
+def test_a_subset_materializes_alone_with_the_same_numbers(home):
+    blend, day = AssetKey(["blend", "equipment"]), date(2024, 7, 18)
+    with open_instance(home) as instance:
+        result = definitions.resolve_job_def("nowcast").execute_in_process(
+            instance=instance, partition_key=str(day), asset_selection=[blend]
+        )
+    [event] = result.get_asset_materialization_events()
+    expected = compute(Store(home.database), day).values["blend/equipment"].blended
+    assert (event.asset_key, event.materialization.metadata["blended"].value) == (blend, expected)
+
+
+@pytest.mark.usefixtures("on_the_last_day")
+def test_the_sensor_runs_once_for_each_change_and_refreshes_the_days_partition(home):
+    store = Store(home.database)
+    with open_instance(home) as instance:
+        first = tick(sensors.new_data, instance, home)
+        assert [request.partition_key for request in first.run_requests] == [str(LAST_DAY)]
+        assert not tick(sensors.new_data, instance, home, first.cursor).run_requests
+        before = launch.materialize_vintage(instance, home, LAST_DAY)
+        assert not tick(sensors.new_data, instance, home).run_requests
+
+        revise(store, "RSAFS", LAST_DAY, 1.01)
+        second = tick(sensors.new_data, instance, home, first.cursor)
+        [request] = second.run_requests
+        assert request.run_key != first.run_requests[0].run_key
+        assert [event.asset_key.path[-1] for event in second.asset_events] == ["RSAFS"]
+        after = launch.materialize_vintage(instance, home, date.fromisoformat(request.partition_key))
+    assert after["gdp"] > before["gdp"]
+    assert store.query("SELECT gdp FROM nowcasts")["gdp"].tolist() == [after["gdp"]]
+
+
+def test_a_backfill_skips_what_is_unchanged_and_redoes_what_new_data_touch(home):
+    def backfill():
+        return launch.backfill(home, date(2024, 7, 13), date(2024, 7, 16), None, lambda text: None)
+
+    assert backfill() == {"materialized": ["2024-07-15", "2024-07-16"], "unchanged": [], "failed": {}}
+    assert backfill()["materialized"] == []
+    revise(Store(home.database), "INDPRO", date(2024, 7, 16), 1000)
+    assert backfill() == {"materialized": ["2024-07-16"], "unchanged": ["2024-07-15"], "failed": {}}
+    with open_instance(home) as instance:
+        assert checks(instance, instance.get_runs()[0])["inputs_keep_their_units"] is False
+
+
+def test_a_file_in_the_inbox_is_imported_once_it_has_settled_and_a_bad_one_fails_its_run():
+    home = Home.locate()
+    home.inbox.mkdir(parents=True)
+    good, bad = home.inbox / "ism.csv", home.inbox / "bad.csv"
+    good.write_text("date,NAPM\n2017-05,55.5\n2017-06,56.7\n")
+    bad.write_text("date,NAPM\n2017-05,55.5\n2017-06,5x.7\n2017-07,56.3\n")
+    os.utime(good, (2**32, 2**32))
+    os.utime(bad, (0, 0))
+    with open_instance(home) as instance:
+        [request] = tick(sensors.inbox, instance, home).run_requests
+        with pytest.raises(GdpnowError, match=r"5x\.7"):
+            launch.run_job(
+                instance, home, "import_file", {"read_file": request.run_config["ops"]["read_file"]["config"]}
+            )
+        assert instance.get_runs()[0].status == DagsterRunStatus.FAILURE
+
+        os.utime(good, (0, 0))
+        keys = [request.run_key for request in tick(sensors.inbox, instance, home).run_requests]
+        assert request.run_key in keys and len(set(keys)) == 2
+        launch.run_job(instance, home, "import_file", {"read_file": {"path": str(good)}})
+        assert instance.get_latest_materialization_event(AssetKey(["raw", "monthly", "NAPM"]))
+    assert Store(home.database).query("SELECT value FROM observations ORDER BY period")["value"].tolist() == [
+        55.5,
+        56.7,
+    ]
+
+
+def test_the_study_of_shocks_is_a_group_of_assets_kept_in_the_store(real_data):
+    home = Home.locate()
+    files = [str(real_data / "surveys" / name) for name in ("mean_RGDP_level.xlsx", "mean_RGDP10_level.xlsx")]
+    with open_instance(home) as instance:
+        result = launch.run_job(instance, home, "shocks", {"shock_study": {"files": files, "replications": 20}})
+    store = Store(home.database)
+    study = stored_study(store)
+    materialized = {event.asset_key.to_user_string() for event in result.get_asset_materialization_events()}
+    assert "shocks/parameters" in materialized and "rationality" in study["left_out"]
+    assert set(store.query("SELECT asset FROM shock_results")["asset"]) == materialized
+    stored = store.query(
+        "SELECT number FROM shock_results WHERE asset = 'shocks/shocks' AND field = 'permanent' ORDER BY row"
+    )
+    assert stored["number"].tolist() == [row["permanent"] for row in study["shocks"]]
