@@ -41,6 +41,8 @@ def read_gdpnow_archive(grid: Grid) -> Delivery | None:
     if not found or any(word in key_of(grid.name) for word in ("contrib", "deeparchives")):
         return None
     header, keys = found
+    if "specification" in keys:
+        raise grid.error(header, "these are gdpnow's own nowcasts, from `gdpnow export`, and not the Atlanta Fed's.")
     measures = {column: measure for column, key in enumerate(keys) if (measure := _measure(key))}
     rows = data_rows(grid, header, keys.index("forecast date"))
     if not rows:
