@@ -1,0 +1,91 @@
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gdpnow_assets.cli.terminal import Demo, Json, SpecDate, console, print_json, print_table, progress, say
+from gdpnow_assets.home import Home
+
+if TYPE_CHECKING:
+    from gdpnow_assets.evaluation.news import Explanation, News
+
+_LEAST_SHOWN = 0.005  # what would print as 0.00
+_MOST_SURPRISES, _MOST_COMPONENTS = 3, 3
+
+
+def command(
+    first: Annotated[str, typer.Option("--from", metavar="DAY", help="The vintage to start from.")],
+    last: Annotated[str | None, typer.Option("--to", metavar="DAY", help="The one to end at. Default: today.")] = None,
+    everything: Annotated[
+        bool, typer.Option("--all", help="Also the releases that hardly moved it, and every surprise.")
+    ] = False,
+    spec: SpecDate = None,
+    demo: Demo = False,
+    json: Json = False,
+) -> None:
+    """Show what moved the nowcast between two days, release by release."""
+    from gdpnow_assets.evaluation.news import explain
+    from gdpnow_assets.operations.nowcasting import vintage_or_default
+    from gdpnow_assets.parsing import parse_spec, parse_vintage
+    from gdpnow_assets.store import Store
+
+    store = Store(Home.locate(demo=demo).database)
+    start, end = parse_vintage(first), vintage_or_default(store, last)
+    if not json:
+        progress("Running the model after each release...")
+    explanation = explain(store.history(), start, end, parse_spec(spec))
+    if json:
+        print_json(explanation.to_dict())
+        return
+    shown = [one for one in explanation.news if everything or _size(one) >= _LEAST_SHOWN]
+    for news in shown:
+        _print_news(news, None if everything else _MOST_SURPRISES)
+    if hidden := len(explanation.news) - len(shown):
+        rest = explanation.change - sum(one.impact for one in shown)
+        say(f"{hidden} more, together {rest:+z.2f}; --all lists them.")
+    _print_totals(explanation)
+
+
+def _size(news: "News") -> float:
+    return max(abs(points) for points in (news.impact, *map(news.due_to, news.causes)))
+
+
+def _print_news(news: "News", most: int | None) -> None:
+    from gdpnow_assets.catalog import load_catalog
+
+    console().print(
+        f"{news.day}  {news.impact:+z.2f} to {news.growth.gdp:z.2f}  {news.title}", style="bold", soft_wrap=True
+    )
+    titles, lines = load_catalog().components, []
+    if news.release not in news.causes:
+        lines.append(", ".join(f"{cause.replace('_', ' ')} {news.due_to(cause):+z.2f}" for cause in news.causes))
+    largest = sorted(news.components.items(), key=lambda item: -abs(item[1]))[:_MOST_COMPONENTS]
+    lines.append(", ".join(f"{titles[name].title} {one:+z.2f}" for name, one in largest if abs(one) >= _LEAST_SHOWN))
+    for one in news.surprises[:most]:
+        expected = "no forecast" if one.expected is None else f"expected {one.show(one.expected)}"
+        mark = "*" if one.basis == "reference" and one.expected is not None else ""
+        lines.append(f"{one.title}, {one.period}: {expected}{mark}, came {one.show(one.actual)}")
+    for line in filter(None, [*lines, *news.notes]):
+        say(f"    {line}")
+
+
+def _print_totals(explanation: "Explanation") -> None:
+    from gdpnow_assets.catalog import load_catalog
+    from gdpnow_assets.evaluation.news import CAUSES, ORDERING
+    from gdpnow_assets.evaluation.news_surprises import REFERENCE
+
+    news, first, last = explanation.news, explanation.first, explanation.last
+    if news:
+        causes = [cause for cause in CAUSES if cause in CAUSES[:2] or any(one.due_to(cause) for one in news)]
+        table = {
+            entry.title: [float(sum(one.causes.get(cause, {}).get(name, 0) for one in news)) for cause in causes]
+            for name, entry in load_catalog().components.items()
+        }
+        table["GDP"] = [sum(column) for column in zip(*table.values(), strict=True)]
+        headers = ["Points of GDP growth", *(cause.replace("_", " ").capitalize() for cause in causes), "Total"]
+        print_table(headers, ([title, *points, sum(points)] for title, points in table.items()))
+        say(f"* {REFERENCE}\n{ORDERING}")
+    else:
+        say("Nothing that the model reads came out between those days.")
+    ends = [f"{one.growth.gdp:z.2f}% for {one.quarter} on {one.vintage.day}" for one in (first, last)]
+    headline = f"From {ends[0]} to {ends[1]}: {explanation.change:+z.2f} ({explanation.kind} data)"
+    console().print(headline, style="bold", soft_wrap=True)
