@@ -1,0 +1,58 @@
+from typing import Annotated, Any
+
+import typer
+
+from gdpnow_assets.cli.terminal import AsOf, Demo, Json, SpecDate, console, print_json, print_table, say
+from gdpnow_assets.home import Home
+
+
+def command(
+    settings: Annotated[
+        list[str],
+        typer.Option(
+            "--set",
+            metavar="ID:PERIOD=VALUE",
+            help="A level (1215), or a percent (+0.5%) or change (+200) from the period before. Repeat for several.",
+        ),
+    ],
+    as_of: AsOf = None,
+    quarter: Annotated[str | None, typer.Option(metavar="Q", help="Default: the first unpublished quarter.")] = None,
+    spec: SpecDate = None,
+    demo: Demo = False,
+    json: Json = False,
+) -> None:
+    """Show the nowcast if a release came in so. Stores nothing."""
+    from gdpnow_assets.operations.nowcasting import vintage_or_default
+    from gdpnow_assets.operations.scenario import run_scenario
+    from gdpnow_assets.parsing import parse_quarter, parse_spec, spec_on
+    from gdpnow_assets.store import Store
+
+    store = Store(Home.locate(demo=demo).database)
+    day, target = vintage_or_default(store, as_of), None if quarter is None else parse_quarter(quarter)
+    result = run_scenario(store.history(), day, settings, target, spec_on(parse_spec(spec), day)).to_dict()
+    (print_json if json else _print)(result)
+
+
+def _print(result: dict[str, Any]) -> None:
+    from gdpnow_assets.catalog import load_catalog
+
+    for one in result["settings"]:
+        growth = f", {one['value'] / one['previous'] - 1:+.2%} on the period before" if one["previous"] else ""
+        instead = "not yet released" if one["replaces"] is None else f"in place of {one['replaces']:.7g}"
+        say(f"{one['title']} ({one['series_id']}), {one['period']}: {one['value']:.7g}{growth}; {instead}")
+    titles = load_catalog().components
+    print_table(
+        ["Component", "Growth was", "Growth, %", "Contribution", "Change"],
+        (
+            [titles[name].title, one["baseline_growth"], one["growth"], one["contribution"], f"{one['change']:+z.3f}"]
+            for name, one in result["components"].items()
+        ),
+    )
+    for note in result["notes"]:
+        say(note)
+    console().print(
+        f"Real GDP growth in {result['quarter']}, as of {result['vintage']}: {result['gdp']:z.2f}% in this scenario, "
+        f"{result['change']:+z.2f} from {result['baseline']:z.2f}% ({result['data']} data)",
+        style="bold",
+        soft_wrap=True,
+    )

@@ -1,0 +1,124 @@
+import shutil
+from datetime import date
+from pathlib import Path
+
+import pytest
+
+from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.errors import GdpnowError
+from gdpnow_assets.model.nowcast import Model
+from gdpnow_assets.operations.importing import import_file
+from gdpnow_assets.operations.scenario import run_scenario
+from gdpnow_assets.store import Store
+
+EVE = date(2026, 9, 14)  # of August's retail sales
+MONTH_END = date(2026, 8, 31)  # PCE comes out, and the ISM report for August is a day away
+
+
+@pytest.fixture(scope="module")
+def stores(economy, tmp_path_factory):
+    """The simulated figures, unmarked so that files can be imported: as true vintages, and as a revised copy."""
+    folder, rows = tmp_path_factory.mktemp("scenario"), economy.delivery.observations
+    final = rows.sort_values("known_on").drop_duplicates(["series_id", "frequency", "period"], keep="last")
+    Store(folder / "vintages").add(economy.delivery)
+    Store(folder / "copy").add(Delivery("copy", final.assign(known_on=final["known_on"].where(final["value"].isna()))))
+    return folder
+
+
+def released(history, name, period):
+    return history.latest((name, "M")).to_pandas()[period].item()
+
+
+def imported(store, tmp_path, day, *tables):
+    for number, table in enumerate(tables):
+        (tmp_path / f"{number}.csv").write_text(table)
+        import_file(store, tmp_path / f"{number}.csv")
+    return Model().run(store.history().as_of(day)).growth
+
+
+@pytest.mark.parametrize(
+    ("kind", "day", "figures", "dated"),
+    [
+        ("vintages", EVE, ["RSAFS:2026-08"], True),
+        ("vintages", EVE, ["RSAFS:2026-07", "RSFSDP:2026-08", "INDPRO:2026-08"], True),
+        ("vintages", MONTH_END, ["RSAFS:2026-07"], True),
+        ("copy", EVE, ["RSAFS:2026-08", "HOUST:2026-08"], True),
+        ("copy", EVE, ["RSAFS:2026-07"], False),
+    ],
+)
+def test_a_scenario_equals_importing_its_figures(stores, tmp_path, kind, day, figures, dated):
+    store = Store(Path(shutil.copy(stores / kind, tmp_path / "gdpnow.duckdb")))
+    history = store.history()
+    values = {figure: 1.003 * released(history, *figure.split(":")) for figure in figures}
+    scenario = run_scenario(history, day, [f"{figure}={value!r}" for figure, value in values.items()])
+    rows = [f"{figure.replace(':', ',')},{value!r}" + f",{day}" * dated for figure, value in values.items()]
+    table = "\n".join(["series_id,date,value" + ",realtime_start" * dated, *rows])
+    assert scenario.nowcast.growth == imported(store, tmp_path, day, table) != scenario.baseline.growth
+
+
+def test_a_month_before_its_ism_report_equals_importing_that_reports_date_too(stores, tmp_path):
+    store = Store(Path(shutil.copy(stores / "vintages", tmp_path / "gdpnow.duckdb")))
+    scenario = run_scenario(store.history(), MONTH_END, ["NAPM:2026-08=44"])
+    figure = f"series_id,date,value,realtime_start\nNAPM,2026-08,44,{MONTH_END}"
+    dates = f"release,date,period\nism_manufacturing,{MONTH_END},2026-08"
+    assert "(ISM) is taken as out for 2026-08" in scenario.notes[0]
+    assert scenario.nowcast.growth.gdp < scenario.baseline.growth.gdp
+    assert scenario.nowcast.growth == imported(store, tmp_path, MONTH_END, figure, dates)
+
+
+def test_a_real_release_set_the_day_before_gives_the_nowcast_of_its_day(real_store):
+    history = real_store("nipa-2017").history()
+    day = history.calendar.upcoming("housing_starts", date(2017, 7, 1))
+    eve, after = date.fromordinal(day.toordinal() - 1), history.as_of(day)
+    new = [key for key, one in history.as_of(eve).series.items() if one.values != after.series[key].values]
+    settings = [f"{key.series_id}:2017-06={after.series[key].values.values[-1].item()!r}" for key in new]
+    scenario = run_scenario(history, eve, settings)
+    assert scenario.nowcast.growth.gdp == pytest.approx(Model().run(after).growth.gdp, abs=1e-9)
+    assert scenario.nowcast.growth.gdp != scenario.baseline.growth.gdp
+
+
+def test_a_percent_and_a_change_are_from_the_period_before(simulated_history):
+    known = simulated_history.as_of(EVE).series
+    retail, jobs = (known[name, "M"].values.to_pandas() for name in ("RSAFS", "PAYEMS"))
+    settings = ["rsafs:2026-09=-1%", "Rsafs:2026M8=+0.5%", "payems:2026-08-01=-50"]
+    found = {(one.series_id, one.period): one for one in run_scenario(simulated_history, EVE, settings).figures}
+    assert found["RSAFS", "2026-08"].value == pytest.approx(retail["2026-07"] * 1.005)
+    assert found["RSAFS", "2026-09"].value == pytest.approx(retail["2026-07"] * 1.005 * 0.99)
+    assert found["PAYEMS", "2026-08"].value == pytest.approx(jobs["2026-07"] - 50)
+    assert (found["RSAFS", "2026-08"].replaces, found["PAYEMS", "2026-08"].replaces) == (None, jobs["2026-08"])
+
+
+def test_total_retail_sales_alone_carry_retail_control_with_them(simulated_history):
+    scenario = run_scenario(simulated_history, EVE, ["RSAFS:2026-08=+2%"])
+    control = scenario.nowcast.values["indicator/nominal_retail_control_goods"].values.values
+    result = scenario.to_dict()
+    assert control[-1] / control[-2] == pytest.approx(1.02)
+    assert "grows with the total" in result["notes"][0]
+    assert result["components"]["pce_goods"]["change"] > 0.3
+    assert sum(one["change"] for one in result["components"].values()) == pytest.approx(result["change"])
+
+
+def test_a_level_in_other_units_is_pointed_out(simulated_history):
+    notes = run_scenario(simulated_history, EVE, ["HOUST:2026-08=1.4"]).notes
+    assert any(note.startswith("Check the units: HOUST") for note in notes)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ([], "needs a figure"),
+        (["RSAFS=1"], "not ID:PERIOD=VALUE"),
+        (["RSAFS:2026-08=nan"], "not ID:PERIOD=VALUE"),
+        (["RSAFS:2026-08=1e999"], "not ID:PERIOD=VALUE"),
+        (["RSAF:2026-08=1%"], "nearest are RSAFS"),
+        (["RSAFS:2026-13=1%"], "not a period"),
+        (["RSAFS:2026Q3=1%"], "RSAFS is monthly; write its period as 2026-07"),
+        (["RSAFS:2026-10=1%"], "set 2026-08 too"),
+        (["RSAFS:2026-08=-100%"], "must be positive"),
+        (["RSAFS:2026-08=1%", "rsafs:2026-08=2%"], "more than once"),
+        (["real_retail_sales:2026-08=1%"], "has no real_retail_sales"),
+    ],
+)
+def test_a_bad_setting_is_refused_with_its_cause(simulated_history, settings, message):
+    with pytest.raises(GdpnowError, match=message):
+        run_scenario(simulated_history, EVE, settings)
