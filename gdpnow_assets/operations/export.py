@@ -1,0 +1,119 @@
+"""The history of nowcasts as a table, under the headings of the Atlanta Fed's tracking archive."""
+
+import json
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.catalog.calendar import Calendar
+from gdpnow_assets.errors import InputError, MissingDataError
+from gdpnow_assets.evaluation.plan import advance_day
+from gdpnow_assets.evaluation.settings import settings
+from gdpnow_assets.model.nowcast import Model
+from gdpnow_assets.parsing import FIRST_VINTAGE, SpecChoice, spec_on
+from gdpnow_assets.store import Store
+
+VINTAGE, QUARTER, GDP = "Forecast Date", "Quarter being forecasted", "GDP Nowcast"
+CONTRIBUTION = "Contribution: "
+
+# In the archive's order, on either side of the nowcast.
+_BEFORE_GDP = {
+    "pce": "PCE",
+    "pce_goods": "PCE Goods",
+    "pce_services": "PCE Services",
+    "fixed_investment": "Fixed Investment",
+    "equipment": "Equipment",
+    "ipp": "Intellectual Property Products",
+    "structures": "Structures",
+    "residential": "Residential",
+    "government": "Government",
+    "federal": "Federal Govt",
+    "state_local": "S&L",
+    "imports": "Imports",
+    "goods_imports": "Goods imports",
+    "services_imports": "Services imports",
+    "exports": "Exports",
+    "goods_exports": "Goods exports",
+    "services_exports": "Services exports",
+}
+_AFTER_GDP = {
+    "final_sales": "Final Sales",
+    "final_sales_to_domestic_purchasers": "Final Sales to Domestic Purchasers",
+    "final_sales_to_private_domestic_purchasers": "Final Sales to Private Domestic Purchasers",
+}
+_WITHOUT_GROWTH = {"net_exports": "Change in net exports", "inventories": "Change in inventory investment"}
+
+
+def nowcast_history(
+    store: Store, first: date | None = None, last: date | None = None, spec: SpecChoice = None, *, compute: bool = False
+) -> pd.DataFrame:
+    """A row for each materialized nowcast, or with `compute` for each release day of the range.
+
+    Args:
+        spec: Without one, every stored specification is there, or today's is computed.
+    """
+    if first and last and first > last:
+        raise InputError(f"the first day, {first}, is after the last, {last}")
+    history = store.history()
+    if not compute:
+        summaries = list(_stored(store, first or FIRST_VINTAGE, last or date.max, spec))
+    elif first and last:
+        model, days = Model(), history.calendar.release_days(first, last)
+        summaries = [model.run(history.as_of(day), spec=spec_on(spec, day)).summary() for day in days]
+    else:
+        raise InputError("computing the history needs its first and last day: give --from and --to")
+    if not summaries:
+        raise MissingDataError(
+            f"there is no release day from {first} to {last}"
+            if compute
+            else "no such nowcast is materialized. Run `gdpnow backfill`, or add --compute with --from and --to."
+        )
+    outcomes = _advance_estimates(store)
+    return pd.DataFrame([_row(summary, history.calendar, outcomes) for summary in summaries])
+
+
+def _stored(store: Store, first: date, last: date, spec: SpecChoice) -> Iterator[dict[str, Any]]:
+    sql = "SELECT vintage, quarter, spec::VARCHAR, summary FROM nowcasts WHERE vintage BETWEEN ? AND ? ORDER BY ALL"
+    for vintage, _, effective, summary in store.query(sql, [first, last]).to_numpy():
+        if spec is None or effective == load_catalog().spec_date(spec_on(spec, vintage.date())).isoformat():
+            yield json.loads(summary)
+
+
+def _advance_estimates(store: Store) -> dict[pd.Period, float]:
+    rows = store.query(
+        "SELECT period, value FROM observations WHERE series_id = ? AND value IS NOT NULL ORDER BY known_on",
+        [settings().estimates["advance"].series],
+    )
+    return {pd.Period(period, "Q"): value for period, value in rows.to_numpy()}
+
+
+def _row(summary: dict[str, Any], calendar: Calendar, outcomes: dict[pd.Period, float]) -> dict[str, Any]:
+    day, quarter = date.fromisoformat(summary["vintage"]), pd.Period(summary["quarter"], "Q")
+    figures = summary["components"] | summary["aggregates"]
+    published, outcome = advance_day(calendar, quarter), outcomes.get(quarter, float("nan"))
+    every = _BEFORE_GDP | _WITHOUT_GROWTH | _AFTER_GDP
+    return {
+        VINTAGE: day,
+        QUARTER: quarter.end_time.date(),
+        **{heading: figures[name]["growth"] for name, heading in _BEFORE_GDP.items()},
+        GDP: summary["gdp"],
+        **{heading: figures[name]["growth"] for name, heading in _AFTER_GDP.items()},
+        "Advance Estimate From BEA": outcome,
+        "Publication Date of Advance Estimate": published,
+        "Days until advance estimate": (published - day).days,
+        "Forecast Error": outcome - summary["gdp"],
+        "Data releases": "; ".join(_released(calendar, day)),
+        "Data": summary["data"],
+        "Specification": summary["spec"],
+        "Fallbacks": len(summary["fallbacks"]),
+        **{CONTRIBUTION + heading: figures[name]["contribution"] for name, heading in every.items()},
+    }
+
+
+def _released(calendar: Calendar, day: date) -> list[str]:
+    return [
+        one.title for name, one in calendar.releases.items() if not one.follows and calendar.latest(name, day) == day
+    ]
