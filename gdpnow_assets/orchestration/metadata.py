@@ -1,5 +1,6 @@
 """What the Dagster UI shows of each materialization."""
 
+import base64
 from typing import Any
 
 from dagster import MetadataValue
@@ -7,6 +8,7 @@ from dagster import MetadataValue
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.model.nowcast import Nowcast
 from gdpnow_assets.model.wiring import keys, model_graph
+from gdpnow_assets.report.thumbnail import bar_chart
 from gdpnow_assets.store.results import flatten
 from gdpnow_assets.vintage import Observed
 
@@ -43,10 +45,13 @@ def _headline(nowcast: Nowcast) -> dict[str, Any]:
         for name, figure in {**growth.components, **growth.aggregates}.items()
     ]
     header = [f"| {nowcast.quarter}, {nowcast.vintage.kind} | Growth | Contribution |", "|---|--:|--:|"]
+    caption = f"Contributions to {growth.gdp:z.1f}% growth in {nowcast.quarter}, points ({nowcast.vintage.kind})"
+    chart = bar_chart(caption, {titles[name]: figure.contribution for name, figure in growth.components.items()})
     return {
         "gdp": growth.gdp,
         "quarter": str(nowcast.quarter),
         "data": nowcast.vintage.kind,
         "table": MetadataValue.md("\n".join([*header, f"| **GDP** | **{growth.gdp:z.1f}** | |", *rows])),
+        "chart": MetadataValue.md(f"![{caption}](data:image/png;base64,{base64.b64encode(chart).decode()})"),
         "fallbacks": nowcast.fallbacks,
     }

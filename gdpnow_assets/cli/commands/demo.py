@@ -10,6 +10,8 @@ def command(json: Json = False) -> None:
     from gdpnow_assets.evaluation.backtest import run_backtest
     from gdpnow_assets.operations.demo import prepare
     from gdpnow_assets.orchestration.launch import nowcast
+    from gdpnow_assets.report.content import gather
+    from gdpnow_assets.report.page import FILE_NAME, write_page
     from gdpnow_assets.store import Store
 
     home = Home.locate().demo
@@ -18,8 +20,12 @@ def command(json: Json = False) -> None:
     progress("Backtesting its last three years, for the bands and the track record...")
     run_backtest(Store(home.database), *_BACKTEST_QUARTERS, _BACKTEST_DAYS)
     summary = nowcast(home, progress=progress)
+    progress("Replaying the quarter for the report...")
+    page = home.root / FILE_NAME
+    write_page(gather(Store(home.database), summary["vintage"]), page)
     if json:
-        print_json(summary)
+        print_json(summary | {"report": page})
         return
     print_nowcast(summary)
+    say(f"The report: {page}")
     say("To see it in Dagster: gdpnow ui --demo")

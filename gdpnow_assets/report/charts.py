@@ -1,0 +1,143 @@
+"""The page's charts."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.dates import DayLocator, date2num, num2date
+from matplotlib.ticker import MaxNLocator
+
+from gdpnow_assets.evaluation.result import Backtest
+from gdpnow_assets.report.content import LEAST_MOVE, Report
+from gdpnow_assets.report.drawing import BLUE, INK, MUTED, ORANGE, Chart, Key, draw
+from gdpnow_assets.report.wording import number, short_day, signed
+
+# Components and aggregates that add up to GDP. The colors are Okabe and Ito's, safe for the color-blind.
+_GROUPS = {
+    "pce": Key("Consumption", "#0072b2", "box"),
+    "fixed_investment": Key("Fixed investment", "#56b4e9", "box"),
+    "government": Key("Government", "#009e73", "box"),
+    "inventories": Key("Inventories", "#e69f00", "box"),
+    "net_exports": Key("Net exports", "#cc79a7", "box"),
+}
+_BAND_COLORS = ("#8db4d6", "#d3e2ef")
+_LEAST_DAYS_SHOWN = 14
+
+
+def path_chart(report: Report) -> Chart:
+    days, levels = _numbers(list(report.path)), [growth.gdp for growth in report.path.values()]
+    moved = sorted({one.day for one in report.news if abs(one.impact) >= LEAST_MOVE})
+    bands = list(zip((report.summary["bands"] or {}).items(), _BAND_COLORS, strict=False))
+
+    def paint(axes: Axes, narrow: bool) -> None:
+        if theirs := report.atlanta_fed:
+            values = list(theirs.values())
+            axes.step([*_numbers(list(theirs)), days[-1]], [*values, values[-1]], where="post", color=ORANGE, lw=1.4)
+        for (_, ends), color in reversed(bands):
+            axes.plot([days[-1]] * 2, ends, color=color, lw=9, solid_capstyle="butt", zorder=1)
+        axes.step(days, levels, where="post", color=BLUE, lw=2)
+        axes.plot(_numbers(moved), [report.path[day].gdp for day in moved], "o", color=BLUE, ms=2.5 if narrow else 4)
+        axes.plot(days[-1], levels[-1], "o", color=BLUE, mec="white", ms=8)
+        axes.annotate(
+            number(levels[-1], 1), (days[-1], levels[-1]), (9, 0), textcoords="offset points", va="center",
+            color=BLUE, weight="bold", size=12,
+        )  # fmt: skip
+        for position, news in enumerate(report.largest, start=1):
+            _flag(axes, str(position), news.day, report.path[news.day].gdp, above=news.impact > 0)
+        axes.margins(y=0.14)
+        _date_axis(axes, days, narrow)
+
+    legend = [Key("This nowcast, with a dot for each release day", BLUE)]
+    legend += [Key("Atlanta Fed GDPNow, as published", ORANGE)] if report.atlanta_fed else []
+    legend += [Key(f"{percent}% band", color, "box") for (percent, _), color in bands]
+    description = f"The nowcast of {report.nowcast.quarter} went from {levels[0]:z.1f} to {levels[-1]:z.1f} percent"
+    return draw(description, f"Percent, annual rate ({report.summary['data']})", paint, *legend)
+
+
+def contributions_chart(report: Report) -> Chart:
+    # Each day's step is a day wide, so that the last one shows.
+    days = _numbers(list(report.path))
+    edges = np.append(days, days[-1] + 1)
+    figures = [{**growth.components, **growth.aggregates} for growth in report.path.values()]
+    points = np.array([[day[name].contribution for day in figures] for name in _GROUPS])
+
+    def paint(axes: Axes, narrow: bool) -> None:
+        for side in (points.clip(min=0), points.clip(max=0)):
+            for top, height, key in zip(side.cumsum(axis=0), side, _GROUPS.values(), strict=True):
+                axes.stairs(top, edges, baseline=top - height, fill=True, color=key.color, lw=0, alpha=0.85)
+        axes.axhline(0, color=MUTED, lw=0.8)
+        axes.stairs(points.sum(axis=0), edges, baseline=None, color=INK, lw=2)
+        axes.use_sticky_edges = False
+        _date_axis(axes, days, narrow)
+
+    legend = [
+        Key(f"{key.label} {signed(row[-1])}", key.color, "box")
+        for key, row in zip(_GROUPS.values(), points, strict=True)
+    ]
+    units = f"Percentage points ({report.summary['data']})"
+    return draw("Contributions to the nowcast through the quarter", units, paint, *legend, Key("GDP", INK))
+
+
+def record_chart(record: Backtest) -> Chart:
+    scored = record.forecasts.dropna(subset="actual")
+    last = scored.sort_values("days_before").drop_duplicates("quarter").sort_values("quarter")
+    quarters = pd.PeriodIndex(last["quarter"], freq="Q").asi8
+
+    def paint(axes: Axes, narrow: bool) -> None:
+        axes.bar(quarters, last["actual"], width=0.7, color=_BAND_COLORS[0])
+        axes.plot(quarters, last["gdp"], "o", color=INK, ms=3 if narrow and len(last) > 20 else 5)
+        axes.axhline(0, color=MUTED, lw=0.8)
+        axes.use_sticky_edges = False
+        axes.xaxis.set_major_locator(MaxNLocator(5 if narrow else 10, integer=True, steps=[1, 2, 4, 8], min_n_ticks=1))
+        axes.xaxis.set_major_formatter(lambda ordinal, _: str(pd.Period(ordinal=round(ordinal), freq="Q")))
+
+    legend = Key("Outcome", _BAND_COLORS[0], "box"), Key("Last nowcast before it", INK, "dot")
+    return draw("Each quarter's last nowcast and its outcome", f"Percent, annual rate ({record.data})", paint, *legend)
+
+
+def shocks_chart(study: dict[str, Any], simulated: bool) -> Chart:
+    responses = pd.DataFrame(study["responses"]).set_index(["response", "horizon"]).astype(float)
+    lines = {"scaled_permanent": Key("Permanent shock", BLUE), "scaled_transitory": Key("Transitory shock", ORANGE)}
+
+    def paint(axes: Axes, narrow: bool) -> None:
+        for name, key in lines.items():
+            rows = responses.loc[name]
+            axes.fill_between(rows.index, rows["low"], rows["high"], color=key.color, alpha=0.14, lw=0)
+            axes.plot(rows.index, rows["estimate"], "o-", color=key.color, lw=2, ms=4)
+        axes.axhline(0, color=MUTED, lw=0.8)
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.set_xlabel("Half-years after the shock")
+
+    units = "Revision to the level of GDP, percent" + " (simulated)" * simulated
+    return draw("How far forecasters revise GDP after a typical shock", units, paint, *lines.values())
+
+
+def _numbers(days: Sequence[date]) -> np.ndarray:
+    return np.asarray(date2num(list(days)))
+
+
+def _date_axis(axes: Axes, days: np.ndarray, narrow: bool) -> None:
+    span = max(days[-1] - days[0], _LEAST_DAYS_SHOWN)
+    axes.set_xlim(days[0] - 0.03 * span, days[0] + span * (1.14 if narrow else 1.06))
+    crowding = span * (2.5 if narrow else 1)
+    axes.xaxis.set_major_locator(DayLocator((1,) if crowding > 130 else (1, 15) if crowding > 65 else (1, 8, 15, 22)))
+    axes.xaxis.set_major_formatter(lambda day, _: short_day(num2date(day)))
+
+
+def _flag(axes: Axes, label: str, day: date, level: float, *, above: bool) -> None:
+    axes.annotate(
+        label,
+        (date2num(day), level),
+        (0, 17 if above else -17),
+        textcoords="offset points",
+        ha="center",
+        va="center",
+        color="white",
+        size=9,
+        weight="bold",
+        bbox={"boxstyle": "circle,pad=0.22", "fc": INK, "lw": 0},
+        arrowprops={"arrowstyle": "-", "color": MUTED, "lw": 0.8, "shrinkA": 0},
+    )

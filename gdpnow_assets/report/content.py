@@ -1,0 +1,115 @@
+"""What the page says, gathered from the store. Of the economy it reads nothing published after the vintage."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Any
+
+import pandas as pd
+
+from gdpnow_assets.errors import MissingDataError
+from gdpnow_assets.evaluation.backtest import track_record
+from gdpnow_assets.evaluation.bands import bands_for
+from gdpnow_assets.evaluation.news import Explanation, News, explain
+from gdpnow_assets.evaluation.plan import advance_day
+from gdpnow_assets.evaluation.result import Backtest
+from gdpnow_assets.model.aggregation import Growth
+from gdpnow_assets.model.nowcast import Model, Nowcast
+from gdpnow_assets.operations.health import Health, check_data, due_next
+from gdpnow_assets.operations.nowcasting import last_vintage, vintage_or_default
+from gdpnow_assets.operations.shock_studies import stored_study
+from gdpnow_assets.parsing import SpecChoice, parse_spec, spec_on
+from gdpnow_assets.store import Store
+from gdpnow_assets.store.history import History
+
+LEAST_MOVE = 0.005  # what would print as 0.00
+_MARKED_RELEASES = 6
+_DAY = timedelta(1)
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    """
+    Attributes:
+        summary: The nowcast's JSON, with its bands.
+        path: The nowcast of this quarter at the end of each day with news.
+        news: The releases since the quarter before was published.
+        release_day: When the advance estimate is due.
+        atlanta_fed: Their nowcasts of this quarter so far, by day; empty unless imported.
+        record: The scored past forecasts, if there are any.
+        study: The JSON of the last study of shocks.
+        upcoming: Each release's next day, title and period.
+    """
+
+    nowcast: Nowcast
+    summary: dict[str, Any]
+    path: dict[date, Growth]
+    news: tuple[News, ...]
+    release_day: date
+    atlanta_fed: dict[date, float]
+    record: Backtest | None
+    study: dict[str, Any] | None
+    health: Health
+    upcoming: list[tuple[date, str, str]]
+
+    @property
+    def latest(self) -> list[News]:
+        """The news of the last day on which any moved the nowcast."""
+        day = max((one.day for one in self.news if abs(one.impact) >= LEAST_MOVE), default=None)
+        return [one for one in self.news if one.day == day]
+
+    @property
+    def largest(self) -> list[News]:
+        """The releases that moved the path most, at most one to a day, in order of date."""
+        by_day: dict[date, News] = {}
+        for one in sorted(self.news, key=lambda one: -abs(one.impact)):
+            if one.day > min(self.path) and abs(one.impact) >= LEAST_MOVE:
+                by_day.setdefault(one.day, one)
+        return sorted(list(by_day.values())[:_MARKED_RELEASES], key=lambda one: one.day)
+
+
+def gather(store: Store, as_of: str | date | None = None, spec: str | date | None = None) -> Report:
+    """By default, on the last vintage that was materialized. The path is computed here, materialized or not."""
+    day = vintage_or_default(store, last_vintage(store) if as_of is None else as_of)
+    history, choice = store.history(), parse_spec(spec)
+    nowcast = Model().run(history.as_of(day), spec=spec_on(choice, day))
+    quarter, summary = nowcast.quarter, nowcast.summary()
+    opened = min(advance_day(history.calendar, quarter - 1), day)
+
+    explanation = _since(history, opened - _DAY, day, choice)
+    first, news = explanation.first, tuple(one for one in explanation.news if one.quarter == quarter)
+    path = {first.vintage.day: first.growth} if first.quarter == quarter else {}
+    path |= {one.day: one.growth for one in news} | {day: nowcast.growth}
+    record = track_record(store, spec=spec, known_by=opened)
+    return Report(
+        nowcast,
+        summary | bands_for(store, summary, history),
+        path,
+        news,
+        advance_day(history.calendar, quarter),
+        _published_path(store, "atlanta_fed", quarter, day),
+        record if record and record.forecasts["actual"].count() else None,
+        stored_study(store),
+        check_data(nowcast.vintage),
+        list(due_next(history.calendar, day)),
+    )
+
+
+def _since(history: History, first: date, last: date, spec: SpecChoice) -> Explanation:
+    """From `first`, or from the first day after it for which the store has enough data."""
+    model = Model()
+    while first < last:
+        try:
+            model.run(history.as_of(first), spec=spec_on(spec, first))
+            break
+        except MissingDataError:
+            first += _DAY
+    return explain(history, first, last, spec)
+
+
+def _published_path(store: Store, forecaster: str, quarter: pd.Period, day: date) -> dict[date, float]:
+    rows = store.query(
+        "SELECT vintage, value FROM forecasts WHERE forecaster = ? AND measure = 'gdp' AND quarter = ? "
+        "AND vintage <= ? ORDER BY vintage",
+        [forecaster, quarter.start_time.date(), day],
+    )
+    return {vintage.date(): value for vintage, value in rows.to_numpy()}

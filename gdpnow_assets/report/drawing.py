@@ -1,0 +1,81 @@
+"""A chart as inline SVG, drawn once for a desk and once for a phone so that its text is legible on both."""
+
+import io
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib
+from markupsafe import Markup
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+INK, MUTED, RULE = "#1b2733", "#5a6673", "#dfe3e8"
+BLUE, ORANGE = "#14568c", "#c8641b"
+
+_INCHES = {"wide": (9.6, 3.5), "narrow": (3.9, 3.1)}
+_STYLE: dict[Any, Any] = {
+    "font.family": "sans-serif",
+    "font.sans-serif": ["Helvetica", "Arial", "Liberation Sans", "DejaVu Sans"],
+    "font.size": 10,
+    "svg.fonttype": "none",
+    "text.color": INK,
+    "axes.edgecolor": RULE,
+    "axes.labelcolor": MUTED,
+    "axes.axisbelow": True,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "axes.spines.left": False,
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlecolor": MUTED,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10,
+    "grid.color": RULE,
+    "xtick.color": RULE,
+    "xtick.labelcolor": MUTED,
+    "ytick.labelcolor": MUTED,
+    "ytick.left": False,
+}
+
+# Draws on some axes, knowing whether they are a phone's.
+Painter = Callable[[Axes, bool], None]
+
+
+@dataclass(frozen=True)
+class Key:
+    """An entry of a legend, which is set in HTML so that it wraps. `shape` is a class of the style sheet."""
+
+    label: str
+    color: str
+    shape: str = "line"
+
+
+@dataclass(frozen=True)
+class Chart:
+    description: str
+    drawings: dict[str, Markup]
+    legend: tuple[Key, ...]
+
+
+def draw(description: str, units: str, painter: Painter, *legend: Key) -> Chart:
+    """`units` heads the chart, so that it stays with a copy of the picture."""
+    drawings = {}
+    for size, inches in _INCHES.items():
+        # The salt keeps the ids of clip paths apart between drawings, and the same from run to run.
+        with matplotlib.rc_context(_STYLE | {"svg.hashsalt": description + size}):
+            figure = Figure(figsize=inches, layout="constrained")
+            axes = figure.add_subplot(title=units)
+            painter(axes, size == "narrow")
+            text = io.StringIO()
+            figure.savefig(text, format="svg", transparent=True)
+        drawings[size] = Markup(_inline(text.getvalue()))
+    return Chart(description, drawings, legend)
+
+
+def _inline(document: str) -> str:
+    """Less the prolog, the namespaces and the groups' ids, which would repeat on a page."""
+    svg = document[document.index("<svg") :]
+    svg = re.sub(r'<metadata>.*?</metadata>| xmlns(:\w+)?="[^"]*"|(?<=<g) id="[^"]*"', "", svg, flags=re.S)
+    return re.sub(r"\s+", " ", svg)

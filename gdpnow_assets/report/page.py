@@ -1,0 +1,56 @@
+"""The page as HTML. The templates escape all text; only the charts are marked as safe."""
+
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.evaluation.forecaster import TITLES
+from gdpnow_assets.evaluation.news import ORDERING
+from gdpnow_assets.evaluation.news_surprises import REFERENCE
+from gdpnow_assets.operations.export_files import write_whole
+from gdpnow_assets.report import charts, wording
+from gdpnow_assets.report.components import open_components
+from gdpnow_assets.report.content import LEAST_MOVE, Report
+from gdpnow_assets.shocks.published import PERMANENT_SHARE
+
+FILE_NAME = "report.html"
+
+
+def write_page(report: Report, path: Path) -> None:
+    write_whole(path, render(report).encode())
+
+
+def render(report: Report) -> str:
+    environment = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "number": wording.number,
+        "signed": wording.signed,
+        "day": wording.short_day,
+        "full_day": wording.full_day,
+        "period": wording.period,
+    }
+    simulated = report.nowcast.vintage.simulated
+    return environment.get_template("page.html").render(
+        report=report,
+        summary=report.summary,
+        today=report.nowcast.vintage.day,
+        simulated=simulated,
+        catalog=load_catalog(),
+        components=list(open_components(report.nowcast)),
+        path_chart=charts.path_chart(report),
+        contributions_chart=charts.contributions_chart(report),
+        record_chart=report.record and charts.record_chart(report.record),
+        shocks_chart=report.study and charts.shocks_chart(report.study, simulated),
+        model_titles=TITLES,
+        least_move=LEAST_MOVE,
+        ordering=ORDERING,
+        reference=REFERENCE,
+        krane_share=PERMANENT_SHARE,
+    )

@@ -1,0 +1,161 @@
+import io
+import os
+import re
+import shutil
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image
+from playwright.sync_api import sync_playwright
+
+from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.errors import MissingDataError
+from gdpnow_assets.evaluation.backtest import run_backtest
+from gdpnow_assets.home import Home
+from gdpnow_assets.model.nowcast import Model
+from gdpnow_assets.operations.nowcasting import compute, save
+from gdpnow_assets.operations.shock_studies import run_study, stored_study
+from gdpnow_assets.report.components import open_components
+from gdpnow_assets.report.content import gather
+from gdpnow_assets.report.page import render, write_page
+from gdpnow_assets.report.thumbnail import bar_chart
+from gdpnow_assets.shocks import Options
+from gdpnow_assets.store import Store
+
+OPENING, DAY = date(2026, 7, 30), date(2026, 8, 3)
+HOSTILE = '<img src="x"><script>document.title = 1</script>' + "W" * 120
+QUIET = "--disable-background-networking --disable-component-update --disable-sync --no-first-run --disable-quic"
+
+
+def write_panel(path):
+    """Forecasts of quarterly growth and of the long run, each a level of its own with noise."""
+    rng, rows = np.random.default_rng(0), []
+    for survey in pd.period_range("1980Q1", "2019Q4", freq="Q")[::2]:
+        made = survey.end_time.date()
+        rows += [(made, str(survey + ahead), rng.normal(2.5, 1 / (2 + ahead))) for ahead in range(-1, 8)]
+        rows.append((made, "long run", rng.normal(2.5, 0.1)))
+    pd.DataFrame(rows, columns=["survey", "target", "forecast"]).to_csv(path, index=False)
+    return path
+
+
+@pytest.fixture(scope="module")
+def full(simulated_store, tmp_path_factory):
+    """A report with every section filled."""
+    home = Home(tmp_path_factory.mktemp("report"))
+    shutil.copy(simulated_store.path, home.database)
+    store = Store(home.database)
+    days = pd.to_datetime(["2026-07-31", "2026-08-03", "2026-08-04"])
+    theirs = {"forecaster": "atlanta_fed", "quarter": pd.Timestamp("2026-07-01"), "measure": "gdp"}
+    store.add(Delivery("test", forecasts=pd.DataFrame({**theirs, "vintage": days, "value": [1.1, 1.2, 9.9]})))
+    run_backtest(store, "2024Q3", "2026Q2", 88, models=["gdpnow"])
+    run_study(home, [write_panel(home.root / "panel.csv")], Options(horizon=2, replications=20))
+    save(store, compute(store, DAY))
+    report = gather(store)
+    return replace(
+        report,
+        study=stored_study(store) | {"source": HOSTILE},
+        summary=report.summary | {"fallbacks": [HOSTILE]},
+        health=replace(report.health, stale={HOSTILE: "ends early"}),
+    )
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if not path:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("no Chromium on the path")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=QUIET.split())
+        yield browser
+        browser.close()
+
+
+def test_the_path_is_each_days_nowcast_up_to_the_last_materialized(full, simulated_history):
+    assert list(full.path) == [OPENING, date(2026, 7, 31), DAY]
+    for day, growth in full.path.items():
+        assert growth == Model().run(simulated_history.as_of(day)).growth
+    assert sum(one.impact for one in full.latest) == pytest.approx(
+        full.path[DAY].gdp - full.path[date(2026, 7, 31)].gdp
+    )
+
+
+def test_the_atlanta_feds_later_nowcasts_are_not_shown(full):
+    assert full.atlanta_fed == {date(2026, 7, 31): 1.1, DAY: 1.2}
+
+
+def test_each_components_parts_and_weight_give_its_growth(full):
+    for one in open_components(full.nowcast):
+        assert one.sources
+        if one.in_dollars:
+            assert sum(part.forecast for part in one.parts) == pytest.approx(one.monthly, abs=2)
+            continue
+        monthly, bvar = np.log1p([one.monthly / 100, one.bvar / 100])
+        assert 100 * np.expm1(one.weight * monthly + (1 - one.weight) * bvar) == pytest.approx(one.figure.growth)
+        if one.parts:
+            assert sum(part.share / 100 * np.log1p(part.forecast / 100) for part in one.parts) == pytest.approx(monthly)
+
+
+def test_a_bare_store_gives_a_page_that_says_how_to_fill_it(simulated_store):
+    page = render(gather(simulated_store, OPENING))
+    assert re.search(r"No bands: .* gdpnow backtest", page)
+    assert "gdpnow backtest --from 2016Q3 --to 2026Q2 --days-before 60,30,1 --demo" in page
+    assert "gdpnow shocks FILE" in page
+    assert "Change of quarter" in page
+
+
+def test_an_empty_store_says_how_to_get_data(tmp_path):
+    with pytest.raises(MissingDataError, match="gdpnow import"):
+        gather(Store(tmp_path / "gdpnow.duckdb"))
+
+
+def test_real_data_in_the_coarsest_partition_give_a_page_that_names_its_fallbacks(real_store):
+    report = gather(real_store("nipa-2026"), "2025-08-01")
+    page = render(report)
+    assert "pseudo-real-time" in page and "simulated economy" not in page
+    assert f"Fallbacks ({len(report.nowcast.fallbacks)})" in page
+
+
+@pytest.mark.parametrize(("width", "media"), [(1280, "screen"), (340, "screen"), (700, "print")])
+def test_in_a_browser_the_page_is_quiet_fits_and_is_legible(full, browser, tmp_path, width, media):
+    write_page(full, path := tmp_path / "report.html")
+    page, faults, requests = browser.new_page(viewport={"width": width, "height": 800}, offline=True), [], []
+    page.on("console", lambda message: faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("request", lambda request: requests.append(request.url))
+    page.emulate_media(media=media)
+    page.goto(path.as_uri())
+
+    if media == "screen":
+        assert not page.locator(".opened").first.is_visible()
+        page.get_by_text("Consumption of goods", exact=True).click()
+        assert page.locator(".opened").first.is_visible()
+    page.evaluate("document.querySelectorAll('details').forEach(one => one.open = true)")
+    assert (faults, requests) == ([], [path.as_uri()])
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.locator(".headline").inner_text() == f"{full.nowcast.growth.gdp:.1f}%"
+    assert "90% band" in page.locator("header").inner_text()
+    assert all("simulated" in text for text in page.locator("header, section h2").all_inner_texts())
+    assert page.locator("img, script").count() == 0
+    assert HOSTILE in page.locator("#shocks").inner_text()
+
+    assert page.locator("svg:visible").count() == 4
+    pixels = (
+        "one => parseFloat(getComputedStyle(one).fontSize) * Math.hypot(one.getScreenCTM().a, one.getScreenCTM().b)"
+    )
+    assert min(page.locator("svg:visible text").evaluate_all(f"all => all.map({pixels})")) >= 9
+    page.close()
+
+
+def test_the_thumbnail_is_small_and_its_bars_are_in_proportion():
+    png = bar_chart("Title", {"Large": 2.0, "Small": 1.0, "Negative": -1.0})
+    pixels = np.asarray(Image.open(io.BytesIO(png)).convert("RGB")).astype(int)
+    blue, orange = (
+        (pixels[..., 2] - pixels[..., 0] > 80).sum(axis=1),
+        (pixels[..., 0] - pixels[..., 2] > 80).sum(axis=1),
+    )
+    small, large = sorted(set(blue) - {0})
+    assert (large, orange.max()) == pytest.approx((2 * small, small), abs=2)
+    assert len(png) < 8000
