@@ -1,0 +1,174 @@
+"""The commands, for notebooks.
+
+Growth is percent at an annual rate and contributions are percentage points. A table's `attrs` hold the rest of
+the command's JSON, with `data` saying whether it is real-time, pseudo-real-time or simulated.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
+from datetime import date
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from gdpnow_assets.errors import GdpnowError, InputError
+from gdpnow_assets.evaluation.backtest import run_backtest
+from gdpnow_assets.evaluation.bands import bands_for
+from gdpnow_assets.evaluation.news import CAUSES, explain
+from gdpnow_assets.evaluation.outcomes import LATEST
+from gdpnow_assets.evaluation.result import Backtest
+from gdpnow_assets.home import Home
+from gdpnow_assets.operations import fetching, health, nowcasting
+from gdpnow_assets.operations.export import nowcast_history
+from gdpnow_assets.operations.export_files import write_history
+from gdpnow_assets.operations.importing import import_paths
+from gdpnow_assets.operations.lookup import look_up
+from gdpnow_assets.operations.scenario import run_scenario
+from gdpnow_assets.operations.shock_studies import run_study
+from gdpnow_assets.parsing import parse_quarter, parse_spec, parse_vintage, spec_on
+from gdpnow_assets.shocks import Options, ShockStudy
+from gdpnow_assets.store import Store
+
+Day: TypeAlias = str | date
+Quarter: TypeAlias = str | pd.Period
+
+
+class GDPNow:
+    """One home: the given folder, else `GDPNOW_HOME`, else `./data`. With `demo`, the simulated economy in it.
+
+    It holds no connection and no data, so it sees whatever the commands and Dagster store meanwhile. Every
+    expected failure is a `GdpnowError`.
+    """
+
+    def __init__(self, home: str | Path | None = None, *, demo: bool = False) -> None:
+        self.home = Home.locate(home, demo=demo)
+        self.store = Store(self.home.database)
+
+    def __repr__(self) -> str:
+        return f"GDPNow({str(self.home.root)!r})"
+
+    def import_files(self, *paths: str | Path) -> pd.DataFrame:
+        """A row for each file. A bad one raises, once the others are stored."""
+        files = list(import_paths(self.store, [Path(path).expanduser() for path in paths]))
+        if errors := [one.error for one in files if one.error]:
+            raise InputError("\n".join(errors))
+        return pd.DataFrame(map(asdict, files))
+
+    def fetch(self, *sources: str) -> pd.DataFrame:
+        """Download what is new: a row for each source. A failed one raises, once the others are stored."""
+        report = fetching.fetch(self.home, list(sources) or None)
+        if report.failed:
+            raise GdpnowError("\n".join(f"{one.source}: {one.error}" for one in report.failed))
+        return pd.DataFrame(map(asdict, report.sources))
+
+    def nowcast(
+        self, as_of: Day | None = None, *, quarter: Quarter | None = None, spec: Day | None = None
+    ) -> pd.DataFrame:
+        """`growth` and `contribution` of `gdp`, each component and each aggregate. Stores nothing."""
+        summary = nowcasting.compute(self.store, self._day(as_of), quarter, spec).summary()
+        whole = {"growth": summary["gdp"], "contribution": summary["gdp"]}
+        return _by_component(summary | bands_for(self.store, summary), whole)
+
+    def backfill(self, first: Day, last: Day, *, spec: Day | None = None) -> pd.Series:
+        """Materialize a range's release days through Dagster: for each, `materialized`, `unchanged` or its error."""
+        from gdpnow_assets.orchestration.launch import backfill  # Dagster takes seconds to load
+
+        start, end = parse_vintage(first), parse_vintage(last)
+        if start > end:
+            raise InputError(f"the first day, {start}, is after the last, {end}")
+        outcome = backfill(self.home, start, end, None if spec is None else str(parse_spec(spec)), lambda text: None)
+        states = {day: state for state in ("materialized", "unchanged") for day in outcome[state]} | outcome["failed"]
+        return pd.Series(list(states.values()), pd.DatetimeIndex(list(states)), dtype=str).sort_index()
+
+    def explain(self, first: Day, last: Day | None = None, *, spec: Day | None = None) -> pd.DataFrame:
+        """A row for each release: its `impact`, that by cause and by component, and its `surprises`."""
+        explanation = explain(self.store.history(), parse_vintage(first), self._day(last), parse_spec(spec))
+        result = explanation.to_dict()
+        rows = [one | one["components"] for one in result.pop("releases")]
+        columns = ["date", "release", "title", "quarter", "gdp", "impact", *CAUSES, *result["components"]]
+        table = pd.DataFrame(rows, columns=[*columns, "surprises", "notes"])
+        return _with_attrs(table.assign(date=pd.to_datetime(table["date"])), result)
+
+    def scenario(
+        self, *settings: str, as_of: Day | None = None, quarter: Quarter | None = None, spec: Day | None = None
+    ) -> pd.DataFrame:
+        """As `nowcast` with each `ID:PERIOD=VALUE` supposed, beside the baseline and the `change`."""
+        day, target = self._day(as_of), None if quarter is None else parse_quarter(quarter)
+        result = run_scenario(self.store.history(), day, settings, target, spec_on(parse_spec(spec), day)).to_dict()
+        whole = {"growth": result["gdp"], "contribution": result["gdp"], "change": result["change"]}
+        before = dict.fromkeys(("baseline_growth", "baseline_contribution"), result["baseline"])
+        return _by_component(result, whole | before)
+
+    def backtest(
+        self,
+        first: Quarter,
+        last: Quarter,
+        days_before: int | Iterable[int] | None = None,
+        *,
+        models: Iterable[str] | None = None,
+        against: str = LATEST,
+        spec: Day | None = None,
+    ) -> Backtest:
+        """Its `forecasts`, `rmse`, `contribution_rmse` and other scores are pandas objects."""
+        return run_backtest(self.store, first, last, days_before, models=models, against=against, spec=spec)
+
+    def series(self, series_id: str, as_of: Day | None = None, *, frequency: str | None = None) -> pd.Series:
+        """A raw series, indicator or price as it was known on a day."""
+        return look_up(self.store, series_id, self._day(as_of), frequency)
+
+    def status(self, as_of: Day | None = None) -> pd.DataFrame:
+        """A row for each fault of a series. `attrs` has the releases `due_next`."""
+        day, history = self._day(as_of), self.store.history()
+        vintage = history.as_of(day)
+        faults = asdict(health.check_data(vintage))
+        facts = {"vintage": day.isoformat(), "data": vintage.kind, "present": faults.pop("present")}
+        rows = [(name, fault, detail) for fault, found in faults.items() for name, detail in found.items()]
+        due = [
+            {"date": str(when), "release": title, "period": period}
+            for when, title, period in health.due_next(history.calendar, day)
+        ]
+        return _with_attrs(pd.DataFrame(rows, columns=["series", "fault", "detail"]), facts | {"due_next": due})
+
+    def export(
+        self,
+        output: str | Path | None = None,
+        *,
+        first: Day | None = None,
+        last: Day | None = None,
+        compute: bool = False,
+        spec: Day | None = None,
+    ) -> pd.DataFrame:
+        """The materialized nowcasts, or with `compute` every release day's. Written to `output`, if given."""
+        start, end = (None if day is None else parse_vintage(day) for day in (first, last))
+        table = nowcast_history(self.store, start, end, parse_spec(spec), compute=compute)
+        if output is not None:
+            write_history(table, Path(output).expanduser())
+        return table
+
+    def report(self, as_of: Day | None = None, *, output: str | Path | None = None, spec: Day | None = None) -> Path:
+        """Write the HTML page, and say where."""
+        from gdpnow_assets.report.content import gather
+        from gdpnow_assets.report.page import FILE_NAME, write_page  # loads matplotlib
+
+        path = self.home.root / FILE_NAME if output is None else Path(output).expanduser()
+        write_page(gather(self.store, as_of, spec), path)
+        return path
+
+    def shocks(self, *files: str | Path, options: Options | None = None) -> ShockStudy:
+        """Krane's decomposition, which the report then shows. Its `tables()` are pandas objects."""
+        return run_study(self.home, [Path(file).expanduser() for file in files], options or Options())
+
+    def _day(self, as_of: Day | None) -> date:
+        return nowcasting.vintage_or_default(self.store, as_of)
+
+
+def _by_component(result: Mapping[str, Any], whole: Mapping[str, float]) -> pd.DataFrame:
+    rows = {"gdp": whole, **result["components"], **result["aggregates"]}
+    facts = {key: value for key, value in result.items() if key not in ("components", "aggregates")}
+    return _with_attrs(pd.DataFrame.from_dict(rows, orient="index", dtype=float), facts)
+
+
+def _with_attrs(table: pd.DataFrame, facts: dict[str, Any]) -> pd.DataFrame:
+    table.attrs = facts
+    return table
