@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict
 
-from gdpnow_assets.catalog.formula import Formula
+from gdpnow_assets.catalog.formula import Formula, Reference
 from gdpnow_assets.delivery import SeriesKey
 from gdpnow_assets.timeseries import Frequency
 
@@ -80,7 +80,7 @@ class Indicator(Entry):
 
     def alternatives(self, name: str) -> tuple[Formula, ...]:
         """Every way to build it that can stand alone, finest first."""
-        placed = any(("supplied", name) in formula for formula in self.fallbacks)
+        placed = any(one == Reference("supplied", name) for formula in self.fallbacks for one in formula)
         supplied = [Formula(f"supplied.{name}")] if self.supplied and not placed else []
         return (self.formula, *supplied, *self.fallbacks)
 
