@@ -1,8 +1,7 @@
 """Readers of the files people have, told apart by their content. docs/formats.md lists the formats."""
 
-from gdpnow_assets.sources.files.fred_api import read_fred_observations
 from gdpnow_assets.sources.files.grid import UnrecognizedFile
 from gdpnow_assets.sources.files.recognize import read_bytes, read_file
 from gdpnow_assets.sources.files.units import scale_of
 
-__all__ = ["UnrecognizedFile", "read_bytes", "read_file", "read_fred_observations", "scale_of"]
+__all__ = ["UnrecognizedFile", "read_bytes", "read_file", "scale_of"]

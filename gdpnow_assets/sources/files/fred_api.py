@@ -11,9 +11,8 @@ from gdpnow_assets.sources.files.assembly import Figure, deliver, release_date_t
 from gdpnow_assets.sources.files.cells import key_of, number_at, text_of
 from gdpnow_assets.sources.files.grid import Grid
 from gdpnow_assets.sources.files.periods import parse_period, periods_in
-from gdpnow_assets.sources.files.replies import parse_reply, record_grid, records_in
+from gdpnow_assets.sources.files.replies import record_grid, records_in
 from gdpnow_assets.sources.files.table import read_table
-from gdpnow_assets.sources.files.text import decode
 
 _BEGINNING_OF_TIME = date(1776, 7, 4)
 # FRED's release 95 mixes the advance and the full report on manufacturers' orders, so it has no name here.
@@ -37,22 +36,6 @@ RELEASE_NAMES = {
     "363": "treasury_statement",
     "435": "advance_goods_trade",
 }
-
-
-def read_fred_observations(
-    name: str, content: bytes, series_id: str, frequency: str | None = None, *, drop_clipped: bool = False
-) -> Delivery:
-    """A reply of `series/observations`, which names neither its series nor its frequency.
-
-    FRED dates a value that is older than the real-time window on the window's first day. Such rows are the
-    first vintage of a lone reply. When an earlier window has been read, up to and including that day,
-    `drop_clipped` leaves them out.
-    """
-    reply = parse_reply(name, decode(name, content))
-    _raise_error(name, reply)
-    if reply.get("observations") == []:
-        return Delivery(name)
-    return _observations(name, reply, series_id, frequency, drop_clipped)
 
 
 def read_fred_reply(name: str, reply: dict[str, Any]) -> Delivery | None:
@@ -95,25 +78,22 @@ def _saved_observations(name: str, reply: dict[str, Any]) -> Delivery:
         if (transformation := key_of(str(reply.get("units", "lin")))) != "lin":
             series_id += f"_{transformation.upper()}"
             notes.append(f"{name} holds a transformation ({transformation}), stored as {series_id}")
-        delivery = _observations(name, reply, series_id, None, False)
+        delivery = _observations(name, reply, series_id)
     return replace(delivery, skipped=(*notes, *delivery.skipped))
 
 
-def _observations(
-    name: str, reply: dict[str, Any], series_id: str, frequency: str | None, drop_clipped: bool
-) -> Delivery:
+def _observations(name: str, reply: dict[str, Any], series_id: str) -> Delivery:
+    """FRED dates a value that is older than the reply's real-time window on the window's first day."""
     grid = record_grid(name, reply.get("observations"), "date", "value", "realtime_start")
     rows = range(len(grid.rows))
     window = parse_period(str(reply.get("realtime_start")))
     opens = window.day if window else _BEGINNING_OF_TIME
     figures = [
-        Figure(series_id, frequency, period.day, number_at(grid, row, 1), row + 1, vintage.day)
+        Figure(series_id, None, period.day, number_at(grid, row, 1), row + 1, vintage.day)
         for row, period, vintage in zip(rows, periods_in(grid, rows, 0), periods_in(grid, rows, 2), strict=True)
     ]
     notes = []
-    if drop_clipped:
-        figures = [figure for figure in figures if figure.known_on != opens]
-    elif window and reply["realtime_start"] == reply.get("realtime_end"):
+    if window and reply["realtime_start"] == reply.get("realtime_end"):
         figures = [figure._replace(known_on=None) for figure in figures]
         notes.append(f"{name} shows one day, {opens}, and no dates of publication: it is a revised copy")
     elif any(figure.known_on == opens for figure in figures):

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files import read_fred_observations, scale_of
+from gdpnow_assets.sources.files import scale_of
 
 HISTORY = [("2024-01-01", "2024-02-02", "1.5"), ("2024-01-01", "2024-03-08", "."), ("2024-02-01", "2024-03-08", "2")]
 REVISIONS = {"X M 2024-01-01 2024-02-02": 1.5, "X M 2024-01-01 2024-03-08": None, "X M 2024-02-01 2024-03-08": 2}
@@ -22,17 +22,8 @@ def test_a_saved_reply_takes_its_id_from_its_name_and_says_so(read, figures):
     assert "X, is taken as the id" in delivery.skipped[0]
 
 
-def test_a_downloader_names_the_series_and_frequency(figures):
-    delivery = read_fred_observations("fred", reply(HISTORY[:1]), "GDP", "Q")
-    assert (delivery.origin, figures(delivery)) == ("fred", {"GDP Q 2024-01-01 2024-02-02": 1.5})
-    assert read_fred_observations("fred", reply([]), "GDP", "Q").observations.empty
-
-
-def test_rows_clipped_by_a_window_are_flagged_or_dropped(figures):
-    content = reply(start="2024-02-02")
-    assert "no vintages before 2024-02-02" in read_fred_observations("fred", content, "X").skipped[0]
-    later = read_fred_observations("fred", content, "X", "M", drop_clipped=True)
-    assert figures(later) == {key: value for key, value in REVISIONS.items() if key.endswith("03-08")}
+def test_rows_clipped_by_a_window_are_flagged(read):
+    assert "no vintages before 2024-02-02" in read(reply(start="2024-02-02"), "X.json").skipped[1]
 
 
 def test_a_window_of_one_day_is_a_revised_copy(read, figures):
