@@ -100,8 +100,10 @@ def smooth_factor(z: Array, model: FactorModel) -> Array:
     decay = np.where(gap > 0, model.phi[i] ** gap, 0.0)
     weight = weight[i] * (1 - model.phi[i] ** 2) / (1 - decay**2)
     signal = weight * (values[t, i] - decay * values[t - gap, i])
-    for lag, position, term in [(0, t, 1.0), (gap, t - gap, -decay), (0, t - gap, decay**2)]:
-        np.add.at(band, (lag, position), weight * model.gamma[i] * term)
+    weight *= model.gamma[i]
+    np.add.at(band[0], t, weight)
+    np.add.at(band, (gap, t - gap), -weight * decay)
+    np.add.at(band[0], t - gap, weight * decay**2)
     np.add.at(pull, t, signal)
     np.add.at(pull, t - gap, -signal * decay)
     return solveh_banded(band, pull, lower=True)

@@ -139,7 +139,8 @@ def fit_bridge(
         usable = len(growth(formula) + part.growth) >= spec.least_quarters and np.isfinite(horizon.of(growth(formula)))
         return None if usable else f"lacks enough of {formula}"
 
-    columns, notes = {}, []
+    columns: dict[str, TimeSeries] = {}
+    notes: list[str] = []
     for label, regressor in regressors.items():
         if spec.allows(regressor.requires):
             choice = choose(f"{component} ({name})", regressor.formulas, defect, otherwise=f"left out {label}")

@@ -45,7 +45,9 @@ class Factor:
 
 def read_panel(subject: str, panel: Panel, data: Data, start: int, stop: int, spec: Spec) -> Stationary:
     """The series that are long enough and vary, on [start, stop)."""
-    series, absent, notes = {}, [], []
+    series: dict[str, TimeSeries] = {}
+    absent: list[str] = []
+    notes: list[str] = []
     for transform, formulas in panel.items():
         for formula in formulas:
             found = evaluate(formula, data, spec)

@@ -80,4 +80,4 @@ def _label(series: Series) -> str:
 
 
 def _periods(series: TimeSeries, marked: np.ndarray) -> str:
-    return listed(str(series.period(series.start + position)) for position in np.flatnonzero(marked))
+    return listed(str(series.period(series.start + position)) for position in np.flatnonzero(marked).tolist())

@@ -24,7 +24,7 @@ class PooledEventLog(SqliteEventLogStorage):
         super().__init__(str(Path(base_dir, "history", "runs")), inst_data)
 
     @classmethod
-    def from_config_value(cls, inst_data: Any, config_value: Any) -> "PooledEventLog":  # type: ignore[override]
+    def from_config_value(cls, inst_data: Any, config_value: Any) -> "PooledEventLog":
         return cls(inst_data=inst_data, **config_value)
 
     @contextmanager

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from dagster import (
     AssetExecutionContext,
@@ -49,7 +50,7 @@ class StudyConfig(Config):
     files: list[str] = Field([], description="Survey files. Default: the SPF's that the fetch job downloaded.")
     first_year: int | None = None
     last_year: int | None = None
-    excluded_years: list[int] = list(Options.excluded_years)
+    excluded_years: list[int] = Field(list(Options.excluded_years))
     replications: int = Options.replications
     seed: int = Options.seed
 
@@ -81,7 +82,7 @@ def shock_study(context: AssetExecutionContext, config: StudyConfig, home: HomeR
     for name in _TABLES:
         if name in tables and (key := AssetKey.from_user_string(asset_key(name))) in selected:
             preview = MetadataValue.md(f"```\n{tables[name].head(_ROWS_SHOWN).round(3).to_string(index=False)}\n```")
-            metadata = {"rows": len(tables[name]), "source": study.panel.source, "table": preview}
+            metadata: dict[str, Any] = {"rows": len(tables[name]), "source": study.panel.source, "table": preview}
             yield MaterializeResult(asset_key=key, metadata=metadata)
 
 

@@ -60,7 +60,8 @@ def flatten(result: object, prefix: str = "") -> tuple[dict[str, TimeSeries], di
 
 def tabulate(run: Materialization) -> dict[str, pa.Table]:
     """The rows of each table, made before the store is locked."""
-    results, by_digest = [], {}
+    results = []
+    by_digest: dict[int, TimeSeries] = {}
     for asset, result in run.results.items():
         series, facts = flatten(result)
         digests = [_digest(one) for one in series.values()]

@@ -1,10 +1,12 @@
 from datetime import datetime
+from itertools import pairwise
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import pytest
 import yaml
 from dagster import AssetKey, Definitions, RunRequest, SkipReason, build_schedule_context
+from dagster._utils.schedules import schedule_execution_time_iterator
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.definitions import defs
@@ -42,7 +44,7 @@ def test_the_lineage_runs_from_the_headline_back_to_a_raw_series(assets):
         "indicator/drilling",
         "raw/monthly/IPN213111S",
     ]
-    for child, parent in zip(path, path[1:], strict=False):
+    for child, parent in pairwise(path):
         assert AssetKey.from_user_string(parent) in assets[child].parent_keys
     assert {key.to_user_string() for key in assets["indicator/drilling"].parent_keys} == {path[-1], "raw/release_dates"}
 
@@ -53,8 +55,6 @@ def test_vintages_run_from_1999_through_today():
 
 def test_the_schedule_fetches_on_weekdays_and_never_into_the_simulated_economy(home):
     saturday = datetime(2026, 1, 3, tzinfo=ZoneInfo("America/New_York"))
-    from dagster._utils.schedules import schedule_execution_time_iterator
-
     ticks = schedule_execution_time_iterator(
         saturday.timestamp(), fetch_after_releases.cron_schedule, fetch_after_releases.execution_timezone
     )

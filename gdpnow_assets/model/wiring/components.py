@@ -122,7 +122,7 @@ def _inventories(catalog: Catalog) -> Iterator[Step]:
 
     for name, industry in plan.industries.items():
         label = f"Inventories, {name.replace('_', ' ')}"
-        read = {"data": keys.of_formulas(catalog, industry.formulas), **_WHEN}
+        read: dict[str, Input] = {"data": keys.of_formulas(catalog, industry.formulas), **_WHEN}
         yield Step(
             published[name], INVENTORIES, f"{label}: published investment", partial(flows.read_flows, industry), read
         )

@@ -102,7 +102,8 @@ def _advance_trade(catalog: Catalog) -> Iterator[Step]:
             [*goods, *totals, plan.activity],
         ),
     ]:
-        inputs = {"data": keys.of_formulas(catalog, formulas), "due": keys.due(plan.release), "spec": SPEC}
+        data = keys.of_formulas(catalog, formulas)
+        inputs: dict[str, Input] = {"data": data, "due": keys.due(plan.release), "spec": SPEC}
         yield Step(keys.advance(name), "trade", description, partial(function, plan), inputs)
 
 
