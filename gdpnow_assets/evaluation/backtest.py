@@ -28,6 +28,7 @@ from gdpnow_assets.parsing import FIRST_VINTAGE, FOLLOW_VINTAGE, parse_quarter, 
 from gdpnow_assets.store import Store
 
 Progress = Callable[[str], None]
+STORED = "stored"
 
 
 def run_backtest(
@@ -49,7 +50,8 @@ def run_backtest(
 
     Args:
         days_before: The vintages, as days before each advance estimate. Default: every release day.
-        dates_of: Instead, the days on which a forecaster such as `atlanta_fed` published.
+        dates_of: Instead, the days on which a forecaster such as `atlanta_fed` published, or with `stored`
+            those of every vintage that has been materialized or backtested.
         models: Default: all six.
         spec: The model as it stood on a day, or `vintage` for each vintage's own. Default: today's.
         against: The `advance`, `second`, `third` or `latest` estimate of GDP.
@@ -135,9 +137,14 @@ def _occasions(
     if dates_of is None:
         return plan.on_release_days(calendar, quarters), []
     wanted = set(quarters.astype(str))
-    theirs = [one for one in published.dates_of(ledger.store, dates_of) if one.quarter in wanted]
+    dates = ledger.occasions() if dates_of == STORED else published.dates_of(ledger.store, dates_of)
+    if not dates:
+        raise MissingDataError(
+            "the store has no forecasts yet; backfill some vintages, or give days before the release"
+        )
+    theirs = [one for one in dates if one.quarter in wanted]
     ours = plan.within_reach(calendar, theirs)
-    left_out = f"Left out {len(theirs) - len(ours)} of their dates, with the quarter published or too far ahead."
+    left_out = f"Left out {len(theirs) - len(ours)} dates, with the quarter published or too far ahead."
     return ours, [left_out] if len(ours) < len(theirs) else []
 
 

@@ -53,6 +53,11 @@ class Store:
         with writing(self.path) as db:
             backtests.write_scores(db, scores)
 
+    def scores(self) -> dict[str, float | str]:
+        """Those of the latest backtest, by dotted name."""
+        with reading(self.path) as db:
+            return backtests.read_scores(db)
+
     def past_forecasts(self, assets: Mapping[str, str], *, facts: bool) -> pd.DataFrame:
         """Those of backtests, and those of materialized vintages, in which `assets` has each model's key."""
         with reading(self.path) as db:

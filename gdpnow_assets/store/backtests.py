@@ -45,6 +45,11 @@ def write_scores(db: Connection, scores: Mapping[str, Any]) -> None:
     db.execute("INSERT INTO backtest_scores BY NAME FROM rows")
 
 
+def read_scores(db: Connection) -> dict[str, float | str]:
+    rows = db.execute("SELECT field, value, text FROM backtest_scores").fetchall()
+    return {field: value if text is None else text for field, value, text in rows}
+
+
 def read_forecasts(db: Connection, assets: Mapping[str, str], facts: bool) -> pd.DataFrame:
     """The columns of `Forecast`, with or without the facts. A vintage may be there from both origins."""
     rows = db.sql(

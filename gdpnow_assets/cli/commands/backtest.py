@@ -16,7 +16,10 @@ def command(
     ] = None,
     dates_of: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="Use the dates of imported forecasts: atlanta_fed, new_york_fed or spf."),
+        typer.Option(
+            metavar="NAME",
+            help="Use the dates of imported forecasts (atlanta_fed, new_york_fed, spf), or of our own (stored).",
+        ),
     ] = None,
     models: Annotated[
         str | None,
