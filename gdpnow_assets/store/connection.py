@@ -31,6 +31,7 @@ _FILE_FAULTS = (
 
 # DuckDB refuses a read-only and a writing connection to one file from one process.
 _one_at_a_time = threading.RLock()
+_found_sound: set[Path] = set()
 
 
 @contextmanager
@@ -47,8 +48,8 @@ def writing(path: Path) -> Iterator[Connection]:
     with _one_at_a_time, _translated(path):
         if not path.exists():
             _create(path)
-        with reading(path):  # opening to write can change a file, which a refused store must be spared
-            pass
+        with reading(path) as db:  # opening to write can change a file, which a refused store must be spared
+            _check_blocks(db, path)
         with _open(path, read_only=False) as db:
             db.begin()
             yield db
@@ -117,12 +118,22 @@ def _check_format(db: Connection, path: Path) -> None:
         )
 
 
+def _check_blocks(db: Connection, path: Path) -> None:
+    """DuckDB verifies a block only when it reads it, so a process reads every column before its first write."""
+    if path not in _found_sound:
+        for (table,) in db.execute("SELECT table_name FROM duckdb_tables() WHERE schema_name = 'main'").fetchall():
+            db.table(f'"{table}"').aggregate("max(hash(COLUMNS(*)))").fetchall()
+        _found_sound.add(path)
+
+
 @contextmanager
 def _translated(path: Path) -> Iterator[None]:
     try:
         yield
-    except _FILE_FAULTS as error:
+    except (duckdb.Error, OSError) as error:
         cause = str(error).splitlines()[0]
+        if not (isinstance(error, _FILE_FAULTS) or re.search(r"corrupt", cause, re.I)):  # which has no class
+            raise
         if re.search(r"no space|too large|quota", cause, re.I):
             raise StoreError(f"the disk that holds {path} is full; this write was not stored ({cause})") from None
         if isinstance(error, OSError) or re.search(r"permission|read-only file", cause, re.I):
