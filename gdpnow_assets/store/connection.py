@@ -66,6 +66,10 @@ def _blank(path: str = ":memory:") -> Connection:
 def _create(path: Path) -> None:
     """Built aside and then linked into place, so that no process ever sees half a schema."""
     path.parent.mkdir(parents=True, exist_ok=True)
+    # The log of a store that was moved or deleted would make the new one unreadable. It may be wanted, so it is kept.
+    log = path.with_name(f"{path.name}.wal")
+    if log.exists() and not path.exists():
+        log.replace(path.with_name(f"{log.name}.orphaned"))
     with tempfile.TemporaryDirectory(dir=path.parent, prefix=".new-") as folder:
         draft = Path(folder, path.name)
         _blank(str(draft)).close()
