@@ -7,7 +7,7 @@ from gdpnow_assets.catalog.formula import Formula
 from gdpnow_assets.catalog.schema import Advance, AdvanceFlow, Goods
 from gdpnow_assets.catalog.spec import Spec
 from gdpnow_assets.model.fallback import lacks
-from gdpnow_assets.model.formulas import Bundle, Data, evaluate
+from gdpnow_assets.model.formulas import Bundle, Data, Evaluated, evaluate
 from gdpnow_assets.model.ragged_edge import fill_ragged_edge
 from gdpnow_assets.model.recipes.baskets import less, tornqvist
 from gdpnow_assets.model.recipes.linking import extend, splice
@@ -29,7 +29,7 @@ def split_capital_goods(plan: Advance, data: Data, due: int, spec: Spec) -> Bund
             evaluate(formula, data, spec)
             for formula in (flow.computers, flow.aircraft, flow.capital.full, flow.noncore)
         ]
-        faults += [fault for one in found for fault in one.faults]
+        faults += [fault for one in found for fault in (*one.faults, *one.late)]
         core = capital.values - computers.values - aircraft.values - noncore.values
         for kind, values, sources in [
             ("computer", computers.values, [computers]),
@@ -83,10 +83,14 @@ def advance_goods(plan: Advance, data: Data, due: int, spec: Spec) -> Bundle:
         for side, one in census.items()
         if one.others.stop > series[side].stop and _long_enough(one.supplies, spec)
     }
-    absent = [
-        code for side, flow in awaited.items() if side not in census for code in _lacking(flow, data, spec) or [side]
-    ]
-    notes = (f"goods trade: {lacks(absent)}; the advance report is not used",) if absent else ()
+    absent, notes = [], []
+    for side, flow in awaited.items():
+        categories = _categories(flow, data, spec)
+        notes += [fault for one in categories for fault in (*one.faults, *one.late)]
+        if side not in census:
+            absent += [code for one in categories for code in one.lacking] or [f"the newest month of {side}"]
+    if absent:
+        notes.append(f"goods trade: {lacks(absent)}; the advance report is not used")
 
     supplies = {side: one.supplies for side, one in census.items()}
     if any(one.supplies.stop < one.others.stop for one in census.values()):
@@ -98,7 +102,7 @@ def advance_goods(plan: Advance, data: Data, due: int, spec: Spec) -> Bundle:
         supplies = {side: path.exp() * census[side].supplies_price for side, path in zip(census, paths, strict=False)}
     for side, one in census.items():
         series[side] = extend(series[side], supplies[side] + one.others)
-    return Bundle(series, lacking, notes)
+    return Bundle(series, lacking, tuple(notes))
 
 
 def _census(flow: AdvanceFlow, read: Read, spec: Spec) -> _Census:
@@ -131,9 +135,9 @@ def _condition(
     return fill_ragged_edge([*stationary, *persistent], stop, spec.advance_lags, tightness, random_walk, sum_tightness)
 
 
-def _lacking(flow: AdvanceFlow, data: Data, spec: Spec) -> list[str]:
+def _categories(flow: AdvanceFlow, data: Data, spec: Spec) -> list[Evaluated]:
     formulas = [one for goods in (flow.supplies, flow.capital, *flow.others) for one in (goods.advance, goods.full)]
-    return [code for formula in formulas for code in evaluate(formula, data, spec).lacking]
+    return [evaluate(formula, data, spec) for formula in formulas]
 
 
 def _reader(data: Data, spec: Spec) -> Read:
