@@ -6,7 +6,7 @@ from gdpnow_assets.catalog.formula import Formula
 from gdpnow_assets.catalog.schema import Industry
 from gdpnow_assets.catalog.spec import Spec
 from gdpnow_assets.model.accounts import Horizon
-from gdpnow_assets.model.fallback import Fallbacks
+from gdpnow_assets.model.fallback import Fallbacks, lacks
 from gdpnow_assets.model.formulas import Data, evaluate
 from gdpnow_assets.timeseries import NOTHING, TimeSeries
 
@@ -54,6 +54,8 @@ def read_flows(industry: Industry, data: Data, horizon: Horizon, spec: Spec) -> 
         unit = unit / monthly_price
     investment = (book.change() + iva) / monthly_price or read(industry.change)
     if stock.frequency == "M":
+        if stock and industry.book and not investment:
+            notes.append(f"inventories: {lacks(lacking) or 'no valuation'}; used the change in {industry.stock}")
         investment, stock = investment or stock.change(), stock.quarter_end()
     costs = tuple(cost for cost in map(read, industry.costs) if cost)
     return Flows(
