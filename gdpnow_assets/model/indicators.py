@@ -79,8 +79,7 @@ def build_indicator(
         notes.append(f"{name}: built without {listed(used.lacking)}")
     if late := staleness(name, values, due, spec.stale_months):
         notes.append(late)
-    elif not carried:
-        notes += used.late
+    notes += used.late
     if values.frequency == "M":
         values = fill_holes(values, spec)
     return Indicator(values, brief(choice.chosen), _resting_on_holes(values, used), (), tuple(notes))
