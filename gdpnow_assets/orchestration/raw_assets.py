@@ -47,8 +47,7 @@ def raw_series(context: AssetExecutionContext, home: HomeResource) -> Iterator[M
     """Records what the store holds. Downloads are the `fetch` job's, and files the inbox sensor's."""
     held = _holdings(home.store)
     for key in sorted(context.selected_asset_keys):
-        facts = held.get(key, {"rows": 0, _VERSION: "absent"})
-        yield MaterializeResult(asset_key=key, metadata=facts, data_version=DataVersion(facts[_VERSION]))
+        yield MaterializeResult(asset_key=key, metadata=held[key], data_version=DataVersion(held[key][_VERSION]))
 
 
 def changed_series(instance: DagsterInstance, store: Store) -> list[AssetMaterialization]:
@@ -65,8 +64,8 @@ def changed_series(instance: DagsterInstance, store: Store) -> list[AssetMateria
 
 
 def _holdings(store: Store) -> dict[AssetKey, dict[str, Any]]:
-    catalog = load_catalog()
-    held = {keys.raw(key): facts for key, facts in store.contents().items() if key in catalog.series}
-    if (calendar := store.calendar_contents())["rows"]:
-        held[CALENDAR] = calendar
+    """A series that the store lacks is recorded as empty; otherwise the UI would warn of it before every run."""
+    contents, calendar, absent = store.contents(), store.calendar_contents(), {"rows": 0, _VERSION: "absent"}
+    held = {keys.raw(key): contents.get(key, absent) for key in load_catalog().series}
+    held[CALENDAR] = calendar if calendar["rows"] else absent
     return {AssetKey.from_user_string(key): facts for key, facts in held.items()}

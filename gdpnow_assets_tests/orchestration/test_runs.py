@@ -41,6 +41,11 @@ def tick(sensor, instance, home, cursor=None):
         return sensor.evaluate_tick(context)
 
 
+def rows_shown(instance, series_id):
+    event = instance.get_latest_materialization_event(AssetKey(["raw", "monthly", series_id]))
+    return event.asset_materialization.metadata["rows"].value
+
+
 def checks(instance, run):
     events = [record.event_log_entry.dagster_event for record in instance.get_records_for_run(run.run_id).records]
     results = [
@@ -69,7 +74,7 @@ def test_a_vintage_through_dagster_has_the_models_numbers_and_can_be_read_by_nam
             instance.get_latest_materialization_event(HEADLINE).asset_materialization.metadata["gdp"].value
             == summary["gdp"]
         )
-        assert instance.get_latest_materialization_event(AssetKey(["raw", "monthly", "PAYEMS"]))
+        assert rows_shown(instance, "PAYEMS") == store.contents()["PAYEMS", "M"]["rows"]
         assert list(checks(instance, instance.get_runs()[0]).values()) == [True] * 5
 
 
@@ -136,7 +141,7 @@ def test_a_file_in_the_inbox_is_imported_once_it_has_settled_and_a_bad_one_fails
         keys = [request.run_key for request in tick(sensors.inbox, instance, home).run_requests]
         assert request.run_key in keys and len(set(keys)) == 2
         launch.run_job(instance, home, "import_file", {"read_file": {"path": str(good)}})
-        assert instance.get_latest_materialization_event(AssetKey(["raw", "monthly", "NAPM"]))
+        assert (rows_shown(instance, "NAPM"), rows_shown(instance, "PAYEMS")) == (2, 0)
     assert Store(home.database).query("SELECT value FROM observations ORDER BY period")["value"].tolist() == [
         55.5,
         56.7,
