@@ -11,6 +11,7 @@ from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.operations.importing import import_paths
 from gdpnow_assets.sources.simulated import LAST_DAY
 from gdpnow_assets.store import Store
+from gdpnow_assets.timeseries import total
 from gdpnow_assets_tests.model.workbench import bumped, edited, month, raw, result, rmse, run, without
 
 CATALOG = load_catalog()
@@ -26,7 +27,7 @@ def in_advance_window(vintage, hidden):
     changes |= {name: raw(vintage, name).before(hidden + 1) for name in ("ANAPVS", "ACRPVS", "ANXAVS", "CFNAI")}
     for flow in CATALOG.advance.flows.values():
         for goods in (flow.supplies, flow.capital, *flow.others):
-            changes[str(goods.advance)] = raw(vintage, str(goods.full)).before(hidden + 1)
+            changes[str(goods.advance)] = total([raw(vintage, one.name) for one in goods.full]).before(hidden + 1)
     return replace(edited(vintage, **changes), due={**vintage.due, CATALOG.advance.release: hidden + 1})
 
 

@@ -1,6 +1,7 @@
 """Running a few of the model's steps on a vintage that a test has tampered with."""
 
 import dataclasses
+import functools
 from datetime import timedelta
 
 import numpy as np
@@ -9,11 +10,19 @@ from threadpoolctl import ThreadpoolController
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.delivery import SeriesKey
-from gdpnow_assets.model.graph import Memory
+from gdpnow_assets.model.graph import Graph, Memory
 from gdpnow_assets.model.wiring import keys, model_graph
 from gdpnow_assets.timeseries import TimeSeries
 
-_MEMORY, _BLAS = Memory(model_graph()), ThreadpoolController()
+_BLAS = ThreadpoolController()
+
+
+@functools.cache
+def _memory(wanted):
+    steps, needed = model_graph().steps, set(wanted)
+    for step in reversed(steps.values()):
+        needed.update(step.sources if step.key in needed else ())
+    return Memory(Graph(step for key, step in steps.items() if key in needed))
 
 
 def run(vintage, *wanted, spec=None):
@@ -22,7 +31,7 @@ def run(vintage, *wanted, spec=None):
     for name, group in [(keys.raw, vintage.series), (keys.earlier, vintage.earlier), (keys.due, vintage.due)]:
         given |= {name(key): value for key, value in group.items()}
     with _BLAS.limit(limits=1):
-        return _MEMORY.evaluate(given, wanted)
+        return _memory(wanted).evaluate(given)
 
 
 def result(vintage, key, spec=None):
