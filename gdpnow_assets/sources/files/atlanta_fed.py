@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from datetime import timedelta
 
 from gdpnow_assets.delivery import Delivery
 from gdpnow_assets.sources.files.assembly import Figure, deliver, forecast_table, release_date_table
@@ -65,7 +66,9 @@ def read_gdpnow_archive(grid: Grid) -> Delivery | None:
         column = keys.index(_PUBLISHED)
         dated = {row: q for row, q in zip(rows, quarters, strict=True) if not is_missing(grid.rows[row][column])}
         stamps = periods_in(grid, dated, column)
-        releases = [("gdp", stamp.day, quarter) for stamp, quarter in zip(stamps, dated.values(), strict=True)]
+        # An estimate follows the quarter's last nowcast, but the archive dates that of 2016Q2 a day early.
+        earliest = {quarter: day + timedelta(1) for day, quarter in sorted(zip(days, quarters, strict=True))}
+        releases = [("gdp", max(stamp.day, earliest[q]), q) for stamp, q in zip(stamps, dated.values(), strict=True)]
     return replace(
         deliver(grid.source, estimates),
         forecasts=forecast_table(grid.source, forecasts),
