@@ -24,7 +24,8 @@ _GROUPS = {
     "net_exports": Key("Net exports", "#cc79a7", "box"),
 }
 _BAND_COLORS = ("#8db4d6", "#d3e2ef")
-_LEAST_DAYS_SHOWN = 14
+# So that a short or flat path is not blown up to fill the chart.
+_LEAST_DAYS_SHOWN, _LEAST_POINTS_SHOWN = 14, 1.0
 
 
 def path_chart(report: Report) -> Chart:
@@ -45,8 +46,9 @@ def path_chart(report: Report) -> Chart:
             number(levels[-1], 1), (days[-1], levels[-1]), (9, 0), textcoords="offset points", va="center",
             color=BLUE, weight="bold", size=12,
         )  # fmt: skip
-        for position, news in enumerate(report.largest, start=1):
-            _flag(axes, str(position), news.day, report.path[news.day].gdp, above=news.impact > 0)
+        for position, move in enumerate(report.largest, start=1):
+            _flag(axes, str(position), move.day, report.path[move.day].gdp, above=move.change > 0)
+        axes.update_datalim([(days[-1], levels[-1] + side * _LEAST_POINTS_SHOWN / 2) for side in (-1, 1)])
         axes.margins(y=0.14)
         _date_axis(axes, days, narrow)
 

@@ -123,7 +123,7 @@ def _source(nowcast: Nowcast, name: str) -> Source:
 
 
 def _title(name: str) -> str:
-    return name.replace("_", " ").capitalize()
+    return name.replace("_", " ").replace("ipp", "intellectual property").capitalize()
 
 
 def _annual(log_growth: float) -> float:

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -22,8 +23,17 @@ from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
 
 LEAST_MOVE = 0.005  # what would print as 0.00
-_MARKED_RELEASES = 6
+_MARKED_DAYS = 6
 _DAY = timedelta(1)
+
+
+class Move(NamedTuple):
+    """A day's change, the release that did most for it, and how many others had a part."""
+
+    day: date
+    change: float
+    title: str
+    others: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,13 +68,17 @@ class Report:
         return [one for one in self.news if one.day == day]
 
     @property
-    def largest(self) -> list[News]:
-        """The releases that moved the path most, at most one to a day, in order of date."""
-        by_day: dict[date, News] = {}
-        for one in sorted(self.news, key=lambda one: -abs(one.impact)):
-            if one.day > min(self.path) and abs(one.impact) >= LEAST_MOVE:
-                by_day.setdefault(one.day, one)
-        return sorted(list(by_day.values())[:_MARKED_RELEASES], key=lambda one: one.day)
+    def largest(self) -> list[Move]:
+        """The days on which the path moved most, in order of date."""
+        moves = []
+        for before, day in pairwise(self.path):
+            change = self.path[day].gdp - self.path[before].gdp
+            movers = [one for one in self.news if one.day == day and abs(one.impact) >= LEAST_MOVE]
+            if movers and abs(change) >= LEAST_MOVE:
+                moves.append(
+                    Move(day, change, max((one.impact * change, one.title) for one in movers)[1], len(movers) - 1)
+                )
+        return sorted(sorted(moves, key=lambda one: -abs(one.change))[:_MARKED_DAYS])
 
 
 def gather(store: Store, as_of: str | date | None = None, spec: str | date | None = None) -> Report:

@@ -11,13 +11,14 @@ import pytest
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
+from gdpnow_assets import GDPNow
 from gdpnow_assets.delivery import Delivery
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.evaluation.backtest import run_backtest
 from gdpnow_assets.home import Home
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.operations.nowcasting import compute, save
-from gdpnow_assets.operations.shock_studies import run_study, stored_study
+from gdpnow_assets.operations.shock_studies import stored_study
 from gdpnow_assets.report.components import open_components
 from gdpnow_assets.report.content import gather
 from gdpnow_assets.report.page import render, write_page
@@ -51,7 +52,7 @@ def full(simulated_store, tmp_path_factory):
     theirs = {"forecaster": "atlanta_fed", "quarter": pd.Timestamp("2026-07-01"), "measure": "gdp"}
     store.add(Delivery("test", forecasts=pd.DataFrame({**theirs, "vintage": days, "value": [1.1, 1.2, 9.9]})))
     run_backtest(store, "2024Q3", "2026Q2", 88, models=["gdpnow"])
-    run_study(home, [write_panel(home.root / "panel.csv")], Options(horizon=2, replications=20))
+    GDPNow(home.root).shocks(write_panel(home.root / "panel.csv"), options=Options(horizon=2, replications=20))
     save(store, compute(store, DAY))
     report = gather(store)
     return replace(
@@ -80,6 +81,13 @@ def test_the_path_is_each_days_nowcast_up_to_the_last_materialized(full, simulat
     assert sum(one.impact for one in full.latest) == pytest.approx(
         full.path[DAY].gdp - full.path[date(2026, 7, 31)].gdp
     )
+
+
+def test_a_marked_day_shows_its_whole_move_and_a_release_that_went_that_way(full):
+    assert [one.day for one in full.largest] == list(full.path)[1:]
+    assert sum(one.change for one in full.largest) == pytest.approx(full.path[DAY].gdp - full.path[OPENING].gdp)
+    impacts = {(one.day, one.title): one.impact for one in full.news}
+    assert all(impacts[one.day, one.title] * one.change > 0 for one in full.largest)
 
 
 def test_the_atlanta_feds_later_nowcasts_are_not_shown(full):
