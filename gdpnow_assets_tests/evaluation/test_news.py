@@ -121,6 +121,24 @@ def test_a_release_that_falls_due_with_no_data_is_under_calendar(simulated_histo
     assert "fell due" in late["notes"][0]
 
 
+def test_a_day_on_which_the_model_cannot_run_is_counted_with_the_next_and_said(simulated_history):
+    key, friday = SeriesKey("DSERRC", "Q"), date(2026, 9, 18)
+    ((name, rows),) = simulated_history.records[key].origins.items()
+    quarter, value = np.datetime64("2026-01-01"), simulated_history.as_of(friday).series[key].values.values[-2]
+    at = rows.periods.searchsorted(quarter, side="right")
+    withdrawn_and_restored = Vintages(
+        np.insert(rows.periods, at, [quarter, quarter]),
+        np.insert(rows.known_on, at, np.array([SATURDAY, SUNDAY], "datetime64[D]")),
+        np.insert(rows.values, at, [np.nan, 1.001 * value]),
+    )
+    history = altered(simulated_history, {key: Record(origins={name: withdrawn_and_restored})})
+    result = explain(history, friday, SUNDAY).to_dict()
+    assert_adds_up(history, result, friday, SUNDAY)
+    withdrawal, restoration = result["releases"]
+    assert withdrawal["impact"] == 0 and "cannot run" in withdrawal["notes"][0]
+    assert restoration["impact"] != 0 and "could not use alone" in restoration["notes"][0]
+
+
 def test_a_change_of_model_has_an_entry_of_its_own(simulated_history):
     first, last = date(2025, 4, 29), date(2025, 4, 30)
     result = explain(simulated_history, first, last, "vintage").to_dict()
