@@ -1,13 +1,17 @@
 """The `gdpnow` command. Each module of `commands` is one subcommand."""
 
 import importlib
+import os
 import pkgutil
 import sys
+from typing import NoReturn
 
 import typer
 
 from gdpnow_assets.cli import commands
 from gdpnow_assets.errors import GdpnowError
+
+_INTERRUPTED = 130  # the shell's status for Ctrl-C
 
 app = typer.Typer(
     help="Nowcast US real GDP growth from public data. State lives in GDPNOW_HOME (default ./data).",
@@ -30,7 +34,35 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 def main() -> None:
     try:
-        app()
+        try:
+            app()
+        finally:
+            print(end="", flush=True)  # or a failure to write would come as Python exits, too late to explain
     except GdpnowError as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(1)
+        _stop(str(error))
+    except (OSError, SystemExit) as error:
+        # Typer and Rich turn Ctrl-C and a closed pipe into a bare exit.
+        match _origin(error):
+            case KeyboardInterrupt():
+                _stop("interrupted. Each write was stored whole or not at all, so it can be run again.", _INTERRUPTED)
+            case BrokenPipeError():
+                _stop("the program reading the output closed the pipe before the end")
+            case OSError(filename=name, strerror=cause) if cause:
+                _stop(f"cannot use {name}: {cause}" if name else cause)
+        raise
+
+
+def _origin(error: BaseException) -> BaseException:
+    """The error that an exit stands for, if there is one."""
+    while isinstance(error, SystemExit | typer.Exit) and error.__context__:
+        error = error.__context__
+    return error
+
+
+def _stop(message: str, status: int = 1) -> NoReturn:
+    print(f"error: {message}", file=sys.stderr)
+    try:
+        print(end="", flush=True)
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python would try again as it exits
+    sys.exit(status)
