@@ -1,14 +1,17 @@
 """The home's Dagster instance, set up on first use."""
 
 import os
+import sqlite3
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.resources import files
 
+import sqlalchemy
 from dagster import DagsterInstance, DagsterRunStatus, RunsFilter
 from filelock import FileLock, Timeout
 
+from gdpnow_assets.errors import StoreError
 from gdpnow_assets.home import Home
 from gdpnow_assets.orchestration.raw_assets import changed_series
 from gdpnow_assets.store import Store
@@ -20,6 +23,17 @@ _UNFINISHED = [DagsterRunStatus.NOT_STARTED, DagsterRunStatus.STARTING, DagsterR
 @contextmanager
 def open_instance(home: Home) -> Iterator[DagsterInstance]:
     """Told of the raw series that have changed, and of the runs whose process has died."""
+    try:
+        with _prepared(home) as instance:
+            yield instance
+    except (sqlite3.OperationalError, sqlalchemy.exc.OperationalError) as error:
+        raise StoreError(
+            f"cannot write Dagster's records in {home.dagster} ({getattr(error, 'orig', error)}). See that the disk "
+            "has room and the folder is writable, then run the command again; the store is whole."
+        ) from None
+
+
+def _prepared(home: Home) -> DagsterInstance:
     home.dagster.mkdir(parents=True, exist_ok=True)
     # Two processes that create Dagster's tables at once collide.
     with FileLock(home.dagster / "setup.lock"):
@@ -32,8 +46,7 @@ def open_instance(home: Home) -> Iterator[DagsterInstance]:
         _fail_abandoned_runs(instance, home)
         for event in changed_series(instance, Store(home.database)):
             instance.report_runless_asset_event(event)
-    with instance:
-        yield instance
+    return instance
 
 
 @contextmanager
