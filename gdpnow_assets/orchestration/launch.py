@@ -1,15 +1,17 @@
 """Dagster from the command line: runs in this process, recorded in the home's instance, and the UI."""
 
+import io
 import os
 import socket
 import sys
 import warnings
 from collections.abc import Callable, Mapping
+from contextlib import redirect_stderr
 from datetime import date
 from pathlib import Path
 from typing import Any, NoReturn
 
-from dagster import AssetKey, BetaWarning, DagsterInstance, ExecuteInProcessResult
+from dagster import AssetKey, BetaWarning, DagsterExecutionInterruptedError, DagsterInstance, ExecuteInProcessResult
 
 from gdpnow_assets.errors import GdpnowError, InputError, MissingDataError
 from gdpnow_assets.evaluation.bands import bands_for
@@ -24,6 +26,7 @@ from gdpnow_assets.parsing import parse_spec, spec_on
 from gdpnow_assets.store import Store
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+_INTERRUPTIONS = (KeyboardInterrupt.__name__, DagsterExecutionInterruptedError.__name__)
 _LOOPBACK = "127.0.0.1"
 
 
@@ -37,7 +40,8 @@ def run_job(
     """Run a job with a configuration for each op. A failure is raised with the message that the UI shows."""
     with warnings.catch_warnings(action="ignore", category=BetaWarning):  # about Dagster's own calls
         job = definitions.resolve_job_def(name)
-    with owning_run(home) as tags:
+    # Dagster prints each event that it fails to record before it raises, and the error alone says enough.
+    with owning_run(home) as tags, redirect_stderr(io.StringIO()) as printed:
         result = job.execute_in_process(
             run_config={"ops": {op: {"config": dict(values)} for op, values in config.items()}, **_QUIET},
             instance=instance,
@@ -46,6 +50,9 @@ def run_job(
             tags=tags,
             raise_on_error=False,
         )
+    sys.stderr.write(printed.getvalue())
+    if _was_interrupted(result):
+        raise KeyboardInterrupt
     for event in result.get_step_failure_events():
         failure = event.step_failure_data
         if failure.user_failure_data:
@@ -54,6 +61,12 @@ def run_job(
     if not result.success:
         raise GdpnowError(f"the Dagster run {result.run_id} did not finish; `gdpnow ui` shows its log")
     return result
+
+
+def _was_interrupted(result: ExecuteInProcessResult) -> bool:
+    """Dagster records Ctrl-C as a failure of the step or of the run."""
+    errors = (getattr(event.event_specific_data, "error", None) for event in result.all_events)
+    return any(error.cls_name in _INTERRUPTIONS for error in errors if error)
 
 
 def materialize_vintage(
