@@ -134,6 +134,10 @@ def _check_blocks(db: Connection, path: Path) -> None:
 def _translated(path: Path) -> Iterator[None]:
     try:
         yield
+    except RuntimeError as error:
+        if str(error) == "Query interrupted":  # DuckDB's word for Ctrl-C
+            raise KeyboardInterrupt from None
+        raise
     except (duckdb.Error, OSError) as error:
         cause = str(error).splitlines()[0]
         if not (isinstance(error, _FILE_FAULTS) or re.search(r"corrupt", cause, re.I)):  # which has no class
