@@ -51,7 +51,7 @@ class Formula:
         self._references: dict[Reference, None] = {}
         try:
             self._root = self._compile(ast.parse(self.text, mode="eval").body)
-        except SyntaxError as error:
+        except (SyntaxError, RecursionError) as error:
             raise ValueError(f"cannot parse the formula {self.text!r}") from error
 
     def __iter__(self) -> Iterator[Reference]:
