@@ -1,0 +1,62 @@
+"""How format-1.duckdb.xz was made. That file stands for the stores that users have, so it is never made again.
+
+A later format adds a file of its own: python -m gdpnow_assets_tests.faults.freezing format-2.duckdb.xz
+"""
+
+import lzma
+import sys
+import tempfile
+from pathlib import Path
+
+import pandas as pd
+
+from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.evaluation.backtest import run_backtest
+from gdpnow_assets.operations.demo import prepare
+from gdpnow_assets.operations.nowcasting import compute, save
+from gdpnow_assets.sources.simulated import LAST_DAY
+from gdpnow_assets.store import Store
+from gdpnow_assets.store.connection import writing
+
+# What is left out, to keep the file small.
+TRIMMINGS = (
+    "DELETE FROM observations WHERE series_id NOT IN ('PAYEMS', 'A191RX', 'ICSA', 'OWN')",
+    "DELETE FROM results WHERE asset NOT IN ('gdp_nowcast', 'factor', 'blend/equipment')",
+    "DELETE FROM result_series WHERE digest NOT IN (SELECT unnest(digests) FROM results)",
+)
+
+
+def fill(store):
+    """Every table, by the product's own writes. The simulated economy has no rows for three, so those are made up."""
+    prepare(store)
+    save(store, compute(store, LAST_DAY))
+    run_backtest(store, "2026Q1", "2026Q2", [1], models=["gdpnow", "ar2"])
+    day, quarter = pd.Timestamp("2026-07-30"), pd.Timestamp("2026-04-01")
+    rows = [
+        {"series_id": "OWN", "frequency": "Q", "period": quarter, "known_on": pd.NaT, "value": 1.5},
+        {"release": "gdp", "date": day, "period": quarter},
+        {"forecaster": "made_up", "vintage": quarter, "quarter": quarter, "measure": "gdp", "value": 2.5},
+    ]
+    store.add(Delivery("made up", *(pd.DataFrame([row]) for row in rows)))
+    cell = {"asset": "shocks/made_up", "row": 0, "field": "share", "number": 0.75}
+    store.save_shocks(pd.DataFrame([cell]), "{}")
+
+
+def freeze(target):
+    with tempfile.TemporaryDirectory() as folder:
+        whole, small = Store(Path(folder, "whole.duckdb")), Path(folder, "gdpnow.duckdb")
+        fill(whole)
+        with writing(whole.path) as db:
+            for trimming in TRIMMINGS:
+                db.execute(trimming)
+        # Deleted rows keep their room, so the rest are copied to a new store.
+        with writing(small) as db:
+            tables = db.execute("SELECT table_name FROM duckdb_tables()").fetchall()
+            db.execute(f"ATTACH '{whole.path}' AS whole (READ_ONLY)")
+            for (table,) in tables:
+                db.execute(f"DELETE FROM {table}; INSERT INTO {table} FROM whole.{table}")
+        target.write_bytes(lzma.compress(small.read_bytes()))
+
+
+if __name__ == "__main__":
+    freeze(Path(sys.argv[1]))
