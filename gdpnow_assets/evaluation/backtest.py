@@ -94,19 +94,19 @@ def track_record(
 ) -> Backtest | None:
     """The scores of all that backtests and Dagster have stored and is up to date; None if that is nothing.
 
-    It computes no forecast. The models scored are those that every one of the vintages has.
+    It computes no forecast. The models scored are those that every vintage with an outcome has.
 
     Args:
         known_by: Leave out the later vintages, and use the outcomes as they stood on this day.
     """
     ledger = Ledger(store, parse_spec(spec))
     rows = ledger.current([one for one in ledger.occasions() if one.vintage <= (known_by or date.max)], TITLES)
-    counts = rows["model"].value_counts()
-    if FULL_MODEL not in counts:
+    if rows.empty:
         return None
-    occasions = list(map(Occasion, rows["vintage"], rows["quarter"]))
-    models = [name for name in TITLES if counts.get(name) == counts[FULL_MODEL]]
     outcomes = read_outcomes(store, ledger.history, rows["quarter"], against, known_by)
+    counts = rows["quarter"].isin(outcomes.growth.index).groupby(rows["model"]).sum()
+    models = [name for name in TITLES if counts.get(name) == counts[FULL_MODEL]]
+    occasions = list(map(Occasion, rows["vintage"], rows["quarter"]))
     return _score(ledger, occasions, models, outcomes, rows["days_before"].nunique() > settings().days_per_span)
 
 
@@ -176,15 +176,18 @@ def _score(ledger: Ledger, occasions: list[Occasion], models: list[str], outcome
     by_model = rows.pivot(index=OCCASION, columns="model", values="gdp").reindex(columns=models)
     forecasts = forecasts.join(by_model, on=OCCASION).reset_index(drop=True)
     forecasts = forecasts.join(band_ends(ledger, forecasts))
-    components = _components(rows[rows["model"].isin(list(keys.HEADLINES))])
+    adds_up = rows["model"].isin(list(keys.HEADLINES))
+    components = _components(rows[adds_up])
 
     calendar, release = ledger.history.calendar, settings().advance_release
     ahead = max(pd.Period(quarter, "Q").ordinal + 1 - calendar.due(release, day) for day, quarter in set(occasions))
+    theirs = published.read_published(ledger.store)
+    pairs = published.side_by_side(theirs, forecasts, components)
     effective = load_catalog().spec_date(spec_on(ledger.spec, date.max))
     return Backtest(
         forecasts,
         components,
-        published.side_by_side(published.read_published(ledger.store), forecasts, components),
+        pairs,
         outcomes,
         tuple(models),
         FOLLOW_VINTAGE if ledger.spec == FOLLOW_VINTAGE else spec_label(effective),
@@ -192,7 +195,7 @@ def _score(ledger: Ledger, occasions: list[Occasion], models: list[str], outcome
         in_spans=spans,
         failed={},
         computed=0,
-        notes=_rivals_notes(rows[~rows["model"].isin(list(keys.HEADLINES))]),
+        notes=(*_rivals_notes(rows[~adds_up]), *published.unmatched(theirs, pairs, forecasts["quarter"])),
     )
 
 

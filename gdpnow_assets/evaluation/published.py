@@ -53,6 +53,13 @@ def side_by_side(published: pd.DataFrame, forecasts: pd.DataFrame, components: p
     return matched.assign(published_on=matched["published_on"].dt.date)[COLUMNS].reset_index(drop=True)
 
 
+def unmatched(published: pd.DataFrame, pairs: pd.DataFrame, quarters: pd.Series) -> list[str]:
+    """A note for each forecaster who forecast these quarters, but never close enough to one of our days."""
+    names = set(published["forecaster"][published["quarter"].isin(quarters)]) - set(pairs["forecaster"])
+    days = settings().oldest_published_days
+    return [f"No forecast by {one} is within {days} days before ours; try --dates-of {one}." for one in sorted(names)]
+
+
 def caveat(forecaster: str, first_quarter: str, data: str) -> str:
     """On what footing the two sets of forecasts were made."""
     publisher = settings().forecasters.get(forecaster, Publisher(title=forecaster))

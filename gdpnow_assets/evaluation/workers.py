@@ -3,13 +3,16 @@
 import math
 import multiprocessing
 import os
+import pickle
 import signal
+import tempfile
 import threading
 from collections.abc import Generator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 from gdpnow_assets.errors import GdpnowError
 from gdpnow_assets.evaluation.forecaster import Batch, Forecaster
@@ -56,23 +59,27 @@ def run_locally(job: Job, occasions: Sequence[Occasion], workers: int | None) ->
     if workers == 1 or len(batches) == 1:
         yield from map(job.forecaster.run, batches)
         return
-    # Forking is unsafe once DuckDB has started its threads.
-    pool = ProcessPoolExecutor(min(workers, len(batches)), multiprocessing.get_context("spawn"), _start, (job,))
-    try:
-        for future in as_completed(pool.submit(_run, batch) for batch in batches):
-            yield future.result()
-    except BrokenProcessPool:
-        raise GdpnowError(f"a worker process was killed, perhaps for want of memory. {RESUME}") from None
-    finally:
-        pool.shutdown(cancel_futures=True)
+    with tempfile.TemporaryDirectory() as folder:
+        # Sent as an argument, the job would fill a pipe, and each worker would wait for the last one to start.
+        path = Path(folder, "job.pickle")
+        path.write_bytes(pickle.dumps(job))
+        # Forking is unsafe once DuckDB has started its threads.
+        pool = ProcessPoolExecutor(min(workers, len(batches)), multiprocessing.get_context("spawn"), _start, (path,))
+        try:
+            for future in as_completed(pool.submit(_run, batch) for batch in batches):
+                yield future.result()
+        except BrokenProcessPool:
+            raise GdpnowError(f"a worker process died, perhaps for want of memory. {RESUME}") from None
+        finally:
+            pool.shutdown(cancel_futures=True)
 
 
 _job: Job
 
 
-def _start(job: Job) -> None:
+def _start(path: Path) -> None:
     global _job
-    _job = job
+    _job = pickle.loads(path.read_bytes())
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends a worker at once, without a traceback of its own
     threading.Thread(target=_end_with_parent, daemon=True).start()
 

@@ -152,8 +152,10 @@ def test_a_materialized_vintage_is_scored_without_being_computed(store):
 
 
 def test_the_track_record_of_a_day_knows_nothing_later(store):
-    rows = track_record(store, known_by=date(2019, 7, 1)).forecasts
-    assert rows["actual"].notna().tolist() == [True, True, False]
+    save(store, compute(store, date(2019, 7, 1)))
+    record = track_record(store, known_by=date(2019, 7, 1))
+    assert record.forecasts["actual"].notna().tolist() == [True, True, False, False]
+    assert set(record.rmse.dropna().index) == MODELS
 
 
 def test_a_failed_vintage_is_reported_and_the_rest_are_scored(store, monkeypatch):
@@ -192,6 +194,7 @@ def test_a_published_forecast_meets_ours_only_if_it_was_out_and_recent(store, ba
     assert found["distance"]["equipment"] == pytest.approx({"forecasts": 1, "rms": 3, "mean": -3})
     assert "theirs were live; ours are simulated" in found["note"]
 
+    assert f"try --dates-of {name}" in run_backtest(store, "2019Q1", "2019Q1", 1).notes[0]
     on_their_dates = run_backtest(store, "2019Q2", "2019Q2", dates_of=name, models=["gdpnow"])
     assert on_their_dates.forecasts["vintage"].tolist() == [date(2019, 7, 1), date(2019, 7, 25)]
     assert "Left out 1 " in on_their_dates.notes[0]
