@@ -8,8 +8,9 @@ import numpy as np
 from gdpnow_assets.timeseries import Array
 
 _SEAM_PERIODS = 6
-_LEAST_SEAM = 3  # fewer shared periods are a correction or an addition, not another edition
-_SEAM_TOLERANCE = 0.01
+# How far every shared period must move, by their number. A revision can move a few the same way by a few percent,
+# and one or two periods are always a correction or an addition.
+_REBASING = {3: 0.15, 4: 0.15, 5: 0.15, 6: 0.01}
 
 
 class Edition(NamedTuple):
@@ -54,4 +55,5 @@ def overlay(old: Edition, new: Edition) -> Edition:
 def _rebased(old: Array, new: Array) -> bool:
     """Whether every value moved, the same way and by more than a routine revision."""
     moves = (np.abs(new) - np.abs(old)) / np.maximum(np.abs(old), np.finfo(float).eps)
-    return old.size >= _LEAST_SEAM and bool(moves.min() > _SEAM_TOLERANCE or moves.max() < -_SEAM_TOLERANCE)
+    least = _REBASING.get(old.size)
+    return least is not None and bool(moves.min() > least or moves.max() < -least)

@@ -94,6 +94,12 @@ def test_importing_again_changes_nothing_and_a_correction_changes_one_row(store)
     assert seen(store, "2018-01-01").values.values.tolist() == [1, 20, 3, 4]
 
 
+def test_revising_the_last_few_months_the_same_way_keeps_the_history(store):
+    store.add(months("2010-01", [100] * 48))
+    assert not store.add(months("2013-09", [104] * 4)).rebased
+    assert seen(store, "2018-01-01").values.values.tolist() == [100] * 44 + [104] * 4
+
+
 def test_a_rebased_copy_replaces_the_old_one(store):
     store.add(months("2010-01", [100] * 48))
     assert store.add(months("2012-01", [80] * 12)).rebased == (PAYEMS,)
