@@ -48,16 +48,16 @@ def screen(series: Series, observed: Observed, spec: Spec) -> Reading:
     name, published, faults = series.series_id, observed.values, []
     for flaw, find in _FLAWS.items():
         if (impossible := find(published.values, series, spec)).any():
-            if dates := _recent(published, impossible):
+            if dates := recent_periods(published, impossible):
                 faults.append(f"{name}: {flaw} in {dates}; treated as missing")
             published = published.with_values(np.where(impossible, np.nan, published.values))
-    if dates := _recent(published, flaws.leaping(published.values, series, spec)):
+    if dates := recent_periods(published, flaws.leaping(published.values, series, spec)):
         faults.append(f"{name}: moves over {spec.leap:g}-fold in {dates}; used as published")
     values, filled = published, NOTHING
     if series.frequency != "Q" and (holes := np.isnan(published.values)).any():
         values = fill_holes(published, spec)
         filled = published.with_values(np.where(holes, values.values, np.nan))
-        if dates := _recent(published, holes):
+        if dates := recent_periods(published, holes):
             how = "from the months either side" if spec.geometric_price_fill else "with the month before"
             faults.append(f"{name}: {dates} filled {how}")
     late = staleness(name, published, observed.due, spec.stale_months)
@@ -87,6 +87,7 @@ def staleness(name: str, series: TimeSeries, due: int | None, months: int) -> st
     return f"{name} is stale: it ends in {series.last}, and {series.period(due - 1)} is due"
 
 
-def _recent(series: TimeSeries, marked: np.ndarray) -> str:
+def recent_periods(series: TimeSeries, marked: np.ndarray) -> str:
+    """The marked periods that are late enough to matter, as text."""
     ordinals = series.start + np.flatnonzero(marked)
     return listed(str(series.period(one)) for one in ordinals[ordinals >= series.stop - _RECENT_PERIODS])

@@ -9,16 +9,15 @@ import numpy as np
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.calendar import Calendar
 from gdpnow_assets.catalog.schema import Series
+from gdpnow_assets.model import flaws
 from gdpnow_assets.model.accounts import INVENTORIES
-from gdpnow_assets.model.fallback import listed
 from gdpnow_assets.model.nowcast import Nowcast
-from gdpnow_assets.model.readings import staleness
+from gdpnow_assets.model.readings import recent_periods, staleness
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.timeseries import TimeSeries
 from gdpnow_assets.vintage import Vintage
 
-_RECENT_PERIODS = 24
-_UNIT_JUMP = 100  # the pandemic multiplied claims by 25; a change of units is a thousand
+_SUMMED_QUARTERS = 24
 ACCOUNTS_TOLERANCE = 1e-3  # of GDP; BEA's rounding stays far below
 CONTRIBUTIONS_TOLERANCE = 1e-6
 
@@ -36,6 +35,7 @@ class Health:
 
 def check_data(vintage: Vintage) -> Health:
     catalog = load_catalog()
+    spec = catalog.spec()
     health = Health(sum(bool(one.values) for one in vintage.series.values()), {}, {}, {}, {})
     for key, observed in vintage.series.items():
         series, values, name = catalog.series[key], observed.values, _label(catalog.series[key])
@@ -43,14 +43,13 @@ def check_data(vintage: Vintage) -> Health:
             if not series.optional:
                 health.missing[name] = series.title
             continue
-        if staleness(name, values, observed.due, catalog.spec().stale_months):
+        if staleness(name, values, observed.due, spec.stale_months):
             health.stale[name] = f"ends in {values.last}; {values.period(observed.due - 1)} is due"
-        recent = values.since(values.stop - _RECENT_PERIODS)
-        if holes := _periods(recent, np.isnan(recent.values) | ((recent.values <= 0) & (not series.signed))):
+        if holes := recent_periods(values, np.isnan(values.values) | flaws.not_positive(values.values, series, spec)):
             health.holes[name] = f"no usable value in {holes}"
-        growth = values.growth()
-        if not series.signed and (jumps := _periods(growth, np.abs(growth.values) > np.log(_UNIT_JUMP))):
-            health.jumps[name] = f"moves over {_UNIT_JUMP}-fold in {jumps}"
+        if (jumps := np.flatnonzero(flaws.in_other_units(values.values, series, spec))).size:
+            first, last = (values.period(values.start + int(one)) for one in jumps[[0, -1]])
+            health.jumps[name] = f"seems to be in other units from {first} to {last}"
     return health
 
 
@@ -60,7 +59,7 @@ def accounts_gap(nowcast: Nowcast) -> float:
     parts = [one.sign * accounts.share_of_gdp(name) for name, one in catalog.components.items() if name != INVENTORIES]
     change = vintage.series[catalog.headline.nominal_inventory_change, "Q"].values  # type: ignore[index]
     gap = sum(parts, change / accounts.nominal_gdp) - 1
-    return float(np.nanmax(np.abs(gap.values[-_RECENT_PERIODS:])))
+    return float(np.nanmax(np.abs(gap.values[-_SUMMED_QUARTERS:])))
 
 
 def contributions_gap(nowcast: Nowcast) -> float:
@@ -77,7 +76,3 @@ def due_next(calendar: Calendar, day: date) -> Iterator[tuple[date, str, str]]:
 
 def _label(series: Series) -> str:
     return series.series_id if series.frequency == "M" else f"{series.series_id} ({series.frequency})"
-
-
-def _periods(series: TimeSeries, marked: np.ndarray) -> str:
-    return listed(str(series.period(series.start + position)) for position in np.flatnonzero(marked).tolist())
