@@ -5,7 +5,7 @@ from datetime import date
 
 import pandas as pd
 import pytest
-from dagster import AssetKey, DagsterRunStatus, build_sensor_context
+from dagster import AssetKey, DagsterRunStatus
 
 from gdpnow_assets.delivery import Delivery
 from gdpnow_assets.errors import GdpnowError
@@ -15,9 +15,9 @@ from gdpnow_assets.operations.shock_studies import stored_study
 from gdpnow_assets.orchestration import launch, sensors
 from gdpnow_assets.orchestration.instance import open_instance
 from gdpnow_assets.orchestration.registry import definitions
-from gdpnow_assets.orchestration.resources import HomeResource
 from gdpnow_assets.sources.simulated import LAST_DAY
 from gdpnow_assets.store import Store
+from gdpnow_assets_tests.orchestration.sensing import tick
 
 HEADLINE = AssetKey("gdp_nowcast")
 
@@ -31,14 +31,6 @@ def revise(store, series_id, known_on, factor):
         "known_on": pd.Timestamp(known_on),
     }
     store.add(Delivery("simulated", pd.DataFrame([row | {"value": latest.values[-1] * factor}])))
-
-
-def tick(sensor, instance, home, cursor=None):
-    resources = {"home": HomeResource(root=str(home.root))}
-    with build_sensor_context(
-        instance=instance, cursor=cursor, resources=resources, definitions=definitions
-    ) as context:
-        return sensor.evaluate_tick(context)
 
 
 def rows_shown(instance, series_id):

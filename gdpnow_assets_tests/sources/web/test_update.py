@@ -2,14 +2,22 @@
 
 import json
 import logging
+from dataclasses import replace
+from datetime import date
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.operations.fetching import fetch
+from gdpnow_assets.orchestration.instance import open_instance
+from gdpnow_assets.orchestration.launch import materialize_vintage, run_job
+from gdpnow_assets.orchestration.sensors import new_data
 from gdpnow_assets.sources.simulated import LAST_DAY
 from gdpnow_assets.store import Store
+from gdpnow_assets_tests.orchestration.sensing import tick
 from gdpnow_assets_tests.sources.web.alfred_service import KEY
 from gdpnow_assets_tests.sources.web.samples import whole_source
 from gdpnow_assets_tests.sources.web.services import cut_off, status
@@ -45,7 +53,7 @@ def test_update_goes_from_an_empty_store_to_a_nowcast(
     nowcast = json.loads(out)
     assert nowcast["fetched"]["failed"] == {}
     assert (nowcast["vintage"], nowcast["quarter"], len(nowcast["components"])) == (str(LAST_DAY), "2026Q3", 13)
-    assert sum(one["contribution"] for one in nowcast["components"].values()) == pytest.approx(nowcast["gdp"], abs=0.05)
+    assert sum(one["contribution"] for one in nowcast["components"].values()) == pytest.approx(nowcast["gdp"], abs=1e-6)
 
     store = Store(home.database)
     ours, truth = store.history().as_of(LAST_DAY).series, simulated_history.as_of(LAST_DAY).series
@@ -75,3 +83,29 @@ def test_update_goes_from_an_empty_store_to_a_nowcast(
         "UNION SELECT facts FROM results"
     )
     assert KEY not in "".join([out, err, again, second_err, caplog.text, *texts["value"]])
+
+
+def test_a_release_makes_the_sensor_materialize_one_new_vintage(services, economy, home, monkeypatch):
+    rows, store = economy.delivery.observations, Store(home.database)
+    eve, release_day = date(2026, 10, 26), date(2026, 10, 27)  # of the advance trade report
+    store.add(replace(economy.delivery, observations=rows[rows["known_on"] <= pd.Timestamp(eve)]))
+    source = "census_advance_trade"
+    monkeypatch.setattr("gdpnow_assets.orchestration.jobs.fetch", partial(fetch, sources=[source]))
+    monkeypatch.setattr("gdpnow_assets.orchestration.sensors.today", lambda: services.today)
+    services.publish(rows[rows["series_id"].str.startswith("ADV_")])
+
+    with open_instance(home) as instance:
+
+        def fetch_and_sense(day, cursor):
+            services.today = day
+            run_job(instance, home, "fetch", {})
+            return tick(new_data, instance, home, cursor)
+
+        before = fetch_and_sense(eve, None)
+        assert not fetch_and_sense(eve, before.cursor).run_requests
+        after = fetch_and_sense(release_day, before.cursor)
+        assert [request.partition_key for request in after.run_requests] == [str(release_day)]
+        materialize_vintage(instance, home, release_day)
+        assert not fetch_and_sense(release_day, after.cursor).run_requests
+    read = store.query("SELECT vintage, last_period FROM lineage WHERE series_id = 'ADV_IMP_CAPITAL_SA'")
+    assert read.to_numpy().tolist() == [[pd.Timestamp(release_day), pd.Timestamp("2026-09-01")]]
