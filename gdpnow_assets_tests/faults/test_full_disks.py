@@ -8,7 +8,7 @@ import pytest
 from gdpnow_assets.home import Home
 from gdpnow_assets.operations.importing import import_file
 from gdpnow_assets.operations.nowcasting import compute, save
-from gdpnow_assets.orchestration.launch import nowcast
+from gdpnow_assets.orchestration.instance import open_instance
 from gdpnow_assets.sources.simulated import LAST_DAY
 from gdpnow_assets_tests.faults.contents import observations, row_counts, write_series
 from gdpnow_assets_tests.faults.mishaps import complaint, run
@@ -40,11 +40,12 @@ def test_a_store_that_does_not_fit_is_not_left_half_made(store, tmp_path):
     assert list(store.path.parent.iterdir()) == []
 
 
-def test_a_disk_that_fills_under_dagster_is_named_and_a_rerun_gives_the_same_nowcast(economy_store):
+def test_a_disk_that_fills_under_dagster_is_named_and_spoils_neither_its_records_nor_the_store(economy_store):
     outcome = run("nowcast", mishap="after('gdpnow_assets.store:Store.save', fill_disk)")
     assert "cannot write Dagster's records" in complaint(outcome)
-    [stored] = economy_store.query("SELECT gdp FROM nowcasts")["gdp"]
-    assert nowcast(Home.locate())["gdp"] == stored
+    assert economy_store.query("FROM nowcasts")["gdp"].tolist() == [compute(economy_store, LAST_DAY).growth.gdp]
+    with open_instance(Home.locate()) as instance:
+        assert [one.is_failure for one in instance.get_runs()] == [True]
 
 
 def test_a_backtest_that_does_not_fit_stores_nothing(economy_store):
