@@ -33,6 +33,14 @@ DATA = ("monthly", "nipa-2017")
 VINTAGE = date(2017, 7, 27)
 PEERS_FROM = "1985-01"
 GDPNOW = [sys.executable, "-c", "from gdpnow_assets.cli import main; main()"]
+# A process's peak memory starts at its parent's, so a small one starts the command and reports on it.
+METER = [
+    sys.executable,
+    "-c",
+    "import resource, subprocess, sys; status = subprocess.call(sys.argv[1:]); "
+    "used = resource.getrusage(resource.RUSAGE_CHILDREN); "
+    "print(used.ru_utime + used.ru_stime, used.ru_maxrss, file=sys.stderr); sys.exit(status)",
+]
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 MEGABYTE = 1e6
 FLAT = 1.25  # the most that peak memory may grow with ten times the vintages
@@ -52,7 +60,8 @@ class Row(NamedTuple):
 
 class Run(NamedTuple):
     seconds: float
-    peak_bytes: int
+    cpu_seconds: float
+    peak_bytes: float
     vintages: int
 
 
@@ -77,16 +86,14 @@ def median_seconds(work: Callable[[], Any], repeats: int, clock: Clock = time.pe
 def backtest_command(home: Home, first: str, last: str, workers: int) -> Run:
     """From the command's start to its exit, on every release day and with all six models."""
     arguments = ["backtest", "--from", first, "--to", last, "--workers", str(workers), "--json"]
-    output, start = home.root / "backtest.json", time.perf_counter()
-    with output.open("w") as file:
-        environment = os.environ | {HOME_VARIABLE: str(home.root)}
-        process = subprocess.Popen([*GDPNOW, *arguments], env=environment, stdout=file, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-    seconds = time.perf_counter() - start
-    if status:
-        raise GdpnowError(f"gdpnow {' '.join(arguments)} failed")
-    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return Run(seconds, peak, json.loads(output.read_text())["computed"])
+    command, environment = [*METER, *GDPNOW, *arguments], os.environ | {HOME_VARIABLE: str(home.root)}
+    seconds, run = timed(lambda: subprocess.run(command, env=environment, capture_output=True, text=True, check=False))
+    if run.returncode:
+        raise GdpnowError(f"gdpnow {' '.join(arguments)} failed: {run.stderr[-500:]}")
+    cpu_seconds, peak = map(float, run.stderr.split()[-2:])
+    return Run(
+        seconds, cpu_seconds, peak * (1 if sys.platform == "darwin" else 1024), json.loads(run.stdout)["computed"]
+    )
 
 
 def machine(bench: Bench) -> None:
@@ -101,9 +108,9 @@ def vintage(bench: Bench) -> None:
     ours = median_seconds(lambda: Model().run(data), 9, CPU)
     values = Model().run(data).values
     series = [one.to_pandas() for one in values[keys.FACTOR_PANEL].series.values()]
-    panel = pd.concat(series, axis=1).sort_index().add_prefix("series_")
     gdp = values[keys.ACCOUNTS].real_gdp.growth().to_pandas()
-    panel["gdp"] = gdp.set_axis(gdp.index.asfreq("M", "end"))
+    columns = {f"series_{position}": one for position, one in enumerate(series)}
+    panel = pd.DataFrame(columns | {"gdp": gdp.set_axis(gdp.index.asfreq("M", "end"))})
     panel.loc[PEERS_FROM:].to_csv(path := bench.scratch / "panel.csv")
 
     rows = []
@@ -149,9 +156,9 @@ def workers(bench: Bench) -> None:
 
 
 def scale(bench: Bench) -> None:
-    few, many = (backtest_command(bench.home(*DATA), first, "2016Q4", 1) for first in ("2016Q3", "2012Q1"))
-    tenfold = 10 * (many.seconds / many.vintages) / (few.seconds / few.vintages)
-    times = f"{few.vintages} in {few.seconds:.1f} s; {many.vintages} in {many.seconds:.1f} s"
+    few, many = (backtest_command(bench.home(*DATA), first, "2016Q4", 1) for first in ("2016Q4", "2014Q3"))
+    tenfold = 10 * (many.cpu_seconds / many.vintages) / (few.cpu_seconds / few.vintages)
+    times = f"{few.vintages} in {few.cpu_seconds:.1f} s; {many.vintages} in {many.cpu_seconds:.1f} s"
     peaks = " and ".join(f"{run.peak_bytes / MEGABYTE:.0f}" for run in (few, many))
     growth, small = many.peak_bytes / few.peak_bytes, many.peak_bytes < 2000 * MEGABYTE
     show(
@@ -168,36 +175,44 @@ def dagster(bench: Bench) -> None:
     from gdpnow_assets.orchestration.launch import materialize_vintage
     from gdpnow_assets.orchestration.partitions import VINTAGES
 
-    specs = [dg.AssetSpec(key) for key in model_steps.keys]
+    def empty_run(instance: dg.DagsterInstance, *, dependencies: bool = False) -> Callable[[], object]:
+        specs = [dg.AssetSpec(one.key, deps=one.deps if dependencies else ()) for one in model_steps.specs]
 
-    @dg.multi_asset(specs=specs, partitions_def=VINTAGES)
-    def empty() -> Iterator[dg.MaterializeResult]:
-        yield from (dg.MaterializeResult(asset_key=spec.key) for spec in specs)
+        @dg.multi_asset(specs=specs, partitions_def=VINTAGES)
+        def empty() -> Iterator[dg.MaterializeResult]:
+            yield from (dg.MaterializeResult(asset_key=spec.key) for spec in specs)
 
-    job = dg.Definitions(assets=[empty], jobs=[dg.define_asset_job("nothing")]).resolve_job_def("nothing")
-    quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
-    run_empty = partial(job.execute_in_process, quiet, partition_key=VINTAGE.isoformat())
+        job = dg.Definitions(assets=[empty], jobs=[dg.define_asset_job("nothing", [empty])]).resolve_job_def("nothing")
+        quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+        return partial(job.execute_in_process, quiet, instance, partition_key=VINTAGE.isoformat())
 
     home, data = bench.home(*DATA), bench.store(*DATA).history().as_of(VINTAGE)
     model = median_seconds(lambda: Model().run(data), 3)
-    with open_instance(home) as instance:
-        ours = median_seconds(lambda: materialize_vintage(instance, home, VINTAGE), 3)
-    with open_instance(bench.home(*DATA)) as instance:
-        baselines = {"our instance settings": median_seconds(lambda: run_empty(instance=instance), 3)}
-    (stock := bench.scratch / "stock").mkdir(exist_ok=True)
-    (stock / "dagster.yaml").write_text("telemetry:\n  enabled: false\n")
-    with dg.DagsterInstance.from_config(str(stock)) as instance:
-        baselines["Dagster's stock settings"] = median_seconds(lambda: run_empty(instance=instance), 3)
+    (folder := bench.scratch / "stock").mkdir(exist_ok=True)
+    (folder / "dagster.yaml").write_text("telemetry:\n  enabled: false\n")
+    with (
+        open_instance(home) as own,
+        open_instance(bench.home(*DATA)) as alike,
+        dg.DagsterInstance.from_config(str(folder)) as stock,
+    ):
+        baselines = {
+            "on our instance settings": empty_run(alike),
+            "with the same dependencies, on our instance settings": empty_run(alike, dependencies=True),
+            "on Dagster's stock settings": empty_run(stock),
+        }
+        runs = [lambda: materialize_vintage(own, home, VINTAGE), *baselines.values()]
+        # Taking turns, so that a change in the machine's load falls on all alike.
+        ours, *theirs = map(min, zip(*([timed(run)[0] for run in runs] for _ in range(3)), strict=True))
     show(
         *(
             Row(
-                f"One vintage through Dagster, against {len(specs)} empty assets on {settings}",
+                f"One vintage through Dagster, against {len(model_steps.keys)} empty assets {how}",
                 f"{ours:.2f} s, of which the model {model:.2f} s; empty {seconds:.2f} s",
                 f"{(ours - model) / seconds:.2f} times",
                 "at most 1.3",
                 ours <= 1.3 * seconds + model,
             )
-            for settings, seconds in baselines.items()
+            for how, seconds in zip(baselines, theirs, strict=True)
         )
     )
 
