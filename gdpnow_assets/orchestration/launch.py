@@ -2,6 +2,7 @@
 
 import io
 import os
+import signal
 import socket
 import sys
 import warnings
@@ -137,5 +138,7 @@ def serve(home: Home, port: int) -> NoReturn:
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
     environment = os.environ | {HOME_VARIABLE: str(home.root), "DAGSTER_HOME": str(home.dagster), "PATH": path}
     arguments = ["dev", "--module-name", "gdpnow_assets.definitions", "--host", _LOOPBACK, "--port", str(port)]
+    # A script's background job ignores Ctrl-C, and Dagster would then ignore `kill` as well.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     os.chdir(home.dagster)
     os.execve(sys.executable, [sys.executable, "-m", "dagster", *arguments], environment)

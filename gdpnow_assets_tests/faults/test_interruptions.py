@@ -1,9 +1,12 @@
 """Ctrl-C, and a reader that stops reading."""
 
 import os
+import signal
 
 import pytest
 
+from gdpnow_assets.home import Home
+from gdpnow_assets.orchestration.launch import serve
 from gdpnow_assets_tests.faults.contents import observations, row_counts, write_series
 from gdpnow_assets_tests.faults.mishaps import complaint, run
 
@@ -36,3 +39,16 @@ def test_a_closed_pipe_is_named(options):
     os.close(reader)
     with os.fdopen(writer) as pipe:
         assert "closed the pipe" in complaint(run("status", *options, stdout=pipe))
+
+
+def test_the_ui_can_be_stopped_even_when_a_script_started_it_in_the_background(monkeypatch, tmp_path):
+    """Dagster answers SIGTERM with whatever handler it finds for SIGINT, so it must not find that ignored."""
+    inherited = []
+    monkeypatch.setattr(os, "execve", lambda *arguments: inherited.append(signal.getsignal(signal.SIGINT)))
+    monkeypatch.chdir(tmp_path)
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        serve(Home.locate().demo, port=0)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert inherited == [signal.SIG_DFL]
