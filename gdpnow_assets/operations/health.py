@@ -45,6 +45,8 @@ def check_data(vintage: Vintage) -> Health:
             continue
         if staleness(name, values, observed.due, spec.stale_months):
             health.stale[name] = f"ends in {values.last}; {values.period(observed.due - 1)} is due"
+        elif repeats := recent_periods(values, flaws.frozen(values.values, series, spec)):
+            health.stale[name] = f"repeats one value in {repeats}"
         if holes := recent_periods(values, np.isnan(values.values) | flaws.not_positive(values.values, series, spec)):
             health.holes[name] = f"no usable value in {holes}"
         if (jumps := np.flatnonzero(flaws.in_other_units(values.values, series, spec))).size:

@@ -83,7 +83,7 @@ def backtest_results(
     failed = {f"{one.quarter} as of {one.vintage}": error for one, error in backtest.failed.items()}
     for vintage, error in failed.items():
         context.log.warning(f"{vintage} failed: {error}")
-    run = {"computed": backtest.computed, "failed": failed, "notes": list(backtest.notes)}
+    run: dict[str, Any] = {"computed": backtest.computed, "failed": failed, "notes": list(backtest.notes)}
     described = _describe(home.store)
     yield MaterializeResult(asset_key=FORECASTS, metadata=described[FORECASTS] | run)
     yield MaterializeResult(asset_key=SCORES, metadata=described[SCORES])

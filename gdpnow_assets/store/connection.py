@@ -18,6 +18,7 @@ from gdpnow_assets.errors import StoreError
 FORMAT_VERSION = 1
 WAIT_VARIABLE = "GDPNOW_LOCK_WAIT"
 _DEFAULT_WAIT_SECONDS = 60.0
+_LOCKED = re.compile(r"could not set lock|another process|already (open|attached)|different configuration", re.I)
 
 Connection = duckdb.DuckDBPyConnection
 _FILE_FAULTS = (
@@ -86,9 +87,10 @@ def _open(path: Path, *, read_only: bool) -> Connection:
     deadline = time.monotonic() + patience
     while True:
         try:
-            return duckdb.connect(str(path), read_only=read_only)
-        except (duckdb.IOException, duckdb.ConnectionException, duckdb.BinderException) as error:
-            if not re.search(r"lock|another process|already open|different configuration", str(error), re.I):
+            # Without the prefix, DuckDB would download an extension to open a file of another kind.
+            return duckdb.connect(f"duckdb:{path}", read_only=read_only)
+        except duckdb.Error as error:
+            if not _LOCKED.search(str(error)):
                 raise
             if time.monotonic() >= deadline:
                 holder = re.search(r"\(PID \d+\)", str(error))

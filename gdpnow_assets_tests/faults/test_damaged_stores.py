@@ -1,6 +1,8 @@
 """A file that is not a sound store of this format is refused, and not a byte of it changes."""
 
 import shutil
+import sqlite3
+from contextlib import closing
 
 import duckdb
 import pytest
@@ -42,6 +44,12 @@ def another_programs(path):
     execute(path, "CREATE TABLE sales AS SELECT 1 AS amount")
 
 
+def an_sqlite_file(path):
+    path.unlink()
+    with closing(sqlite3.connect(path)) as db:
+        db.execute("CREATE TABLE sales (amount)")
+
+
 def newer_format(path):
     execute(path, f"UPDATE meta SET value = '{FORMAT_VERSION + 1}' WHERE key = 'format_version'")
 
@@ -53,6 +61,7 @@ DAMAGE = {
     "cut in its header": (lambda path: path.write_bytes(path.read_bytes()[:100]), "damaged"),
     "one flipped bit": (flip_a_data_block, "damaged"),
     "another program's": (another_programs, "not a gdpnow store"),
+    "an SQLite file": (an_sqlite_file, "not a store"),
     "a newer format": (newer_format, f"format version {FORMAT_VERSION + 1}.*Upgrade"),
 }
 

@@ -14,6 +14,7 @@ STAND_INS = {
     "for another machine": ("\x7fELF", 0o755),
     "crashing": ("#!/bin/sh\nkill -KILL $$\n", 0o755),
     "writing nothing": ("#!/bin/sh\n", 0o755),
+    "stopping short": ("#!/bin/sh\nprintf 'date d11\\n-- --\\n202001 1\\n' > series.d11\n", 0o755),
 }
 
 

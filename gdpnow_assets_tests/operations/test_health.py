@@ -30,6 +30,7 @@ def faults(vintage):
         (lambda values: values, {}),
         (lambda values: values[:-1], {}),
         (lambda values: values[:-2], {"stale": ["PAYEMS"]}),
+        (lambda values: [*values[:-6], *[values[-7]] * 6], {"stale": ["PAYEMS"]}),
         (lambda values: [], {"missing": ["PAYEMS"]}),
         (lambda values: [*values[:-3], np.nan, *values[-2:]], {"holes": ["PAYEMS"]}),
         (lambda values: [*values[:-40], *values[-40:] / 1000], {"jumps": ["PAYEMS"]}),
