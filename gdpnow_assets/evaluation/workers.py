@@ -7,11 +7,13 @@ import pickle
 import signal
 import tempfile
 import threading
-from collections.abc import Generator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from collections import deque
+from collections.abc import Generator, Mapping, Sequence
+from concurrent.futures import Future, ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import pairwise
 from pathlib import Path
 
 from gdpnow_assets.errors import GdpnowError
@@ -55,23 +57,42 @@ def run_locally(job: Job, occasions: Sequence[Occasion], workers: int | None) ->
     """Batches as they finish. Without `workers`, on as many cores as the work repays."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     workers = workers or max(min(cores, len(occasions) // _VINTAGES_WORTH_A_PROCESS), 1)
-    batches = split(occasions, workers)
-    if workers == 1 or len(batches) == 1:
-        yield from map(job.forecaster.run, batches)
+    workers = min(workers, math.ceil(len(occasions) / _SHORTEST_BATCH))
+    if workers <= 1:
+        yield from map(job.forecaster.run, split(occasions, 1))
         return
+    bounds = [len(occasions) * lane // workers for lane in range(workers + 1)]
     with tempfile.TemporaryDirectory() as folder:
         # Sent as an argument, the job would fill a pipe, and each worker would wait for the last one to start.
         path = Path(folder, "job.pickle")
         path.write_bytes(pickle.dumps(job))
         # Forking is unsafe once DuckDB has started its threads.
-        pool = ProcessPoolExecutor(min(workers, len(batches)), multiprocessing.get_context("spawn"), _start, (path,))
+        start_pool = partial(ProcessPoolExecutor, 1, multiprocessing.get_context("spawn"), _start, (path,))
+        lanes = {start_pool(): deque(split(occasions[start:stop], 2)) for start, stop in pairwise(bounds)}
         try:
-            for future in as_completed(pool.submit(_run, batch) for batch in batches):
-                yield future.result()
+            yield from _drain(lanes)
         except BrokenProcessPool:
             raise GdpnowError(f"a worker process died, perhaps for want of memory. {RESUME}") from None
         finally:
-            pool.shutdown(cancel_futures=True)
+            for pool in lanes:
+                pool.shutdown(cancel_futures=True)
+
+
+def _drain(lanes: Mapping[ProcessPoolExecutor, deque[Sequence[Occasion]]]) -> Generator[Batch]:
+    """Each process has its own stretch of history, where it reuses the most, and then helps with the longest."""
+    running: dict[Future[Batch], ProcessPoolExecutor] = {}
+
+    def feed(pool: ProcessPoolExecutor) -> None:
+        if lane := lanes[pool] or max(lanes.values(), key=len):
+            running[pool.submit(_run, lane.popleft() if lanes[pool] else lane.pop())] = pool
+
+    for pool in lanes:
+        feed(pool)
+    while running:
+        finished = next(as_completed(running))
+        batch = finished.result()
+        feed(running.pop(finished))
+        yield batch
 
 
 _job: Job
