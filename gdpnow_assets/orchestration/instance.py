@@ -15,6 +15,7 @@ from gdpnow_assets.errors import StoreError
 from gdpnow_assets.home import Home
 from gdpnow_assets.orchestration.raw_assets import changed_series
 from gdpnow_assets.store import Store
+from gdpnow_assets.writing import write_whole
 
 _OWNER_TAG = "gdpnow/owner"
 _UNFINISHED = [DagsterRunStatus.NOT_STARTED, DagsterRunStatus.STARTING, DagsterRunStatus.STARTED]
@@ -37,10 +38,8 @@ def _prepared(home: Home) -> DagsterInstance:
     home.dagster.mkdir(parents=True, exist_ok=True)
     # Two processes that create Dagster's tables at once collide.
     with FileLock(home.dagster / "setup.lock"):
-        settings, draft = home.dagster / "dagster.yaml", home.dagster / "dagster.yaml.new"
-        if not settings.exists():
-            draft.write_bytes(files(__package__).joinpath("dagster.yaml").read_bytes())
-            draft.replace(settings)
+        if not (settings := home.dagster / "dagster.yaml").exists():
+            write_whole(settings, files(__package__).joinpath("dagster.yaml").read_bytes())
         with _dagster_home(home):
             instance = DagsterInstance.from_config(str(home.dagster))
         _fail_abandoned_runs(instance, home)

@@ -1,8 +1,6 @@
 """The Philadelphia Fed's surveys of forecasters, kept as workbooks for `gdpnow shocks`."""
 
-import tempfile
 from collections.abc import Iterator
-from pathlib import Path
 from typing import NamedTuple
 
 from gdpnow_assets.errors import InputError
@@ -10,6 +8,7 @@ from gdpnow_assets.sources.files.grid import grids_of
 from gdpnow_assets.sources.web.failures import DownloadError
 from gdpnow_assets.sources.web.published import download_if_changed
 from gdpnow_assets.sources.web.source import Batch, Job, Source
+from gdpnow_assets.writing import write_whole
 
 _SERVICE = "philadelphia_fed"
 _SPF = "survey-of-professional-forecasters/data-files/files"
@@ -42,7 +41,7 @@ def _download(job: Job) -> Iterator[Batch]:
             content, mark = download_if_changed(job, _SERVICE, workbook.path, mark)
             if content:
                 _count_surveys(workbook, content)
-                _replace(target, content)
+                write_whole(target, content)
         except (DownloadError, InputError) as error:
             yield Batch(fault=f"{workbook.name}: {error}")
         else:
@@ -63,18 +62,6 @@ def _count_surveys(workbook: Workbook, content: bytes) -> int:
             if count := sum(isinstance(row[column], int | float) for row in grid.rows):
                 return count
     raise DownloadError(f"the workbook has no forecasts under {workbook.column}")
-
-
-def _replace(target: Path, content: bytes) -> None:
-    """Written aside and renamed, so that a reader sees the old workbook or the new one."""
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".new-") as folder:
-            draft = Path(folder, target.name)
-            draft.write_bytes(content)
-            draft.replace(target)
-    except OSError as error:
-        raise DownloadError(f"cannot write {target}: {error.strerror}") from None
 
 
 SOURCE = Source(_SERVICE, _download, _check)
