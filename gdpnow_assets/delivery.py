@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 FREQUENCIES = ("D", "W", "M", "Q", "A")
+MONTHS_IN_PERIOD = {"M": 1, "Q": 3, "A": 12}
 
 OBSERVATION_COLUMNS = ("series_id", "frequency", "period", "known_on", "value")
 RELEASE_DATE_COLUMNS = ("release", "date", "period")
@@ -46,3 +47,9 @@ class Delivery:
     forecasts: pd.DataFrame = field(default_factory=lambda: _empty(FORECAST_COLUMNS))
     units: Mapping[SeriesKey, str] = field(default_factory=dict)
     skipped: tuple[str, ...] = ()
+
+    @property
+    def series(self) -> list[SeriesKey]:
+        """Those that it has observations of, in order of appearance."""
+        pairs = self.observations[list(SeriesKey._fields)].drop_duplicates()
+        return [SeriesKey(*pair) for pair in pairs.to_numpy()]

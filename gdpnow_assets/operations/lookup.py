@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.delivery import FREQUENCIES, SeriesKey
+from gdpnow_assets.delivery import FREQUENCIES, MONTHS_IN_PERIOD, SeriesKey
 from gdpnow_assets.errors import InputError, MissingDataError
 from gdpnow_assets.model.accounts import HOW_TO_GET_DATA
 from gdpnow_assets.model.nowcast import Model
@@ -17,7 +17,6 @@ from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import RELEASE_CYCLE
 from gdpnow_assets.timeseries import TimeSeries, dates_of
 
-_MONTHS_IN_PERIOD = {"M": 1, "Q": 3, "A": 12}
 _WEEK = np.timedelta64(7, "D")
 
 
@@ -63,9 +62,9 @@ def _raw(store: Store, key: SeriesKey, day: date) -> pd.Series:
 
 def _unpublished(frequency: str, day: date) -> np.datetime64:
     """Outside the catalog there is no calendar: a period counts as out at the end of the month after it."""
-    if frequency not in _MONTHS_IN_PERIOD:
+    if frequency not in MONTHS_IN_PERIOD:
         return np.datetime64(day) - (_WEEK if frequency == "W" else 0)
-    months = _MONTHS_IN_PERIOD[frequency]
+    months = MONTHS_IN_PERIOD[frequency]
     whole_months = (np.datetime64(day) + 1).astype("datetime64[M]").astype(int) - 1
     return np.datetime64(int(whole_months // months * months), "M").astype("datetime64[D]")
 

@@ -7,8 +7,9 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from gdpnow_assets.sources.files.cells import is_missing, key_of, numbers_in, text_of
+from gdpnow_assets.sources.files.cells import is_missing, numbers_in, text_of
 from gdpnow_assets.sources.files.grid import Cell, Grid
+from gdpnow_assets.sources.files.headings import name_of
 from gdpnow_assets.sources.files.periods import Stamp, periods_in
 
 _TITLE_ROWS = 50
@@ -32,7 +33,7 @@ class Sheet:
     @classmethod
     def find(cls, grid: Grid, is_header: Callable[[Collection[str]], bool]) -> Self | None:
         for header, cells in enumerate(grid.rows[:_TITLE_ROWS]):
-            keys = [compact(cell) for cell in cells]
+            keys = [name_of(cell) for cell in cells]
             if not is_header(keys):
                 continue
             if repeated := [cell for cell, key in zip(cells, keys, strict=True) if key and keys.count(key) > 1]:
@@ -69,10 +70,6 @@ class Sheet:
         for row, column in np.argwhere(wrong.to_numpy())[:1]:
             cell = self.grid.rows[self.rows[row]][self.columns[wrong.columns[column]]]
             raise self.grid.error(self.rows[row], f"{text_of(cell)!r} {problem}.")
-
-
-def compact(cell: Cell) -> str:
-    return key_of(cell).replace(" ", "")
 
 
 def _is_aside(row: list[Cell]) -> bool:

@@ -14,9 +14,10 @@ import pandas as pd
 
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.shocks.panel import Panel, Survey, growth_path, half_year_growth
-from gdpnow_assets.shocks.readers.sheet import Sheet, compact
+from gdpnow_assets.shocks.readers.sheet import Sheet
 from gdpnow_assets.sources.files.cells import text_of
 from gdpnow_assets.sources.files.grid import Cell
+from gdpnow_assets.sources.files.headings import name_of
 from gdpnow_assets.sources.files.periods import Stamp, is_period, is_serial, parse_period, periods_in
 
 _SURVEY = ("survey", "surveydate", "surveymonth", "forecastdate", "issue", "vintage", "date")
@@ -156,4 +157,4 @@ def _bad_target(sheet: Sheet, row: int, cell: Cell) -> InputError:
 
 
 def _is_long_run(cell: Cell) -> bool:
-    return compact(cell) in _LONG_RUN or bool(_YEAR_RANGE.fullmatch(text_of(cell)))
+    return name_of(cell) in _LONG_RUN or bool(_YEAR_RANGE.fullmatch(text_of(cell)))

@@ -9,6 +9,7 @@ import pandas as pd
 
 from gdpnow_assets.delivery import (
     FORECAST_COLUMNS,
+    MONTHS_IN_PERIOD,
     OBSERVATION_COLUMNS,
     RELEASE_DATE_COLUMNS,
     Delivery,
@@ -19,7 +20,6 @@ from gdpnow_assets.sources.files.periods import infer_frequency
 from gdpnow_assets.sources.files.units import scale_of
 
 DAY = "datetime64[us]"
-_MONTHS_IN = {"M": 1, "Q": 3, "A": 12}
 _DATE_COLUMNS = {"period", "known_on", "date", "vintage", "quarter"}
 
 
@@ -130,7 +130,7 @@ def _frequencies(source: str, frame: pd.DataFrame) -> pd.Series:
 def _period_starts(frame: pd.DataFrame) -> np.ndarray:
     days = frame["period"].to_numpy(copy=True)
     months = days.astype("datetime64[M]").astype(int)
-    for frequency, length in _MONTHS_IN.items():
+    for frequency, length in MONTHS_IN_PERIOD.items():
         chosen = (frame["frequency"] == frequency).to_numpy()
         days[chosen] = (months[chosen] // length * length).astype("datetime64[M]")
     return days

@@ -29,6 +29,11 @@ def text_of(cell: Cell) -> str:
     return " ".join(str(cell).split())
 
 
+def words_of(row: Iterable[Cell]) -> str:
+    """A row's cells as one line of text."""
+    return " ".join(text_of(cell) for cell in row if cell is not None)
+
+
 def key_of(cell: Cell) -> str:
     """A heading reduced for comparison: `Series ID` and `series_id` are both `series id`."""
     return " ".join(re.findall(r"[^\W_]+", text_of(cell).lower()))

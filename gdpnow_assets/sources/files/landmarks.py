@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from gdpnow_assets.delivery import Delivery
 from gdpnow_assets.sources.files.assembly import Figure, deliver
-from gdpnow_assets.sources.files.cells import is_number, key_of, numbers_in, text_of
+from gdpnow_assets.sources.files.cells import is_number, key_of, numbers_in, words_of
 from gdpnow_assets.sources.files.grid import Cell, Grid
 from gdpnow_assets.sources.files.periods import is_period, periods_in
 from gdpnow_assets.sources.files.units import scale_of
@@ -29,8 +29,7 @@ def find_header(grid: Grid, *headings: str) -> tuple[int, list[str]] | None:
 
 
 def title_lines(grid: Grid, header: int) -> list[str]:
-    lines = (" ".join(text_of(cell) for cell in row if cell is not None) for row in grid.rows[:header])
-    return list(filter(None, lines))
+    return list(filter(None, map(words_of, grid.rows[:header])))
 
 
 def data_rows(grid: Grid, header: int, date_column: int) -> list[int]:

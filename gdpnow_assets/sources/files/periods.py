@@ -10,6 +10,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
+from gdpnow_assets.delivery import MONTHS_IN_PERIOD
 from gdpnow_assets.sources.files.cells import key_of, text_of
 from gdpnow_assets.sources.files.grid import Cell, Grid
 
@@ -189,5 +190,5 @@ def infer_frequency(days: Iterable[date]) -> str | None:
 
 def period_start(day: date, frequency: str) -> date:
     """The first day of the month, quarter or year; a daily or weekly figure keeps its day."""
-    months = {"M": 1, "Q": 3, "A": 12}.get(frequency)
+    months = MONTHS_IN_PERIOD.get(frequency)
     return date(day.year, day.month - (day.month - 1) % months, 1) if months else day

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 
-from gdpnow_assets.delivery import Delivery, SeriesKey
+from gdpnow_assets.delivery import Delivery
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files import limits
 from gdpnow_assets.sources.files.assembly import merge
@@ -129,8 +129,7 @@ def _read_sheets(name: str, grids: list[Grid]) -> Delivery:
     key = listed_units(row for grid in grids if grid.name.lower() == "readme" for row in grid.rows)
     if not key:
         return delivery
-    series = delivery.observations[["series_id", "frequency"]].drop_duplicates().to_numpy()
-    listed = {SeriesKey(series_id, frequency): key[series_id] for series_id, frequency in series if series_id in key}
+    listed = {one: key[one.series_id] for one in delivery.series if one.series_id in key}
     return replace(delivery, units=listed | dict(delivery.units))
 
 

@@ -8,7 +8,7 @@ from datetime import date
 from gdpnow_assets.delivery import Delivery
 from gdpnow_assets.sources.files.alfred import as_revisions
 from gdpnow_assets.sources.files.assembly import Figure, deliver
-from gdpnow_assets.sources.files.cells import is_missing, is_number, numbers_in, text_of
+from gdpnow_assets.sources.files.cells import is_missing, is_number, numbers_in, text_of, words_of
 from gdpnow_assets.sources.files.grid import Grid
 from gdpnow_assets.sources.files.headings import is_remark, name_of, role_of
 from gdpnow_assets.sources.files.layout import Layout, locate_table
@@ -54,7 +54,7 @@ def _asides(layout: Layout) -> list[str]:
     if not layout.asides:
         return []
     first = layout.asides[0]
-    words = " ".join(text_of(cell) for cell in layout.grid.rows[first] if cell is not None)
+    words = words_of(layout.grid.rows[first])
     more = f", and {len(layout.asides) - 1} more without a date" if len(layout.asides) > 1 else ""
     return [f"line {first + 1} of {layout.grid.source} ({words[:60]!r}){more}: not data"]
 

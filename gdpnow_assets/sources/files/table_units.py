@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from gdpnow_assets.sources.files.cells import text_of
+from gdpnow_assets.sources.files.cells import text_of, words_of
 from gdpnow_assets.sources.files.grid import Cell, Row
 from gdpnow_assets.sources.files.headings import name_of
 from gdpnow_assets.sources.files.layout import Layout
@@ -49,11 +49,8 @@ def stated_units(layout: Layout, ids: Mapping[int, list[str]]) -> dict[str, str]
 
 
 def _table_units(layout: Layout, titles: list[Row]) -> str:
-    def words(row: Row) -> str:
-        return " ".join(text_of(cell) for cell in row if cell is not None)
-
-    asides = {line: words(layout.grid.rows[line]) for line in layout.asides}
-    statements = list(map(words, titles))
+    asides = {line: words_of(layout.grid.rows[line]) for line in layout.asides}
+    statements = list(map(words_of, titles))
     statements += [text for line, text in asides.items() if line < layout.body[0] or _UNITS_NOTE.search(text)]
     scaled = {scale: text for text in statements for scale in scales_in(text)}
     if len(scaled) > 1:

@@ -1,11 +1,11 @@
 """Files that an agency overwrites at a fixed address, downloaded only when they have changed."""
 
 import hashlib
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from pathlib import PurePosixPath
 
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.delivery import Delivery, SeriesKey
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files import read_bytes
 from gdpnow_assets.sources.web.failures import DownloadError, SourceDown
@@ -43,10 +43,10 @@ class PublishedFiles:
         return Source(self.service, self.download, self.check)
 
     def download(self, job: Job) -> Iterator[Batch]:
-        wanted = sorted(f"{one.series_id} ({one.frequency})" for one in job.series)
+        wanted = sorted(_label(one.key) for one in job.series)
         absent, all_read = set(wanted), True
         for path in self.paths:
-            name = PurePosixPath(path).name
+            name = _file_name(path)
             job.progress(name)
             mark = job.marks.get(name, {})
             if mark.get("wanted") != wanted:  # the catalog has changed, so even the same file must be read again
@@ -61,8 +61,7 @@ class PublishedFiles:
                 yield Batch(fault=f"{name}: {error}")
                 continue
             if delivery:
-                keys = delivery.observations[["series_id", "frequency"]].drop_duplicates().to_numpy()
-                mark["absent"] = sorted({*wanted} - {f"{series_id} ({frequency})" for series_id, frequency in keys})
+                mark["absent"] = sorted({*wanted} - set(map(_label, delivery.series)))
             absent &= set(mark["absent"])
             yield Batch(delivery, {name: mark})
         if absent and all_read:
@@ -70,8 +69,17 @@ class PublishedFiles:
 
     def check(self, job: Job) -> str:
         path = self.paths[-1]
-        name = PurePosixPath(path).name
+        name = _file_name(path)
         return f"{name}: {summary(self._read(job, name, job.client.request(self.service, path).content))}"
 
     def _read(self, job: Job, name: str, content: bytes) -> Delivery:
         return select(read_bytes(name, self.trim(job, content)), job.series, self.origin)
+
+
+def _file_name(path: str) -> str:
+    """The last part of the path, or of its query."""
+    return re.split("[/=]", path)[-1]
+
+
+def _label(key: SeriesKey) -> str:
+    return f"{key.series_id} ({key.frequency})"
