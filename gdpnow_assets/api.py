@@ -24,9 +24,9 @@ from gdpnow_assets.operations.export import nowcast_history
 from gdpnow_assets.operations.export_files import write_history
 from gdpnow_assets.operations.importing import import_paths
 from gdpnow_assets.operations.lookup import look_up
-from gdpnow_assets.operations.scenario import run_scenario
+from gdpnow_assets.operations.scenario import scenario_of
 from gdpnow_assets.operations.shock_studies import run_study
-from gdpnow_assets.parsing import parse_quarter, parse_spec, parse_vintage, spec_on
+from gdpnow_assets.parsing import parse_spec, parse_vintage
 from gdpnow_assets.shocks import Options, ShockStudy
 from gdpnow_assets.store import Store
 
@@ -59,7 +59,7 @@ class GDPNow:
         """Download what is new: a row for each source. A failed one raises, once the others are stored."""
         report = fetching.fetch(self.home, list(sources) or None)
         if report.failed:
-            raise GdpnowError("\n".join(f"{one.source}: {one.error}" for one in report.failed))
+            raise GdpnowError(report.error)
         return pd.DataFrame(map(asdict, report.sources))
 
     def nowcast(
@@ -74,10 +74,7 @@ class GDPNow:
         """Materialize a range's release days through Dagster: for each, `materialized`, `unchanged` or its error."""
         from gdpnow_assets.orchestration.launch import backfill  # Dagster takes seconds to load
 
-        start, end = parse_vintage(first), parse_vintage(last)
-        if start > end:
-            raise InputError(f"the first day, {start}, is after the last, {end}")
-        outcome = backfill(self.home, start, end, None if spec is None else str(parse_spec(spec)), lambda text: None)
+        outcome = backfill(self.home, first, last, None if spec is None else str(parse_spec(spec)))
         states = {day: state for state in ("materialized", "unchanged") for day in outcome[state]} | outcome["failed"]
         return pd.Series(list(states.values()), pd.DatetimeIndex(list(states)), dtype=str).sort_index()
 
@@ -94,8 +91,7 @@ class GDPNow:
         self, *settings: str, as_of: Day | None = None, quarter: Quarter | None = None, spec: Day | None = None
     ) -> pd.DataFrame:
         """As `nowcast` with each `ID:PERIOD=VALUE` supposed, beside the baseline and the `change`."""
-        day, target = self._day(as_of), None if quarter is None else parse_quarter(quarter)
-        result = run_scenario(self.store.history(), day, settings, target, spec_on(parse_spec(spec), day)).to_dict()
+        result = scenario_of(self.store, settings, as_of, quarter, spec).to_dict()
         whole = {"growth": result["gdp"], "contribution": result["gdp"], "change": result["change"]}
         before = dict.fromkeys(("baseline_growth", "baseline_contribution"), result["baseline"])
         return _by_component(result, whole | before)
@@ -119,16 +115,11 @@ class GDPNow:
 
     def status(self, as_of: Day | None = None) -> pd.DataFrame:
         """A row for each fault of a series. `attrs` has the releases `due_next`."""
-        day, history = self._day(as_of), self.store.history()
-        vintage = history.as_of(day)
-        faults = asdict(health.check_data(vintage))
-        facts = {"vintage": day.isoformat(), "data": vintage.kind, "present": faults.pop("present")}
-        rows = [(name, fault, detail) for fault, found in faults.items() for name, detail in found.items()]
-        due = [
-            {"date": str(when), "release": title, "period": period}
-            for when, title, period in health.due_next(history.calendar, day)
-        ]
-        return _with_attrs(pd.DataFrame(rows, columns=["series", "fault", "detail"]), facts | {"due_next": due})
+        status = health.status_of(self.store, as_of).to_dict()
+        faults = ("missing", "stale", "holes", "jumps")
+        rows = [(name, fault, detail) for fault in faults for name, detail in status[fault].items()]
+        facts = {key: status[key] for key in ("vintage", "data", "present", "due_next")}
+        return _with_attrs(pd.DataFrame(rows, columns=["series", "fault", "detail"]), facts)
 
     def export(
         self,
@@ -140,8 +131,7 @@ class GDPNow:
         spec: Day | None = None,
     ) -> pd.DataFrame:
         """The materialized nowcasts, or with `compute` every release day's. Written to `output`, if given."""
-        start, end = (None if day is None else parse_vintage(day) for day in (first, last))
-        table = nowcast_history(self.store, start, end, parse_spec(spec), compute=compute)
+        table = nowcast_history(self.store, first, last, spec, compute=compute)
         if output is not None:
             write_history(table, Path(output).expanduser())
         return table
@@ -149,9 +139,9 @@ class GDPNow:
     def report(self, as_of: Day | None = None, *, output: str | Path | None = None, spec: Day | None = None) -> Path:
         """Write the HTML page, and say where."""
         from gdpnow_assets.report.content import gather
-        from gdpnow_assets.report.page import FILE_NAME, write_page  # loads matplotlib
+        from gdpnow_assets.report.page import write_page  # loads matplotlib
 
-        path = self.home.root / FILE_NAME if output is None else Path(output).expanduser()
+        path = self.home.report if output is None else Path(output).expanduser()
         write_page(gather(self.store, as_of, spec), path)
         return path
 

@@ -43,6 +43,10 @@ class Home:
         return self.root / "surveys"
 
     @property
+    def report(self) -> Path:
+        return self.root / "report.html"
+
+    @property
     def demo(self) -> "Home":
         """The simulated economy's home, apart from real data."""
         return Home(self.root / "demo")

@@ -33,6 +33,11 @@ def parse_vintage(text: str | date | None) -> date:
     return day
 
 
+def check_order(first: date, last: date) -> None:
+    if first > last:
+        raise InputError(f"the first day, {first}, is after the last, {last}")
+
+
 def parse_quarter(text: str | pd.Period) -> pd.Period:
     match = re.fullmatch(r"((?:19|20)\d\d)[-: ]?[qQ]([1-4])", str(text).strip())
     if not match:

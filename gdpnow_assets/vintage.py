@@ -11,6 +11,11 @@ from gdpnow_assets.delivery import SeriesKey
 from gdpnow_assets.timeseries import TimeSeries
 
 DataKind = Literal["real-time", "pseudo-real-time", "simulated"]
+DATA_KINDS: dict[str, str] = {
+    "real-time": "every series as it was known on that day",
+    "pseudo-real-time": "revised data, cut off by the release calendar",
+    "simulated": "not the US economy",
+}
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,11 @@
 """A backtest as tables for the terminal. The horse race comes last, where it cannot scroll away."""
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.cli.terminal import console, print_table, say
+from gdpnow_assets.cli.terminal import print_table, say
 from gdpnow_assets.evaluation.forecaster import FULL_MODEL, TITLES
 from gdpnow_assets.evaluation.result import Backtest
 from gdpnow_assets.evaluation.settings import settings
+from gdpnow_assets.vintage import DATA_KINDS
 
 _FAILURES_SHOWN = 10
 
@@ -62,9 +63,9 @@ def _print_footing(backtest: Backtest) -> None:
     rows, coverage, plan = backtest.forecasts, backtest.coverage, settings().bands
     span = f"{rows['quarter'].min()} to {rows['quarter'].max()}"
     scored = f"{rows['actual'].count()} of {len(rows)} forecasts of {span} scored"
-    console().print(f"{scored} against the {backtest.outcomes.against} estimate of GDP", style="bold", soft_wrap=True)
+    say(f"{scored} against the {backtest.outcomes.against} estimate of GDP", style="bold")
     if backtest.data == "simulated":
-        say("The data are simulated: not the US economy.")
+        say(f"The data are simulated: {DATA_KINDS[backtest.data]}.")
     else:
         say(f"The data are {backtest.data}: {rows['real_time_share'].mean():.0%} of the series are true vintages.")
     if coverage["forecasts"]:

@@ -19,18 +19,18 @@ SpecDate = Annotated[
 ]
 
 
-def console(*, stderr: bool = False) -> Console:
+def _console(*, stderr: bool = False) -> Console:
     """Markup is off, so that brackets in a user's text print as they are."""
     return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
 
 
-def say(text: str = "") -> None:
-    console().print(text, soft_wrap=True)
+def say(text: str = "", *, style: str | None = None) -> None:
+    _console().print(text, style=style, soft_wrap=True)
 
 
 def progress(text: str) -> None:
     """A word on work in hand, kept off standard output."""
-    console(stderr=True).print(text, style="dim", soft_wrap=True)
+    _console(stderr=True).print(text, style="dim", soft_wrap=True)
 
 
 def print_json(payload: Mapping[str, Any]) -> None:
@@ -44,7 +44,7 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], *, tex
         table.add_column(header, justify="left" if position < text_columns else "right", overflow="fold")
     for row in rows:
         table.add_row(*(_cell(value) for value in row))
-    console().print(table)
+    _console().print(table)
 
 
 def _cell(value: object) -> str:

@@ -13,7 +13,7 @@ from gdpnow_assets.errors import InputError, MissingDataError
 from gdpnow_assets.evaluation.plan import advance_day
 from gdpnow_assets.evaluation.settings import settings
 from gdpnow_assets.model.nowcast import Model
-from gdpnow_assets.parsing import FIRST_VINTAGE, SpecChoice, spec_on
+from gdpnow_assets.parsing import FIRST_VINTAGE, SpecChoice, check_order, parse_spec, parse_vintage, spec_on
 from gdpnow_assets.store import Store
 
 VINTAGE, QUARTER, GDP = "Forecast Date", "Quarter being forecasted", "GDP Nowcast"
@@ -48,26 +48,33 @@ _WITHOUT_GROWTH = {"net_exports": "Change in net exports", "inventories": "Chang
 
 
 def nowcast_history(
-    store: Store, first: date | None = None, last: date | None = None, spec: SpecChoice = None, *, compute: bool = False
+    store: Store,
+    first: str | date | None = None,
+    last: str | date | None = None,
+    spec: str | date | None = None,
+    *,
+    compute: bool = False,
 ) -> pd.DataFrame:
     """A row for each materialized nowcast, or with `compute` for each release day of the range.
 
     Args:
         spec: Without one, every stored specification is there, or today's is computed.
     """
-    if first and last and first > last:
-        raise InputError(f"the first day, {first}, is after the last, {last}")
+    start, end = (None if day is None else parse_vintage(day) for day in (first, last))
+    choice = parse_spec(spec)
+    if start and end:
+        check_order(start, end)
     history = store.history()
     if not compute:
-        summaries = list(_stored(store, first or FIRST_VINTAGE, last or date.max, spec))
-    elif first and last:
-        model, days = Model(), history.calendar.release_days(first, last)
-        summaries = [model.run(history.as_of(day), spec=spec_on(spec, day)).summary() for day in days]
+        summaries = list(_stored(store, start or FIRST_VINTAGE, end or date.max, choice))
+    elif start and end:
+        model, days = Model(), history.calendar.release_days(start, end)
+        summaries = [model.run(history.as_of(day), spec=spec_on(choice, day)).summary() for day in days]
     else:
         raise InputError("computing the history needs its first and last day: give --from and --to")
     if not summaries:
         raise MissingDataError(
-            f"there is no release day from {first} to {last}"
+            f"there is no release day from {start} to {end}"
             if compute
             else "no such nowcast is materialized. Run `gdpnow backfill`, or add --compute with --from and --to."
         )

@@ -1,7 +1,6 @@
 """Writing the history as CSV, Parquet or an Excel workbook. No text is left for a spreadsheet to run."""
 
 import io
-import tempfile
 from collections.abc import Callable
 from datetime import date
 from pathlib import Path
@@ -11,14 +10,16 @@ import xlsxwriter
 
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.operations.export import CONTRIBUTION, GDP, QUARTER, VINTAGE
+from gdpnow_assets.vintage import DATA_KINDS
+from gdpnow_assets.writing import write_whole
 
 _STARTS_A_FORMULA = ("=", "+", "-", "@")
 _README = (
     "Nowcasts of real GDP growth by gdpnow, an open implementation of GDPNow. They are not the Atlanta Fed's.",
     "TrackingArchives has growth, in percent at an annual rate. ContribArchives has percentage points of GDP growth.",
     "Forecast Error is BEA's advance estimate less the nowcast.",
-    "Data says what each row was made from. Real-time: as known on the day. Pseudo-real-time: revised data, cut off "
-    "by the release calendar. Simulated: not the US economy.",
+    "Data says what each row was made from. "
+    + " ".join(f"{kind.capitalize()}: {meaning}." for kind, meaning in DATA_KINDS.items()),
 )
 
 
@@ -35,23 +36,6 @@ def format_of(path: Path | None, stated: str | None = None) -> str:
 
 def write_history(table: pd.DataFrame, path: Path, stated: str | None = None) -> None:
     write_whole(path, _WRITERS[format_of(path, stated)](table))
-
-
-def write_whole(path: Path, content: bytes) -> None:
-    """Written aside and moved into place, so that a failure leaves the old file as it was."""
-    if path.suffix == ".duckdb":
-        raise InputError(f"{path} is the name of a store; choose another")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        if path.exists() and not path.is_file():  # such as /dev/stdout, which must not be replaced
-            path.write_bytes(content)
-            return
-        with tempfile.TemporaryDirectory(dir=path.resolve().parent, prefix=".new-") as folder:
-            draft = Path(folder, "draft")
-            draft.write_bytes(content)
-            draft.replace(path.resolve())
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
 def _csv(table: pd.DataFrame) -> bytes:

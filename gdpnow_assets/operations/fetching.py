@@ -11,7 +11,7 @@ import pandas as pd
 from gdpnow_assets.delivery import Delivery
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.home import Home, today
-from gdpnow_assets.operations.importing import conform
+from gdpnow_assets.operations.importing import conform, refuse_simulated
 from gdpnow_assets.sources.web import series_of, sources_for
 from gdpnow_assets.sources.web.client import Client
 from gdpnow_assets.sources.web.failures import DownloadError, NoNetwork
@@ -52,6 +52,11 @@ class FetchReport:
     def failed(self) -> tuple[Fetched, ...]:
         return tuple(one for one in self.sources if one.error)
 
+    @property
+    def error(self) -> str:
+        """A line for each cause, under its source's name; empty if nothing failed."""
+        return "\n".join(f"{one.source}: {line}" for one in self.failed for line in str(one.error).splitlines())
+
 
 def fetch(home: Home, sources: Iterable[str] | None = None, progress: Progress = lambda text: None) -> FetchReport:
     """Download what is new from the named sources, or from all. It is visible as of today.
@@ -63,8 +68,7 @@ def fetch(home: Home, sources: Iterable[str] | None = None, progress: Progress =
     """
     settings, store = Settings.from_environment(), Store(home.database)
     chosen = _choose(settings, sources)
-    if store.note("simulated") is not None:
-        raise InputError(f"{home.root} holds the simulated economy, which real data must not be mixed into")
+    refuse_simulated(store)
     with closing(Client(settings)) as client:
         if cause := client.why_offline(source.service for source in chosen.values()):
             raise NoNetwork(
@@ -143,7 +147,7 @@ class _Intake:
         for delivery in map(conform, _by_origin([batch.delivery for batch in batches if batch.delivery])):
             # Rows that have a vintage keep it, and the others are today's.
             receipt = self._store.archive(delivery, today())
-            self._changed += receipt.observations + receipt.release_dates
+            self._changed += receipt.changed
             self._notes += delivery.skipped
             self._notes += [
                 f"{key.series_id} was rebased, and its periods in the old base were withdrawn"

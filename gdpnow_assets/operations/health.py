@@ -1,8 +1,9 @@
 """What may be wrong with a vintage's data, and with the sums made from them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import date
+from typing import Any
 
 import numpy as np
 
@@ -14,8 +15,10 @@ from gdpnow_assets.model.accounts import INVENTORIES
 from gdpnow_assets.model.nowcast import Nowcast
 from gdpnow_assets.model.readings import recent_periods, staleness
 from gdpnow_assets.model.wiring import keys
+from gdpnow_assets.operations.nowcasting import last_vintage, vintage_or_default
+from gdpnow_assets.store import Store
 from gdpnow_assets.timeseries import TimeSeries
-from gdpnow_assets.vintage import Vintage
+from gdpnow_assets.vintage import DataKind, Vintage
 
 _SUMMED_QUARTERS = 24
 ACCOUNTS_TOLERANCE = 1e-3  # of GDP; BEA's rounding stays far below
@@ -31,6 +34,35 @@ class Health:
     stale: dict[str, str]
     holes: dict[str, str]
     jumps: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Status:
+    """`upcoming` is as `due_next` gives it."""
+
+    day: date
+    kind: DataKind
+    last_nowcast: date | None
+    health: Health
+    upcoming: list[tuple[date, str, str]]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `gdpnow status --json` prints."""
+        return {
+            "vintage": self.day.isoformat(),
+            "data": self.kind,
+            "last_nowcast": self.last_nowcast and self.last_nowcast.isoformat(),
+            **asdict(self.health),
+            "due_next": [
+                {"date": when.isoformat(), "release": title, "period": period} for when, title, period in self.upcoming
+            ],
+        }
+
+
+def status_of(store: Store, as_of: str | date | None = None) -> Status:
+    day, history = vintage_or_default(store, as_of), store.history()
+    vintage = history.as_of(day)
+    return Status(day, vintage.kind, last_vintage(store), check_data(vintage), list(due_next(history.calendar, day)))
 
 
 def check_data(vintage: Vintage) -> Health:

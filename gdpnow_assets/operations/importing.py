@@ -7,8 +7,7 @@ from pathlib import Path
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.delivery import Delivery, SeriesKey
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files import UnrecognizedFile, read_file
-from gdpnow_assets.sources.files.units import scale_of
+from gdpnow_assets.sources.files import UnrecognizedFile, read_file, scale_of
 from gdpnow_assets.store import Store
 
 
@@ -40,11 +39,10 @@ def import_paths(store: Store, paths: Iterable[Path]) -> Iterator[Imported]:
 
 
 def import_file(store: Store, path: Path) -> Imported:
-    if store.simulated:
-        raise InputError(f"{store.path} holds the simulated economy, which real data must not be mixed into")
+    refuse_simulated(store)
     delivery = conform(read_file(path))
     receipt = store.add(delivery)
-    keys = _keys(delivery)
+    keys = delivery.series
     notes = list(delivery.skipped)
     if receipt.rebased:
         names = ", ".join(key.series_id for key in receipt.rebased[:5])
@@ -59,9 +57,14 @@ def import_file(store: Store, path: Path) -> Imported:
         observations=len(delivery.observations),
         release_dates=len(delivery.release_dates),
         forecasts=len(delivery.forecasts),
-        changed=receipt.observations + receipt.release_dates + receipt.forecasts,
+        changed=receipt.changed,
         notes=tuple(notes),
     )
+
+
+def refuse_simulated(store: Store) -> None:
+    if store.simulated:
+        raise InputError(f"{store.path} holds the simulated economy, which real data must not be mixed into")
 
 
 def catalog_names() -> dict[str, str]:
@@ -75,7 +78,7 @@ def conform(delivery: Delivery) -> Delivery:
     """Give the catalog's series its ids, whatever the letter case or alias, and its units."""
     catalog, names = load_catalog(), catalog_names()
     rows, notes = delivery.observations.copy(), list(delivery.skipped)
-    keys = _keys(delivery)
+    keys = delivery.series
     taken, renamed = set(keys), {}
     for key in keys:
         ours = SeriesKey(names.get(key.series_id.casefold(), key.series_id), key.frequency)
@@ -102,11 +105,6 @@ def _in_catalog_family(key: SeriesKey) -> bool:
     """BEA publishes one code at several frequencies, so another frequency of its codes is no surprise."""
     series = load_catalog().series
     return any(series[one].source == "bea" for one in ((key.series_id, f) for f in "MQ") if one in series)
-
-
-def _keys(delivery: Delivery) -> list[SeriesKey]:
-    pairs = delivery.observations[["series_id", "frequency"]].drop_duplicates()
-    return [SeriesKey(*pair) for pair in pairs.to_numpy()]
 
 
 def _files(path: Path) -> list[tuple[Path, bool]]:

@@ -23,7 +23,9 @@ from gdpnow_assets.model.fallback import listed
 from gdpnow_assets.model.nowcast import Model, Nowcast, spec_label
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.operations.importing import catalog_names
-from gdpnow_assets.parsing import parse_day, parse_quarter
+from gdpnow_assets.operations.nowcasting import vintage_or_default
+from gdpnow_assets.parsing import parse_day, parse_quarter, parse_spec, spec_on
+from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
 from gdpnow_assets.timeseries import TimeSeries, ordinals_of
 from gdpnow_assets.vintage import Vintage
@@ -84,6 +86,18 @@ class Scenario:
         }
 
 
+def scenario_of(
+    store: Store,
+    texts: Sequence[str],
+    as_of: str | date | None = None,
+    quarter: str | pd.Period | None = None,
+    spec: str | date | None = None,
+) -> Scenario:
+    """`run_scenario`, with the day, quarter and specification as a user gives them."""
+    day, target = vintage_or_default(store, as_of), None if quarter is None else parse_quarter(quarter)
+    return run_scenario(store.history(), day, texts, target, spec_on(parse_spec(spec), day))
+
+
 def run_scenario(
     history: History, day: date, texts: Sequence[str], quarter: pd.Period | None = None, spec: date | None = None
 ) -> Scenario:
@@ -104,7 +118,7 @@ def run_scenario(
     for setting in settings:
         vintage, figure = _suppose(vintage, setting)
         figures.append(figure)
-    vintage, opened = _open_gates(_with_earlier(vintage, history), known, settings, spec)
+    vintage, opened = _open_gates(_with_earlier(vintage), known, settings, spec)
     nowcast = model.run(vintage, quarter, spec)
     if nowcast.quarter != baseline.quarter:
         baseline = model.run(known, nowcast.quarter, spec)
@@ -176,10 +190,10 @@ def _suppose(vintage: Vintage, setting: Setting) -> tuple[Vintage, Supposed]:
     return replace(vintage, series={**vintage.series, series.key: observed}), figure
 
 
-def _with_earlier(vintage: Vintage, history: History) -> Vintage:
+def _with_earlier(vintage: Vintage) -> Vintage:
     """PCE has seen the figures if it is a revised copy or comes out that day; else they are revisions since."""
-    anchor = history.series[SeriesKey(load_catalog().earlier_anchor, "M")]
-    if vintage.series[anchor.key].known_on and history.calendar.latest(anchor.release, vintage.day) < vintage.day:
+    published = vintage.series[SeriesKey(load_catalog().earlier_anchor, "M")].known_on
+    if published and published < vintage.day:
         return vintage
     return replace(vintage, earlier={key: vintage.series[key] for key in vintage.earlier})
 

@@ -34,10 +34,10 @@ def _specs() -> Iterator[AssetSpec]:
     graph = model_graph()
     for key, step in graph.steps.items():
         if step.group:
-            upstream = {_asset_behind(source) for source in graph.dependencies(key)} - {None}
+            upstream = set(filter(None, map(_asset_behind, graph.dependencies(key))))
             yield AssetSpec(
                 AssetKey.from_user_string(key),
-                deps=[AssetKey.from_user_string(str(one)) for one in sorted(map(str, upstream))],
+                deps=[AssetKey.from_user_string(one) for one in sorted(upstream)],
                 description=step.description,
                 group_name=step.group,
                 code_version=code_digest(),

@@ -25,7 +25,7 @@ def download(context: OpExecutionContext, home: HomeResource) -> None:
     _announce(context, home)
     context.log.info(f"{report.changed} rows were new or changed")
     if report.failed:
-        raise Failure("\n".join(f"{one.source}: {one.error}" for one in report.failed))
+        raise Failure(report.error)
 
 
 @op

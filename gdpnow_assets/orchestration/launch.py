@@ -23,7 +23,7 @@ from gdpnow_assets.operations.nowcasting import compute, out_of_date, stored_sum
 from gdpnow_assets.orchestration.instance import open_instance, owning_run
 from gdpnow_assets.orchestration.registry import definitions
 from gdpnow_assets.orchestration.resources import HomeResource
-from gdpnow_assets.parsing import parse_spec, spec_on
+from gdpnow_assets.parsing import check_order, parse_spec, parse_vintage, spec_on
 from gdpnow_assets.store import Store
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
@@ -100,13 +100,21 @@ def nowcast(
     return summary | bands_for(store, summary)
 
 
-def backfill(home: Home, first: date, last: date, spec: str | None, progress: Callable[[str], None]) -> dict[str, Any]:
+def backfill(
+    home: Home,
+    first: str | date,
+    last: str | date,
+    spec: str | None = None,
+    progress: Callable[[str], None] = lambda text: None,
+) -> dict[str, Any]:
     """Materialize each release day that is not already there from the same data, so a rerun resumes."""
+    start, end = parse_vintage(first), parse_vintage(last)
+    check_order(start, end)
     store, choice = Store(home.database), parse_spec(spec)
     history = store.history()
     if not history.records:
         raise MissingDataError(f"the store is empty. {HOW_TO_GET_DATA}")
-    days = history.calendar.release_days(first, last)
+    days = history.calendar.release_days(start, end)
     changed = set(out_of_date(store, history, {day: spec_on(choice, day) for day in days}))
     materialized, failed = [], {}
     with open_instance(home) as instance:

@@ -8,13 +8,11 @@ from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.evaluation.forecaster import TITLES
 from gdpnow_assets.evaluation.news import ORDERING
 from gdpnow_assets.evaluation.news_surprises import REFERENCE
-from gdpnow_assets.operations.export_files import write_whole
 from gdpnow_assets.report import charts, wording
 from gdpnow_assets.report.components import open_components
 from gdpnow_assets.report.content import LEAST_MOVE, Report
 from gdpnow_assets.shocks.published import PERMANENT_SHARE
-
-FILE_NAME = "report.html"
+from gdpnow_assets.writing import write_whole
 
 
 def write_page(report: Report, path: Path) -> None:

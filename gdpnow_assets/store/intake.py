@@ -30,8 +30,8 @@ class Receipt:
     rebased: tuple[SeriesKey, ...] = ()
 
     @property
-    def changed(self) -> bool:
-        return bool(self.observations or self.release_dates or self.forecasts or self.rebased)
+    def changed(self) -> int:
+        return self.observations + self.release_dates + self.forecasts
 
 
 def take_in(db: Connection, delivery: Delivery, archived_on: date | None = None) -> Receipt:

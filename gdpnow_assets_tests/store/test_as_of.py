@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from gdpnow_assets.delivery import Delivery
 from gdpnow_assets.store import Store
+from gdpnow_assets.store.intake import Receipt
 from gdpnow_assets.store.record import Record, Vintages
 
 PAYEMS = ("PAYEMS", "M")
@@ -89,7 +90,7 @@ def test_two_origins_with_different_base_years_are_never_spliced(store):
 
 def test_importing_again_changes_nothing_and_a_correction_changes_one_row(store):
     assert store.add(months("2017-01", [1, 2, 3, 4])).observations == 4
-    assert not store.add(months("2017-01", [1, 2, 3, 4])).changed
+    assert store.add(months("2017-01", [1, 2, 3, 4])) == Receipt()
     assert store.add(months("2017-02", [20])).observations == 1
     assert seen(store, "2018-01-01").values.values.tolist() == [1, 20, 3, 4]
 
@@ -108,7 +109,7 @@ def test_a_rebased_copy_replaces_the_old_one(store):
 
 def test_archiving_grows_a_real_time_record_from_a_source_that_keeps_recent_months_only(store):
     store.archive(months("2016-01", range(101, 118)), date(2017, 6, 2))
-    assert not store.archive(months("2016-01", range(101, 118)), date(2017, 6, 5)).changed
+    assert store.archive(months("2016-01", range(101, 118)), date(2017, 6, 5)) == Receipt()
     assert store.archive(months("2016-02", [*range(102, 117), 120, 121]), date(2017, 7, 7)).observations == 2
     assert seen(store, "2017-07-06").values.values.tolist() == list(range(101, 118))
     assert seen(store, "2017-07-07").values.values.tolist() == [*range(101, 117), 120, 121]

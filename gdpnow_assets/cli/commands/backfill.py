@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from gdpnow_assets.cli.terminal import Demo, Json, SpecDate, print_json, progress, say
-from gdpnow_assets.errors import GdpnowError, InputError
+from gdpnow_assets.errors import GdpnowError
 from gdpnow_assets.home import Home
 
 
@@ -16,12 +16,8 @@ def command(
 ) -> None:
     """Materialize every release day in a range through Dagster. Days that are up to date are skipped."""
     from gdpnow_assets.orchestration.launch import backfill
-    from gdpnow_assets.parsing import parse_vintage
 
-    start, end = parse_vintage(first), parse_vintage(last)
-    if start > end:
-        raise InputError(f"--from {start} is after --to {end}")
-    outcome = backfill(Home.locate(demo=demo), start, end, spec, progress)
+    outcome = backfill(Home.locate(demo=demo), first, last, spec, progress)
     if json:
         print_json(outcome)
     else:

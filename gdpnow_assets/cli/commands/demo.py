@@ -11,7 +11,7 @@ def command(json: Json = False) -> None:
     from gdpnow_assets.operations.demo import prepare
     from gdpnow_assets.orchestration.launch import nowcast
     from gdpnow_assets.report.content import gather
-    from gdpnow_assets.report.page import FILE_NAME, write_page
+    from gdpnow_assets.report.page import write_page
     from gdpnow_assets.store import Store
 
     home = Home.locate().demo
@@ -21,11 +21,10 @@ def command(json: Json = False) -> None:
     run_backtest(Store(home.database), *_BACKTEST_QUARTERS, _BACKTEST_DAYS)
     summary = nowcast(home, progress=progress)
     progress("Replaying the quarter for the report...")
-    page = home.root / FILE_NAME
-    write_page(gather(Store(home.database), summary["vintage"]), page)
+    write_page(gather(Store(home.database), summary["vintage"]), home.report)
     if json:
-        print_json(summary | {"report": page})
+        print_json(summary | {"report": home.report})
         return
     print_nowcast(summary)
-    say(f"The report: {page}")
+    say(f"The report: {home.report}")
     say("To see it in Dagster: gdpnow ui --demo")

@@ -2,7 +2,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gdpnow_assets.cli.terminal import Demo, Json, SpecDate, console, print_json, print_table, progress, say
+from gdpnow_assets.cli.terminal import Demo, Json, SpecDate, print_json, print_table, progress, say
 from gdpnow_assets.home import Home
 
 if TYPE_CHECKING:
@@ -52,9 +52,7 @@ def _size(news: "News") -> float:
 def _print_news(news: "News", most: int | None) -> None:
     from gdpnow_assets.catalog import load_catalog
 
-    console().print(
-        f"{news.day}  {news.impact:+z.2f} to {news.growth.gdp:z.2f}  {news.title}", style="bold", soft_wrap=True
-    )
+    say(f"{news.day}  {news.impact:+z.2f} to {news.growth.gdp:z.2f}  {news.title}", style="bold")
     titles, lines = load_catalog().components, []
     if news.release not in news.causes:
         lines.append(", ".join(f"{cause.replace('_', ' ')} {news.due_to(cause):+z.2f}" for cause in news.causes))
@@ -88,4 +86,4 @@ def _print_totals(explanation: "Explanation") -> None:
         say("Nothing that the model reads came out between those days.")
     ends = [f"{one.growth.gdp:z.2f}% for {one.quarter} on {one.vintage.day}" for one in (first, last)]
     headline = f"From {ends[0]} to {ends[1]}: {explanation.change:+z.2f} ({explanation.kind} data)"
-    console().print(headline, style="bold", soft_wrap=True)
+    say(headline, style="bold")

@@ -28,13 +28,11 @@ def command(
     """Write the history of nowcasts, laid out like the Atlanta Fed's tracking archive."""
     from gdpnow_assets.operations.export import nowcast_history
     from gdpnow_assets.operations.export_files import format_of, write_history
-    from gdpnow_assets.parsing import parse_spec, parse_vintage
     from gdpnow_assets.store import Store
 
     home, chosen = Home.locate(demo=demo), format_of(output, file_format)
     path = output or home.root / f"history.{chosen}"
-    start, end = (None if day is None else parse_vintage(day) for day in (first, last))
-    table = nowcast_history(Store(home.database), start, end, parse_spec(spec), compute=compute)
+    table = nowcast_history(Store(home.database), first, last, spec, compute=compute)
     write_history(table, path, chosen)
     kinds = sorted(set(table["Data"]))
     if json:

@@ -33,5 +33,4 @@ def command(
             for note in one.notes:
                 say(f"  {note}")
     if report.failed:
-        faults = [f"{one.source}: {line}" for one in report.failed for line in str(one.error).splitlines()]
-        raise GdpnowError("\n".join(faults))
+        raise GdpnowError(report.error)

@@ -18,11 +18,11 @@ def command(
 ) -> None:
     """Write one self-contained HTML page on a vintage."""
     from gdpnow_assets.report.content import gather
-    from gdpnow_assets.report.page import FILE_NAME, write_page
+    from gdpnow_assets.report.page import write_page
     from gdpnow_assets.store import Store
 
     home = Home.locate(demo=demo)
-    path = output or home.root / FILE_NAME
+    path = output or home.report
     if not json:
         progress("Replaying the quarter...")
     report = gather(Store(home.database), as_of, spec)

@@ -2,7 +2,7 @@ from typing import Annotated, Any
 
 import typer
 
-from gdpnow_assets.cli.terminal import AsOf, Demo, Json, SpecDate, console, print_json, print_table, say
+from gdpnow_assets.cli.terminal import AsOf, Demo, Json, SpecDate, print_json, print_table, say
 from gdpnow_assets.home import Home
 
 
@@ -22,14 +22,11 @@ def command(
     json: Json = False,
 ) -> None:
     """Show the nowcast if a release came in so. Stores nothing."""
-    from gdpnow_assets.operations.nowcasting import vintage_or_default
-    from gdpnow_assets.operations.scenario import run_scenario
-    from gdpnow_assets.parsing import parse_quarter, parse_spec, spec_on
+    from gdpnow_assets.operations.scenario import scenario_of
     from gdpnow_assets.store import Store
 
     store = Store(Home.locate(demo=demo).database)
-    day, target = vintage_or_default(store, as_of), None if quarter is None else parse_quarter(quarter)
-    result = run_scenario(store.history(), day, settings, target, spec_on(parse_spec(spec), day)).to_dict()
+    result = scenario_of(store, settings, as_of, quarter, spec).to_dict()
     (print_json if json else _print)(result)
 
 
@@ -50,9 +47,8 @@ def _print(result: dict[str, Any]) -> None:
     )
     for note in result["notes"]:
         say(note)
-    console().print(
+    say(
         f"Real GDP growth in {result['quarter']}, as of {result['vintage']}: {result['gdp']:z.2f}% in this scenario, "
         f"{result['change']:+z.2f} from {result['baseline']:z.2f}% ({result['data']} data)",
         style="bold",
-        soft_wrap=True,
     )
