@@ -61,10 +61,6 @@ class Parameters:
         )
 
     @property
-    def revision_covariance(self) -> Array:
-        return self.loadings @ self.shock_covariance @ self.loadings.T + np.diag(np.append(self.noise, 0))
-
-    @property
     def permanent_share(self) -> float:
         """The part of the variance of the horizon-0 revision that is due to e and w together."""
         return float(1 - self.transitory_variance / self.shock_covariance.sum())

@@ -56,7 +56,10 @@ def test_blanchard_quah_comes_within_five_points_of_their_table_2(real_data):
     path = real_data / "benchmarks" / "blanchard-quah-1989.xlsx"
     data = pd.read_excel(path, engine="calamine", header=1, index_col=0)
     model = blanchard_quah(data["y"], data["u"], constant(data), lags=8)
-    shares = [100 * model.transitory_share(quarters) for quarters in (1, 4, 8, 12, 40)]
+    # The transitory share of the variance of the error in forecasting the level so many quarters ahead.
+    shares = [
+        100 * (model.transitory[:ahead] ** 2).sum() / (model.total[:ahead] ** 2).sum() for ahead in (1, 4, 8, 12, 40)
+    ]
     assert shares == pytest.approx([99.0, 97.9, 81.7, 67.6, 39.3], abs=5)
 
 

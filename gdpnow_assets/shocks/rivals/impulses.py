@@ -28,10 +28,6 @@ class Impulses:
     def total(self) -> Array:
         return self.permanent + self.transitory
 
-    def transitory_share(self, quarters: int) -> float:
-        """Of the variance of the error in forecasting the level so many quarters ahead."""
-        return float((self.transitory[:quarters] ** 2).sum() / (self.total[:quarters] ** 2).sum())
-
     def revisions(self) -> pd.Series:
         """The model's horizon-0 revision in each half-year, from the shocks of the half-year before."""
         weights = half_year_loadings(self.total, 0)[0]
