@@ -1,13 +1,17 @@
 import functools
 import os
+import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
+from gdpnow_assets.cli import main
+from gdpnow_assets.home import Home
 from gdpnow_assets.operations.importing import import_paths
 from gdpnow_assets.sources.simulated import simulate
-from gdpnow_assets.store import Store
+from gdpnow_assets.store import SIMULATED, Store
+from gdpnow_assets_tests.stores import copy_store
 
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -32,17 +36,43 @@ def economy():
 
 
 @pytest.fixture(scope="session")
-def simulated_store(economy, tmp_path_factory):
-    """Shared by all tests: one that writes must copy the file first."""
-    store = Store(tmp_path_factory.mktemp("simulated") / "gdpnow.duckdb")
+def unmarked_store(economy, tmp_path_factory):
+    """The simulated economy posing as real data, since imports and sensors leave a simulated store alone."""
+    store = Store(tmp_path_factory.mktemp("unmarked") / "gdpnow.duckdb")
     store.add(economy.delivery)
-    store.set_note("simulated", "seed 0")
+    return store
+
+
+@pytest.fixture(scope="session")
+def simulated_store(unmarked_store, tmp_path_factory):
+    """Shared by all tests: one that writes must copy the file first."""
+    store = copy_store(unmarked_store.path, Home(tmp_path_factory.mktemp("simulated")))
+    store.set_note(SIMULATED, "seed 0")
     return store
 
 
 @pytest.fixture(scope="session")
 def simulated_history(simulated_store):
     return simulated_store.history()
+
+
+@pytest.fixture
+def demo_store(simulated_store):
+    """The simulated economy where `--demo` looks for it."""
+    return copy_store(simulated_store.path, Home.locate().demo)
+
+
+@pytest.fixture
+def gdpnow(monkeypatch, capsys):
+    """Runs a command, and gives its exit code, output and error output."""
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["gdpnow", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, *capsys.readouterr()
+
+    return run
 
 
 @pytest.fixture(autouse=True)

@@ -1,6 +1,5 @@
 import base64
 import json
-import shutil
 import subprocess
 import sys
 from datetime import date
@@ -11,7 +10,6 @@ from typer.testing import CliRunner
 
 from gdpnow_assets import GDPNow, GdpnowError
 from gdpnow_assets.cli import app
-from gdpnow_assets.home import Home
 from gdpnow_assets.operations.nowcasting import compute
 from gdpnow_assets.orchestration.metadata import describe
 
@@ -19,10 +17,7 @@ EVE, DAY, SETTING = "2026-09-14", "2026-09-15", "RSAFS:2026-08=+0.5%"
 
 
 @pytest.fixture
-def gdp(simulated_store):
-    demo = Home.locate().demo
-    demo.root.mkdir(parents=True)
-    shutil.copy(simulated_store.path, demo.database)
+def gdp(demo_store):
     return GDPNow(demo=True)
 
 

@@ -1,32 +1,10 @@
 import json
-import shutil
 import subprocess
 import sys
 
 import pytest
 
-from gdpnow_assets.cli import main
 from gdpnow_assets.home import Home
-
-
-@pytest.fixture
-def gdpnow(monkeypatch, capsys):
-    """Runs a command, and gives its exit code, output and error output."""
-
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["gdpnow", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code, *capsys.readouterr()
-
-    return run
-
-
-@pytest.fixture
-def with_demo(simulated_store):
-    home = Home.locate().demo
-    home.root.mkdir(parents=True)
-    shutil.copy(simulated_store.path, home.database)
 
 
 def test_help_loads_no_heavy_library():
@@ -46,7 +24,7 @@ def test_an_empty_store_says_how_to_get_data_and_stays_empty(gdpnow, command):
     assert not Home.locate().root.exists()
 
 
-@pytest.mark.usefixtures("with_demo")
+@pytest.mark.usefixtures("demo_store")
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
@@ -91,7 +69,7 @@ def test_a_bad_file_fails_the_command_and_the_others_are_still_read(gdpnow, tmp_
     assert (gdpnow("series", "A")[0], gdpnow("series", "B")[0]) == (1, 0)
 
 
-@pytest.mark.usefixtures("with_demo")
+@pytest.mark.usefixtures("demo_store")
 def test_status_names_what_is_stale_and_due_next(gdpnow):
     current = json.loads(gdpnow("status", "--demo", "--json")[1])
     assert (current["stale"], current["missing"], current["data"]) == ({}, {}, "simulated")
@@ -99,7 +77,7 @@ def test_status_names_what_is_stale_and_due_next(gdpnow):
     assert "PAYEMS" in gdpnow("status", "--demo", "--as-of", "2026-12-10")[1]
 
 
-@pytest.mark.usefixtures("with_demo")
+@pytest.mark.usefixtures("demo_store")
 def test_a_nowcast_of_the_quarter_after_next_prints_one_json_object(gdpnow):
     code, out, _ = gdpnow("nowcast", "--demo", "--quarter", "2026Q4", "--json")
     summary = json.loads(out)

@@ -1,11 +1,11 @@
 import json
-import shutil
 
 import pytest
 
 from gdpnow_assets.home import Home
 from gdpnow_assets.store import Store
 from gdpnow_assets_tests.faults.mishaps import run
+from gdpnow_assets_tests.stores import copy_store
 
 
 @pytest.fixture
@@ -15,11 +15,9 @@ def store():
 
 
 @pytest.fixture
-def economy_store(store, simulated_store):
+def economy_store(simulated_store):
     """The test's own store, holding the simulated economy."""
-    store.path.parent.mkdir()
-    shutil.copy(simulated_store.path, store.path)
-    return store
+    return copy_store(simulated_store.path, Home.locate())
 
 
 @pytest.fixture

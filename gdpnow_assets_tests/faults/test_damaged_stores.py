@@ -1,6 +1,5 @@
 """A file that is not a sound store of this format is refused, and not a byte of it changes."""
 
-import shutil
 import sqlite3
 from contextlib import closing
 
@@ -8,11 +7,13 @@ import duckdb
 import pytest
 
 from gdpnow_assets.errors import StoreError
+from gdpnow_assets.home import Home
 from gdpnow_assets.operations.importing import import_file
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.connection import FORMAT_VERSION
 from gdpnow_assets_tests.faults.contents import observations, write_series
 from gdpnow_assets_tests.faults.mishaps import complaint, run
+from gdpnow_assets_tests.stores import copy_store
 
 
 @pytest.fixture(scope="module")
@@ -71,10 +72,8 @@ def files_beside(path):
 
 
 @pytest.fixture
-def copied(sound, store):
-    store.path.parent.mkdir()
-    shutil.copy(sound, store.path)
-    return store
+def copied(sound):
+    return copy_store(sound, Home.locate())
 
 
 @pytest.mark.parametrize("damage", DAMAGE)

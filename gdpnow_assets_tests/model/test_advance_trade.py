@@ -8,9 +8,6 @@ import pytest
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.model.nowcast import Model
-from gdpnow_assets.operations.importing import import_paths
-from gdpnow_assets.sources.simulated import LAST_DAY
-from gdpnow_assets.store import Store
 from gdpnow_assets.timeseries import total
 from gdpnow_assets_tests.model.workbench import bumped, edited, month, raw, result, rmse, run, without
 
@@ -49,20 +46,13 @@ def relative_errors(vintage):
 
 
 @pytest.fixture(scope="module")
-def vintage(simulated_history):
-    return simulated_history.as_of(LAST_DAY)
-
-
-@pytest.fixture(scope="module")
 def simulated_errors(vintage):
     return relative_errors(vintage)
 
 
 @pytest.fixture(scope="module")
-def real_errors(real_data, tmp_path_factory):
-    store = Store(tmp_path_factory.mktemp("real") / "gdpnow.duckdb")
-    assert not any(one.error for one in import_paths(store, [real_data / "monthly", real_data / "nipa-2026"]))
-    return relative_errors(store.history().as_of(date(2025, 4, 20)))
+def real_errors(real_store):
+    return relative_errors(real_store("nipa-2026").history().as_of(date(2025, 4, 20)))
 
 
 @pytest.mark.parametrize(

@@ -23,11 +23,6 @@ SAMPLE = quarter("1985Q1"), quarter("2026Q3")
 
 
 @pytest.fixture(scope="module")
-def vintage(simulated_history):
-    return simulated_history.as_of(LAST_DAY)
-
-
-@pytest.fixture(scope="module")
 def today(vintage):
     return run(vintage, ACCOUNTS, *(f"bottom_up/{name}" for name in COMPONENTS))
 

@@ -8,18 +8,12 @@ import pytest
 import statsmodels.api as sm
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.sources.simulated import LAST_DAY
 from gdpnow_assets.timeseries import stack
 from gdpnow_assets_tests.model.workbench import bumped, edited, eve, month, quarter, raw, result, rmse, run, without
 
 AUGUST, SEPTEMBER = month("2026-08"), month("2026-09")
 TO_DATE = ["core_retail", "food_services", "new_vehicles", "utilities"]
 TRAVEL = [("travel_abroad", "DUSTRX", "ITMTAEM133S"), ("foreign_travel", "DFTURX", "ITXTAEM133S")]
-
-
-@pytest.fixture(scope="module")
-def vintage(simulated_history):
-    return simulated_history.as_of(LAST_DAY)
 
 
 @pytest.fixture(scope="module")

@@ -24,11 +24,6 @@ PUBLISHED_FLOWS = ["I30D", "I30N", "I42W", "I44", "I441", "N631RX"]
 
 
 @pytest.fixture(scope="module")
-def vintage(simulated_history):
-    return simulated_history.as_of(LAST_DAY)
-
-
-@pytest.fixture(scope="module")
 def today(vintage):
     return run(vintage, INVENTORY_TOTAL)
 

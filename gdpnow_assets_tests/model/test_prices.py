@@ -7,17 +7,11 @@ import pytest
 import statsmodels.api as sm
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.sources.simulated import LAST_DAY
 from gdpnow_assets.timeseries import stack
 from gdpnow_assets_tests.model.workbench import bumped, edited, month, quarter, raw, result, rmse, run, without
 
 IMPORT_LINES = ["B647RC", "A820RC", "B648RC", "B696RC", "A650RC", "B651RC", "A652RC"]
 BUILDING_PPIS = ["PCU236211236211", "PCU236221236221", "PCU236223236223"]
-
-
-@pytest.fixture(scope="module")
-def vintage(simulated_history):
-    return simulated_history.as_of(LAST_DAY)
 
 
 def price(vintage, name):

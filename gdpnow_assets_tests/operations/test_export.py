@@ -1,5 +1,4 @@
 import csv
-import shutil
 import zipfile
 from datetime import date
 
@@ -7,11 +6,12 @@ import pandas as pd
 import pytest
 
 from gdpnow_assets.errors import InputError, MissingDataError
+from gdpnow_assets.home import Home
 from gdpnow_assets.operations.export import nowcast_history
 from gdpnow_assets.operations.export_files import write_history
 from gdpnow_assets.operations.nowcasting import compute, save
 from gdpnow_assets.sources.files import read_file
-from gdpnow_assets.store import Store
+from gdpnow_assets_tests.stores import copy_store
 
 EVE, RELEASE = date(2026, 7, 29), date(2026, 7, 30)
 HOSTILE = ["=1+1", "+SUM(A1)", "-2+3", "@A1", '\t=1, "quoted"', "{=A1}", "https://example.org"]
@@ -19,8 +19,7 @@ HOSTILE = ["=1+1", "+SUM(A1)", "-2+3", "@A1", '\t=1, "quoted"', "{=A1}", "https:
 
 @pytest.fixture(scope="module")
 def store(simulated_store, tmp_path_factory):
-    store = Store(tmp_path_factory.mktemp("export") / "gdpnow.duckdb")
-    shutil.copy(simulated_store.path, store.path)
+    store = copy_store(simulated_store.path, Home(tmp_path_factory.mktemp("export")))
     for day, spec in [(RELEASE, None), (EVE, None), (EVE, "original")]:
         save(store, compute(store, day, spec=spec))
     return store

@@ -1,28 +1,27 @@
-import shutil
 from datetime import date
-from pathlib import Path
 
 import pytest
 
 from gdpnow_assets.delivery import Delivery
 from gdpnow_assets.errors import GdpnowError
+from gdpnow_assets.home import Home
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.operations.importing import import_file
 from gdpnow_assets.operations.scenario import run_scenario
 from gdpnow_assets.store import Store
+from gdpnow_assets_tests.stores import copy_store
 
 EVE = date(2026, 9, 14)  # of August's retail sales
 MONTH_END = date(2026, 8, 31)  # PCE comes out, and the ISM report for August is a day away
 
 
 @pytest.fixture(scope="module")
-def stores(economy, tmp_path_factory):
+def stores(economy, unmarked_store, tmp_path_factory):
     """The simulated figures, unmarked so that files can be imported: as true vintages, and as a revised copy."""
     folder, rows = tmp_path_factory.mktemp("scenario"), economy.delivery.observations
     final = rows.sort_values("known_on").drop_duplicates(["series_id", "frequency", "period"], keep="last")
-    Store(folder / "vintages").add(economy.delivery)
     Store(folder / "copy").add(Delivery("copy", final.assign(known_on=final["known_on"].where(final["value"].isna()))))
-    return folder
+    return {"vintages": unmarked_store.path, "copy": folder / "copy"}
 
 
 def released(history, name, period):
@@ -47,7 +46,7 @@ def imported(store, tmp_path, day, *tables):
     ],
 )
 def test_a_scenario_equals_importing_its_figures(stores, tmp_path, kind, day, figures, dated):
-    store = Store(Path(shutil.copy(stores / kind, tmp_path / "gdpnow.duckdb")))
+    store = copy_store(stores[kind], Home(tmp_path))
     history = store.history()
     values = {figure: 1.003 * released(history, *figure.split(":")) for figure in figures}
     scenario = run_scenario(history, day, [f"{figure}={value!r}" for figure, value in values.items()])
@@ -57,7 +56,7 @@ def test_a_scenario_equals_importing_its_figures(stores, tmp_path, kind, day, fi
 
 
 def test_a_month_before_its_ism_report_equals_importing_that_reports_date_too(stores, tmp_path):
-    store = Store(Path(shutil.copy(stores / "vintages", tmp_path / "gdpnow.duckdb")))
+    store = copy_store(stores["vintages"], Home(tmp_path))
     scenario = run_scenario(store.history(), MONTH_END, ["NAPM:2026-08=44"])
     figure = f"series_id,date,value,realtime_start\nNAPM,2026-08,44,{MONTH_END}"
     dates = f"release,date,period\nism_manufacturing,{MONTH_END},2026-08"

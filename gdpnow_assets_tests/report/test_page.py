@@ -25,6 +25,7 @@ from gdpnow_assets.report.page import render, write_page
 from gdpnow_assets.report.thumbnail import bar_chart
 from gdpnow_assets.shocks import Options
 from gdpnow_assets.store import Store
+from gdpnow_assets_tests.stores import copy_store
 
 OPENING, DAY = date(2026, 7, 30), date(2026, 8, 3)
 HOSTILE = '<img src="x"><script>document.title = 1</script>' + "W" * 120
@@ -46,8 +47,7 @@ def write_panel(path):
 def full(simulated_store, tmp_path_factory):
     """A report with every section filled."""
     home = Home(tmp_path_factory.mktemp("report"))
-    shutil.copy(simulated_store.path, home.database)
-    store = Store(home.database)
+    store = copy_store(simulated_store.path, home)
     days = pd.to_datetime(["2026-07-31", "2026-08-03", "2026-08-04"])
     theirs = {"forecaster": "atlanta_fed", "quarter": pd.Timestamp("2026-07-01"), "measure": "gdp"}
     store.add(Delivery("test", forecasts=pd.DataFrame({**theirs, "vintage": days, "value": [1.1, 1.2, 9.9]})))

@@ -1,18 +1,15 @@
 import os
 import socket
-import sys
 from datetime import date, datetime, time
 from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
-from gdpnow_assets import cli
 from gdpnow_assets.home import Home
 from gdpnow_assets.operations import fetching
 from gdpnow_assets.sources.web import series_of
 from gdpnow_assets.sources.web.settings import ADDRESSES, address_variable
-from gdpnow_assets.store import Store
 from gdpnow_assets.store.connection import reading
 from gdpnow_assets.store.record import Record, read_records
 from gdpnow_assets_tests.sources.web.alfred_service import KEY
@@ -80,23 +77,10 @@ def stored(home, services):
     """A series as the store knows it on a day, by default the services' today."""
 
     def read(series_id, day=None, frequency="M"):
-        with reading(Store(home.database).path) as db:
+        with reading(home.database) as db:
             record = read_records(db, [series_id]).get((series_id, frequency), Record())
         never = pd.Timestamp("1800").to_datetime64()
         edition = record.as_of(day or services.today, never, never)
         return dict(zip(edition.periods.tolist(), edition.values.tolist(), strict=True))
 
     return read
-
-
-@pytest.fixture
-def gdpnow(monkeypatch, capsys):
-    """Run the command; give its exit status, standard output and standard error."""
-
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["gdpnow", *arguments])
-        with pytest.raises(SystemExit) as stop:
-            cli.main()
-        return stop.value.code, *capsys.readouterr()
-
-    return run
