@@ -6,7 +6,7 @@ this class a few, which is the difference between a backtest of minutes and one 
 
 import operator
 from collections.abc import Callable, Sequence
-from typing import Literal, Self, cast
+from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -68,11 +68,6 @@ class TimeSeries:
         dense = np.full(ordinals.max() - start + 1, np.nan)
         dense[ordinals - start] = values
         return cls(frequency, start, dense)
-
-    @classmethod
-    def from_pandas(cls, series: pd.Series) -> Self:
-        frequency = cast(Frequency, series.index.freqstr[0])
-        return cls.from_ordinals(frequency, series.index.asi8, series.to_numpy(dtype=float))
 
     def to_pandas(self) -> pd.Series:
         index = np.arange(self.start, self.stop)
