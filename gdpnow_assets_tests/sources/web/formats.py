@@ -99,6 +99,28 @@ def construction(edition, sector):
     return workbook({f"{sector} SA": [[title], [units], [], ["Date", *headings.values()], *rows]})
 
 
+def census_bulk(edition, program):
+    """A zip of one CSV: tables of codes, then rows that refer to them by number."""
+    categories = {
+        "MRTS": {"MRTSIM4400AUSS": "4400A", "MRTSIM441USS": "441"},
+        "MRTSADV": {"MRTSADV_4400A_IM_SA": "4400A"},
+        "MWTSADV": {"MWTSADV_42_IM_SA": "42"},
+    }[program]
+    table = _wide(edition, list(categories))
+    lines = ["CATEGORIES", "cat_idx,cat_code,cat_desc,cat_indent"]
+    lines += [f"{number},{code},Trade,0" for number, code in enumerate(categories.values(), 1)]
+    lines += ["", "DATA TYPES", "dt_idx,dt_code,dt_desc,dt_unit", "1,IM,Inventories - Monthly,MLN$"]
+    lines += ["", "GEO LEVELS", "geo_idx,geo_code,geo_desc", "1,US,U.S. Total"]
+    lines += ["", "TIME PERIODS", "per_idx,per_name", *(f"{n},{day:%b-%Y}" for n, day in enumerate(table.index, 1))]
+    lines += ["", "DATA", "per_idx,cat_idx,dt_idx,et_idx,geo_idx,is_adj,val"]
+    for period, values in enumerate(table.to_numpy().tolist(), 1):
+        lines += [f"{period},{category},1,0,1,1,{value!r}" for category, value in enumerate(values, 1)]
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        archive.writestr(zipfile.ZipInfo(f"{program}-mf.csv"), "\n".join(lines) + "\n")
+    return buffer.getvalue()
+
+
 def house_prices(edition):
     fisher = _wide(edition, ["CENSUS_PRICE_UC_FISHER"])
     rows = [[period.to_pydatetime(), value + 1, value] for period, value in fisher.itertuples()]

@@ -216,6 +216,9 @@ class Services:
             "foreign-trade/statistics/historical/NSAEXP.xlsx": ("census_end_use", formats.exports_by_end_use),
             "construction/nrs/xls/price_uc_cust.xlsx": ("census_house_prices", formats.house_prices),
         }
+        if program := request.params.get("programCode"):
+            path = f"{path}{program}"
+            writers[path] = ("census_inventories", lambda rows: formats.census_bulk(rows, program))
         return self._file(path, request, writers) or Response(404, WEB_PAGE)
 
     def _philadelphia_fed(self, path, request):

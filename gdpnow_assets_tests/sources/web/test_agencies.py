@@ -13,7 +13,15 @@ from gdpnow_assets_tests.sources.web.samples import series, values, whole_source
 from gdpnow_assets_tests.sources.web.services import WEB_PAGE, Response, body, status, truncated
 
 DAY = timedelta(days=1)
-FILES = ["bea", "ids0182", "census_advance_trade", "census_construction", "census_end_use", "census_house_prices"]
+FILES = [
+    "bea",
+    "ids0182",
+    "census_advance_trade",
+    "census_construction",
+    "census_end_use",
+    "census_house_prices",
+    "census_inventories",
+]
 SPF = "mean_RGDP_level.xlsx"
 
 
