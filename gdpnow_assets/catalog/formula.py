@@ -47,7 +47,7 @@ class Formula:
 
     def __init__(self, text: str) -> None:
         self.text = " ".join(text.split()).replace("( ", "(").replace(", )", ")").replace(" )", ")")
-        self.functions: set[str] = set()
+        self.functions: dict[str, set[str]] = {}  # each one that is called, with the text of its arguments
         self._references: dict[Reference, None] = {}
         try:
             self._root = self._compile(ast.parse(self.text, mode="eval").body)
@@ -81,7 +81,7 @@ class Formula:
                 condition, yes, no = self._compile(test), self._compile(body), self._compile(other)
                 return lambda read, functions: (yes if condition(read, functions) else no)(read, functions)
             case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
-                self.functions.add(name)
+                self.functions.setdefault(name, set()).update(map(ast.unparse, arguments))
                 nodes = [self._compile(argument) for argument in arguments]
                 return lambda read, functions: functions[name](*[one(read, functions) for one in nodes])
         raise ValueError(f"a formula cannot hold {ast.unparse(node)!r}")

@@ -16,7 +16,7 @@ from gdpnow_assets.timeseries import TimeSeries, total
 Read = Callable[[Formula], TimeSeries]
 
 
-def split_capital_goods(plan: Advance, data: Data, due: int, spec: Spec) -> Bundle:
+def split_capital_goods(plan: Advance, data: Data, spec: Spec) -> Bundle:
     """Trade in computers, aircraft and core capital goods, in dollars.
 
     The advance report has only their total. A BVAR in their shares of it, the log totals and log shipments
@@ -39,7 +39,7 @@ def split_capital_goods(plan: Advance, data: Data, due: int, spec: Spec) -> Bund
             series[f"{kind}_{side}"] = values
             lacking[f"{kind}_{side}"] = tuple(code for one in sources for code in one.lacking)
         to_date = _with_advance(flow.capital, read)
-        if spec.advance_capital_goods and _long_enough(core, spec) and core.stop < to_date.stop <= due:
+        if spec.advance_capital_goods and _long_enough(core, spec) and core.stop < to_date.stop:
             totals[side] = to_date
 
     if totals:
@@ -76,7 +76,11 @@ def advance_goods(plan: Advance, data: Data, due: int, spec: Spec) -> Bundle:
     found = {side: evaluate(flow.total, data, spec) for side, flow in plan.flows.items()}
     series = {side: one.values for side, one in found.items()}
     lacking = {side: one.lacking for side, one in found.items()}
-    awaited = {side: flow for side, flow in plan.flows.items() if series[side] and series[side].stop < due}
+    awaited = {
+        side: flow
+        for side, flow in plan.flows.items()
+        if series[side] and series[side].stop < max(due, read(flow.capital.advance).stop)
+    }
     census = {side: _census(flow, read, spec) for side, flow in awaited.items()}
     census = {
         side: one

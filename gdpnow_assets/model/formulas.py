@@ -44,11 +44,11 @@ class Evaluated:
         return tuple(message for one in self.readings for message in one.late)
 
 
-def evaluate(formula: Formula, data: Data, spec: Spec, *, fill: bool = True) -> Evaluated:
+def evaluate(formula: Formula, data: Data, spec: Spec) -> Evaluated:
     lacking: list[str] = []
     readings: list[Reading] = []
     # X-13 estimates a missing month itself, with the season allowed for.
-    fill = fill and "seasonally_adjust" not in formula.functions
+    left_open = formula.functions.get("seasonally_adjust", ())
 
     def read(reference: Reference) -> Any:
         if reference.scope == "spec":
@@ -61,7 +61,7 @@ def evaluate(formula: Formula, data: Data, spec: Spec, *, fill: bool = True) -> 
             lacking.extend(item.lacking)
         if isinstance(item, Reading):
             readings.append(item)
-            return item.values if fill else item.published
+            return item.published if left_open and str(reference) in left_open else item.values
         return item.values
 
     notes: Fallbacks = ()

@@ -32,14 +32,14 @@ class History:
         self.calendar = calendar
         self.simulated = simulated
         self._revisable = catalog.revisable
-        self._anchor = catalog.series[SeriesKey(catalog.earlier_anchor, "M")]
+        self._anchor = SeriesKey(catalog.earlier_anchor, "M")
         # A series that has had no release since the last call is the same object, which the model tells quickly.
         self._last: dict[tuple[SeriesKey, bool], tuple[object, Observed]] = {}
 
     def as_of(self, day: date) -> Vintage:
         due, overdue = self._due(day), self._due(day - RELEASE_CYCLE)
         series = {key: self._observe(one, day, due, overdue, False) for key, one in self.series.items()}
-        then = self.calendar.latest(self._anchor.release, day) if series[self._anchor.key].known_on else day
+        then = series[self._anchor].known_on or day
         due_then, overdue_then = self._due(then), self._due(then - RELEASE_CYCLE)
         earlier = {key: self._observe(self.series[key], then, due_then, overdue_then, True) for key in self._revisable}
         return Vintage(day, series, earlier, due, self.simulated)

@@ -12,6 +12,7 @@ from gdpnow_assets.model.accounts import Accounts, Horizon
 from gdpnow_assets.model.aggregation import annualize
 from gdpnow_assets.model.factor import Factor
 from gdpnow_assets.model.readings import Reading, staleness
+from gdpnow_assets.model.recipes.frequency import trailing_mean
 from gdpnow_assets.timeseries import TimeSeries, stack
 
 
@@ -42,8 +43,7 @@ def factor_augmented(
 
 def as_quarterly_growth(monthly: TimeSeries) -> TimeSeries:
     """Equation 23: the weights 1, 2, 3, 2, 1 are a three-month mean of three-month means."""
-    smoothed = (monthly + monthly.lag() + monthly.lag(2)) / 3
-    return smoothed.quarterly_mean()
+    return trailing_mean(monthly, 3).quarterly_mean()
 
 
 def _extend(

@@ -40,10 +40,6 @@ def geometric_mean(*series: TimeSeries) -> TimeSeries:
     return (total([one.log() for one in series]) / len(series)).exp()
 
 
-def trailing_mean(series: TimeSeries, periods: int) -> TimeSeries:
-    return total([series.lag(lag) for lag in range(periods)]) / periods
-
-
 def fisher_sum(*parts: Part) -> TimeSeries:
     """The Fisher quantity index of some parts."""
     start, values, quantities = _aligned(list(parts))

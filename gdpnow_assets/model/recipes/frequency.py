@@ -5,7 +5,7 @@ import numpy as np
 from gdpnow_assets.econometrics import denton as interpolation
 from gdpnow_assets.econometrics.regression import complete_rows, ols, with_constant
 from gdpnow_assets.model.recipes.linking import chain, extend, splice
-from gdpnow_assets.timeseries import NOTHING, TimeSeries, dates_of, ordinals_of, overlap, stack
+from gdpnow_assets.timeseries import NOTHING, TimeSeries, dates_of, ordinals_of, overlap, stack, total
 
 _LEAST_QUARTERS = 12
 _QUARTERS_HELD = 2  # as far past its data as a nowcast can reach
@@ -75,9 +75,13 @@ def regression_deflator(deflator: TimeSeries, goods_price: TimeSeries) -> TimeSe
     return chain(on_goods * goods_price.growth() + trend / 3)
 
 
+def trailing_mean(series: TimeSeries, periods: int) -> TimeSeries:
+    return total([series.lag(lag) for lag in range(periods)]) / periods
+
+
 def month_end_average(weekly: TimeSeries) -> TimeSeries:
     """The four-week average as of each month's last week."""
-    average = (weekly + weekly.lag(1) + weekly.lag(2) + weekly.lag(3)) / 4
+    average = trailing_mean(weekly, 4)
     months = ordinals_of("M", dates_of("W", np.arange(average.start, average.stop + 1)))
     last_week = months[:-1] != months[1:]
     return TimeSeries.from_ordinals("M", months[:-1][last_week], average.values[last_week])

@@ -88,23 +88,21 @@ def _advance_trade(catalog: Catalog) -> Iterator[Step]:
     capital = [one for flow in flows for one in (flow.computers, flow.aircraft, flow.noncore, *flow.capital[:2])]
     goods = [one for flow in flows for kind in (flow.supplies, flow.capital, *flow.others) for one in kind]
     totals = [one for flow in flows for one in (flow.total, flow.price, flow.gold)]
-    for name, description, function, formulas in [
-        (
-            "capital_goods",
-            "Trade in computers, aircraft and core capital goods, split by a BVAR after the advance report",
-            advance_trade.split_capital_goods,
-            [*capital, *plan.shipments.values()],
-        ),
-        (
-            "advance_goods",
-            "Goods trade through the advance report's month, with industrial supplies less gold by a BVAR",
-            advance_trade.advance_goods,
-            [*goods, *totals, plan.activity],
-        ),
-    ]:
-        data = keys.of_formulas(catalog, formulas)
-        inputs: dict[str, Input] = {"data": data, "due": keys.due(plan.release), "spec": SPEC}
-        yield Step(keys.advance(name), "trade", description, partial(function, plan), inputs)
+    yield Step(
+        keys.advance("capital_goods"),
+        "trade",
+        "Trade in computers, aircraft and core capital goods, split by a BVAR after the advance report",
+        partial(advance_trade.split_capital_goods, plan),
+        {"data": keys.of_formulas(catalog, [*capital, *plan.shipments.values()]), "spec": SPEC},
+    )
+    data = keys.of_formulas(catalog, [*goods, *totals, plan.activity])
+    yield Step(
+        keys.advance("advance_goods"),
+        "trade",
+        "Goods trade through the advance report's month, with industrial supplies less gold by a BVAR",
+        partial(advance_trade.advance_goods, plan),
+        {"data": data, "due": keys.due(plan.release), "spec": SPEC},
+    )
 
 
 def _factor(catalog: Catalog) -> Iterator[Step]:
