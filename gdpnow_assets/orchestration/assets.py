@@ -7,6 +7,7 @@ from dagster import (
     AssetCheckResult,
     AssetExecutionContext,
     AssetKey,
+    AssetMaterialization,
     AssetSpec,
     Config,
     MaterializeResult,
@@ -14,8 +15,7 @@ from dagster import (
 )
 from pydantic import Field
 
-from gdpnow_assets.model.nowcast import code_digest
-from gdpnow_assets.model.wiring import model_graph
+from gdpnow_assets.model.wiring import keys, model_graph
 from gdpnow_assets.operations.nowcasting import compute, save
 from gdpnow_assets.orchestration.checks import CHECK_SPECS, run_checks
 from gdpnow_assets.orchestration.failures import as_failure
@@ -40,7 +40,6 @@ def _specs() -> Iterator[AssetSpec]:
                 deps=[AssetKey.from_user_string(one) for one in sorted(upstream)],
                 description=step.description,
                 group_name=step.group,
-                code_version=code_digest(),
                 kinds={"duckdb"},
                 skippable=True,
             )
@@ -55,7 +54,7 @@ def _asset_behind(source: str) -> str | None:
 @multi_asset(specs=list(_specs()), check_specs=CHECK_SPECS, partitions_def=VINTAGES, can_subset=True)
 def model_steps(
     context: AssetExecutionContext, config: VintageConfig, home: HomeResource
-) -> Iterator[MaterializeResult | AssetCheckResult]:
+) -> Iterator[AssetMaterialization | MaterializeResult | AssetCheckResult]:
     """Whatever is selected, the whole vintage is computed and stored: that takes less time than reading a step's
     inputs back, and leaves no result beside another from older data."""
     day = date.fromisoformat(context.partition_key)
@@ -64,6 +63,12 @@ def model_steps(
         save(home.store, nowcast)
     selected = context.selected_asset_keys
     for key in nowcast.results:
-        if (asset := AssetKey.from_user_string(key)) in selected:
+        if (asset := AssetKey.from_user_string(key)) not in selected:
+            continue
+        # For an op's output Dagster writes a further event and queries each input's version, which doubles a run's
+        # time. Only the headlines need to be outputs, for the assets downstream; the store has the true lineage.
+        if key in keys.HEADLINES.values():
             yield MaterializeResult(asset_key=asset, metadata=describe(key, nowcast))
+        else:
+            yield AssetMaterialization(asset, partition=context.partition_key, metadata=describe(key, nowcast))
     yield from run_checks(context.selected_asset_check_keys, nowcast)
