@@ -9,6 +9,7 @@ from gdpnow_assets.cli import app
 from gdpnow_assets.delivery import Delivery
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.home import Home
+from gdpnow_assets.operations.shock_studies import stored_study
 from gdpnow_assets.shocks import Economy, Options, stored_economy, study_shocks
 from gdpnow_assets.store import Store
 
@@ -58,13 +59,13 @@ def test_the_store_supplies_the_regressions_and_the_rivals(blue_chip_file):
     assert not stored_economy(store).series
 
 
-def test_with_an_empty_home_it_says_what_it_left_out_and_creates_nothing(blue_chip_file, tmp_path):
+def test_with_an_empty_home_it_says_what_it_left_out_and_keeps_the_study(blue_chip_file):
     text = shocks(blue_chip_file, "--horizon", 1, "--from", 1985, "--to", 2003, "--exclude", "1990")
     assert "34 half-yearly revisions, 1985H2 to 2003H2, leaving out 1990" in text
     assert "Permanent share: 0." in text
     assert "Blanchard-Quah: needs A191RX or GDPC1 or A191RA, UNRATE" in text
     assert "gdpnow fetch" in text
-    assert not (tmp_path / "home").exists()
+    assert stored_study(Store(Home.locate().database))["observations"] == 34
 
 
 @pytest.mark.parametrize(
