@@ -3,6 +3,10 @@
 telemetry:
   enabled: false
 
+# Dagster's invitation to sign up.
+nux:
+  enabled: false
+
 # Runs go side by side, since the store is locked only for the moment of a write.
 concurrency:
   runs:

@@ -5,7 +5,8 @@ from zoneinfo import ZoneInfo
 
 import pytest
 import yaml
-from dagster import AssetKey, Definitions, RunRequest, SkipReason, build_schedule_context
+from dagster import AssetKey, DagsterInstance, Definitions, RunRequest, SkipReason, build_schedule_context
+from dagster._core.instance.ref import InstanceRef
 from dagster._utils.schedules import schedule_execution_time_iterator
 
 from gdpnow_assets.catalog import load_catalog
@@ -65,7 +66,10 @@ def test_the_schedule_fetches_on_weekdays_and_never_into_the_simulated_economy(h
     assert isinstance(fetch_after_releases(build_schedule_context(resources={"home": resource})), SkipReason)
 
 
-def test_the_checkout_points_dagster_at_the_definitions_with_telemetry_off():
+def test_dagster_dev_finds_the_definitions_and_needs_no_home_of_its_own(monkeypatch, tmp_path):
     workspace = yaml.safe_load((CHECKOUT / "workspace.yaml").read_text())
     assert workspace["load_from"][0]["python_module"]["module_name"] == "gdpnow_assets.definitions"
-    assert yaml.safe_load((CHECKOUT / "dagster.yaml").read_text())["telemetry"] == {"enabled": False}
+    monkeypatch.delenv("DAGSTER_HOME", raising=False)
+    with DagsterInstance.from_ref(InstanceRef.from_dir(str(tmp_path), config_dir=str(CHECKOUT))) as instance:
+        assert not instance.telemetry_enabled
+        assert not instance.all_asset_keys()
