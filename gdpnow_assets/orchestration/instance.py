@@ -1,17 +1,21 @@
 """The home's Dagster instance, set up on first use."""
 
 import os
+import re
 import sqlite3
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.resources import files
+from pathlib import Path
 
 import sqlalchemy
-from dagster import DagsterInstance, DagsterRunStatus, RunsFilter
+import yaml
+from dagster import DagsterInstance, DagsterInvalidConfigError, DagsterRunStatus, RunsFilter
+from dagster._check import CheckError
 from filelock import FileLock, Timeout
 
-from gdpnow_assets.errors import StoreError
+from gdpnow_assets.errors import InputError, StoreError
 from gdpnow_assets.home import Home
 from gdpnow_assets.orchestration.raw_assets import changed_series
 from gdpnow_assets.store import Store
@@ -41,11 +45,33 @@ def _prepared(home: Home) -> DagsterInstance:
         if not (settings := home.dagster / "dagster.yaml").exists():
             write_whole(settings, files(__package__).joinpath("dagster.yaml").read_bytes())
         with _dagster_home(home):
-            instance = DagsterInstance.from_config(str(home.dagster))
+            instance = _configured(settings)
         _fail_abandoned_runs(instance, home)
         for event in changed_series(instance, Store(home.database)):
             instance.report_runless_asset_event(event)
     return instance
+
+
+def _configured(settings: Path) -> DagsterInstance:
+    try:
+        return DagsterInstance.from_config(str(settings.parent))
+    except (DagsterInvalidConfigError, CheckError, ImportError, yaml.YAMLError) as error:
+        raise InputError(f"cannot use {settings}: {_flaw(error)}. Mend it, or delete it for the defaults.") from None
+    except Exception as error:
+        if isinstance(cause := error.__cause__, sqlalchemy.exc.OperationalError):  # PostgreSQL, after its retries
+            raise StoreError(f"cannot reach the database named in {settings}: {cause.orig}") from None
+        raise
+
+
+def _flaw(error: Exception) -> str:
+    """Dagster's and YAML's own messages quote the settings, which may hold a password."""
+    if unset := re.search(r'environment variable "(\w+)" which is not set', str(error)):
+        return f"it reads {unset[1]}, which is not set"
+    if missing := re.search(r"(?:No module named|import module) '?([\w.]+)", str(error)):
+        return f"it needs {missing[1]}, which is not installed"
+    if isinstance(error, yaml.MarkedYAMLError) and error.problem_mark:
+        return f"line {error.problem_mark.line + 1} is not YAML"
+    return "Dagster refuses a setting, which `dagster instance info` names if DAGSTER_HOME is that folder"
 
 
 @contextmanager
