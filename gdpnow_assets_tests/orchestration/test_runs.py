@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from dagster import AssetKey, DagsterRunStatus
 
+from gdpnow_assets import GDPNow
 from gdpnow_assets.delivery import Delivery
 from gdpnow_assets.errors import GdpnowError
 from gdpnow_assets.home import Home
@@ -106,7 +107,8 @@ def test_a_backfill_skips_what_is_unchanged_and_redoes_what_new_data_touch(home)
         return launch.backfill(home, date(2024, 7, 13), date(2024, 7, 16), None, lambda text: None)
 
     assert backfill() == {"materialized": ["2024-07-15", "2024-07-16"], "unchanged": [], "failed": {}}
-    assert backfill()["materialized"] == []
+    again = GDPNow(home.root).backfill("2024-07-13", "2024-07-16")
+    assert again.rename(lambda day: day.day).to_dict() == {15: "unchanged", 16: "unchanged"}
     revise(Store(home.database), "INDPRO", date(2024, 7, 16), 1000)
     assert backfill() == {"materialized": ["2024-07-16"], "unchanged": ["2024-07-15"], "failed": {}}
     with open_instance(home) as instance:

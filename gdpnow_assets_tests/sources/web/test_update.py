@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from gdpnow_assets import GDPNow, GdpnowError
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.operations.fetching import fetch
 from gdpnow_assets.orchestration.instance import open_instance
@@ -83,6 +84,16 @@ def test_update_goes_from_an_empty_store_to_a_nowcast(
         "UNION SELECT facts FROM results"
     )
     assert KEY not in "".join([out, err, again, second_err, caplog.text, *texts["value"]])
+
+
+def test_from_python_a_failed_source_raises_once_the_others_are_stored(services):
+    services.publish(pd.concat(whole_source(source) for source in ("bea", "treasury")))
+    services.fail("NipaDataQ", status(404))
+    gdp = GDPNow()
+    with pytest.raises(GdpnowError, match="bea"):
+        gdp.fetch("bea", "treasury")
+    assert not gdp.series("MTS_OUTLAYS_NATIONAL_DEFENSE").empty
+    assert gdp.fetch("treasury")[["source", "changed"]].to_numpy().tolist() == [["treasury", 0]]
 
 
 def test_a_release_makes_the_sensor_materialize_one_new_vintage(services, economy, home, monkeypatch):
