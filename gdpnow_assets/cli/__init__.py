@@ -1,6 +1,7 @@
 """The `gdpnow` command. Each module of `commands` is one subcommand."""
 
 import importlib
+import io
 import os
 import pkgutil
 import sys
@@ -33,6 +34,8 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal whose encoding lacks a character
     try:
         try:
             app()
