@@ -66,9 +66,10 @@ class GDPNow:
         self, as_of: Day | None = None, *, quarter: Quarter | None = None, spec: Day | None = None
     ) -> pd.DataFrame:
         """`growth` and `contribution` of `gdp`, each component and each aggregate. Stores nothing."""
-        summary = nowcasting.compute(self.store, self._day(as_of), quarter, spec).summary()
+        day, history = self._day(as_of), self.store.history()
+        summary = nowcasting.compute(self.store, day, quarter, spec, history).summary()
         whole = {"growth": summary["gdp"], "contribution": summary["gdp"]}
-        return _by_component(summary | bands_for(self.store, summary), whole)
+        return _by_component(summary | bands_for(self.store, summary, history), whole)
 
     def backfill(self, first: Day, last: Day, *, spec: Day | None = None) -> pd.Series:
         """Materialize a range's release days through Dagster: for each, `materialized`, `unchanged` or its error."""

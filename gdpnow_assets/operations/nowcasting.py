@@ -14,10 +14,16 @@ from gdpnow_assets.store.history import History
 from gdpnow_assets.store.results import Materialization
 
 
-def compute(store: Store, day: date, quarter: str | pd.Period | None = None, spec: str | date | None = None) -> Nowcast:
+def compute(
+    store: Store,
+    day: date,
+    quarter: str | pd.Period | None = None,
+    spec: str | date | None = None,
+    history: History | None = None,
+) -> Nowcast:
     """Run the model on a vintage, with the quarter and specification as a user gives them. Stores nothing."""
     target, effective = None if quarter is None else parse_quarter(quarter), spec_on(parse_spec(spec), day)
-    return Model().run(store.history().as_of(day), target, effective)
+    return Model().run((history or store.history()).as_of(day), target, effective)
 
 
 def save(store: Store, nowcast: Nowcast) -> None:

@@ -91,13 +91,13 @@ def nowcast(
 ) -> dict[str, Any]:
     """Materialize a vintage and return its summary, with bands."""
     store = Store(home.database)
-    day = vintage_or_default(store, as_of)
+    day, history = vintage_or_default(store, as_of), store.history()
     # A request that cannot be met is refused here, at once and without a failed run in the UI.
-    compute(store, day, quarter, spec)
+    compute(store, day, quarter, spec, history)
     progress(f"Materializing {day} in Dagster...")
     with open_instance(home) as instance:
         summary = materialize_vintage(instance, home, day, quarter, spec)
-    return summary | bands_for(store, summary)
+    return summary | bands_for(store, summary, history)
 
 
 def backfill(
