@@ -13,6 +13,7 @@ import pandas as pd
 from harness import Bench, paragraph, run_parts, table
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.cli.backtest_tables import component_title
 from gdpnow_assets.delivery import SeriesKey
 from gdpnow_assets.errors import GdpnowError
 from gdpnow_assets.evaluation.backtest import run_backtest
@@ -70,11 +71,6 @@ def backtest(store: Store, first: str, last: str, days_before: list[int] | None 
     return result
 
 
-def title(name: str) -> str:
-    entry = (load_catalog().components | load_catalog().aggregates).get(name)
-    return entry.title if entry else {"gdp": "GDP"}.get(name, name.capitalize())
-
-
 def race(bench: Bench) -> None:
     store = bench.store(*NIPA_2017)
     result = backtest(store, "2000Q1", "2013Q4", [1])
@@ -93,7 +89,7 @@ def race(bench: Bench) -> None:
             for figures in (result.decomposition(model)[column], [*paper[which], None])
         ]
         headers = [heading, *(name for model in TABLE_6 for name in (TITLES[model], "Paper"))]
-        table(headers, zip(map(title, result.decomposition().index), *columns, strict=True))
+        table(headers, zip(map(component_title, result.decomposition().index), *columns, strict=True))
 
 
 def horizon(bench: Bench) -> None:
@@ -146,7 +142,7 @@ def archive(bench: Bench) -> None:
     final_rms = ((final["ours"] - final["theirs"]) ** 2).groupby(final["measure"]).mean() ** 0.5
     gaps = result.distance.loc["atlanta_fed"]
     rows = [
-        (title(name), gaps["rms"][name], gaps["mean"][name], final_rms[name])
+        (component_title(name), gaps["rms"][name], gaps["mean"][name], final_rms[name])
         for name in ("gdp", *load_catalog().components)
     ]
     table(["Our growth less the Atlanta Fed's", "RMS", "Mean", "RMS, each quarter's last nowcast"], rows)

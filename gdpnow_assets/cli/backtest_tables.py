@@ -20,7 +20,7 @@ def print_backtest(backtest: Backtest) -> None:
     _print_footing(backtest)
 
 
-def _title(component: str) -> str:
+def component_title(component: str) -> str:
     catalog = load_catalog()
     entry = catalog.components.get(component) or catalog.aggregates.get(component)
     return entry.title if entry else {"gdp": "GDP"}.get(component, component.capitalize())
@@ -33,13 +33,13 @@ def _print_published(backtest: Backtest) -> None:
         say(found["note"])
         say(f"RMSE on the {found['forecasts']} days with both: ours {rmse['ours']:.2f}, theirs {rmse['theirs']:.2f}.")
         names = [name for name in ("gdp", *catalog.components, *catalog.aggregates) if name in distance]
-        rows = [(_title(name), distance[name]["rms"], distance[name]["mean"]) for name in names]
+        rows = [(component_title(name), distance[name]["rms"], distance[name]["mean"]) for name in names]
         print_table(["Our growth less theirs", "RMS", "Mean"], rows)
 
 
 def _print_decomposition(backtest: Backtest) -> None:
     table = backtest.decomposition()
-    rows = [(_title(name), *values) for name, *values in table.itertuples()]
+    rows = [(component_title(name), *values) for name, *values in table.itertuples()]
     sums = table.drop(columns="rmse").sum()
     estimate = backtest.outcomes.contributions_against
     say(f"{TITLES[FULL_MODEL]}'s errors by contribution, against the {estimate} estimate:")

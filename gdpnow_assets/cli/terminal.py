@@ -13,6 +13,9 @@ from rich.table import Table
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Demo = Annotated[bool, typer.Option("--demo", help="Use the simulated economy that `gdpnow demo` made.")]
 AsOf = Annotated[str | None, typer.Option(metavar="DAY", help="The vintage, as YYYY-MM-DD. Default: today.")]
+Quarter = Annotated[
+    str | None, typer.Option(metavar="Q", help="The first unpublished quarter (the default) or the next.")
+]
 SpecDate = Annotated[
     str | None,
     typer.Option(metavar="DATE", help="The model as it stood on a date, or `vintage`. Default: today's."),

@@ -1,17 +1,11 @@
-from typing import Annotated
-
-import typer
-
 from gdpnow_assets.cli.nowcast_table import print_nowcast
-from gdpnow_assets.cli.terminal import AsOf, Demo, Json, SpecDate, print_json, progress
+from gdpnow_assets.cli.terminal import AsOf, Demo, Json, Quarter, SpecDate, print_json, progress
 from gdpnow_assets.home import Home
 
 
 def command(
     as_of: AsOf = None,
-    quarter: Annotated[
-        str | None, typer.Option(metavar="Q", help="The first unpublished quarter (the default) or the next.")
-    ] = None,
+    quarter: Quarter = None,
     spec: SpecDate = None,
     demo: Demo = False,
     json: Json = False,

@@ -2,7 +2,7 @@ from typing import Annotated, Any
 
 import typer
 
-from gdpnow_assets.cli.terminal import AsOf, Demo, Json, SpecDate, print_json, print_table, say
+from gdpnow_assets.cli.terminal import AsOf, Demo, Json, Quarter, SpecDate, print_json, print_table, say
 from gdpnow_assets.home import Home
 
 
@@ -16,7 +16,7 @@ def command(
         ),
     ],
     as_of: AsOf = None,
-    quarter: Annotated[str | None, typer.Option(metavar="Q", help="Default: the first unpublished quarter.")] = None,
+    quarter: Quarter = None,
     spec: SpecDate = None,
     demo: Demo = False,
     json: Json = False,
