@@ -15,16 +15,16 @@ import pandas as pd
 from gdpnow_assets.errors import GdpnowError, InputError
 from gdpnow_assets.evaluation.backtest import run_backtest
 from gdpnow_assets.evaluation.bands import bands_for
-from gdpnow_assets.evaluation.news import CAUSES, explain
 from gdpnow_assets.evaluation.outcomes import LATEST
 from gdpnow_assets.evaluation.result import Backtest
+from gdpnow_assets.explaining.news import CAUSES, explain
+from gdpnow_assets.explaining.scenario import scenario_of
 from gdpnow_assets.home import Home
 from gdpnow_assets.operations import fetching, health, nowcasting
 from gdpnow_assets.operations.export import nowcast_history
 from gdpnow_assets.operations.export_files import write_history
 from gdpnow_assets.operations.importing import import_paths
 from gdpnow_assets.operations.lookup import look_up
-from gdpnow_assets.operations.scenario import scenario_of
 from gdpnow_assets.operations.shock_studies import run_study
 from gdpnow_assets.parsing import parse_spec, parse_vintage
 from gdpnow_assets.shocks import Options, ShockStudy

@@ -1,1 +1,1 @@
-"""How good the nowcast is, how sure, and what moved it: backtests, rival models, bands and news."""
+"""How good the nowcast is, and how sure: backtests, rival models and bands."""

@@ -10,9 +10,9 @@ import pandas as pd
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.evaluation.backtest import track_record
 from gdpnow_assets.evaluation.bands import bands_for
-from gdpnow_assets.evaluation.news import Explanation, News, explain
 from gdpnow_assets.evaluation.plan import advance_day
 from gdpnow_assets.evaluation.result import Backtest
+from gdpnow_assets.explaining.news import Explanation, News, explain
 from gdpnow_assets.model.aggregation import Growth
 from gdpnow_assets.model.nowcast import Model, Nowcast
 from gdpnow_assets.operations.health import Health, check_data, due_next

@@ -6,8 +6,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.evaluation.forecaster import TITLES
-from gdpnow_assets.evaluation.news import ORDERING
-from gdpnow_assets.evaluation.news_surprises import REFERENCE
+from gdpnow_assets.explaining.news import ORDERING
+from gdpnow_assets.explaining.surprises import REFERENCE
 from gdpnow_assets.report import charts, wording
 from gdpnow_assets.report.components import open_components
 from gdpnow_assets.report.content import LEAST_MOVE, Report

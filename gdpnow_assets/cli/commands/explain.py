@@ -6,7 +6,7 @@ from gdpnow_assets.cli.terminal import Demo, Json, SpecDate, print_json, print_t
 from gdpnow_assets.home import Home
 
 if TYPE_CHECKING:
-    from gdpnow_assets.evaluation.news import Explanation, News
+    from gdpnow_assets.explaining.news import Explanation, News
 
 _LEAST_SHOWN = 0.005  # what would print as 0.00
 _MOST_SURPRISES, _MOST_COMPONENTS = 3, 3
@@ -23,7 +23,7 @@ def command(
     json: Json = False,
 ) -> None:
     """Show what moved the nowcast between two days, release by release."""
-    from gdpnow_assets.evaluation.news import explain
+    from gdpnow_assets.explaining.news import explain
     from gdpnow_assets.operations.nowcasting import vintage_or_default
     from gdpnow_assets.parsing import parse_spec, parse_vintage
     from gdpnow_assets.store import Store
@@ -68,8 +68,8 @@ def _print_news(news: "News", most: int | None) -> None:
 
 def _print_totals(explanation: "Explanation") -> None:
     from gdpnow_assets.catalog import load_catalog
-    from gdpnow_assets.evaluation.news import CAUSES, ORDERING
-    from gdpnow_assets.evaluation.news_surprises import REFERENCE
+    from gdpnow_assets.explaining.news import CAUSES, ORDERING
+    from gdpnow_assets.explaining.surprises import REFERENCE
 
     news, first, last = explanation.news, explanation.first, explanation.last
     if news:

@@ -22,7 +22,7 @@ def command(
     json: Json = False,
 ) -> None:
     """Show the nowcast if a release came in so. Stores nothing."""
-    from gdpnow_assets.operations.scenario import scenario_of
+    from gdpnow_assets.explaining.scenario import scenario_of
     from gdpnow_assets.store import Store
 
     store = Store(Home.locate(demo=demo).database)

@@ -13,8 +13,8 @@ import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.errors import InputError, MissingDataError
-from gdpnow_assets.evaluation.news_steps import Arrival, Cause, arrivals
-from gdpnow_assets.evaluation.news_surprises import Surprise, surprises
+from gdpnow_assets.explaining.arrivals import Arrival, Cause, arrivals
+from gdpnow_assets.explaining.surprises import Surprise, surprises
 from gdpnow_assets.model.aggregation import Growth
 from gdpnow_assets.model.nowcast import Model, Nowcast, spec_label
 from gdpnow_assets.model.wiring import keys

@@ -9,8 +9,8 @@ import pytest
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.delivery import SeriesKey
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.evaluation.news import CAUSES, explain
-from gdpnow_assets.evaluation.news_steps import arrivals
+from gdpnow_assets.explaining.arrivals import arrivals
+from gdpnow_assets.explaining.news import CAUSES, explain
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.store.editions import Edition
 from gdpnow_assets.store.history import History
