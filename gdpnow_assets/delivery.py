@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
@@ -39,6 +41,8 @@ class Delivery:
             `measure` is `gdp` or a component's name, and `value` its annualized percent growth.
         units: The units the source states, in its own words.
         skipped: What was left out and why, for the user to read.
+        path: The file that it was read from; None for a download.
+        saved_at: When that file was last modified, in local time.
     """
 
     origin: str
@@ -47,6 +51,8 @@ class Delivery:
     forecasts: pd.DataFrame = field(default_factory=lambda: _empty(FORECAST_COLUMNS))
     units: Mapping[SeriesKey, str] = field(default_factory=dict)
     skipped: tuple[str, ...] = ()
+    path: Path | None = None
+    saved_at: datetime | None = None
 
     @property
     def series(self) -> list[SeriesKey]:

@@ -12,7 +12,7 @@ from gdpnow_assets.shocks.rivals.autoregressions import beveridge_nelson, blanch
 from gdpnow_assets.shocks.rivals.components import fit_components, unobserved_components
 from gdpnow_assets.shocks.rivals.fitting import consumption_system, fit_rivals
 from gdpnow_assets.shocks.rivals.impulses import half_year_loadings, scaled_response
-from gdpnow_assets.sources.files.grid import read_grids
+from gdpnow_assets.sources.files.tables.grid import read_grids
 
 
 def quarterly(values):

@@ -11,7 +11,7 @@ from gdpnow_assets.shocks.readers.cfnai import is_cfnai, read_cfnai
 from gdpnow_assets.shocks.readers.philadelphia import is_livingston, is_spf, read_livingston, read_spf
 from gdpnow_assets.shocks.readers.sheet import Sheet
 from gdpnow_assets.shocks.readers.table import is_table, read_table
-from gdpnow_assets.sources.files.grid import read_grids
+from gdpnow_assets.sources.files.tables.grid import read_grids
 
 _HEADINGS = {"SPF": is_spf, "Livingston": is_livingston, "CFNAI": is_cfnai, "a table of forecasts": is_table}
 _PANELS = {"SPF": read_spf, "Livingston": read_livingston, "a table of forecasts": read_table}

@@ -7,10 +7,10 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from gdpnow_assets.sources.files.cells import is_missing, numbers_in, text_of
-from gdpnow_assets.sources.files.grid import Cell, Grid
-from gdpnow_assets.sources.files.headings import name_of
-from gdpnow_assets.sources.files.periods import Stamp, periods_in
+from gdpnow_assets.sources.files.tables.cells import is_missing, numbers_in, text_of
+from gdpnow_assets.sources.files.tables.grid import Cell, Grid
+from gdpnow_assets.sources.files.tables.headings import name_of
+from gdpnow_assets.sources.files.tables.periods import Stamp, periods_in
 
 _TITLE_ROWS = 50
 

@@ -15,10 +15,10 @@ import pandas as pd
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.shocks.panel import Panel, Survey, growth_path, half_year_growth
 from gdpnow_assets.shocks.readers.sheet import Sheet
-from gdpnow_assets.sources.files.cells import text_of
-from gdpnow_assets.sources.files.grid import Cell
-from gdpnow_assets.sources.files.headings import name_of
-from gdpnow_assets.sources.files.periods import Stamp, is_period, is_serial, parse_period, periods_in
+from gdpnow_assets.sources.files.tables.cells import text_of
+from gdpnow_assets.sources.files.tables.grid import Cell
+from gdpnow_assets.sources.files.tables.headings import name_of
+from gdpnow_assets.sources.files.tables.periods import Stamp, is_period, is_serial, parse_period, periods_in
 
 _SURVEY = ("survey", "surveydate", "surveymonth", "forecastdate", "issue", "vintage", "date")
 _TARGET = ("target", "targetperiod", "period")

@@ -7,12 +7,12 @@ from typing import Any
 
 from gdpnow_assets.delivery import Delivery, SeriesKey
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files.assembly import Figure, deliver, release_date_table
-from gdpnow_assets.sources.files.cells import key_of, number_at, text_of
-from gdpnow_assets.sources.files.grid import Grid
-from gdpnow_assets.sources.files.periods import parse_period, periods_in
-from gdpnow_assets.sources.files.replies import record_grid, records_in
-from gdpnow_assets.sources.files.table import read_table
+from gdpnow_assets.sources.files.tables.assembly import Figure, deliver, release_date_table
+from gdpnow_assets.sources.files.tables.cells import key_of, number_at, text_of
+from gdpnow_assets.sources.files.tables.grid import Grid
+from gdpnow_assets.sources.files.tables.periods import parse_period, periods_in
+from gdpnow_assets.sources.files.tables.replies import record_grid, records_in
+from gdpnow_assets.sources.files.tables.table import read_table
 
 _BEGINNING_OF_TIME = date(1776, 7, 4)
 # FRED's release 95 mixes the advance and the full report on manufacturers' orders, so it has no name here.

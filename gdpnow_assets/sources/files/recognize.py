@@ -3,23 +3,17 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from datetime import datetime
 from functools import partial
 from pathlib import Path, PurePosixPath
 
 from gdpnow_assets.delivery import Delivery
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files import limits
-from gdpnow_assets.sources.files.assembly import merge
-from gdpnow_assets.sources.files.atlanta_fed import read_gdpnow_archive
-from gdpnow_assets.sources.files.bea_api import read_bea_reply
-from gdpnow_assets.sources.files.bea_flat import read_bea_flat_file
-from gdpnow_assets.sources.files.bea_tables import read_bea_table
-from gdpnow_assets.sources.files.bea_trade import read_end_use, read_trade_time_series
-from gdpnow_assets.sources.files.census_bulk import read_census_bulk
-from gdpnow_assets.sources.files.census_construction import read_construction_spending, read_house_prices
-from gdpnow_assets.sources.files.census_trade import read_advance_trade, read_end_use_history
+from gdpnow_assets.sources.files import publishers
 from gdpnow_assets.sources.files.fred_api import read_fred_reply
-from gdpnow_assets.sources.files.grid import (
+from gdpnow_assets.sources.files.tables import limits
+from gdpnow_assets.sources.files.tables.assembly import merge
+from gdpnow_assets.sources.files.tables.grid import (
     Grid,
     UnrecognizedFile,
     formula_errors,
@@ -31,31 +25,12 @@ from gdpnow_assets.sources.files.grid import (
     text_grid,
     unpack,
 )
-from gdpnow_assets.sources.files.new_york_fed import read_staff_nowcast
-from gdpnow_assets.sources.files.parquet import read_long_parquet
-from gdpnow_assets.sources.files.philadelphia_fed import read_spf, read_successive_estimates
-from gdpnow_assets.sources.files.release_dates import read_release_dates
-from gdpnow_assets.sources.files.replies import parse_reply
-from gdpnow_assets.sources.files.table import read_table
-from gdpnow_assets.sources.files.table_units import listed_units
-from gdpnow_assets.sources.files.text import ASSUMED_CODE_PAGE, decode, encoding_of
+from gdpnow_assets.sources.files.tables.parquet import read_long_parquet
+from gdpnow_assets.sources.files.tables.replies import parse_reply
+from gdpnow_assets.sources.files.tables.table import read_table
+from gdpnow_assets.sources.files.tables.table_units import listed_units
+from gdpnow_assets.sources.files.tables.text import ASSUMED_CODE_PAGE, decode, encoding_of
 
-# Each returns None for a sheet that is not in its layout.
-_PUBLISHED_LAYOUTS: tuple[Callable[[Grid], Delivery | None], ...] = (
-    read_bea_table,
-    read_end_use,
-    read_trade_time_series,
-    read_census_bulk,
-    read_construction_spending,
-    read_house_prices,
-    read_end_use_history,
-    read_advance_trade,
-    read_gdpnow_archive,
-    read_staff_nowcast,
-    read_spf,
-    read_successive_estimates,
-    read_release_dates,
-)
 _DOCUMENTATION = re.compile(r"readme.*|.*\.(md|rst)", re.IGNORECASE)
 
 
@@ -66,13 +41,21 @@ def read_file(path: Path) -> Delivery:
         UnrecognizedFile: The file holds no series, release dates or forecasts at all.
         InputError: Something in it is wrong or ambiguous; the message names the line, the value and the fix.
     """
-    return read_bytes(path.name, limits.load(path))
+    delivery = read_bytes(path.name, limits.load(path))
+    return replace(delivery, path=path.resolve(), saved_at=_saved_at(path))
 
 
 def read_bytes(name: str, content: bytes) -> Delivery:
     """As `read_file`, for a download. `name` becomes the origin and stands in messages."""
     members = unpack(name, content)
     return _gather(name, (partial(_read_member, member, packed) for member, packed in members.items()))
+
+
+def _saved_at(path: Path) -> datetime | None:
+    try:
+        return datetime.fromtimestamp(path.stat().st_mtime)
+    except (OSError, OverflowError, ValueError):
+        return None
 
 
 def _gather(name: str, readings: Iterable[Callable[[], Delivery]]) -> Delivery:
@@ -106,13 +89,13 @@ def _read_text(name: str, content: bytes) -> Delivery:
         raise UnrecognizedFile(f"{name} is documentation, not data.")
     if opening.startswith("{"):
         reply = parse_reply(name, text)
-        if delivery := read_fred_reply(name, reply) or read_bea_reply(name, reply):
+        if delivery := read_fred_reply(name, reply) or publishers.read_reply(name, reply):
             return delivery
         raise UnrecognizedFile(f"{name} is JSON, but not a reply from FRED or BEA.")
     if opening.startswith(("<!doctype", "<html", "<?xml", "<head", "<body")):
         failure = UnrecognizedFile if name.lower().endswith((".html", ".htm", ".xml", ".svg")) else InputError
         raise failure(f"{name} is a web page, not data: the site may have sent an error. Download it again.")
-    delivery = read_bea_flat_file(name, text) or _read_sheets(name, [text_grid(name, text)])
+    delivery = publishers.read_text(name, text) or _read_sheets(name, [text_grid(name, text)])
     foreign = [series_id for series_id in delivery.observations["series_id"].unique() if not series_id.isascii()]
     if foreign and encoding_of(content) == ASSUMED_CODE_PAGE:
         note = f"{name} does not mark its encoding: if the id {foreign[0]!r} is garbled, save it as UTF-8"
@@ -121,9 +104,8 @@ def _read_text(name: str, content: bytes) -> Delivery:
 
 
 def _read_sheets(name: str, grids: list[Grid]) -> Delivery:
-    """In a publisher's workbook, sheets in no known layout are notes or repeats, not someone's own tables."""
     grids = [grid for grid in grids if any(cell is not None for row in grid.rows for cell in row)]
-    if published := _read_published(name, grids):
+    if published := publishers.read_sheets(name, grids):
         return published
     delivery = _gather(name, (partial(read_table, grid) for grid in grids))
     key = listed_units(row for grid in grids if grid.name.lower() == "readme" for row in grid.rows)
@@ -131,20 +113,3 @@ def _read_sheets(name: str, grids: list[Grid]) -> Delivery:
         return delivery
     listed = {one: key[one.series_id] for one in delivery.series if one.series_id in key}
     return replace(delivery, units=listed | dict(delivery.units))
-
-
-def _read_published(name: str, grids: list[Grid]) -> Delivery | None:
-    parts, others, refusal = [], [], None
-    for grid in grids:
-        try:
-            part = next(filter(None, (read(grid) for read in _PUBLISHED_LAYOUTS)), None)
-        except UnrecognizedFile as error:
-            part, refusal = None, error
-        if part:
-            parts.append(part)
-        else:
-            others.append(grid.name)
-    if refusal and not parts:
-        raise refusal
-    notes = [f"sheets of {name} that are not read: {', '.join(others)}"] if others else []
-    return merge(name, parts, notes) if parts else None

@@ -16,7 +16,7 @@ import tenacity
 from httpx import codes
 
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files.limits import MAX_FILE_BYTES, MEGABYTE
+from gdpnow_assets.sources.files.tables.limits import MAX_FILE_BYTES, MEGABYTE
 from gdpnow_assets.sources.web.failures import (
     DownloadError,
     Outage,

@@ -7,9 +7,9 @@ from http import HTTPStatus
 from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.delivery import Delivery
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files.grid import text_grid
-from gdpnow_assets.sources.files.table import read_table
-from gdpnow_assets.sources.files.text import decode
+from gdpnow_assets.sources.files.tables.grid import text_grid
+from gdpnow_assets.sources.files.tables.table import read_table
+from gdpnow_assets.sources.files.tables.text import decode
 from gdpnow_assets.sources.web import alfred
 from gdpnow_assets.sources.web.failures import DownloadError, Refusal, SourceDown
 from gdpnow_assets.sources.web.recent import follow

@@ -10,7 +10,7 @@ import pandas as pd
 
 from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.delivery import Delivery, SeriesKey
-from gdpnow_assets.sources.files.assembly import Figure, deliver
+from gdpnow_assets.sources.files.tables.assembly import Figure, deliver
 from gdpnow_assets.sources.web.client import Client
 from gdpnow_assets.sources.web.failures import DownloadError
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files.grid import grids_of
+from gdpnow_assets.sources.files.tables.grid import grids_of
 from gdpnow_assets.sources.web.failures import DownloadError
 from gdpnow_assets.sources.web.published import download_if_changed
 from gdpnow_assets.sources.web.source import Batch, Job, Source

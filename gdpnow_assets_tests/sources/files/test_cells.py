@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gdpnow_assets.sources.files import scale_of
-from gdpnow_assets.sources.files.cells import parse_number
-from gdpnow_assets.sources.files.periods import infer_frequency, parse_period
+from gdpnow_assets.sources.files.tables.cells import parse_number
+from gdpnow_assets.sources.files.tables.periods import infer_frequency, parse_period
 
 
 @pytest.mark.parametrize(

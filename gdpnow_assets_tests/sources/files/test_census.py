@@ -2,7 +2,7 @@ import pytest
 
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files import UnrecognizedFile, scale_of
-from gdpnow_assets.sources.files.census_ids import census_id
+from gdpnow_assets.sources.files.publishers.census_ids import census_id
 
 CATEGORIES = [
     "Foods, Feeds, & Beverages",

@@ -8,8 +8,9 @@ import xlsxwriter
 
 from gdpnow_assets.delivery import OBSERVATION_COLUMNS
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files import UnrecognizedFile, limits, read_file
-from gdpnow_assets.sources.files.grid import read_grids
+from gdpnow_assets.sources.files import UnrecognizedFile, read_file
+from gdpnow_assets.sources.files.tables import limits
+from gdpnow_assets.sources.files.tables.grid import read_grids
 
 TABLE = "date,X\n2024-01,1\n"
 

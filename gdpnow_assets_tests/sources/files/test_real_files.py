@@ -9,7 +9,7 @@ import pytest
 
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files import UnrecognizedFile, read_file, scale_of
-from gdpnow_assets.sources.files.bea_lines import known_lines
+from gdpnow_assets.sources.files.publishers.bea_lines import known_lines
 
 
 @pytest.fixture(scope="module")

@@ -4,13 +4,13 @@ import math
 import re
 
 from gdpnow_assets.delivery import Delivery
-from gdpnow_assets.sources.files.assembly import Figure, deliver
-from gdpnow_assets.sources.files.bea_lines import codes_of_lines
-from gdpnow_assets.sources.files.cells import is_number, key_of, numbers_in, text_of
-from gdpnow_assets.sources.files.grid import Grid
-from gdpnow_assets.sources.files.landmarks import find_header, title_lines
-from gdpnow_assets.sources.files.periods import Stamp, month_number, parse_period, read_periods
-from gdpnow_assets.sources.files.units import scale_of
+from gdpnow_assets.sources.files.publishers.bea_lines import codes_of_lines
+from gdpnow_assets.sources.files.publishers.landmarks import find_header, title_lines
+from gdpnow_assets.sources.files.tables.assembly import Figure, deliver
+from gdpnow_assets.sources.files.tables.cells import is_number, key_of, numbers_in, text_of
+from gdpnow_assets.sources.files.tables.grid import Grid
+from gdpnow_assets.sources.files.tables.periods import Stamp, month_number, parse_period, read_periods
+from gdpnow_assets.sources.files.tables.units import scale_of
 
 _TITLE = re.compile(r"table (\w+(?:\.\d\w*)*)\.?(?: |$)", re.IGNORECASE)
 _CODE = re.compile(r"[A-Z][A-Z0-9]{3,11}")

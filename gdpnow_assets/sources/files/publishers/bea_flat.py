@@ -8,8 +8,8 @@ import pyarrow as pa
 import pyarrow.csv
 
 from gdpnow_assets.delivery import Delivery
-from gdpnow_assets.sources.files.assembly import DAY, deliver
-from gdpnow_assets.sources.files.periods import parse_period
+from gdpnow_assets.sources.files.tables.assembly import DAY, deliver
+from gdpnow_assets.sources.files.tables.periods import parse_period
 
 _COLUMNS = ("%SeriesCode", "Period", "Value")
 _NUMBER = r"-?(\d+|[1-9]\d{0,2}(,\d{3})+)(\.\d+)?"

@@ -3,11 +3,11 @@
 from datetime import date
 
 from gdpnow_assets.delivery import Delivery
-from gdpnow_assets.sources.files.assembly import forecast_table
-from gdpnow_assets.sources.files.cells import key_of, numbers_in
-from gdpnow_assets.sources.files.grid import Grid, UnrecognizedFile
-from gdpnow_assets.sources.files.landmarks import data_rows, find_header, title_lines
-from gdpnow_assets.sources.files.periods import parse_period, periods_in
+from gdpnow_assets.sources.files.publishers.landmarks import data_rows, find_header, title_lines
+from gdpnow_assets.sources.files.tables.assembly import forecast_table
+from gdpnow_assets.sources.files.tables.cells import key_of, numbers_in
+from gdpnow_assets.sources.files.tables.grid import Grid, UnrecognizedFile
+from gdpnow_assets.sources.files.tables.periods import parse_period, periods_in
 
 _FIRST_LIVE_QUARTER = date(2016, 1, 1)
 

@@ -6,11 +6,11 @@ from datetime import date
 
 from gdpnow_assets.delivery import Delivery
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files.assembly import Figure, deliver
-from gdpnow_assets.sources.files.cells import is_number, key_of, number_at, numbers_in, text_of
-from gdpnow_assets.sources.files.grid import Grid, Row
-from gdpnow_assets.sources.files.landmarks import find_header, label_of, title_lines, units_line
-from gdpnow_assets.sources.files.periods import month_number, parse_period
+from gdpnow_assets.sources.files.publishers.landmarks import find_header, label_of, title_lines, units_line
+from gdpnow_assets.sources.files.tables.assembly import Figure, deliver
+from gdpnow_assets.sources.files.tables.cells import is_number, key_of, number_at, numbers_in, text_of
+from gdpnow_assets.sources.files.tables.grid import Grid, Row
+from gdpnow_assets.sources.files.tables.periods import month_number, parse_period
 
 _CATEGORIES = {
     "total census": "TOTAL",

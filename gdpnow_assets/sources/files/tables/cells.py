@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from gdpnow_assets.sources.files.grid import Cell, Grid
+from gdpnow_assets.sources.files.tables.grid import Cell, Grid
 
 _MISSING = frozenset(
     {".", "..", "...", ".....", "-", "--", "---", "\u2013", "\u2014", "\u2026", "na", "n/a", "n.a.", "n.a"}

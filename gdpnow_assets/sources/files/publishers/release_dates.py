@@ -1,12 +1,12 @@
 """A calendar of releases: `release,date` and, if known, the `period` that each covered."""
 
 from gdpnow_assets.delivery import Delivery
-from gdpnow_assets.sources.files.assembly import release_date_table
-from gdpnow_assets.sources.files.cells import is_missing, is_number, key_of, text_of
-from gdpnow_assets.sources.files.grid import Grid
-from gdpnow_assets.sources.files.headings import roles_of
-from gdpnow_assets.sources.files.landmarks import find_header
-from gdpnow_assets.sources.files.periods import is_period, periods_in
+from gdpnow_assets.sources.files.publishers.landmarks import find_header
+from gdpnow_assets.sources.files.tables.assembly import release_date_table
+from gdpnow_assets.sources.files.tables.cells import is_missing, is_number, key_of, text_of
+from gdpnow_assets.sources.files.tables.grid import Grid
+from gdpnow_assets.sources.files.tables.headings import roles_of
+from gdpnow_assets.sources.files.tables.periods import is_period, periods_in
 
 
 def read_release_dates(grid: Grid) -> Delivery | None:

@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files.grid import Grid, UnrecognizedFile
+from gdpnow_assets.sources.files.tables.grid import Grid, UnrecognizedFile
 
 
 def parse_reply(name: str, text: str) -> dict[str, Any]:

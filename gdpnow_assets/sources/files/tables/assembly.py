@@ -16,8 +16,8 @@ from gdpnow_assets.delivery import (
     SeriesKey,
 )
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files.periods import infer_frequency
-from gdpnow_assets.sources.files.units import scale_of
+from gdpnow_assets.sources.files.tables.periods import infer_frequency
+from gdpnow_assets.sources.files.tables.units import scale_of
 
 DAY = "datetime64[us]"
 _DATE_COLUMNS = {"period", "known_on", "date", "vintage", "quarter"}

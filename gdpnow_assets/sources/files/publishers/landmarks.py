@@ -4,11 +4,11 @@ import re
 from collections.abc import Mapping
 
 from gdpnow_assets.delivery import Delivery
-from gdpnow_assets.sources.files.assembly import Figure, deliver
-from gdpnow_assets.sources.files.cells import is_number, key_of, numbers_in, words_of
-from gdpnow_assets.sources.files.grid import Cell, Grid
-from gdpnow_assets.sources.files.periods import is_period, periods_in
-from gdpnow_assets.sources.files.units import scale_of
+from gdpnow_assets.sources.files.tables.assembly import Figure, deliver
+from gdpnow_assets.sources.files.tables.cells import is_number, key_of, numbers_in, words_of
+from gdpnow_assets.sources.files.tables.grid import Cell, Grid
+from gdpnow_assets.sources.files.tables.periods import is_period, periods_in
+from gdpnow_assets.sources.files.tables.units import scale_of
 
 _SEARCHED_ROWS = 30
 _FOOTNOTE_MARK = re.compile(r"( \d|(?<=[a-z])\d)+$")

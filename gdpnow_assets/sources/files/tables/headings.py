@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from gdpnow_assets.sources.files.cells import key_of
-from gdpnow_assets.sources.files.grid import Cell
+from gdpnow_assets.sources.files.tables.cells import key_of
+from gdpnow_assets.sources.files.tables.grid import Cell
 
 # For each role, the likeliest name first. Names are compared without case, spaces or punctuation.
 _NAMES = {

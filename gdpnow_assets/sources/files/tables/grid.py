@@ -15,8 +15,8 @@ import pyarrow.parquet as pq
 from python_calamine import CalamineError, CalamineWorkbook
 
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files import limits
-from gdpnow_assets.sources.files.text import decode, split_fields
+from gdpnow_assets.sources.files.tables import limits
+from gdpnow_assets.sources.files.tables.text import decode, split_fields
 
 Cell = str | float | date | None
 Row = list[Cell]

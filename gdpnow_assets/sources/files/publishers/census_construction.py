@@ -3,9 +3,9 @@
 import re
 
 from gdpnow_assets.delivery import Delivery
-from gdpnow_assets.sources.files.cells import key_of
-from gdpnow_assets.sources.files.grid import Grid, UnrecognizedFile
-from gdpnow_assets.sources.files.landmarks import find_header, label_of, read_columns, title_lines
+from gdpnow_assets.sources.files.publishers.landmarks import find_header, label_of, read_columns, title_lines
+from gdpnow_assets.sources.files.tables.cells import key_of
+from gdpnow_assets.sources.files.tables.grid import Grid, UnrecognizedFile
 
 _SPENDING_TITLE = re.compile(r"value of (.*?) ?construction put in place")
 _SECTORS = {"private": "PRIV", "public": "PUB"}

@@ -5,11 +5,11 @@ from dataclasses import replace
 from datetime import timedelta
 
 from gdpnow_assets.delivery import Delivery
-from gdpnow_assets.sources.files.assembly import Figure, deliver, forecast_table, release_date_table
-from gdpnow_assets.sources.files.cells import is_missing, key_of, numbers_in
-from gdpnow_assets.sources.files.grid import Grid
-from gdpnow_assets.sources.files.landmarks import data_rows, find_header
-from gdpnow_assets.sources.files.periods import period_start, periods_in
+from gdpnow_assets.sources.files.publishers.landmarks import data_rows, find_header
+from gdpnow_assets.sources.files.tables.assembly import Figure, deliver, forecast_table, release_date_table
+from gdpnow_assets.sources.files.tables.cells import is_missing, key_of, numbers_in
+from gdpnow_assets.sources.files.tables.grid import Grid
+from gdpnow_assets.sources.files.tables.periods import period_start, periods_in
 
 _GROWTH_RATES = {
     "gdp nowcast": "gdp",

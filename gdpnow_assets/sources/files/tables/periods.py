@@ -11,8 +11,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from gdpnow_assets.delivery import MONTHS_IN_PERIOD
-from gdpnow_assets.sources.files.cells import key_of, text_of
-from gdpnow_assets.sources.files.grid import Cell, Grid
+from gdpnow_assets.sources.files.tables.cells import key_of, text_of
+from gdpnow_assets.sources.files.tables.grid import Cell, Grid
 
 FIRST_YEAR, LAST_YEAR = 1776, 2199
 _YEARS_AHEAD = 5

@@ -3,11 +3,11 @@
 import re
 from dataclasses import dataclass, replace
 
-from gdpnow_assets.sources.files.cells import is_missing, is_number, text_of
-from gdpnow_assets.sources.files.grid import Cell, Grid, Row, UnrecognizedFile
-from gdpnow_assets.sources.files.headings import name_of, role_of, roles_of
-from gdpnow_assets.sources.files.periods import is_period, is_serial, month_number, parse_period
-from gdpnow_assets.sources.files.units import states_units
+from gdpnow_assets.sources.files.tables.cells import is_missing, is_number, text_of
+from gdpnow_assets.sources.files.tables.grid import Cell, Grid, Row, UnrecognizedFile
+from gdpnow_assets.sources.files.tables.headings import name_of, role_of, roles_of
+from gdpnow_assets.sources.files.tables.periods import is_period, is_serial, month_number, parse_period
+from gdpnow_assets.sources.files.tables.units import states_units
 
 SEARCHED_ROWS = 200
 # Labels of rows that describe the columns: Haver's (.DESC, .T1), FRED-MD's and people's own.

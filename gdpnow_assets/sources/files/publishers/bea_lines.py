@@ -7,8 +7,8 @@ from importlib.resources import files
 from typing import Any
 
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files.cells import key_of, text_of
-from gdpnow_assets.sources.files.grid import Grid
+from gdpnow_assets.sources.files.tables.cells import key_of, text_of
+from gdpnow_assets.sources.files.tables.grid import Grid
 
 _TABLE_NUMBER = re.compile(r"(\d+\.\d+)\.(\d)([A-Z]?)")
 _INSTEAD = "Import BEA's section workbook or flat file instead, which print the series codes."

@@ -6,9 +6,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gdpnow_assets.delivery import FREQUENCIES, Delivery
-from gdpnow_assets.sources.files.assembly import DAY, deliver
-from gdpnow_assets.sources.files.headings import roles_of
-from gdpnow_assets.sources.files.periods import FIRST_YEAR, LAST_YEAR
+from gdpnow_assets.sources.files.tables.assembly import DAY, deliver
+from gdpnow_assets.sources.files.tables.headings import roles_of
+from gdpnow_assets.sources.files.tables.periods import FIRST_YEAR, LAST_YEAR
 
 _TYPE_CHECKS = {
     "series": lambda kind: pa.types.is_string(kind) or pa.types.is_large_string(kind),

@@ -5,12 +5,12 @@ from functools import cache
 
 from gdpnow_assets.delivery import Delivery
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files.assembly import Figure, deliver
-from gdpnow_assets.sources.files.cells import key_of, number_at, text_of
-from gdpnow_assets.sources.files.census_ids import census_id
-from gdpnow_assets.sources.files.grid import Grid
-from gdpnow_assets.sources.files.landmarks import find_header
-from gdpnow_assets.sources.files.periods import read_periods
+from gdpnow_assets.sources.files.publishers.census_ids import census_id
+from gdpnow_assets.sources.files.publishers.landmarks import find_header
+from gdpnow_assets.sources.files.tables.assembly import Figure, deliver
+from gdpnow_assets.sources.files.tables.cells import key_of, number_at, text_of
+from gdpnow_assets.sources.files.tables.grid import Grid
+from gdpnow_assets.sources.files.tables.periods import read_periods
 
 _PROGRAM = re.compile(r"([a-z0-9]+)-mf|^([a-z0-9]+)$", re.IGNORECASE)
 _INDEXES = ("per_idx", "cat_idx", "dt_idx", "geo_idx")

@@ -1,11 +1,11 @@
 """The Philadelphia Fed's files: the Survey of Professional Forecasters and BEA's successive estimates."""
 
 from gdpnow_assets.delivery import Delivery
-from gdpnow_assets.sources.files.assembly import forecast_table
-from gdpnow_assets.sources.files.cells import key_of, numbers_in, text_of
-from gdpnow_assets.sources.files.grid import Grid, UnrecognizedFile
-from gdpnow_assets.sources.files.landmarks import data_rows, find_header, read_columns, title_lines
-from gdpnow_assets.sources.files.periods import read_periods
+from gdpnow_assets.sources.files.publishers.landmarks import data_rows, find_header, read_columns, title_lines
+from gdpnow_assets.sources.files.tables.assembly import forecast_table
+from gdpnow_assets.sources.files.tables.cells import key_of, numbers_in, text_of
+from gdpnow_assets.sources.files.tables.grid import Grid, UnrecognizedFile
+from gdpnow_assets.sources.files.tables.periods import read_periods
 
 _ESTIMATES = {"first": "GDP_GROWTH_ADVANCE", "second": "GDP_GROWTH_SECOND", "third": "GDP_GROWTH_THIRD"}
 _PUBLICATION_DAY = 15

@@ -6,21 +6,21 @@ from collections.abc import Iterator
 from datetime import date
 
 from gdpnow_assets.delivery import Delivery
-from gdpnow_assets.sources.files.alfred import as_revisions
-from gdpnow_assets.sources.files.assembly import Figure, deliver
-from gdpnow_assets.sources.files.cells import is_missing, is_number, numbers_in, text_of, words_of
-from gdpnow_assets.sources.files.grid import Grid
-from gdpnow_assets.sources.files.headings import is_remark, name_of, role_of
-from gdpnow_assets.sources.files.layout import Layout, locate_table
-from gdpnow_assets.sources.files.periods import (
+from gdpnow_assets.sources.files.tables.alfred import as_revisions
+from gdpnow_assets.sources.files.tables.assembly import Figure, deliver
+from gdpnow_assets.sources.files.tables.cells import is_missing, is_number, numbers_in, text_of, words_of
+from gdpnow_assets.sources.files.tables.grid import Grid
+from gdpnow_assets.sources.files.tables.headings import is_remark, name_of, role_of
+from gdpnow_assets.sources.files.tables.layout import Layout, locate_table
+from gdpnow_assets.sources.files.tables.periods import (
     Stamp,
     infer_frequency,
     is_period,
     parse_frequency,
     periods_in,
 )
-from gdpnow_assets.sources.files.table_units import split_heading, stated_units
-from gdpnow_assets.sources.files.text import SPACES
+from gdpnow_assets.sources.files.tables.table_units import split_heading, stated_units
+from gdpnow_assets.sources.files.tables.text import SPACES
 
 _SERIES_ID_LINE = re.compile(r"series id:? (\S+)", re.IGNORECASE)
 

@@ -4,12 +4,12 @@ from typing import Any
 
 from gdpnow_assets.delivery import Delivery
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files.assembly import Figure, deliver
-from gdpnow_assets.sources.files.cells import number_at, text_of
-from gdpnow_assets.sources.files.grid import UnrecognizedFile
-from gdpnow_assets.sources.files.periods import periods_in
-from gdpnow_assets.sources.files.replies import record_grid, records_in
-from gdpnow_assets.sources.files.units import SCALE_NAMES
+from gdpnow_assets.sources.files.tables.assembly import Figure, deliver
+from gdpnow_assets.sources.files.tables.cells import number_at, text_of
+from gdpnow_assets.sources.files.tables.grid import UnrecognizedFile
+from gdpnow_assets.sources.files.tables.periods import periods_in
+from gdpnow_assets.sources.files.tables.replies import record_grid, records_in
+from gdpnow_assets.sources.files.tables.units import SCALE_NAMES
 
 
 def read_bea_reply(name: str, reply: dict[str, Any]) -> Delivery | None:

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from gdpnow_assets.sources.files.cells import text_of, words_of
-from gdpnow_assets.sources.files.grid import Cell, Row
-from gdpnow_assets.sources.files.headings import name_of
-from gdpnow_assets.sources.files.layout import Layout
-from gdpnow_assets.sources.files.units import SCALE_NAMES, scale_of, scales_in, states_units
+from gdpnow_assets.sources.files.tables.cells import text_of, words_of
+from gdpnow_assets.sources.files.tables.grid import Cell, Row
+from gdpnow_assets.sources.files.tables.headings import name_of
+from gdpnow_assets.sources.files.tables.layout import Layout
+from gdpnow_assets.sources.files.tables.units import SCALE_NAMES, scale_of, scales_in, states_units
 
 _HEADING = re.compile(r"(.+?)(?: ?[(\[](.+)[)\]]|, (.+))")
 _UNITS_NOTE = re.compile(r"^units?\b|\bin (thousands|millions|billions|trillions)\b", re.IGNORECASE)

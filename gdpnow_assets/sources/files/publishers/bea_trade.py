@@ -4,17 +4,17 @@ import re
 from datetime import date
 
 from gdpnow_assets.delivery import Delivery
-from gdpnow_assets.sources.files.assembly import Figure, deliver
-from gdpnow_assets.sources.files.cells import key_of, numbers_in, text_of
-from gdpnow_assets.sources.files.grid import Grid
-from gdpnow_assets.sources.files.landmarks import (
+from gdpnow_assets.sources.files.publishers.landmarks import (
     data_rows,
     find_header,
     label_of,
     read_columns,
     title_lines,
 )
-from gdpnow_assets.sources.files.periods import month_number, periods_in
+from gdpnow_assets.sources.files.tables.assembly import Figure, deliver
+from gdpnow_assets.sources.files.tables.cells import key_of, numbers_in, text_of
+from gdpnow_assets.sources.files.tables.grid import Grid
+from gdpnow_assets.sources.files.tables.periods import month_number, periods_in
 
 _END_USE_TITLE = re.compile(r"\b(census|bo?p) based (n?sa)\b")
 _TOTALS = {

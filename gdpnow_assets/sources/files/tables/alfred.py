@@ -6,8 +6,8 @@ from collections import defaultdict
 from datetime import date
 from itertools import pairwise
 
-from gdpnow_assets.sources.files.assembly import Figure
-from gdpnow_assets.sources.files.periods import parse_period
+from gdpnow_assets.sources.files.tables.assembly import Figure
+from gdpnow_assets.sources.files.tables.periods import parse_period
 
 _VINTAGE_HEADING = re.compile(r"(.+)[_ ](\d{8})")
 
