@@ -6,10 +6,17 @@ from importlib.resources import files
 
 from gdpnow_assets.catalog.schema import Entry
 
+ADVANCE = "advance"
+
 
 class Estimate(Entry):
     series: str
     release: str
+
+
+class Gdp(Entry):
+    level: str
+    growth: str
 
 
 class Publisher(Entry):
@@ -31,13 +38,15 @@ class Settings(Entry):
     days_per_span: int
     oldest_published_days: int
     release_slack_days: int
+    release_delay_days: int
+    gdp: Gdp
     estimates: dict[str, Estimate]
     forecasters: dict[str, Publisher]
     bands: Bands
 
     @property
     def advance_release(self) -> str:
-        return self.estimates["advance"].release
+        return self.estimates[ADVANCE].release
 
 
 @functools.cache

@@ -1,0 +1,102 @@
+"""BEA's advance, second and third estimates of each quarter, and the days on which they came out."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+
+from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.catalog.calendar import Calendar
+from gdpnow_assets.evaluation.settings import ADVANCE, settings
+from gdpnow_assets.store import Store
+
+_PRINTS = ["series_id", "quarter", "published_on", "value", "before"]
+
+
+def gdp_estimates(store: Store, calendar: Calendar, name: str = ADVANCE, known_by: date = date.max) -> pd.DataFrame:
+    """A row for each quarter (as text, in order): annualized percent `growth`, and the day it was `published_on`.
+
+    They come from true vintages of real GDP or of its growth, and from lists of estimates, which the calendar
+    dates. The earliest source of a quarter counts, so nothing that came out later changes its row.
+
+    Args:
+        name: `advance`, `second` or `third`.
+        known_by: Leave out those that were published after this day.
+    """
+    plan = settings().gdp
+    levels = prints(store, calendar, [load_catalog().headline.real_gdp, plan.level], name)
+    rates = prints(store, calendar, [plan.growth], name)
+    sources = [
+        levels.assign(growth=growth_of(levels)),
+        _listed(store, calendar, name),
+        rates.assign(growth=rates["value"]),
+    ]
+    rows = pd.concat(one[["quarter", "growth", "published_on"]] for one in sources).astype({"growth": float}).dropna()
+    rows = rows[rows["published_on"] <= known_by].sort_values("published_on", kind="stable")
+    return rows.drop_duplicates("quarter").set_index("quarter").sort_index()
+
+
+def prints(store: Store, calendar: Calendar, series_ids: Iterable[str], name: str) -> pd.DataFrame:
+    """Quarterly series as one of BEA's estimates printed them, wherever a true vintage is that estimate.
+
+    A row has `series_id`, `quarter`, `published_on`, the `value`, and that of the quarter `before` in the same
+    vintage of the same origin, so that growth never spans a revision or a change of base year.
+    """
+    # No estimate comes out later than this, and leaving out later revisions keeps the query small.
+    rows = store.query(
+        "SELECT origin, series_id, period, known_on, value FROM observations "
+        "WHERE series_id IN (SELECT unnest(?::VARCHAR[])) AND frequency = 'Q' "
+        "AND known_on < period + INTERVAL 15 MONTH ORDER BY known_on",
+        [list(series_ids)],
+    )
+    rows["ordinal"] = pd.PeriodIndex(rows["period"], freq="Q").asi8
+    rows["known_on"] = rows["known_on"].dt.date
+    found = [one for _, own in rows.groupby("origin") for one in _prints_of_origin(own, calendar, name)]
+    table = pd.DataFrame(found, columns=_PRINTS).astype({"value": float, "before": float}).dropna(subset="value")
+    return table.sort_values("published_on", kind="stable").drop_duplicates(["series_id", "quarter"])
+
+
+def growth_of(levels: pd.DataFrame) -> pd.Series:
+    """Annualized percent, from rows of `prints`."""
+    return 100 * ((levels["value"] / levels["before"]) ** 4 - 1)
+
+
+def _prints_of_origin(rows: pd.DataFrame, calendar: Calendar, name: str) -> Iterator[tuple]:
+    """A figure that a release left unchanged has no row of that day, so the days are those of all the series."""
+    days, release = sorted(set(rows["known_on"])), settings().estimates[name].release
+    revisions: dict[tuple[str, int], list[tuple[date, float]]] = {}
+    for series_id, ordinal, day, value in rows[["series_id", "ordinal", "known_on", "value"]].itertuples(index=False):
+        revisions.setdefault((series_id, ordinal), []).append((day, value))
+    vintages = {ordinal: _vintage_of(days, calendar.day_of(release, ordinal)) for ordinal in set(rows["ordinal"])}
+
+    def as_of(day: date, series_id: str, ordinal: int) -> float:
+        known = [value for known_on, value in revisions.get((series_id, ordinal), []) if known_on <= day]
+        return known[-1] if known else np.nan
+
+    for series_id, ordinal in revisions:
+        if day := vintages[ordinal]:
+            quarter = str(pd.Period(ordinal=ordinal, freq="Q"))
+            yield series_id, quarter, day, as_of(day, series_id, ordinal), as_of(day, series_id, ordinal - 1)
+
+
+def _vintage_of(days: list[date], scheduled: date) -> date | None:
+    """The vintage that is a release: the last of those shortly before its day, or else the first shortly after."""
+    earliest = scheduled - timedelta(settings().release_slack_days)
+    latest = scheduled + timedelta(settings().release_delay_days)
+    on_time = [day for day in days if earliest <= day <= scheduled]
+    return max(on_time) if on_time else next((day for day in days if scheduled < day <= latest), None)
+
+
+def _listed(store: Store, calendar: Calendar, name: str) -> pd.DataFrame:
+    estimate = settings().estimates[name]
+    rows = store.query(
+        "SELECT period, value FROM observations WHERE series_id = ? AND frequency = 'Q' AND value IS NOT NULL "
+        "ORDER BY known_on NULLS FIRST, origin",
+        [estimate.series],
+    ).drop_duplicates("period")
+    listed = [
+        (str(quarter), value, calendar.day_of(estimate.release, quarter.ordinal))
+        for quarter, value in zip(pd.PeriodIndex(rows["period"], freq="Q"), rows["value"], strict=True)
+    ]
+    return pd.DataFrame(listed, columns=["quarter", "growth", "published_on"])
