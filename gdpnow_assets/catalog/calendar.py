@@ -48,6 +48,11 @@ class Calendar:
     def upcoming(self, release: str, day: date) -> date:
         return self.day_of(release, self.due(release, day))
 
+    def estimates(self, release: str) -> list[str]:
+        """A quarterly release, and those that estimate the same quarter again, in order."""
+        later = (name for name, one in self.releases.items() if one.frequency == "Q" and name.startswith(f"{release}_"))
+        return [release, *later]
+
     def release_days(self, first: date, last: date) -> list[date]:
         """The days of [first, last] with a monthly or quarterly release."""
         days = [self._schedule(name)[1] for name, one in self.releases.items() if one.frequency != "W"]

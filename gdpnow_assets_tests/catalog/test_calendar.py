@@ -24,6 +24,11 @@ def day_of(calendar, release, period):
         ("gdp", "2025Q3", "2025-12-23"),
         ("employment", "2017-02", "2017-03-10"),
         ("employment", "2017-08", "2017-09-01"),
+        ("employment", "2013-10", "2013-11-08"),
+        ("employment", "2019-12", "2020-01-10"),
+        ("personal_income", "2019-02", "2019-04-29"),
+        ("personal_income", "2019-03", "2019-04-29"),
+        ("housing_starts", "2025-09", "2026-01-09"),
         ("ism_manufacturing", "2016-12", "2017-01-03"),
         ("construction", "2017-05", "2017-07-03"),
         ("gdp_monthly_detail", "2017-04", "2017-07-28"),
@@ -60,3 +65,12 @@ def test_the_rules_are_within_days_of_the_real_calendar(real_data):
         months = pd.period_range("2014-01", "2018-06", freq="M").asi8
         gaps = pd.Series([(rule.day_of(release, month) - real.day_of(release, month)).days for month in months])
         assert gaps.abs().median() <= 4 and gaps.abs().max() <= 14, release
+
+
+def test_no_release_is_let_in_more_than_three_days_before_it_came(real_data):
+    dates = pd.read_csv(real_data / "release-dates.csv", parse_dates=["date"]).assign(period=pd.NaT)
+    dates = dates[(dates["release"] != "m3_advance") | (dates["date"] < "2024")]  # the list skips January's
+    rule, real = Calendar(RELEASES), Calendar(RELEASES, dates)
+    for release, days in dates.groupby("release")["date"]:
+        periods = range(real.due(release, days.min().date()) - 1, real.due(release, days.max().date()))
+        assert max((real.day_of(release, one) - rule.day_of(release, one)).days for one in periods) <= 3, release
