@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Literal
 
 from gdpnow_assets.delivery import SeriesKey
-from gdpnow_assets.timeseries import TimeSeries
+from gdpnow_assets.timeseries import NOTHING, TimeSeries
 
 DataKind = Literal["real-time", "pseudo-real-time", "simulated"]
 DATA_KINDS: dict[str, str] = {
@@ -26,11 +26,13 @@ class Observed:
         values: Empty if the store has nothing.
         due: One past the newest period that the calendar says is out.
         known_on: The day of the release that was read; None for a revised copy cut off by the calendar.
+        revised: Beside true vintages, the revised copy cut off by the calendar, if the store has one.
     """
 
     values: TimeSeries
     due: int
     known_on: date | None = None
+    revised: TimeSeries = NOTHING
 
     @cached_property
     def digest(self) -> str:
@@ -44,7 +46,9 @@ class Vintage:
     Attributes:
         series: Every raw series of the catalog.
         earlier: The series that revise consumption, as they stood when PCE was last published.
-        due: For each release, one past the newest period that is out.
+        due: For each release, one past the newest period that is out: by the calendar, or sooner where true
+            vintages show it.
+        earlier_day: When PCE was last published; None if it is a revised copy, which has seen every revision.
     """
 
     day: date
@@ -52,8 +56,15 @@ class Vintage:
     earlier: Mapping[SeriesKey, Observed]
     due: Mapping[str, int]
     simulated: bool = False
+    earlier_day: date | None = None
 
     @property
+    def unknown_revisions(self) -> list[SeriesKey]:
+        """Those that have come out again since PCE did, and of which the store lacks the release before."""
+        unseen = (key for key, one in self.earlier.items() if one.known_on is None)
+        return [key for key in unseen if self.series[key].values.stop > self.earlier[key].values.stop]
+
+    @cached_property
     def real_time_share(self) -> float:
         """The share of the series present that were read from true vintages."""
         present = [one.known_on is not None for one in self.series.values() if one.values]
@@ -74,7 +85,10 @@ class Vintage:
     def digest(self) -> str:
         """Equal for two vintages exactly when the model would see the same thing."""
         earlier = [one.digest for one in self.earlier.values()]
-        return _digest([self.data_digest, *earlier, *map(str, self.due.values())])
+        # The copies beside true vintages are read only with series that have no vintages.
+        copies = [one.revised for one in self.series.values() if one.revised and self.real_time_share < 1]
+        revised = [Observed(one, 0).digest for one in copies]
+        return _digest([self.data_digest, *earlier, *revised, *map(str, self.due.values())])
 
 
 def _digest(parts: Iterable[str]) -> str:

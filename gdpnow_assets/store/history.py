@@ -1,6 +1,7 @@
 """The as-of view: the catalog's series in memory, and the vintage of any day."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -10,6 +11,7 @@ from gdpnow_assets.catalog.calendar import Calendar
 from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.delivery import SeriesKey
 from gdpnow_assets.store.editions import Edition
+from gdpnow_assets.store.evidence import Evidence
 from gdpnow_assets.store.record import Record
 from gdpnow_assets.timeseries import TimeSeries, dates_of, ordinals_of
 from gdpnow_assets.vintage import Observed, Vintage
@@ -33,16 +35,19 @@ class History:
         self.simulated = simulated
         self._revisable = catalog.revisable
         self._anchor = SeriesKey(catalog.earlier_anchor, "M")
+        self._evidence = Evidence(catalog, records, calendar)
         # A series that has had no release since the last call is the same object, which the model tells quickly.
         self._last: dict[tuple[SeriesKey, bool], tuple[object, Observed]] = {}
 
     def as_of(self, day: date) -> Vintage:
-        due, overdue = self._due(day), self._due(day - RELEASE_CYCLE)
-        series = {key: self._observe(one, day, due, overdue, False) for key, one in self.series.items()}
-        then = series[self._anchor].known_on or day
-        due_then, overdue_then = self._due(then), self._due(then - RELEASE_CYCLE)
-        earlier = {key: self._observe(self.series[key], then, due_then, overdue_then, True) for key in self._revisable}
-        return Vintage(day, series, earlier, due, self.simulated)
+        due, overdue = self._evidence.due(day), self._overdue(day)
+        series = {key: self._observe(one, day, due, overdue) for key, one in self.series.items()}
+        then = self._came_out(self.series[self._anchor], series[self._anchor])
+        if then is None:
+            return Vintage(day, series, {key: series[key] for key in self._revisable}, due, self.simulated)
+        due_then = self._evidence.due(then)
+        earlier = {key: self._as_it_stood(self.series[key], series[key], then, due_then) for key in self._revisable}
+        return Vintage(day, series, earlier, due, self.simulated, then)
 
     def edition(self, series: Series, day: date) -> Edition:
         visible = self.calendar.visible(series, day)
@@ -53,15 +58,37 @@ class History:
         series = self.series[key]
         return _time_series(series, self.edition(series, date(2099, 1, 1)))
 
-    def _due(self, day: date) -> dict[str, int]:
-        return {name: self.calendar.due(name, day) for name in self.calendar.releases}
+    def _overdue(self, day: date) -> dict[str, int]:
+        return {name: self.calendar.due(name, day - RELEASE_CYCLE) for name in self.calendar.releases}
+
+    def _came_out(self, series: Series, observed: Observed) -> date | None:
+        """The day its newest period was published. A fetch may have seen it only weeks later."""
+        if observed.known_on is None:
+            return None
+        return min(observed.known_on, self.calendar.day_of(series.release, observed.values.stop - 1))
+
+    def _as_it_stood(self, series: Series, now: Observed, then: date, due: Mapping[str, int]) -> Observed:
+        """A series on an earlier day: its vintage of that day, or the first one seen after it of the same release.
+
+        Where the store has neither, it is today's series less the periods that were not out. Any other edition
+        would pass off as revisions what are none, or what was already known.
+        """
+        if now.known_on and now.known_on <= then:
+            return now
+        if now.known_on:
+            overdue, stop = self._overdue(then), due[series.release]
+            for day in [then, *self.records[series.key].days_between(then, now.known_on)]:
+                seen = self._observe(series, day, due, overdue, earlier=True)
+                if seen.known_on and (seen.values.stop == stop or (day == then and seen.values.stop > stop)):
+                    return seen
+        return Observed(now.values.before(due[series.release]), due[series.release])
 
     def _edition(self, series: Series, day: date, visible: int, overdue: int) -> Edition:
         unpublished, newest_overdue = dates_of(series.frequency, np.array([visible, overdue - 1]))
         return self.records.get(series.key, Record()).as_of(day, unpublished, newest_overdue)
 
     def _observe(
-        self, series: Series, day: date, due: Mapping[str, int], overdue: Mapping[str, int], earlier: bool
+        self, series: Series, day: date, due: Mapping[str, int], overdue: Mapping[str, int], earlier: bool = False
     ) -> Observed:
         key, release = series.key, series.release
         record = self.records.get(key)
@@ -72,6 +99,8 @@ class History:
         if last is None or last[0] != state:
             edition = self._edition(series, day, visible, overdue[release])
             observed = Observed(_time_series(series, edition), due[release], edition.known_on)
+            if record and edition.known_on and record.copy.periods.size:
+                observed = replace(observed, revised=_time_series(series, record.copy).before(visible))
             last = self._last[key, earlier] = (state, observed)
         return last[1]
 

@@ -31,6 +31,14 @@ class Vintages:
         """How many releases there had been by the end of `day`."""
         return int(self.days.searchsorted(np.datetime64(day), side="right"))
 
+    @functools.cached_property
+    def reaches(self) -> np.ndarray:
+        """The newest period given by each number of releases, from none."""
+        reaches = np.full(self.days.size + 1, EMPTY.reach)
+        given = ~np.isnan(self.values)
+        reaches[self.days.searchsorted(self.known_on[given]) + 1] = self.periods[given]
+        return np.maximum.accumulate(reaches)
+
     def edition(self, count: int) -> Edition:
         """Each period's last value in the first `count` releases, less those that were withdrawn."""
         if not count:
@@ -48,6 +56,24 @@ class Record:
 
     def releases_by(self, day: date) -> tuple[int, ...]:
         return tuple(origin.count(day) for origin in self.origins.values())
+
+    def reach_on(self, day: date) -> np.datetime64:
+        """The newest period that a true vintage had given by the end of a day."""
+        return max((origin.reaches[origin.count(day)] for origin in self.origins.values()), default=EMPTY.reach)
+
+    def days_between(self, after: date, through: date) -> list[date]:
+        days = (origin.days[origin.count(after) : origin.count(through)] for origin in self.origins.values())
+        return sorted({day for some in days for day in some.tolist()})
+
+    def prints(self, period: np.datetime64, through: date) -> tuple[np.ndarray, Array]:
+        """The days on which one period was given, in order, and its values."""
+        days, values = [EMPTY.periods], [EMPTY.values]
+        for origin in self.origins.values():
+            rows = (origin.periods == period) & (origin.known_on <= np.datetime64(through)) & ~np.isnan(origin.values)
+            days.append(origin.known_on[rows])
+            values.append(origin.values[rows])
+        order = np.concatenate(days).argsort(kind="stable")
+        return np.concatenate(days)[order], np.concatenate(values)[order]
 
     def as_of(self, day: date, unpublished: np.datetime64, overdue: np.datetime64) -> Edition:
         """The series as known at the end of a day.

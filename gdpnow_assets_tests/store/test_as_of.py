@@ -58,6 +58,7 @@ def test_vintages_are_read_from_their_first_day_and_the_copy_before_it(store):
     assert seen(store, "2017-06-01").values.values[-1] == 100
     assert seen(store, "2017-07-06").values.values[-1] == 200
     assert seen(store, "2017-07-07").values.values[-3:].tolist() == [200, 201, 202]
+    assert seen(store, "2017-07-07").revised.values.tolist() == [100] * 42
     assert store.history().as_of(date(2017, 7, 7)).kind == "real-time"
 
 
