@@ -1,13 +1,18 @@
 """A backtest as tables for the terminal. The horse race comes last, where it cannot scroll away."""
 
+import math
+
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.cli.terminal import print_table, say
+from gdpnow_assets.evaluation.component_outcomes import CHAINED
 from gdpnow_assets.evaluation.forecaster import FULL_MODEL, TITLES
+from gdpnow_assets.evaluation.outcomes import LATEST
 from gdpnow_assets.evaluation.result import Backtest
 from gdpnow_assets.evaluation.settings import settings
 from gdpnow_assets.vintage import DATA_KINDS
 
 _FAILURES_SHOWN = 10
+_ERROR_PARTS = {"miss": "Our miss of the advance estimate", "revision": "BEA's later revision", "total": "Together"}
 
 
 def print_backtest(backtest: Backtest) -> None:
@@ -15,7 +20,9 @@ def print_backtest(backtest: Backtest) -> None:
         say(f"Failed: {occasion.quarter} as of {occasion.vintage}: {error}")
     _print_published(backtest)
     if backtest.forecasts["actual"].count():
+        _print_early_components(backtest)
         _print_decomposition(backtest)
+        _print_error_split(backtest)
         _print_race(backtest)
     _print_footing(backtest)
 
@@ -26,20 +33,64 @@ def component_title(component: str) -> str:
     return entry.title if entry else {"gdp": "GDP"}.get(component, component.capitalize())
 
 
+def with_se(rmse: float, standard_error: float) -> str | None:
+    """An RMSE, with its standard error in brackets if it has one."""
+    if not math.isfinite(rmse):
+        return None
+    return f"{rmse:.2f} ({standard_error:.2f})" if math.isfinite(standard_error) else f"{rmse:.2f}"
+
+
 def _print_published(backtest: Backtest) -> None:
     catalog = load_catalog()
     for found in backtest.against_published().values():
-        distance, rmse = found["distance"], found["rmse"]
+        distance = found["distance"]
+        ours, theirs = (with_se(found["rmse"][one], found["rmse_se"][one]) for one in ("ours", "theirs"))
         say(found["note"])
-        say(f"RMSE on the {found['forecasts']} days with both: ours {rmse['ours']:.2f}, theirs {rmse['theirs']:.2f}.")
+        if ours:
+            say(f"RMSE on the {found['forecasts']} days with both: ours {ours}, theirs {theirs}.")
         names = [name for name in ("gdp", *catalog.components, *catalog.aggregates) if name in distance]
         rows = [(component_title(name), distance[name]["rms"], distance[name]["mean"]) for name in names]
         print_table(["Our growth less theirs", "RMS", "Mean"], rows)
 
 
+def _print_early_components(backtest: Backtest) -> None:
+    against = backtest.outcomes.against
+    if against == LATEST:
+        return
+    if (table := backtest.by_component).empty:
+        say(f"The store has no {against} estimates of the components; `gdpnow fetch --history` gets them.")
+        return
+    rows = [
+        (
+            component_title(row.Index),
+            with_se(row.growth_rmse, row.growth_se),
+            str(row.growth_quarters),
+            with_se(row.contribution_rmse, row.contribution_se),
+            str(row.contribution_quarters),
+            str(getattr(row, CHAINED)),
+        )
+        for row in table.itertuples()
+    ]
+    say(f"{TITLES[FULL_MODEL]}'s RMSE against the {against} estimate, in the quarters that the store has of it:")
+    print_table(["Component", "Growth", "Quarters", "Contribution", "Quarters", "Approximated"], rows)
+
+
+def _print_error_split(backtest: Backtest) -> None:
+    if (table := backtest.error_split).empty:
+        return
+    rows = [
+        (_ERROR_PARTS[one.Index], with_se(one.rmse, one.se), one.mean, one.part_of_mse) for one in table.itertuples()
+    ]
+    say(f"{TITLES[FULL_MODEL]}'s error against the latest estimate, in {table['quarters'].max()} quarters:")
+    print_table(["Part", "RMSE", "Mean", "Part of the MSE"], rows)
+
+
 def _print_decomposition(backtest: Backtest) -> None:
-    table = backtest.decomposition()
-    rows = [(component_title(name), *values) for name, *values in table.itertuples()]
+    table, se = backtest.decomposition(), backtest.contribution_rmse_se
+    rows = [
+        (component_title(name), *parts, with_se(rmse, se.get(name, math.nan)))
+        for name, *parts, rmse in table.itertuples()
+    ]
     sums = table.drop(columns="rmse").sum()
     estimate = backtest.outcomes.contributions_against
     say(f"{TITLES[FULL_MODEL]}'s errors by contribution, against the {estimate} estimate:")
@@ -50,13 +101,15 @@ def _print_decomposition(backtest: Backtest) -> None:
 def _print_race(backtest: Backtest) -> None:
     by_days = backtest.rmse_by_days_before.drop(columns="forecasts")
     if len(by_days) > 1:
-        print_table(["RMSE, days before", *(TITLES[name] for name in by_days)], by_days.itertuples())
-    tests = backtest.diebold_mariano.reindex(backtest.models)
+        spreads = backtest.rmse_by_days_before_se
+        cells = [(days, *map(with_se, rmse, spreads.loc[days])) for days, *rmse in by_days.itertuples()]
+        print_table(["RMSE, days before", *(TITLES[name] for name in by_days)], cells)
+    tests, se = backtest.diebold_mariano.reindex(backtest.models), backtest.rmse_se
     rows = [
-        (TITLES[name], backtest.rmse[name], statistic, f"{p_value:.4f}" if p_value >= 0 else None)
+        (TITLES[name], with_se(backtest.rmse[name], se[name]), statistic, f"{p_value:.4f}" if p_value >= 0 else None)
         for name, statistic, p_value in tests.itertuples()
     ]
-    print_table(["Model", "RMSE", "Diebold-Mariano", "p-value"], rows)
+    print_table(["Model", "RMSE (s.e.)", "Diebold-Mariano", "p-value"], rows)
 
 
 def _print_footing(backtest: Backtest) -> None:

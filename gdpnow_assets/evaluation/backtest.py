@@ -2,8 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Callable, Generator, Iterable
-from contextlib import closing
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 from importlib.util import find_spec
@@ -14,20 +13,19 @@ from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.errors import GdpnowError, InputError, MissingDataError
 from gdpnow_assets.evaluation import plan, published
 from gdpnow_assets.evaluation.bands import band_ends
-from gdpnow_assets.evaluation.forecaster import FULL_MODEL, TITLES, Batch, choose_models
+from gdpnow_assets.evaluation.computing import Progress, compute_and_keep
+from gdpnow_assets.evaluation.forecaster import FULL_MODEL, TITLES, choose_models
 from gdpnow_assets.evaluation.ledger import OCCASION, Ledger
 from gdpnow_assets.evaluation.outcomes import LATEST, Outcomes, read_outcomes
 from gdpnow_assets.evaluation.plan import Occasion
 from gdpnow_assets.evaluation.result import Backtest
 from gdpnow_assets.evaluation.settings import settings
-from gdpnow_assets.evaluation.workers import Job, run_locally
 from gdpnow_assets.model.accounts import HOW_TO_GET_DATA
 from gdpnow_assets.model.nowcast import spec_label
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.parsing import FIRST_VINTAGE, FOLLOW_VINTAGE, parse_quarter, parse_spec, spec_on
 from gdpnow_assets.store import Store
 
-Progress = Callable[[str], None]
 STORED = "stored"
 
 
@@ -78,8 +76,7 @@ def run_backtest(
     lacking, failed = sorted([*ledger.lacking(earlier, [FULL_MODEL]), *ledger.lacking(scored, needed)]), {}
     if lacking:
         progress(f"Computing {len(lacking)} of {len(occasions)} vintages...")
-        batches = _batches(Job(ledger.history, ledger.spec, needed), lacking, workers, scheduler)
-        failed = _keep(ledger, batches, len(lacking), progress)
+        failed = compute_and_keep(ledger, lacking, needed, progress, workers, scheduler)
     if failed.keys() >= set(scored):
         raise GdpnowError(f"every vintage failed. The first, {scored[0].vintage}: {failed[scored[0]]}")
 
@@ -146,27 +143,6 @@ def _occasions(
     ours = plan.within_reach(calendar, theirs)
     left_out = f"Left out {len(theirs) - len(ours)} dates, with the quarter published or too far ahead."
     return ours, [left_out] if len(ours) < len(theirs) else []
-
-
-def _batches(job: Job, occasions: list[Occasion], workers: int | None, scheduler: str | None) -> Generator[Batch]:
-    if not scheduler:
-        return run_locally(job, occasions, workers)
-    from gdpnow_assets.evaluation.cluster import run_on_cluster
-
-    return run_on_cluster(job, occasions, scheduler)
-
-
-def _keep(ledger: Ledger, batches: Generator[Batch], total: int, progress: Progress) -> dict[Occasion, str]:
-    """Store each batch as it comes, so that an interrupted backtest resumes. Returns the failures."""
-    failed: dict[Occasion, str] = {}
-    done = 0
-    with closing(batches):
-        for batch in batches:
-            ledger.add(batch.forecasts)
-            failed |= batch.failed
-            done += sum(one.model == FULL_MODEL for one in batch.forecasts)
-            progress(f"{done + len(failed)} of {total}")
-    return dict(sorted(failed.items()))
 
 
 def _score(ledger: Ledger, occasions: list[Occasion], models: list[str], outcomes: Outcomes, spans: bool) -> Backtest:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,14 +11,16 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.evaluation.estimates import gdp_estimates
 from gdpnow_assets.evaluation.forecaster import FULL_MODEL
 from gdpnow_assets.evaluation.ledger import Ledger
-from gdpnow_assets.evaluation.outcomes import published_growth
+from gdpnow_assets.evaluation.outcomes import LATEST, published_growth
 from gdpnow_assets.evaluation.plan import advance_day
-from gdpnow_assets.evaluation.settings import settings
+from gdpnow_assets.evaluation.settings import ADVANCE, settings
 from gdpnow_assets.parsing import FIRST_VINTAGE, parse_day, parse_quarter, parse_spec
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
+from gdpnow_assets.timeseries import Array
 
 
 @dataclass(frozen=True)
@@ -28,11 +31,16 @@ class Errors:
     quarters: tuple[str, ...]
     kinds: frozenset[str]
     outdated: int
+    against: str = LATEST
+
+    @property
+    def are_enough(self) -> bool:
+        return len(self.values) >= settings().bands.least_errors
 
     def bands(self, gdp: float) -> dict[str, list[float]] | None:
         """If errors are normal with mean zero, the next over the RMSE of n others is Student's t with n degrees."""
         plan, count = settings().bands, len(self.values)
-        if count < plan.least_errors:
+        if not self.are_enough:
             return None
         rmse = np.sqrt(np.mean(np.square(self.values)))
         widths = {str(percent): float(rmse * stdtrit(count, 0.5 + percent / 200)) for percent in plan.percents}
@@ -48,34 +56,67 @@ class PastErrors:
         rows = rows.assign(ordinal=quarters.asi8)[counted]
         self._rows = list(rows.itertuples())
         self._days, self._ordinals = rows["days_before"].to_numpy(), rows["ordinal"].to_numpy()
+        self._real_time = rows["real_time_share"].to_numpy() >= settings().bands.least_real_time_share
 
     def known_on(self, day: date, days_before: int) -> Errors:
-        """For each quarter published by `day`, its nearest forecast's error against the estimate of that day."""
-        outcome, distance = published_growth(self._ledger.history, day), np.abs(self._days - days_before)
-        near = np.flatnonzero((distance <= settings().bands.tolerance_days) & np.isfinite(outcome.take(self._ordinals)))
-        nearest: dict[str, Any] = {}
+        """Real-time errors against the advance estimate if there are enough; else all, against that day's estimate.
+
+        A live nowcast makes the first kind. The second flatters it wherever the inputs had been revised.
+        """
+        if self._real_time.any():
+            advance = np.where(
+                self._real_time & (self._advance["published_on"] <= day), self._advance["growth"], np.nan
+            )
+            if (errors := self._nearest(advance, days_before, ADVANCE)).are_enough:
+                return errors
+        return self._nearest(published_growth(self._ledger.history, day).take(self._ordinals), days_before, LATEST)
+
+    @cached_property
+    def _advance(self) -> pd.DataFrame:
+        """The advance estimate of each row's quarter."""
+        estimates = gdp_estimates(self._ledger.store, self._ledger.history.calendar)
+        return estimates.reindex([row.quarter for row in self._rows]).fillna({"published_on": date.max})
+
+    def _nearest(self, outcomes: Array, days_before: int, against: str) -> Errors:
+        """For each quarter, the error of its nearest forecast among the rows that have an outcome."""
+        distance = np.abs(self._days - days_before)
+        near = np.flatnonzero((distance <= settings().bands.tolerance_days) & np.isfinite(outcomes))
+        nearest: dict[str, int] = {}
         # Of two equally near, the earlier forecast: it does not flatter the model.
         for position in near[np.lexsort((-self._days[near], distance[near], self._ordinals[near]))]:
             row = self._rows[position]
             if row.quarter not in nearest and self._ledger.is_current(row.vintage, row.model, row.inputs):
-                nearest[row.quarter] = row
+                nearest[row.quarter] = position
         return Errors(
-            tuple(outcome.at(row.ordinal) - row.gdp for row in nearest.values()),
+            tuple(float(outcomes[position] - self._rows[position].gdp) for position in nearest.values()),
             tuple(nearest),
-            frozenset(row.data for row in nearest.values()),
+            frozenset(self._rows[position].data for position in nearest.values()),
             len(set(self._ordinals[near])) - len(nearest),
+            against,
         )
 
 
 def bands_for(store: Store, summary: Mapping[str, Any], history: History | None = None) -> dict[str, Any]:
     """The `bands` of a nowcast's summary, or None, and a `bands_note` on what they rest on or how to get them."""
     ledger = Ledger(store, parse_spec(summary["spec"]), history)
-    day, quarter = parse_day(summary["vintage"]), parse_quarter(summary["quarter"])
-    days_before = max((advance_day(ledger.history.calendar, quarter) - day).days, 1)
-    errors = PastErrors(ledger).known_on(day, days_before)
+    errors, days_before = errors_for(ledger, summary)
     bands = errors.bands(summary["gdp"])
     note = _basis(errors, days_before) if bands else _advice(errors, days_before, summary, ledger)
     return {"bands": bands, "bands_note": note}
+
+
+def errors_for(ledger: Ledger, summary: Mapping[str, Any]) -> tuple[Errors, int]:
+    """The errors that a nowcast's bands rest on, and its days before the release."""
+    day, quarter = parse_day(summary["vintage"]), parse_quarter(summary["quarter"])
+    days_before = max((advance_day(ledger.history.calendar, quarter) - day).days, 1)
+    return PastErrors(ledger).known_on(day, days_before), days_before
+
+
+def advised_quarters(history: History, day: date) -> list[pd.Period]:
+    """The quarters to forecast for a day's bands; none if too few were published by then."""
+    plan, last = settings().bands, published_growth(history, day).last
+    quarters = pd.period_range(max(last - plan.advised_quarters + 1, pd.Period(FIRST_VINTAGE, "Q") + 1), last)
+    return list(quarters) if len(quarters) >= plan.least_errors else []
 
 
 def band_ends(ledger: Ledger, forecasts: pd.DataFrame) -> pd.DataFrame:
@@ -97,23 +138,27 @@ def _basis(errors: Errors, days_before: int) -> str:
     first, last = errors.quarters[0], errors.quarters[-1]
     years = [str(year) for year in settings().bands.excluded_years if first < str(year) < last]
     span = f"{first} to {last}" + (f", without {', '.join(years)}" if years else "")
+    made = f"made {_distance(days_before)} ({span})"
+    if errors.against == ADVANCE:
+        kind = kind.replace("pseudo-real-time", "nearly real-time")
+        return f"Bands from {len(errors.values)} {kind} errors {made}, against the advance estimate."
     warning = " Such errors are made on revised data, so the bands are too narrow for live use."
-    note = f"Bands from {len(errors.values)} {kind} errors made {_distance(days_before)} ({span})."
-    return note + warning * (kind == "pseudo-real-time")
+    return f"Bands from {len(errors.values)} {kind} errors {made}." + warning * (kind == "pseudo-real-time")
 
 
 def _advice(errors: Errors, days_before: int, summary: Mapping[str, Any], ledger: Ledger) -> str:
-    plan, last = settings().bands, published_growth(ledger.history, parse_day(summary["vintage"])).last
-    first = max(last - plan.advised_quarters + 1, pd.Period(FIRST_VINTAGE, "Q") + 1)
+    plan, quarters = settings().bands, advised_quarters(ledger.history, parse_day(summary["vintage"]))
     note = (
         f"No bands: they need {plan.least_errors} past errors made {_distance(days_before)}, "
         f"and the store has {len(errors.values) or 'none'}"
     )
     if errors.outdated:
         note += f" ({errors.outdated} more are from data or code that have since changed)"
-    if (last - first).n + 1 < plan.least_errors:
+    if not quarters:
         return f"{note}. Too few quarters since {FIRST_VINTAGE.year} were published by then."
-    options = [f"--from {first} --to {last} --days-before {min(days_before, settings().most_days_before)}"]
+    options = [
+        f"--from {quarters[0]} --to {quarters[-1]} --days-before {min(days_before, settings().most_days_before)}"
+    ]
     if ledger.spec != load_catalog().spec_date():
         options.append(f"--spec {summary['spec']}")
     if ledger.history.simulated:

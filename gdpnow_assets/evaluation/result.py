@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from gdpnow_assets.evaluation import scores
+from gdpnow_assets.evaluation import breakdown, scores
 from gdpnow_assets.evaluation.forecaster import FULL_MODEL
 from gdpnow_assets.evaluation.ledger import OCCASION
 from gdpnow_assets.evaluation.outcomes import Outcomes
@@ -59,14 +59,44 @@ class Backtest:
         return scores.root_mean_square(self.errors)
 
     @property
+    def rmse_se(self) -> pd.Series:
+        """The standard error of each `rmse`. The other scores that end in `_se` are the same for theirs."""
+        return scores.rmse_standard_error(self.errors, self.forecasts["quarter"])
+
+    @property
     def rmse_by_days_before(self) -> pd.DataFrame:
         """A row for each number or span of days, furthest first, with its count of `forecasts`."""
+        spans = self._spans()
+        table = pd.DataFrame({name: scores.root_mean_square(self.errors.loc[rows]) for name, rows in spans.items()}).T
+        table["forecasts"] = [self.forecasts["actual"][rows].count() for rows in spans.values()]
+        return table.rename_axis("days_before")
+
+    @property
+    def rmse_by_days_before_se(self) -> pd.DataFrame:
+        errors, quarters = self.errors, self.forecasts["quarter"]
+        by = {
+            name: scores.rmse_standard_error(errors.loc[rows], quarters[rows]) for name, rows in self._spans().items()
+        }
+        return pd.DataFrame(by).T.rename_axis("days_before")
+
+    def _spans(self) -> dict[str, pd.Index]:
+        """The rows of `forecasts` in each number or span of days before the release, furthest first."""
         width = settings().days_per_span if self.in_spans else 1
         starts = (self.forecasts["days_before"] - 1) // width * width + 1
-        table = (self.errors**2).groupby(starts).mean() ** 0.5
-        table["forecasts"] = self.forecasts["actual"].groupby(starts).count()
-        table = table.sort_index(ascending=False)
-        return table.rename(lambda start: f"{start}-{start + width - 1}" if self.in_spans else str(start))
+        return {
+            f"{start}-{start + width - 1}" if self.in_spans else str(start): starts.index[starts == start]
+            for start in sorted(set(starts), reverse=True)
+        }
+
+    @property
+    def error_split(self) -> pd.DataFrame:
+        """The full model's error against the latest estimate: our `miss` of the advance one, and BEA's `revision`."""
+        return breakdown.split_error(self.forecasts, self.outcomes)
+
+    @property
+    def by_component(self) -> pd.DataFrame:
+        """The full model's components against the estimate asked for, in whichever quarters the store has them."""
+        return breakdown.by_component(self.components[self.components["model"] == FULL_MODEL], self.outcomes)
 
     @property
     def diebold_mariano(self) -> pd.DataFrame:
@@ -80,15 +110,23 @@ class Backtest:
 
     def decomposition(self, model: str = FULL_MODEL) -> pd.DataFrame:
         """The paper's table 6 for a model that adds up components: a row for each of them."""
+        return scores.decompose(self._contribution_errors(model))
+
+    def _contribution_errors(self, model: str) -> pd.DataFrame:
         own = self.components[self.components["model"] == model]
         forecast = own.pivot(index=OCCASION, columns="component", values="contribution")
         forecast["gdp"] = self.forecasts.set_index(OCCASION)["gdp" if model == FULL_MODEL else model]
         actual = self.outcomes.contributions.reindex(forecast.index.get_level_values("quarter"))
-        return scores.decompose(forecast[actual.columns] - actual.to_numpy())
+        return forecast[actual.columns] - actual.to_numpy()
 
     @property
     def contribution_rmse(self) -> pd.Series:
         return self.decomposition()["rmse"].drop(scores.REMAINDER)
+
+    @property
+    def contribution_rmse_se(self) -> pd.Series:
+        errors = self._contribution_errors(FULL_MODEL).dropna().drop(columns="gdp")
+        return scores.rmse_standard_error(errors, errors.index.get_level_values("quarter"))
 
     @property
     def coverage(self) -> pd.Series:
@@ -115,9 +153,11 @@ class Backtest:
             test = scores.diebold_mariano(
                 rows["theirs"], rows["ours"], actual, rows["quarter"], self.quarters_ahead - 1
             )
+            errors = rows[["ours", "theirs"]].sub(actual, axis=0)
             found[name] = {
                 "forecasts": len(rows),
-                "rmse": scores.root_mean_square(rows[["ours", "theirs"]].sub(actual, axis=0)).to_dict(),
+                "rmse": scores.root_mean_square(errors).to_dict(),
+                "rmse_se": scores.rmse_standard_error(errors, rows["quarter"]).to_dict(),
                 "diebold_mariano": test._asdict(),
                 "distance": self.distance.loc[name].to_dict("index"),
                 "note": caveat(name, rows["quarter"].min(), self.data),
@@ -140,6 +180,11 @@ class Backtest:
             "rmse": self.rmse.to_dict(),
             "contribution_rmse": self.contribution_rmse.to_dict(),
             "rmse_by_days_before": self.rmse_by_days_before.to_dict("index"),
+            "rmse_se": self.rmse_se.to_dict(),
+            "contribution_rmse_se": self.contribution_rmse_se.to_dict(),
+            "rmse_by_days_before_se": self.rmse_by_days_before_se.to_dict("index"),
+            "error_split": self.error_split.to_dict("index"),
+            "by_component": self.by_component.to_dict("index"),
             "diebold_mariano": self.diebold_mariano.to_dict("index"),
             "decomposition": {
                 model: self.decomposition(model).to_dict("index")

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from gdpnow_assets.evaluation.settings import settings
+
 REMAINDER = "remainder"
 
 
@@ -18,6 +20,30 @@ class Comparison(NamedTuple):
 
 def root_mean_square(errors: pd.DataFrame) -> pd.Series:
     return (errors**2).mean() ** 0.5
+
+
+def rmse_standard_error(errors: pd.DataFrame, quarters: pd.Series) -> pd.Series:
+    """Of each column's RMSE, by the bootstrap. Forecasts of one quarter share their outcome, so quarters are drawn."""
+    by_quarter = (errors.astype(float) ** 2).groupby(np.asarray(quarters))
+    sums, counts = by_quarter.sum(), by_quarter.count()
+    return pd.Series({name: _bootstrap(sums[name].to_numpy(), counts[name].to_numpy()) for name in errors}, dtype=float)
+
+
+def with_standard_errors(errors: pd.DataFrame, quarters: pd.Series) -> pd.DataFrame:
+    """A row for each column of errors: how many `quarters` have one, the `rmse`, and its standard error `se`."""
+    counts = errors.notna().groupby(np.asarray(quarters)).any().sum()
+    return pd.DataFrame(
+        {"quarters": counts, "rmse": root_mean_square(errors), "se": rmse_standard_error(errors, quarters)}
+    )
+
+
+def _bootstrap(sums: np.ndarray, counts: np.ndarray) -> float:
+    """From each quarter's sum and count of squared errors. One quarter tells nothing of the spread."""
+    plan, scored = settings().bootstrap, np.flatnonzero(counts)
+    if scored.size < 2:
+        return np.nan
+    drawn = np.random.default_rng(plan.seed).choice(scored, (plan.samples, scored.size))
+    return float(np.sqrt(sums[drawn].sum(axis=1) / counts[drawn].sum(axis=1)).std())
 
 
 def diebold_mariano(rival: pd.Series, ours: pd.Series, actual: pd.Series, quarters: pd.Series, lags: int) -> Comparison:

@@ -19,6 +19,18 @@ class Gdp(Entry):
     growth: str
 
 
+class Component(Entry):
+    contribution: str
+    level: str | None = None
+    sign: int = 1
+    has_growth: bool = True
+
+
+class Bootstrap(Entry):
+    samples: int
+    seed: int
+
+
 class Publisher(Entry):
     title: str
     live_since: str | None = None
@@ -29,6 +41,7 @@ class Bands(Entry):
     least_errors: int
     tolerance_days: int
     excluded_years: tuple[int, ...]
+    least_real_time_share: float
     advised_quarters: int
 
 
@@ -41,6 +54,8 @@ class Settings(Entry):
     release_delay_days: int
     gdp: Gdp
     estimates: dict[str, Estimate]
+    components: dict[str, Component]
+    bootstrap: Bootstrap
     forecasters: dict[str, Publisher]
     bands: Bands
 

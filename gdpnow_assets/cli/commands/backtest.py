@@ -18,7 +18,7 @@ def command(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="Use the dates of imported forecasts (atlanta_fed, new_york_fed, spf), or of our own (stored).",
+            help="The dates of imported forecasts (atlanta_fed, new_york_fed, spf, consensus), or our own (stored).",
         ),
     ] = None,
     models: Annotated[

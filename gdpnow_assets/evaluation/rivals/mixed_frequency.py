@@ -71,7 +71,7 @@ def estimate_monthly_gdp(observed: Array, gdp: Array, trending: np.ndarray, plan
 
     sample = min(3 * gdp.size, np.flatnonzero(~missing.any(axis=1))[-1] + 1)
     for _ in range(plan.most_iterations):
-        var = fit_bvar(y[:sample], plan.lags, plan.tightness, np.append(trending, True), plan.sum_tightness)
+        var = fit_bvar(y[:sample], plan.lags, plan.tightness, np.append(trending, True))
         y, before = smoother.smooth(y, var), y
         if np.abs(y[:, -1] - before[:, -1]).max() < plan.tolerance:
             return y[:, -1], True

@@ -27,7 +27,6 @@ class FactorAugmented(Rolling):
 class MixedFrequency(Entry):
     lags: int
     tightness: float
-    sum_tightness: float
     tolerance: float
     most_iterations: int
     trending: tuple[str, ...]

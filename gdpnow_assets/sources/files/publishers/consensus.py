@@ -1,0 +1,41 @@
+"""The market's consensus before each advance estimate of GDP: a table of `quarter`, `release_date`, `consensus`."""
+
+from datetime import timedelta
+
+import pandas as pd
+
+from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.sources.files.publishers.landmarks import data_rows, find_header
+from gdpnow_assets.sources.files.tables.assembly import forecast_table, release_date_table
+from gdpnow_assets.sources.files.tables.cells import numbers_in
+from gdpnow_assets.sources.files.tables.grid import Grid
+from gdpnow_assets.sources.files.tables.periods import periods_in
+
+_HEADINGS = ("quarter", "release date", "consensus")
+
+
+def read_consensus(grid: Grid) -> Delivery | None:
+    """Each forecast is dated the eve of its release, the last day on which the quarter can be forecast."""
+    if not (found := find_header(grid, *_HEADINGS)):
+        return None
+    header, keys = found
+    quarter_column, day_column, value_column = map(keys.index, _HEADINGS)
+    if not (rows := data_rows(grid, header, quarter_column)):
+        raise grid.error(header, "no forecasts follow this header.")
+    quarters = [pd.Period(stamp.day, "Q") for stamp in periods_in(grid, rows, quarter_column)]
+    days = [stamp.day for stamp in periods_in(grid, rows, day_column)]
+    values = numbers_in(grid, rows, [value_column])[value_column]
+
+    forecasts, releases = [], {}
+    for row, quarter, day, value in zip(rows, quarters, days, values, strict=True):
+        if pd.Period(day, "Q") != quarter + 1:
+            raise grid.error(row, f"{day} cannot be the day of {quarter}'s advance estimate, due in {quarter + 1}.")
+        if quarter in releases:
+            raise grid.error(row, f"{quarter} is listed twice. Keep only the consensus before its advance estimate.")
+        releases[quarter] = ("gdp", day, quarter.start_time.date())
+        forecasts.append(("consensus", day - timedelta(1), quarter.start_time.date(), "gdp", value))
+    return Delivery(
+        grid.source,
+        forecasts=forecast_table(grid.source, forecasts),
+        release_dates=release_date_table(releases.values()),
+    )
