@@ -168,5 +168,6 @@ def _by_origin(deliveries: list[Delivery]) -> Iterator[Delivery]:
             origin,
             rows.drop_duplicates(["series_id", "frequency", "period", "known_on"], keep="last"),
             pd.concat([part.release_dates for part in parts], ignore_index=True),
+            pd.concat([part.forecasts for part in parts], ignore_index=True),
             units={key: text for part in parts for key, text in part.units.items()},
         )

@@ -2,17 +2,10 @@
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.schema import Series
-from gdpnow_assets.sources.web import bea, bls, census, fred, surveys, treasury
+from gdpnow_assets.sources.web import atlanta_fed, bea, bls, census, fred, surveys, treasury
 from gdpnow_assets.sources.web.settings import Settings
 from gdpnow_assets.sources.web.source import Source
-
-# What the rivals of `gdpnow shocks` read and the nowcast does not, by source, release and frequency.
-_FOR_SHOCKS = {
-    ("bea", "gdp", "Q"): "DPCERG DPCCRG A822RC B822RA DNDGRC DNDGRA DHUTRC DHUTRA DDURRC DDURRA",
-    ("fred", "gdp", "Q"): "GDPC1",
-    ("fred", "employment", "M"): "UNRATE",
-    ("fred", "month_end", "M"): "FEDFUNDS",
-}
+from gdpnow_assets.sources.web.tables import IDS
 
 
 def sources_for(settings: Settings) -> dict[str, Source]:
@@ -24,6 +17,7 @@ def sources_for(settings: Settings) -> dict[str, Source]:
         "bls": bls.SOURCE,
         "treasury": treasury.SOURCE,
         "fred": fred.source(has_key=bool(settings.fred_key)),
+        "atlanta_fed": atlanta_fed.source(has_key=bool(settings.fred_key)),
         "surveys": surveys.SOURCE,
     }
 
@@ -31,11 +25,9 @@ def sources_for(settings: Settings) -> dict[str, Source]:
 def series_of(source: str) -> list[Series]:
     """What is downloaded from a source."""
     extra = [
-        Series.model_validate(
-            {"series_id": code, "title": code, "source": server, "release": release, "frequency": frequency}
-        )
-        for (server, release, frequency), codes in _FOR_SHOCKS.items()
-        for code in codes.split()
+        Series(series_id=code, title=code, source=group.source, release=group.release, frequency=group.frequency)
+        for group in IDS.for_shocks
+        for code in group.ids
     ]
     catalog = load_catalog().series
     wanted = [*catalog.values(), *(one for one in extra if one.key not in catalog)]

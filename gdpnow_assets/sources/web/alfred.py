@@ -1,6 +1,7 @@
 """One series with all its vintages from FRED's API, and the release dates that they reveal."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date
 
 import pandas as pd
@@ -11,50 +12,53 @@ from gdpnow_assets.sources.files.tables.assembly import DAY, release_date_table
 from gdpnow_assets.sources.web.failures import DownloadError, Refusal
 from gdpnow_assets.sources.web.fred_api import Fred
 from gdpnow_assets.sources.web.source import Batch, Job
+from gdpnow_assets.sources.web.tables import IDS
 
 # FRED allows 2,000, and counts the vintage in force on a window's first day among them.
 VINTAGES_PER_WINDOW = 1_900
 _FIRST_DAY, _LAST_DAY = date(1776, 7, 4), date.max
 
-# A release came out on the day that its herald first had a new period. FRED's own lists of release dates do
-# not say which period each covered, and mix in revisions, such as the CPI's new seasonal factors.
-HERALDS = {
-    "gdp": "GDPC1",
-    "personal_income": "DSPIC96",
-    "employment": "PAYEMS",
-    "cpi": "CPIAUCSL",
-    "ppi": "PPIACO",
-    "import_prices": "IR",
-    "employment_costs": "ECICONCOM",
-    "claims": "ICSA",
-    "retail_sales": "RSAFS",
-    "business_inventories": "RETAILIRSA",
-    "m3_advance": "DGORDER",
-    "m3_full": "AMNMVS",
-    "trade": "BOPGEXP",
-    "construction": "TLPBLCONS",
-    "housing_starts": "HOUST",
-    "new_home_sales": "HSN1F",
-    "industrial_production": "INDPRO",
-    "cfnai": "CFNAI",
-}
+HERALDS = IDS.heralds
 # More periods than this on one day are a gap in ALFRED's record, not a release.
 _MOST_PERIODS_PER_RELEASE = 2
 
 
 def download(job: Job, series: Series) -> Iterator[Batch]:
     """One request if the series has not been updated, and otherwise a batch for each new window."""
-    try:
+    with _in_freds_format():
         yield from _download(job, Fred(job.client), series)
-    except (ValueError, KeyError, TypeError) as error:  # how fredapi meets a reply of another shape
-        raise DownloadError(f"the reply is not in FRED's format ({type(error).__name__})") from None
 
 
 def check(job: Job, series: Series) -> str:
-    try:
+    with _in_freds_format():
         return f"{series.series_id} to {Fred(job.client).get_series_info(series.series_id)['observation_end']}"
-    except (ValueError, KeyError):
-        raise DownloadError("the reply is not in FRED's format") from None
+
+
+def last_update(job: Job, series_id: str) -> str:
+    with _in_freds_format():
+        return str(Fred(job.client).get_series_info(series_id)["last_updated"])
+
+
+def every_vintage(job: Job, series: Series) -> pd.DataFrame:
+    """The rows of a delivery, whatever was stored before."""
+    with _in_freds_format():
+        fred = Fred(job.client)
+        if not (vintages := fred.get_series_vintage_dates(series.series_id)):
+            raise DownloadError(f"ALFRED has no vintages of {series.series_id}")
+        return pd.concat(_news(_window(fred, series, *days), days[0]) for days in _windows(vintages, _FIRST_DAY))
+
+
+def is_settled(job: Job, updated: str, newest_vintage: date) -> bool:
+    """ALFRED can trail FRED on the day of a release, and then the next run has to ask again."""
+    return f"{newest_vintage:%Y-%m-%d}" >= updated[:10] or updated[:10] < str(job.day)
+
+
+@contextmanager
+def _in_freds_format() -> Iterator[None]:
+    try:
+        yield
+    except (ValueError, KeyError, TypeError) as error:  # how fredapi meets a reply of another shape
+        raise DownloadError(f"the reply is not in FRED's format ({type(error).__name__})") from None
 
 
 def _download(job: Job, fred: Fred, series: Series) -> Iterator[Batch]:
@@ -65,32 +69,37 @@ def _download(job: Job, fred: Fred, series: Series) -> Iterator[Batch]:
         return
     if info["frequency_short"] != series.frequency:
         raise DownloadError(f"FRED's frequency is {info['frequency_short']}, not {series.frequency}")
-    vintages = _vintage_dates(fred, series)
-    if not vintages:
-        latest = fred.get_series(series.series_id).dropna()
-        rows = _typed(pd.DataFrame({"date": latest.index, "realtime_start": None, "value": latest.array}), series)
-        yield Batch(Delivery("fred", rows, units=units), {name: {"updated": updated}})
-        return
-    # ALFRED can trail FRED on the day of a release, and then the next run has to ask again.
-    is_settled = str(vintages[-1]) >= updated[:10] or updated[:10] < str(job.day)
-    for first, last in _windows(vintages, date.fromisoformat(mark.get("through", str(_FIRST_DAY)))):
-        rows = _typed(fred.get_series_all_releases(series.series_id, str(first), str(last)), series)
-        # FRED dates what was already known to the window's first day, which would look like a revision.
-        news = rows[rows["known_on"] > pd.Timestamp(first)]
-        dates = release_date_table(_releases(rows, series) if series.series_id == HERALDS.get(series.release) else ())
-        reached = {"through": str(min(last, vintages[-1]))}
-        if last == _LAST_DAY and is_settled:
-            reached["updated"] = updated
-        yield Batch(Delivery("alfred", news, dates, units=units), {name: reached})
-
-
-def _vintage_dates(fred: Fred, series: Series) -> list[date]:
     try:
-        return fred.get_series_vintage_dates(series.series_id)
+        if vintages := fred.get_series_vintage_dates(series.series_id):
+            for first, last in _windows(vintages, date.fromisoformat(mark.get("through", str(_FIRST_DAY)))):
+                rows = _window(fred, series, first, last)
+                is_herald = series.series_id == HERALDS.get(series.release)
+                dates = release_date_table(_releases(rows, series) if is_herald else ())
+                reached = {"through": str(min(last, vintages[-1]))}
+                if last == _LAST_DAY and is_settled(job, updated, vintages[-1]):
+                    reached["updated"] = updated
+                yield Batch(Delivery("alfred", _news(rows, first), dates, units=units), {name: reached})
+            return
     except Refusal as refusal:
-        if "does not exist in ALFRED" in str(refusal) or "No vintage dates" in str(refusal):
-            return []
-        raise
+        if not _lacks_vintages(refusal):
+            raise
+    latest = fred.get_series(series.series_id).dropna()
+    rows = _typed(pd.DataFrame({"date": latest.index, "realtime_start": None, "value": latest.array}), series)
+    yield Batch(Delivery("fred", rows, units=units), {name: {"updated": updated}})
+
+
+def _lacks_vintages(refusal: Refusal) -> bool:
+    """FRED says so when asked for the dates or, for some series, only when asked for the observations."""
+    return "does not exist in ALFRED" in str(refusal) or "No vintage dates" in str(refusal)
+
+
+def _window(fred: Fred, series: Series, first: date, last: date) -> pd.DataFrame:
+    return _typed(fred.get_series_all_releases(series.series_id, str(first), str(last)), series)
+
+
+def _news(rows: pd.DataFrame, first: date) -> pd.DataFrame:
+    """FRED dates what was already known to the window's first day, which would look like a revision."""
+    return rows[rows["known_on"] > pd.Timestamp(first)]
 
 
 def _windows(vintages: Sequence[date], through: date) -> list[tuple[date, date]]:

@@ -30,5 +30,5 @@ _FLAT_FILES = PublishedFiles("bea", "bea", (_QUARTERLY, _MONTHLY), _wanted_lines
 
 NATIONAL_ACCOUNTS = _FLAT_FILES.source._replace(check=_check_opening)
 END_USE_TRADE = PublishedFiles(
-    "ids0182", "bea", ("international/zip/IDS0182-Hist.zip", "international/zip/IDS0182.zip")
+    "ids0182", "bea", ("international/zip/IDS0182-Hist.zip", "international/zip/IDS0182.zip"), packed=(".xlsx", ".xls")
 ).source

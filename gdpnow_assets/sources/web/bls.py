@@ -1,4 +1,4 @@
-"""Series that FRED lacks, from BLS's keyless API: 25 series and ten years a query, 25 queries a day."""
+"""Series that FRED lacks, from BLS's API: 25 queries of ten years a day, or with a key 500 of twenty."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -7,11 +7,12 @@ from functools import partial
 from pydantic import BaseModel, Field, ValidationError
 
 from gdpnow_assets.delivery import Delivery
-from gdpnow_assets.sources.web.failures import DownloadError, SourceDown
+from gdpnow_assets.sources.web.failures import DownloadError, SourceDown, without_key
 from gdpnow_assets.sources.web.recent import follow
+from gdpnow_assets.sources.web.settings import BLS_KEY_VARIABLE
 from gdpnow_assets.sources.web.source import Batch, Job, Source, monthly, summary
 
-_YEARS_PER_QUERY = 10
+_YEARS_PER_QUERY, _YEARS_WITH_KEY = 10, 20
 _FIRST_YEAR = 1959  # where monthly consumption, and so every sample, begins
 _ANNUAL_AVERAGE, _UNAVAILABLE = "M13", "-"
 
@@ -46,24 +47,29 @@ def _download(job: Job) -> Iterator[Batch]:
 
 
 def _since(job: Job, year: int | None) -> Delivery:
-    """Every decade or none, so that a spent quota cannot leave old and new base years side by side."""
+    """Every year or none, so that a spent quota cannot leave old and new base years side by side."""
     values, first = [], year or _FIRST_YEAR
-    for last in range(job.day.year, first - 1, -_YEARS_PER_QUERY):
-        decade = _query(job, max(last - _YEARS_PER_QUERY + 1, first), last)
-        if not decade:
+    span = _YEARS_WITH_KEY if job.client.settings.bls_key else _YEARS_PER_QUERY
+    for last in range(job.day.year, first - 1, -span):
+        found = _query(job, max(last - span + 1, first), last)
+        if not found:
             break
-        values += decade
+        values += found
     return monthly("bls", values)
 
 
 def _query(job: Job, first: int, last: int) -> list[tuple[str, date, float]]:
     query = {"seriesid": [one.series_id for one in job.series], "startyear": str(first), "endyear": str(last)}
+    key = job.client.settings.bls_key
+    path, credentials = ("v2/timeseries/data/", {"registrationkey": key}) if key else ("v1/timeseries/data/", {})
     try:
-        reply = _Reply.model_validate_json(job.client.request("bls", "v1/timeseries/data/", json=query).content)
+        reply = _Reply.model_validate_json(job.client.request("bls", path, json=query | credentials).content)
     except ValidationError:
         raise DownloadError("the reply is cut off or is not in BLS's format") from None
     if reply.status != "REQUEST_SUCCEEDED" or reply.results is None:  # a spent quota comes with status 200
-        raise SourceDown(f"BLS did not answer the query: {' '.join(reply.message) or reply.status}")
+        reason = without_key(" ".join(reply.message) or reply.status, key)  # BLS quotes a key that it rejects
+        advice = f"Check {BLS_KEY_VARIABLE}." if key else f"A free key in {BLS_KEY_VARIABLE} has a quota of its own."
+        raise SourceDown(f"BLS did not answer the query: {reason.rstrip('.')}. {advice}")
     return [
         (series.series_id, date(point.year, int(point.period[1:]), 1), float(point.value))
         for series in reply.results.series

@@ -7,7 +7,8 @@ _FILES = {
     "census_construction": ("construction/c30/xlsx/privsatime.xlsx", "construction/c30/xlsx/pubsatime.xlsx"),
     "census_end_use": ("foreign-trade/statistics/historical/NSAEXP.xlsx",),
     "census_house_prices": ("construction/nrs/xls/price_uc_cust.xlsx",),
-    "census_inventories": tuple(f"econ_getzippedfile/?programCode={code}" for code in ("MRTS", "MRTSADV", "MWTSADV")),
 }
+_BULK_FILES = tuple(f"econ_getzippedfile/?programCode={code}" for code in ("MRTS", "MRTSADV", "MWTSADV"))
 
 SOURCES = {name: PublishedFiles(name, "census", paths).source for name, paths in _FILES.items()}
+SOURCES["census_inventories"] = PublishedFiles("census_inventories", "census", _BULK_FILES, packed=(".csv",)).source

@@ -26,8 +26,11 @@ from gdpnow_assets.sources.web.failures import (
     without_key,
 )
 from gdpnow_assets.sources.web.settings import Settings
+from gdpnow_assets.sources.web.tables import SERVICES
 
 ATTEMPTS = 4
+# One more than a request's attempts, so that a single slow request does not condemn its service.
+MOST_STALLS = ATTEMPTS + 1
 _LONGEST_WAIT = 120.0
 _CONNECT_SECONDS = 4.0
 _PROBE_SECONDS = 6.0
@@ -78,6 +81,24 @@ class _Transfer:
                 raise DownloadError(f"the reply is over the limit of {MAX_FILE_BYTES // MEGABYTE} MB")
 
 
+@dataclass
+class _Contact:
+    """How a service has answered in this run.
+
+    Attributes:
+        agents: The first is sent. They change places on a stall, so the one that is answered stays in front.
+        stalls: Requests in a row that got no answer at all, of which `cause` describes the last.
+    """
+
+    agents: list[str]
+    stalls: int = 0
+    cause: str = ""
+
+    def stalled(self, cause: str) -> None:
+        self.agents.reverse()
+        self.stalls, self.cause = self.stalls + 1, cause
+
+
 class Client:
     """Proxies and certificates come from the usual variables, such as HTTPS_PROXY and SSL_CERT_FILE."""
 
@@ -86,13 +107,9 @@ class Client:
         self.settings = settings
         self._attempts = attempts
         self._next_turn = 0.0
-        agent = f"gdpnow/{version('gdpnow')}" + (f" ({settings.contact})" if settings.contact else "")
+        self._contacts = {service: _Contact(_agents(service, settings.contact)) for service in SERVICES}
         try:
-            self._http = httpx.Client(
-                headers={"User-Agent": agent},
-                timeout=httpx.Timeout(settings.timeout, connect=min(settings.timeout, 4 * _CONNECT_SECONDS)),
-                follow_redirects=True,
-            )
+            self._http = httpx.Client(follow_redirects=True)
         except (ValueError, ImportError, OSError, httpx.InvalidURL) as error:
             # The error's own text can hold a proxy's password.
             raise InputError(
@@ -118,27 +135,31 @@ class Client:
         Raises:
             Refusal: A status that asking again would not change.
             Outage: Every attempt met a fault that may pass.
-            SourceDown: The service asked for a longer wait than is reasonable.
+            SourceDown: The service has stopped answering, or asked for a longer wait than is reasonable.
         """
         url = f"{self.settings.addresses[service]}/{path}"
-        request = self._http.build_request("POST" if json else "GET", url, params=params, json=json, headers=headers)
+        silence = self.settings.timeouts[service]
+        timeout = httpx.Timeout(silence, connect=min(silence, 4 * _CONNECT_SECONDS))
+        request = self._http.build_request(
+            "POST" if json else "GET", url, params=params, json=json, headers=headers, timeout=timeout
+        )
         retrying = tenacity.Retrying(
             retry=tenacity.retry_if_exception_type(Outage),
             stop=tenacity.stop_after_attempt(self._attempts),
             wait=self._patience,
             reraise=True,
         )
-        return retrying(self._attempt, _Transfer(request, enough))
+        return retrying(self._attempt, service, _Transfer(request, enough))
 
     def why_offline(self, services: Iterable[str]) -> str | None:
         """None as soon as any service answers. All are tried at once, so a dead network shows in seconds."""
-        addresses = {self.settings.addresses[service] for service in services}
+        wanted = set(services)
         faults: queue.SimpleQueue[str | None] = queue.SimpleQueue()
-        for address in addresses:
+        for service in wanted:
             # A name lookup obeys no timeout, so these threads must not keep the process alive.
-            threading.Thread(target=lambda to: faults.put(self._probe(to)), args=[address], daemon=True).start()
+            threading.Thread(target=lambda to: faults.put(self._probe(to)), args=[service], daemon=True).start()
         deadline, fault = time.monotonic() + _PROBE_SECONDS, None
-        for _ in addresses:
+        for _ in wanted:
             try:
                 fault = faults.get(timeout=max(deadline - time.monotonic(), 0))
             except queue.Empty:
@@ -147,9 +168,14 @@ class Client:
                 break
         return fault
 
-    def _probe(self, address: str) -> str | None:
+    def _probe(self, service: str) -> str | None:
         try:
-            self._http.head(address, timeout=httpx.Timeout(1, connect=_CONNECT_SECONDS), follow_redirects=False)
+            self._http.head(
+                self.settings.addresses[service],
+                headers={"User-Agent": self._contacts[service].agents[0]},
+                timeout=httpx.Timeout(1, connect=_CONNECT_SECONDS),
+                follow_redirects=False,
+            )
         except httpx.RequestError as error:
             if isinstance(error, _NOT_CONNECTED):
                 return self._describe(error)
@@ -157,18 +183,26 @@ class Client:
             pass
         return None
 
-    def _attempt(self, transfer: _Transfer) -> Reply:
+    def _attempt(self, service: str, transfer: _Transfer) -> Reply:
+        contact, response = self._contacts[service], None
+        if contact.stalls >= MOST_STALLS:
+            advice = SERVICES[service].advice
+            raise SourceDown(f"gave up after {MOST_STALLS} requests with no answer ({contact.cause}). {advice}".strip())
+        transfer.request.headers["User-Agent"] = contact.agents[0]
         time.sleep(max(self._next_turn - time.monotonic(), 0))
         self._next_turn = time.monotonic() + self.settings.interval
         transfer.resume()
         try:
             response = self._http.send(transfer.request, stream=True)
+            contact.stalls = 0
             try:
                 transfer.receive(response)
             finally:
                 response.close()
         except httpx.RequestError as error:
             fault = self._describe(error)
+            if response is None:
+                contact.stalled(fault)
         else:
             content, transfer.content = bytes(transfer.content), bytearray()
             return self._accept(response, content)
@@ -210,6 +244,15 @@ class Client:
         if isinstance(error, httpx.TooManyRedirects):
             return f"{host} redirects without end"
         return f"the reply of {host} was cut off: {cause}"
+
+
+def _agents(service: str, contact: str) -> list[str]:
+    names = {
+        "project": f"gdpnow/{version('gdpnow')}",
+        "library": f"python-httpx/{httpx.__version__}",
+        "contact": f"({contact})" if contact else "",
+    }
+    return [agent.format(**names).strip() for agent in SERVICES[service].agents]
 
 
 def _retry_after(text: str) -> float | None:

@@ -3,23 +3,32 @@
 import hashlib
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 from gdpnow_assets.delivery import Delivery, SeriesKey
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files import read_bytes
+from gdpnow_assets.sources.files import UnrecognizedFile, read_bytes
+from gdpnow_assets.sources.files.tables import limits
+from gdpnow_assets.sources.files.tables.assembly import merge
 from gdpnow_assets.sources.web.failures import DownloadError, SourceDown
 from gdpnow_assets.sources.web.source import Batch, Job, Mark, Source, select, summary
 
 _VALIDATORS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
 
 
-def download_if_changed(job: Job, service: str, path: str, mark: Mark) -> tuple[bytes | None, Mark]:
-    """The file, or None if it is the one that `mark` describes; and the mark that describes it now."""
+def download_if_changed(
+    job: Job, service: str, path: str, mark: Mark, substance: Callable[[bytes], bytes] = bytes
+) -> tuple[bytes | None, Mark]:
+    """The file, or None if it is the one that `mark` describes; and the mark that describes it now.
+
+    Two files are the same if their `substance` is.
+    """
     reply = job.client.request(service, path, headers=mark.get("conditions"))
     if not reply.content:
         return None, mark
-    digest = hashlib.blake2b(reply.content, digest_size=16).hexdigest()
+    digest = hashlib.blake2b(substance(reply.content), digest_size=16).hexdigest()
     conditions = {ours: reply.headers[theirs] for theirs, ours in _VALIDATORS.items() if theirs in reply.headers}
     content = None if digest == mark.get("digest") else reply.content
     return content, mark | {"conditions": conditions, "digest": digest}
@@ -31,12 +40,14 @@ class PublishedFiles:
     Attributes:
         paths: Below the service's address, older periods first.
         trim: Cuts a large file down to the job's series before it is parsed.
+        packed: For zips, the endings of the members that hold the data. The others are not looked at.
     """
 
     origin: str
     service: str
     paths: tuple[str, ...]
     trim: Callable[[Job, bytes], bytes] = lambda job, content: content
+    packed: tuple[str, ...] = ()
 
     @property
     def source(self) -> Source:
@@ -52,7 +63,7 @@ class PublishedFiles:
             if mark.get("wanted") != wanted:  # the catalog has changed, so even the same file must be read again
                 mark = {"wanted": wanted}
             try:
-                content, mark = download_if_changed(job, self.service, path, mark)
+                content, mark = download_if_changed(job, self.service, path, mark, partial(self._substance, name))
                 delivery = self._read(job, name, content) if content else None
             except SourceDown:
                 raise
@@ -73,7 +84,21 @@ class PublishedFiles:
         return f"{name}: {summary(self._read(job, name, job.client.request(self.service, path).content))}"
 
     def _read(self, job: Job, name: str, content: bytes) -> Delivery:
-        return select(read_bytes(name, self.trim(job, content)), job.series, self.origin)
+        if not self.packed:
+            return select(read_bytes(name, self.trim(job, content)), job.series, self.origin)
+        parts = []
+        for member, packed in self._members(name, content).items():
+            with suppress(UnrecognizedFile):  # such as a list of codes; a series that goes missing is named
+                parts.append(read_bytes(member, packed))
+        return select(merge(name, parts), job.series, self.origin)
+
+    def _substance(self, name: str, content: bytes) -> bytes:
+        """Census packs its zips anew, with new times in them, when their data have not changed."""
+        return b"".join(self._members(name, content).values()) if self.packed else content
+
+    def _members(self, name: str, content: bytes) -> dict[str, bytes]:
+        members = sorted(limits.unzip(name, content).items())
+        return {f"{name}/{member}": packed for member, packed in members if member.lower().endswith(self.packed)}
 
 
 def _file_name(path: str) -> str:

@@ -18,14 +18,19 @@ HISTORY_LASTS = timedelta(days=30)
 
 def follow(job: Job, name: str, download: Callable[[int | None], Delivery]) -> Batch:
     """`download` gives the observations from the start of a year on, or all of them for None."""
-    mark = job.marks.get(name, {})
-    if mark and job.day - date.fromisoformat(mark["history_read"]) < HISTORY_LASTS:
-        recent = download(mark["year"])
-        if _digest(recent, mark["year"]) == mark["digest"]:
+    if year := first_year_needed(job, name):
+        recent = download(year)
+        if _digest(recent, year) == job.marks[name]["digest"]:
             return Batch(recent)
     whole = download(None)
     year = int(whole.observations["period"].max().year) - RECENT_YEARS
     return Batch(whole, {name: {"history_read": str(job.day), "year": year, "digest": _digest(whole, year)}})
+
+
+def first_year_needed(job: Job, name: str) -> int | None:
+    """What `follow` will ask for first."""
+    mark = job.marks.get(name, {})
+    return mark["year"] if mark and job.day - date.fromisoformat(mark["history_read"]) < HISTORY_LASTS else None
 
 
 def _digest(delivery: Delivery, year: int) -> str:

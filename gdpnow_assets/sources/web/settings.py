@@ -9,18 +9,10 @@ from typing import Self
 import httpx
 
 from gdpnow_assets.errors import InputError
+from gdpnow_assets.sources.web.tables import SERVICES
 
-KEY_VARIABLE = "FRED_API_KEY"
-
-ADDRESSES = {
-    "fred": "https://fred.stlouisfed.org",
-    "fred_api": "https://api.stlouisfed.org/fred",
-    "bea": "https://apps.bea.gov",
-    "census": "https://www.census.gov",
-    "bls": "https://api.bls.gov/publicAPI",
-    "treasury": "https://api.fiscaldata.treasury.gov/services/api/fiscal_service",
-    "philadelphia_fed": "https://www.philadelphiafed.org/-/media/frbp/assets/surveys-and-data",
-}
+KEY_VARIABLE, BLS_KEY_VARIABLE = "FRED_API_KEY", "BLS_API_KEY"
+ADDRESSES = {name: service.address for name, service in SERVICES.items()}
 
 
 def address_variable(service: str) -> str:
@@ -32,17 +24,18 @@ class Settings:
     """
     Attributes:
         addresses: Each service's base address, without a closing slash.
-        fred_key: Empty if the user has none.
+        fred_key, bls_key: Empty if the user has none.
         contact: An email address for the User-Agent, which BLS asks for.
-        timeout: Seconds of silence after which a request is given up.
+        timeouts: For each service, the seconds of silence after which a request is given up.
         retry_wait: Seconds before the first retry; each later one waits twice as long.
         interval: Seconds between requests. FRED answers more than two a second with 429.
     """
 
     addresses: Mapping[str, str]
     fred_key: str = field(repr=False)
+    bls_key: str = field(repr=False)
     contact: str
-    timeout: float
+    timeouts: Mapping[str, float]
     retry_wait: float
     interval: float
 
@@ -54,8 +47,9 @@ class Settings:
         return cls(
             addresses={service: _address(service) for service in ADDRESSES},
             fred_key=os.environ.get(KEY_VARIABLE, "").strip(),
+            bls_key=os.environ.get(BLS_KEY_VARIABLE, "").strip(),
             contact=contact,
-            timeout=_seconds("GDPNOW_HTTP_TIMEOUT", 60.0, least=0.01),
+            timeouts={name: _seconds("GDPNOW_HTTP_TIMEOUT", one.timeout, least=0.01) for name, one in SERVICES.items()},
             retry_wait=_seconds("GDPNOW_RETRY_WAIT", 1.0),
             interval=_seconds("GDPNOW_REQUEST_INTERVAL", 0.55),
         )
@@ -63,6 +57,8 @@ class Settings:
 
 def _address(service: str) -> str:
     variable = address_variable(service)
+    if not os.environ.get(variable, "").strip():
+        variable = address_variable(SERVICES[service].follows or service)
     address = (os.environ.get(variable, "").strip() or ADDRESSES[service]).rstrip("/")
     try:
         url = httpx.URL(address)

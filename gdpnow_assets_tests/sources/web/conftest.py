@@ -27,6 +27,7 @@ def services(monkeypatch, tmp_path):
     # Loopback needs no certificates, and loading the usual bundle is a tenth of these tests' time.
     monkeypatch.delenv("SSL_CERT_FILE", raising=False)
     monkeypatch.setenv("SSL_CERT_DIR", str(tmp_path))
+    monkeypatch.delenv("BLS_API_KEY", raising=False)
     monkeypatch.setenv("GDPNOW_RETRY_WAIT", "0")
     monkeypatch.setenv("GDPNOW_REQUEST_INTERVAL", "0")
     clock = SimpleNamespace(now=lambda zone: datetime.combine(services.today, time(12), zone))

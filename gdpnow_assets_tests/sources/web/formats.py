@@ -39,9 +39,18 @@ def _wide(edition, ids=None):
     return rows.pivot(index="period", columns="series_id", values="value").reindex(columns=ids)
 
 
-def fred_csv(series_id, edition):
-    lines = [f"{day},{value!r}\n" for day, value in zip(edition["period"].astype(str), edition["value"], strict=True)]
-    return f"observation_date,{series_id}\n{''.join(lines)}".encode()
+def fred_csv(columns):
+    """A chart's download. `columns` has an edition for each heading."""
+    table = pd.concat({name: rows.set_index("period")["value"] for name, rows in columns.items()}, axis=1, sort=True)
+    return table.to_csv(index_label="observation_date", lineterminator="\n").encode()
+
+
+def packed(members, stamp=(1980, 1, 1, 0, 0, 0)):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(name, stamp), content)
+    return buffer.getvalue()
 
 
 def bea_flat_file(edition, frequency):

@@ -6,6 +6,7 @@ import threading
 import time
 from dataclasses import dataclass, field, replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from itertools import zip_longest
 from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
@@ -17,6 +18,7 @@ from gdpnow_assets_tests.sources.web import alfred_service, formats
 from gdpnow_assets_tests.sources.web.samples import series
 
 WEB_PAGE = b"<!DOCTYPE html>\n<html><head><title>Maintenance</title></head><body>Back soon</body></html>"
+BLS_KEY = "b15" * 10 + "cd"
 IDS0182_CURRENT_YEARS = 2
 _ORDER = ["series_id", "frequency", "period", "known_on"]
 
@@ -77,6 +79,13 @@ class _Known:
 
     def vintages(self, series_id):
         return self._rows.iloc[self._in_rows[series_id]] if series_id in self._in_rows else None
+
+    def on(self, series_id, day):
+        """The edition of an earlier day."""
+        if (rows := self.vintages(series_id)) is None:
+            return None
+        rows = rows[rows["known_on"] <= day].drop_duplicates("period", keep="last").dropna(subset="value")
+        return rows if len(rows) else None
 
     def edition(self, *ids):
         found = [self._in_edition[series_id] for series_id in dict.fromkeys(ids) if series_id in self._in_edition]
@@ -147,10 +156,24 @@ class Services:
         return response
 
     def _fred(self, path, request):
-        series_id = request.params["id"]
-        if path != "graph/fredgraph.csv" or (rows := self.known.edition(series_id)) is None:
-            return Response(404, WEB_PAGE)
-        return Response(body=formats.fred_csv(series_id, rows[rows["period"] >= request.params.get("cosd", "1800")]))
+        return self._chart(request, []) if path == "graph/fredgraph.csv" else Response(404, WEB_PAGE)
+
+    def _alfred(self, path, request):
+        days = request.params["vintage_date"].split(",")
+        return self._chart(request, days) if path == "graph/alfredgraph.csv" else Response(404, WEB_PAGE)
+
+    def _chart(self, request, days):
+        """Twelve lines at most, each with its own entry of every parameter. One unknown id refuses them all."""
+        ids, starts = request.params["id"].split(",")[:12], request.params.get("cosd", "").split(",")
+        tables = {}
+        for series_id, start, day in zip_longest(ids, starts[: len(ids)], days[: len(ids)]):
+            rows = self.known.on(series_id, day) if day else self.known.edition(series_id)
+            if rows is None or (day and series_id in self.without_vintages):
+                return Response(404, WEB_PAGE)
+            heading = f"{series_id}_{day.replace('-', '')}" if day else series_id
+            tables.setdefault(rows["frequency"].iloc[0], {})[heading] = rows[rows["period"] >= (start or "1800")]
+        files = {f"{frequency}.csv": formats.fred_csv(columns) for frequency, columns in tables.items()}
+        return Response(body=formats.packed(files | {"README.txt": "FRED"}) if len(files) > 1 else files.popitem()[1])
 
     def _fred_api(self, path, request):
         series_id = request.params["series_id"]
@@ -162,7 +185,11 @@ class Services:
 
     def _bls(self, path, request):
         first, last = int(request.params["startyear"]), int(request.params["endyear"])
-        last = min(last, first + 9)  # BLS shortens a longer range, and still reports success
+        key = request.params.get("registrationkey")
+        if key not in (None, BLS_KEY):
+            message = f"The key:{key} provided by the User is invalid."
+            return Response(body=json.dumps({"status": "REQUEST_NOT_PROCESSED", "message": [message]}).encode())
+        last = min(last, first + (19 if key else 9))  # BLS shortens a longer range, and still reports success
         found = []
         for series_id in request.params["seriesid"]:
             rows = self.known.edition(series_id)
@@ -174,7 +201,8 @@ class Services:
             ]
             found.append({"seriesID": series_id, "data": data})
         reply = {"status": "REQUEST_SUCCEEDED", "responseTime": 9, "message": [], "Results": {"series": found}}
-        return Response(body=json.dumps(reply).encode()) if path == "v1/timeseries/data/" else Response(404)
+        is_known = path == f"v{2 if key else 1}/timeseries/data/"
+        return Response(body=json.dumps(reply).encode()) if is_known else Response(404)
 
     def _treasury(self, path, request):
         filters = {name: text for name, _, text in (one.split(":") for one in request.params["filter"].split(","))}

@@ -10,7 +10,7 @@ from gdpnow_assets.sources.web import series_of
 from gdpnow_assets.store import Store
 from gdpnow_assets_tests.sources.web import formats
 from gdpnow_assets_tests.sources.web.samples import series, values, whole_source
-from gdpnow_assets_tests.sources.web.services import WEB_PAGE, Response, body, status, truncated
+from gdpnow_assets_tests.sources.web.services import BLS_KEY, WEB_PAGE, Response, body, status, truncated
 
 DAY = timedelta(days=1)
 FILES = [
@@ -120,6 +120,46 @@ def test_a_spent_quota_at_bls_is_reported_and_stores_no_part_of_the_history(serv
     services.fail("bls", body(json.dumps(spent).encode()))
     assert "daily threshold" in fetch("bls").error
     assert everything(home).empty
+
+
+def test_with_a_key_bls_is_read_twenty_years_at_a_time(services, fetch, stored, monkeypatch):
+    monkeypatch.setenv("BLS_API_KEY", BLS_KEY)
+    services.publish(whole_source("bls", "1990-01"))
+    fetch("bls")
+    assert len(stored("CES9091911001")) == 34 * 12 + 4
+    assert [request.params["startyear"] for request in services.requests] == ["2005", "1985", "1965"]
+
+
+def test_a_key_that_bls_rejects_is_not_repeated(fetch, monkeypatch):
+    monkeypatch.setenv("BLS_API_KEY", "not-the-key")
+    error = fetch("bls").error
+    assert "BLS_API_KEY" in error and "invalid" in error and "not-the-key" not in error
+
+
+def members_of(content):
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def test_stray_members_do_not_refuse_a_zip(services, fetch):
+    services.publish(rows := whole_source("ids0182"))
+    strays = {
+        "Notes.docx": formats.packed({"[Content_Types].xml": "<Types/>", "word/document.xml": "<document/>"}),
+        "Notes.pdf": b"%PDF-1.7\n\0",
+        "Codes.xlsx": formats.workbook({"Codes": [["Code", "Description"], ["X1", "Foods"]]}),
+    }
+    services.fail(".zip", lambda good: Response(body=formats.packed(members_of(good.body) | strays)))
+    report = fetch("ids0182")
+    assert (report.error, report.changed) == (None, len(rows))
+
+
+def test_a_zip_packed_anew_around_the_same_csv_is_not_parsed_again(services, fetch, monkeypatch):
+    services.validators = False
+    services.publish(whole_source("census_inventories"))
+    fetch("census_inventories")
+    services.fail("zipped", lambda good: Response(body=formats.packed(members_of(good.body), (2024, 6, 21, 3, 0, 0))))
+    monkeypatch.setattr("gdpnow_assets.sources.web.published.read_bytes", lambda *file: pytest.fail("parsed again"))
+    assert fetch("census_inventories").error is None
 
 
 def test_a_month_that_bls_did_not_collect_is_a_hole(services, only, fetch, stored):

@@ -145,6 +145,15 @@ def test_a_series_that_alfred_lacks_is_archived(services, only, fetch, table):
     assert_same_rows(table(), series("EXSFHSUSM495S", known_on=services.today))
 
 
+def test_a_series_that_alfred_lists_dates_for_but_does_not_serve_is_archived(services, only, fetch, table):
+    only("PAYEMS")
+    services.publish(HISTORY)
+    refusal = b'<error code="400" message="Bad Request.  The series does not exist in ALFRED but may exist in FRED."/>'
+    services.fail("realtime_start", lambda good: Response(400, refusal))
+    assert fetch("fred").error is None
+    assert_same_rows(table(), HISTORY.assign(known_on=pd.Timestamp(services.today)))
+
+
 def test_stated_units_are_converted_to_the_catalogs(services, only, fetch, stored):
     only("HTRUCKSSAAR")
     services.publish(series("HTRUCKSSAAR", level=450.0))

@@ -174,6 +174,12 @@ def test_a_bad_setting_is_named(monkeypatch, variable, text):
     assert "hunter2" not in str(caught.value)
 
 
+def test_a_mirror_of_fred_serves_alfred_too_unless_it_has_its_own(services, monkeypatch):
+    assert Settings.from_environment().addresses["alfred"] == f"{services.address}/alfred"
+    monkeypatch.delenv("GDPNOW_ALFRED_URL")
+    assert Settings.from_environment().addresses["alfred"] == f"{services.address}/fred"
+
+
 def test_settings_do_not_show_the_key(with_key):
     settings = Settings.from_environment()
     assert settings.fred_key == KEY

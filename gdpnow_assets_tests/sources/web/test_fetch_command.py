@@ -10,7 +10,7 @@ from gdpnow_assets.sources.web import series_of, sources_for
 from gdpnow_assets.sources.web.settings import ADDRESSES, Settings, address_variable
 from gdpnow_assets.store import Store
 from gdpnow_assets_tests.sources.web.alfred_service import KEY
-from gdpnow_assets_tests.sources.web.samples import whole_source
+from gdpnow_assets_tests.sources.web.samples import atlanta_fed, whole_source
 from gdpnow_assets_tests.sources.web.services import WEB_PAGE, body
 
 
@@ -82,7 +82,8 @@ def test_the_simulated_economy_is_never_mixed_with_downloads(services, gdpnow, h
 def test_check_makes_one_request_of_each_source_and_stores_nothing(services, monkeypatch, gdpnow, home, key):
     monkeypatch.setenv("FRED_API_KEY", key)
     names = source_names()
-    services.publish(pd.concat(whole_source(name) for name in names if name not in ("fred", "surveys")))
+    services.publish(pd.concat(whole_source(name) for name in names if name not in ("fred", "atlanta_fed", "surveys")))
+    services.publish(atlanta_fed("2024Q2", "2024-06-18"))
     services.publish(whole_source("fred")[:40])
     code, out, err = gdpnow("fetch", "--check")
     assert (code, out.count(": ok\n"), len(services.requests)) == (0, len(names), len(names))

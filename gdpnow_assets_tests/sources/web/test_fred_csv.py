@@ -5,8 +5,9 @@ import pytest
 from gdpnow_assets.sources.web import series_of
 from gdpnow_assets.sources.web.client import ATTEMPTS
 from gdpnow_assets.sources.web.fred import MOST_FAILURES_IN_A_ROW
-from gdpnow_assets_tests.sources.web.samples import series, values
-from gdpnow_assets_tests.sources.web.services import WEB_PAGE, body, cut_off, status, truncated
+from gdpnow_assets_tests.sources.web import formats
+from gdpnow_assets_tests.sources.web.samples import series, values, whole_source
+from gdpnow_assets_tests.sources.web.services import WEB_PAGE, body, cut_off, stall, status, truncated
 
 DAY = timedelta(days=1)
 PAYROLLS = series("PAYEMS")
@@ -55,7 +56,7 @@ def test_a_benchmark_revision_brings_the_whole_history(payrolls, services, fetch
     revised = PAYROLLS.assign(value=PAYROLLS["value"] + 1)
     services.publish(revised)
     fetch("fred")
-    assert starts(services) == ["2021-01-01", None]
+    assert starts(services) == ["2021-01-01", "1900-01-01"]
     assert stored("PAYEMS") == values(revised)
 
 
@@ -123,9 +124,61 @@ def test_an_outage_is_given_up_and_broken_series_then_go_last(services, only, fe
     for series_id in broken:
         services.fail(series_id, status(500))
     assert "gave up" in fetch("fred").error
-    assert len(services.requests) == MOST_FAILURES_IN_A_ROW * ATTEMPTS
+    assert len(services.requests) == (1 + MOST_FAILURES_IN_A_ROW) * ATTEMPTS  # together, and then each alone
     fetch("fred")
     assert stored(sound)
+
+
+@pytest.fixture
+def thirty(services, only):
+    """The published rows of thirty monthly series."""
+    ids = [one.series_id for one in series_of("fred") if one.frequency == "M"][:30]
+    only(*ids)
+    services.publish(rows := whole_source("fred").query("series_id in @ids"))
+    return dict(list(rows.groupby("series_id")))
+
+
+def test_twelve_series_share_a_request_and_each_has_its_own_first_day(thirty, services, fetch, stored):
+    assert fetch("fred").error is None
+    assert [start.split(",") for start in starts(services)] == [["1900-01-01"] * count for count in (12, 12, 6)]
+    assert all(stored(name) == values(rows) for name, rows in thirty.items())
+
+
+def test_a_withdrawn_series_costs_its_companions_nothing_and_is_then_asked_for_alone(thirty, services, fetch):
+    services.withdraw(gone := next(one.series_id for one in series_of("fred") if one.series_id in thirty))
+    report = fetch("fred")
+    assert (report.error, report.changed) == (f"{gone}: 127.0.0.1 answered 404 Not Found", 29 * 40)
+    services.requests.clear()
+    fetch("fred")
+    assert len(services.requests) == 4
+
+
+def test_a_reply_that_comes_as_a_zip_is_read(thirty, services, fetch):
+    services.fail("graph", lambda good: body(formats.packed({"README.txt": "FRED", "monthly.csv": good.body}))(good))
+    assert (fetch("fred").changed, len(services.requests)) == (30 * 40, 3)
+
+
+def test_a_series_of_another_frequency_is_refused(services, only, fetch):
+    only("PAYEMS")
+    services.publish(series("PAYEMS", frequency="Q"))
+    assert "frequency" in fetch("fred").error
+
+
+def test_a_server_that_stalls_is_given_up_within_six_requests_and_the_key_is_named(services, monkeypatch, gdpnow):
+    monkeypatch.setenv("GDPNOW_HTTP_TIMEOUT", "0.2")
+    services.fail("graph", stall(1))
+    code, _, err = gdpnow("fetch", "fred", "atlanta_fed")
+    assert code == 1 and "FRED_API_KEY" in err
+    assert len(services.requests) + 1 <= 6  # the probe of the network is one
+    agents = {request.headers["User-Agent"] for request in services.requests}
+    assert len(agents) == 2 and all(agent.startswith("python-httpx/") for agent in agents)
+
+
+def test_after_a_stall_the_agent_that_was_answered_is_kept(thirty, services, monkeypatch, fetch):
+    monkeypatch.setenv("GDPNOW_HTTP_TIMEOUT", "1.5")
+    services.fail("graph", stall(3), times=1)
+    assert fetch("fred").error is None
+    assert ["gdpnow/" in request.headers["User-Agent"] for request in services.requests] == [True, False, False, False]
 
 
 def test_a_recorded_download_is_read(real_data, services, only, fetch, stored):

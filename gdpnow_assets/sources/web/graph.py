@@ -1,0 +1,85 @@
+"""The keyless downloads of FRED's and ALFRED's charts: a CSV with a column for each of up to twelve lines.
+
+Every parameter is a list with an entry for each line; given once, it applies to the first line alone. A column
+is taken only under the name that was asked for, since a parameter that is not understood is ignored in silence.
+"""
+
+import csv
+import io
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gdpnow_assets.delivery import OBSERVATION_COLUMNS, SeriesKey
+from gdpnow_assets.sources.files.tables import limits
+from gdpnow_assets.sources.files.tables.assembly import DAY
+from gdpnow_assets.sources.web.client import Client
+from gdpnow_assets.sources.web.failures import DownloadError
+from gdpnow_assets.timeseries import ordinals_of
+
+MOST_LINES = 12
+_FIRST_YEAR = 1900
+_DATE_HEADINGS = ("observation_date", "DATE")
+_MISSING = ("", ".")
+
+
+class Line(NamedTuple):
+    """A series from the start of a year on (or whole), as it stood on a day (or stands now)."""
+
+    series_id: str
+    year: int | None = None
+    vintage: date | None = None
+
+    @property
+    def heading(self) -> str:
+        return f"{self.series_id}_{self.vintage:%Y%m%d}" if self.vintage else self.series_id
+
+
+def read_lines(client: Client, lines: Sequence[Line]) -> dict[Line, pd.Series]:
+    """In one request, the values by date of each line that the reply has any for. All or none have a vintage."""
+    params = {
+        "id": ",".join(line.series_id for line in lines),
+        # Without a first day, the reply can come from a cache that is days old.
+        "cosd": ",".join(f"{line.year or _FIRST_YEAR}-01-01" for line in lines),
+    }
+    if lines[0].vintage:
+        params["vintage_date"] = ",".join(str(line.vintage) for line in lines)
+    service = "alfred" if lines[0].vintage else "fred"
+    content = client.request(service, f"graph/{service}graph.csv", params).content
+    # Lines that FRED counts as of different frequencies come as a zip, with a CSV for each.
+    members = limits.unzip("the reply", content) if content.startswith(b"PK") else {".csv": content}
+    columns = {}
+    for name, member in members.items():
+        if name.endswith(".csv"):
+            columns |= _columns(member)
+    return {line: columns[line.heading] for line in lines if len(columns.get(line.heading, ()))}
+
+
+def observations(key: SeriesKey, values: pd.Series, known_on: date | None = None) -> pd.DataFrame:
+    """A line as the rows of a delivery."""
+    rows = pd.DataFrame({**key._asdict(), "period": values.index, "known_on": known_on, "value": values.to_numpy()})
+    return rows.astype({"period": DAY, "known_on": DAY})[list(OBSERVATION_COLUMNS)]
+
+
+def check_frequency(values: pd.Series, frequency: str) -> None:
+    steps = np.diff(ordinals_of(frequency, values.index.to_numpy("datetime64[D]")))
+    if steps.size and steps.min() != 1:
+        raise DownloadError(f"the dates are not those of frequency {frequency}")
+
+
+def _columns(content: bytes) -> dict[str, pd.Series]:
+    if not content.endswith(b"\n"):  # half a number would still read as a number
+        raise DownloadError("the reply was cut off")
+    try:
+        header, *rows = filter(None, csv.reader(io.StringIO(content.decode("utf-8-sig"), newline="")))
+        cells = np.array(rows, dtype=str).reshape(len(rows), len(header))
+        days = pd.DatetimeIndex(cells[:, 0].astype("datetime64[D]"))
+        values = np.where(np.isin(cells[:, 1:], _MISSING), "nan", cells[:, 1:]).astype(float)
+    except (ValueError, csv.Error):
+        raise DownloadError("the reply is not in FRED's format") from None
+    if header[0] not in _DATE_HEADINGS or days.hasnans or np.isinf(values).any():
+        raise DownloadError("the reply is not in FRED's format")
+    return {name: pd.Series(column, days).dropna() for name, column in zip(header[1:], values.T, strict=True)}

@@ -1,0 +1,38 @@
+"""The TOML files of this package: the services, and the ids that the catalog does not hold."""
+
+import tomllib
+from importlib.resources import files
+from typing import Any
+
+from gdpnow_assets.catalog.schema import Entry
+from gdpnow_assets.timeseries import Frequency
+
+
+class Service(Entry):
+    address: str
+    # Census refuses a library's own string on some paths, and BLS asks for a contact.
+    agents: tuple[str, str] = ("{project} {contact}", "{library} {project} {contact}")
+    timeout: float = 60.0
+    advice: str = ""
+    follows: str | None = None
+
+
+class _Group(Entry):
+    source: str
+    release: str
+    frequency: Frequency
+    ids: tuple[str, ...]
+
+
+class _Ids(Entry):
+    for_shocks: tuple[_Group, ...]
+    heralds: dict[str, str]
+    atlanta_fed: dict[str, str]
+
+
+def _read(name: str) -> dict[str, Any]:
+    return tomllib.loads(files(__package__).joinpath(f"{name}.toml").read_text(encoding="utf-8"))
+
+
+SERVICES = {name: Service(**entry) for name, entry in _read("services").items()}
+IDS = _Ids(**_read("series"))
