@@ -153,6 +153,7 @@ class Goods(NamedTuple):
 
 class AdvanceFlow(Entry):
     total: Formula
+    with_gold: Formula
     price: Formula
     gold: Formula
     supplies: Goods

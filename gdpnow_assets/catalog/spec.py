@@ -62,6 +62,7 @@ class Spec(Entry):
     detailed_services: bool
     services_regression_start: Month
     revised_months: int
+    price_drift_months: int
 
     inventory_start: Month
     inventory_lags: int

@@ -9,7 +9,7 @@ from gdpnow_assets.catalog.spec import Spec
 from gdpnow_assets.model.fallback import lacks
 from gdpnow_assets.model.formulas import Bundle, Data, Evaluated, evaluate
 from gdpnow_assets.model.ragged_edge import fill_ragged_edge
-from gdpnow_assets.model.recipes.baskets import less, tornqvist
+from gdpnow_assets.model.recipes.baskets import at_usual_share, less, tornqvist
 from gdpnow_assets.model.recipes.linking import extend, splice
 from gdpnow_assets.timeseries import TimeSeries, total
 
@@ -29,7 +29,7 @@ def split_capital_goods(plan: Advance, data: Data, spec: Spec) -> Bundle:
             evaluate(formula, data, spec)
             for formula in (flow.computers, flow.aircraft, flow.capital.full, flow.noncore)
         ]
-        faults += [fault for one in found for fault in (*one.faults, *one.late)]
+        faults += [fault for one in found for fault in one.remarks(f"capital goods {side}")]
         core = capital.values - computers.values - aircraft.values - noncore.values
         for kind, values, sources in [
             ("computer", computers.values, [computers]),
@@ -90,7 +90,7 @@ def advance_goods(plan: Advance, data: Data, due: int, spec: Spec) -> Bundle:
     absent, notes = [], []
     for side, flow in awaited.items():
         categories = _categories(flow, data, spec)
-        notes += [fault for one in categories for fault in (*one.faults, *one.late)]
+        notes += [fault for one in categories for fault in one.remarks(f"goods {side}")]
         if side not in census:
             absent += [code for one in categories for code in one.lacking] or [f"the newest month of {side}"]
     if absent:
@@ -106,6 +106,11 @@ def advance_goods(plan: Advance, data: Data, due: int, spec: Spec) -> Bundle:
         supplies = {side: path.exp() * census[side].supplies_price for side, path in zip(census, paths, strict=False)}
     for side, one in census.items():
         series[side] = extend(series[side], supplies[side] + one.others)
+    for side, flow in plan.flows.items():
+        # A late month is forecast. Gold that has stopped must not take the rest of trade with it.
+        if series[side] and (with_gold := read(flow.with_gold)).stop >= series[side].stop + spec.stale_months:
+            notes.append(f"goods {side}: lacks {flow.gold} after {series[side].last}; gold takes its usual share")
+            series[side] = at_usual_share(series[side], with_gold)
     return Bundle(series, lacking, tuple(notes))
 
 

@@ -9,7 +9,7 @@ from gdpnow_assets.catalog.schema import Transform
 from gdpnow_assets.catalog.spec import Spec
 from gdpnow_assets.econometrics.seasonal import X13Error
 from gdpnow_assets.model import recipes
-from gdpnow_assets.model.fallback import Fallbacks
+from gdpnow_assets.model.fallback import Fallbacks, listed
 from gdpnow_assets.model.readings import Reading
 from gdpnow_assets.timeseries import NOTHING, TimeSeries
 
@@ -28,12 +28,16 @@ class Bundle:
 
 @dataclass(frozen=True)
 class Evaluated:
-    """A formula's value, the raw series it wanted and did not find, and the raw series it found."""
+    """A formula's value, the raw series it wanted and did not find, and the raw series it found.
+
+    Those that are `behind` lack a month that is due, or that another of their release has, and are not yet stale.
+    """
 
     values: TimeSeries
     lacking: tuple[str, ...]
     readings: tuple[Reading, ...]
     notes: Fallbacks = ()
+    behind: tuple[Reading, ...] = ()
 
     @property
     def faults(self) -> Fallbacks:
@@ -43,10 +47,23 @@ class Evaluated:
     def late(self) -> Fallbacks:
         return tuple(message for one in self.readings for message in one.late)
 
+    def late_parts(self, subject: str, stop: int | None = None) -> Fallbacks:
+        """What became of the months that a part lacks. `stop` is where the result ends, if it was lengthened."""
+        if not (self.behind and self.values):
+            return ()
+        shortest = min((one.values for one in self.behind), key=lambda one: one.stop)
+        covered = self.values.frequency == "M" and (stop or self.values.stop) > shortest.stop
+        outcome = "other data stand in" if covered else f"forecast after {self.values.last}"
+        return (f"{subject}: lacks {shortest.last + 1} of {listed(one.series_id for one in self.behind)}; {outcome}",)
+
+    def remarks(self, subject: str) -> Fallbacks:
+        """All that a step which uses the value should report."""
+        return (*self.faults, *self.late, *self.late_parts(subject))
+
 
 def evaluate(formula: Formula, data: Data, spec: Spec) -> Evaluated:
     lacking: list[str] = []
-    readings: list[Reading] = []
+    readings: dict[Reference, Reading] = {}
     # X-13 estimates a missing month itself, with the season allowed for.
     left_open = formula.functions.get("seasonally_adjust", ())
 
@@ -60,7 +77,7 @@ def evaluate(formula: Formula, data: Data, spec: Spec) -> Evaluated:
         if not item.values:
             lacking.extend(item.lacking)
         if isinstance(item, Reading):
-            readings.append(item)
+            readings[reference] = item
             return item.published if left_open and str(reference) in left_open else item.values
         return item.values
 
@@ -70,7 +87,17 @@ def evaluate(formula: Formula, data: Data, spec: Spec) -> Evaluated:
     except X13Error as error:
         values = formula.evaluate(read, recipes.FUNCTIONS_WITHOUT_X13)
         notes = (f"seasonal adjustment: {error}; used moving averages",)
-    return Evaluated(values, tuple(dict.fromkeys(lacking)), tuple(readings), notes)
+    current = [one for reference, one in readings.items() if reference.scope != "earlier"]
+    return Evaluated(values, tuple(dict.fromkeys(lacking)), tuple(readings.values()), notes, _behind(current))
+
+
+def _behind(readings: list[Reading]) -> tuple[Reading, ...]:
+    monthly = [one for one in readings if one.values and one.values.frequency == "M" and not one.late]
+    return tuple(
+        one
+        for one in monthly
+        if one.overdue or any(other.release == one.release and other.values.stop > one.values.stop for other in monthly)
+    )
 
 
 def stationary(series: TimeSeries, transform: Transform) -> TimeSeries:

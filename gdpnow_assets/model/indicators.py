@@ -12,6 +12,7 @@ from gdpnow_assets.catalog.spec import Spec
 from gdpnow_assets.model import recipes
 from gdpnow_assets.model.fallback import Fallbacks, brief, choose, lacks, listed
 from gdpnow_assets.model.formulas import Data, Evaluated, evaluate
+from gdpnow_assets.model.proxies import beats_own_forecast
 from gdpnow_assets.model.readings import fill_holes, staleness
 from gdpnow_assets.timeseries import NOTHING, TimeSeries
 
@@ -36,7 +37,9 @@ class Indicator:
 def build_indicator(
     name: str, entry: schema.Indicator, alternatives: Sequence[Formula], data: Data, spec: Spec, due: int | None = None
 ) -> Indicator:
-    """The finest alternative that is there and current, lengthened at both ends by the coarser ones.
+    """The finest alternative that is there and current, lengthened by the coarser ones.
+
+    Any of them lengthens its history. Only one that has beaten the series' own forecast carries it on.
 
     Args:
         due: One past the newest period that the indicator's release should have given.
@@ -55,7 +58,10 @@ def build_indicator(
             if series.start <= spec.factor_start and not behind:
                 break
             join = recipes.splice if entry.splice == "growth" else recipes.fill
-            longer = join(series, attempt(other).values.before(max(series.stop, due or series.stop)))
+            proxy = attempt(other).values.before(max(series.stop, due or series.stop))
+            if proxy.stop > series.stop and not beats_own_forecast(series, proxy, entry, spec):
+                proxy = proxy.before(series.stop)
+            longer = join(series, proxy)
             if longer.stop > series.stop:
                 notes.append(f"{name}: carried on after {series.last} by {brief(other)}")
                 notes += attempt(other).faults
@@ -79,7 +85,7 @@ def build_indicator(
         notes.append(f"{name}: built without {listed(used.lacking)}")
     if late := staleness(name, values, due, spec.stale_months):
         notes.append(late)
-    notes += used.late
+    notes += [*used.late, *used.late_parts(name, values.stop)]
     if values.frequency == "M":
         values = fill_holes(values, spec)
     return Indicator(values, brief(choice.chosen), _resting_on_holes(values, used), (), tuple(notes))

@@ -28,6 +28,7 @@ class Reading:
         filled: The values that were put in.
         faults: What a step that uses the series should report.
         late: A message if the series is stale.
+        overdue: Whether it lacks a period that the calendar says is out.
     """
 
     series_id: str
@@ -38,6 +39,8 @@ class Reading:
     late: Fallbacks = ()
     optional: bool = False
     real_time: bool = field(default=False, repr=False)
+    release: str | None = field(default=None, repr=False)
+    overdue: bool = field(default=False, repr=False)
 
     @property
     def lacking(self) -> tuple[str, ...]:
@@ -61,8 +64,18 @@ def screen(series: Series, observed: Observed, spec: Spec) -> Reading:
             how = "from the months either side" if spec.geometric_price_fill else "with the month before"
             faults.append(f"{name}: {dates} filled {how}")
     late = staleness(name, published, observed.due, spec.stale_months)
-    real_time = observed.known_on is not None
-    return Reading(name, values, published, filled, tuple(faults), (late,) if late else (), series.optional, real_time)
+    return Reading(
+        name,
+        values,
+        published,
+        filled,
+        tuple(faults),
+        (late,) if late else (),
+        series.optional,
+        real_time=observed.known_on is not None,
+        release=series.release,
+        overdue=bool(values) and values.stop < observed.due,
+    )
 
 
 def fill_holes(series: TimeSeries, spec: Spec) -> TimeSeries:

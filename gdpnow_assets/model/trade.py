@@ -95,4 +95,9 @@ def forecast_trade(
         current, previous = quarter_means(months[:, :, side], horizon)
         fitted[name] = (current / previous).log()
         forecast[name] = TimeSeries("M", stop, months[-1, width - missing_months :, side])
-    return TradeForecast(fitted, forecast, TimeSeries("M", stop, net_path[-1]))
+    notes = tuple(
+        f"{kind} trade: only {name} has {level.last + 1}; both sides are forecast after {level.last}"
+        for name, level in zip(components, levels, strict=True)
+        if real[name].values.before(horizon.stop).stop > stop
+    )
+    return TradeForecast(fitted, forecast, TimeSeries("M", stop, net_path[-1]), notes)

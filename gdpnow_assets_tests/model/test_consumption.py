@@ -83,6 +83,26 @@ def test_each_cpi_deflates_retail_sales_by_its_share_of_the_control_goods(today,
     assert (moved - growth_to_date(today, "core_retail")).at(SEPTEMBER) == pytest.approx(-0.01 * share)
 
 
+@pytest.mark.parametrize("services", ["CUSR0000SAH3", "CUSR0000SERA"])
+def test_a_cpi_that_holds_services_does_not_deflate_retail_control(today, vintage, services):
+    dearer, key = (
+        edited(vintage, **{services: bumped(raw(vintage, services), "2026-09", 1.05)}),
+        "price/core_retail_price",
+    )
+    assert result(dearer, key).values == today[key].values
+
+
+def test_the_cpis_do_not_overstate_the_real_inflation_of_retail_control(real_store):
+    """A bias of 0.02 percent a month would be a quarter of a point a year, and the CPIs as they stand have 0.07."""
+    history, key = real_store("nipa-2024").history(), "price/core_retail_price"
+    actual = result(history.as_of(date(2023, 1, 1)), key).values.growth()
+    errors = [
+        result(eve(history, "personal_income", one), key).values.growth().at(one) - actual.at(one)
+        for one in range(month("2012-01"), month("2020-01"))
+    ]
+    assert abs(100 * np.mean(errors)) < 0.02
+
+
 def test_a_revision_to_retail_sales_passes_through_to_published_pce(today, vintage):
     sales = {name: raw(vintage, name) for name in ("RSAFS", "RSMVPD", "RSGASS", "RSBMGESD", "RSFSDP")}
     revised = edited(vintage, **{name: bumped(one, "2026-08", 1.01, lasting=True) for name, one in sales.items()})

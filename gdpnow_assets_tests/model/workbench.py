@@ -63,6 +63,11 @@ def without(vintage, *series_ids, frequency="M"):
     return edited(vintage, frequency, **dict.fromkeys(series_ids, TimeSeries(frequency)))
 
 
+def shortened(vintage, *series_ids):
+    """The vintage without the newest month of some series."""
+    return edited(vintage, **{name: raw(vintage, name).before(raw(vintage, name).stop - 1) for name in series_ids})
+
+
 def bumped(series, period, multiple, lasting=False):
     """The series with one period multiplied, and with `lasting` all later ones too."""
     values, position = series.values.copy(), pd.Period(period, series.frequency).ordinal - series.start

@@ -44,7 +44,7 @@ def read_flows(industry: Industry, data: Data, horizon: Horizon, spec: Spec) -> 
             return NOTHING
         found = evaluate(formula, data, spec)
         lacking.extend(found.lacking)
-        notes.extend((*found.faults, *found.late))
+        notes.extend(found.remarks("inventories"))
         return found.values
 
     stock, price, book, iva = read(industry.stock), read(industry.price), read(industry.book), read(industry.iva)

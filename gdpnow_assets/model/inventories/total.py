@@ -23,7 +23,8 @@ SYSTEM, OWN_MONTHS, QUARTERLY = "the inventory BVAR", "its own months", "a quart
 class IndustryForecast:
     """Quarterly and in the industry's own real dollars; empty if it has no data.
 
-    `actual` is its investment through T, with any of T's months that BEA has not published estimated.
+    `actual` is its investment through T, with the valuation adjustments that BEA has not published estimated. It
+    ends before T if a month of T has no figure at all, so that a forecast is never set against BEA's total.
     """
 
     fitted: TimeSeries = NOTHING
@@ -74,7 +75,8 @@ def forecast_industry(
     if choice.chosen is None:
         return IndustryForecast(fallbacks=choice.fallbacks)
     investment = results[choice.chosen]
-    months = flows.investment.followed_by(investment.forecast.values)
+    observed = max(flows.investment.stop, flows.book.stop)
+    months = flows.investment.followed_by(investment.forecast.values).before(observed)
     actual = flows.stock.change() if choice.chosen == QUARTERLY else 3 * months.quarterly_mean()
     price = flows.price.quarter_end() if flows.price.frequency == "M" else _at_recent_inflation(flows.price, stop, spec)
     stock = flows.stock.before(published).held(stop)

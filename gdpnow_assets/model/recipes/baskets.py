@@ -4,7 +4,7 @@ import numpy as np
 
 from gdpnow_assets.econometrics.index_numbers import fisher_ratio, fisher_remainder, tornqvist_growth
 from gdpnow_assets.model.recipes.frequency import last_quarter
-from gdpnow_assets.model.recipes.linking import chain
+from gdpnow_assets.model.recipes.linking import chain, extend, fill
 from gdpnow_assets.timeseries import NOTHING, Array, TimeSeries, overlap, stack, total
 
 Part = tuple[TimeSeries, TimeSeries]
@@ -58,14 +58,27 @@ def fisher_less(whole: Part, *parts: Part) -> TimeSeries:
 
 
 def less(whole: TimeSeries, part: TimeSeries) -> TimeSeries:
-    """whole - part. Beyond the part's data it takes its median share of the nearest three years."""
+    """whole - part, for as long as both go. Before the part's data it takes its median share of their first years."""
     share = part / whole
     if not share:
         return whole
-    shares = share.window(whole.start, whole.stop)
-    shares[: share.start - whole.start] = np.nanmedian(share.values[:_TYPICAL_MONTHS])
-    shares[share.stop - whole.start :] = np.nanmedian(share.values[-_TYPICAL_MONTHS:])
-    return whole.with_values(whole.values * (1 - shares))
+    return fill(whole - part, whole.before(share.start) * (1 - float(np.nanmedian(share.values[:_TYPICAL_MONTHS]))))
+
+
+def at_usual_share(rest: TimeSeries, whole: TimeSeries) -> TimeSeries:
+    """Carried on at its median share of the whole in its last years: a guess, which the caller must name."""
+    share = float(np.nanmedian((rest / whole).values[-_TYPICAL_MONTHS:]))
+    return rest.followed_by(share * whole.window(rest.stop, whole.stop))
+
+
+def remainder(whole: TimeSeries, *parts: TimeSeries) -> TimeSeries:
+    """The whole less its parts, for as long as all go.
+
+    A whole that comes with none of its parts, as in a scenario, carries the remainder on. Where only some are late
+    it does not, since its move may be that of a part which is out.
+    """
+    rest = whole - total(parts)
+    return extend(rest, whole) if all(part.stop == rest.stop for part in parts) else rest
 
 
 def _aligned(parts: list[Part]) -> tuple[int, Array, Array]:

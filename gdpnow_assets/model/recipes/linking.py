@@ -20,6 +20,13 @@ def extend(series: TimeSeries, other: TimeSeries) -> TimeSeries:
     return series.followed_by(other.since(series.stop).values * (series.values[-1] / link))
 
 
+def extend_less_drift(series: TimeSeries, other: TimeSeries, months: int) -> TimeSeries:
+    """Carried on by the other's growth, less the mean by which that exceeded its own in its last `months`."""
+    gap = (other.growth() - series.growth()).since(series.stop - months)
+    drift = float(np.nanmean(gap.values)) if gap else 0.0
+    return extend(series, other / other.with_values(np.exp(drift * np.arange(len(other)))))
+
+
 def splice(series: TimeSeries, other: TimeSeries) -> TimeSeries:
     """Lengthened at both ends by the other's growth; the other itself if the series is missing."""
     if not series:

@@ -87,7 +87,7 @@ def _advance_trade(catalog: Catalog) -> Iterator[Step]:
     plan, flows = catalog.advance, catalog.advance.flows.values()
     capital = [one for flow in flows for one in (flow.computers, flow.aircraft, flow.noncore, *flow.capital[:2])]
     goods = [one for flow in flows for kind in (flow.supplies, flow.capital, *flow.others) for one in kind]
-    totals = [one for flow in flows for one in (flow.total, flow.price, flow.gold)]
+    totals = [one for flow in flows for one in (flow.total, flow.with_gold, flow.price, flow.gold)]
     yield Step(
         keys.advance("capital_goods"),
         "trade",
