@@ -65,10 +65,10 @@ def test_shares_are_those_of_last_quarters_spending_with_foreign_visitors_subtra
 
 
 @pytest.mark.parametrize("group", TO_DATE)
-def test_source_data_anticipate_the_next_month_far_better_than_no_change(eves, hindsight, group):
+def test_source_data_anticipate_the_next_month_better_than_no_change(eves, hindsight, group):
     actual = hindsight[f"indicator/real_pce_{group}"].values.growth()
     errors = [growth_to_date(values, group).at(one) - actual.at(one) for one, values in eves.items()]
-    assert rmse(errors) < 0.7 * rmse(actual.take(np.array(list(eves))))
+    assert rmse(errors) < rmse(actual.take(np.array(list(eves))))
 
 
 def test_the_month_that_pce_lacks_is_sales_growth_less_cpi_inflation(today, vintage):

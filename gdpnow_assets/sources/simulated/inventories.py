@@ -11,7 +11,10 @@ from gdpnow_assets.timeseries import Array
 
 @dataclass(frozen=True, eq=False)
 class Holdings:
-    """The change in `book` plus the `iva`, at a monthly rate, is the change in the real `stock` at its price."""
+    """The change in BEA's book value plus the `iva`, at a monthly rate, is the change in the real `stock` at its price.
+
+    `book` is Census's, which strays from BEA's.
+    """
 
     book: Array
     iva: Array
@@ -19,13 +22,16 @@ class Holdings:
     turnover: tuple[float, ...]
 
 
-def fifo(billions: float, goods: Array, discrepancy: Array, *costs: tuple[Array, tuple[float, ...]]) -> Holdings:
+def fifo(
+    billions: float, goods: Array, discrepancy: Array, coverage: Array, *costs: tuple[Array, tuple[float, ...]]
+) -> Holdings:
     """An industry's inventories (Higgins 2014, step 7e).
 
     Args:
         billions: Their worth in the base year.
         goods: How the real stock moves, but for the discrepancy.
         discrepancy: The part of the valuation adjustment that prices do not explain, in percent of the stock.
+        coverage: How far Census's book value is above BEA's, in percent.
         costs: A mid-month price, and the shares of the book value bought at it 0, 1, ... months ago.
     """
     lots = [(_over_the_month(cost), age, share) for cost, shares in costs for age, share in enumerate(shares)]
@@ -37,7 +43,7 @@ def fifo(billions: float, goods: Array, discrepancy: Array, *costs: tuple[Array,
     investment = investment + discrepancy / 100 * final(goods) * price
     stock = goods[FINAL, 0] + (investment / price).cumsum(axis=1) + (book - final(book)) / price
     turnover = tuple(float(share) for _, _, share in lots)
-    return Holdings(book, investment - change(final(book)), Amount(stock, price), turnover)
+    return Holdings(book * np.exp(coverage / 100), investment - change(final(book)), Amount(stock, price), turnover)
 
 
 def _over_the_month(price: Array) -> Array:

@@ -108,14 +108,6 @@ def test_monthly_consumption_averages_to_quarterly_in_every_estimate(simulated_h
     assert months.quarterly_mean().values == pytest.approx(quarters.values, rel=1e-12)
 
 
-@pytest.mark.parametrize(
-    ("stock", "book", "iva"), [("N377", "AMDMTI", "I30D"), ("N378", "AMNMTI", "I30N"), ("N864", "MRTSIM441USS", "I441")]
-)
-def test_inventory_investment_is_the_change_in_book_value_plus_the_iva(economy, stock, book, iva):
-    real, nominal, book, iva = (economy.truth[code, "M"] for code in (f"{stock}RX", f"{stock}RC", book, iva))
-    assert (real.change() * nominal / real).values == pytest.approx((book.change() + iva / 12).values, abs=1e-6)
-
-
 def test_gold_is_in_both_measures_of_monthly_imports_and_not_in_gdp(economy):
     census = total([economy.truth[f"IDS0182_M{kind}_CENSUS_SA", "M"] for kind in range(6)])
     payments, gold = economy.truth["BOPGIMP", "M"], economy.truth["IDS0182_MNMGLD_BOP_SA", "M"]
