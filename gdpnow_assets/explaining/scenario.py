@@ -16,7 +16,6 @@ import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.schema import Series
-from gdpnow_assets.delivery import SeriesKey
 from gdpnow_assets.errors import InputError, MissingDataError
 from gdpnow_assets.model.aggregation import Figure
 from gdpnow_assets.model.fallback import listed
@@ -192,8 +191,7 @@ def _suppose(vintage: Vintage, setting: Setting) -> tuple[Vintage, Supposed]:
 
 def _with_earlier(vintage: Vintage) -> Vintage:
     """PCE has seen the figures if it is a revised copy or comes out that day; else they are revisions since."""
-    published = vintage.series[SeriesKey(load_catalog().earlier_anchor, "M")].known_on
-    if published and published < vintage.day:
+    if vintage.earlier_day and vintage.earlier_day < vintage.day:
         return vintage
     return replace(vintage, earlier={key: vintage.series[key] for key in vintage.earlier})
 
