@@ -10,7 +10,7 @@ from gdpnow_assets.shocks.readers.cfnai import is_cfnai, read_cfnai
 from gdpnow_assets.shocks.readers.sheet import Sheet
 from gdpnow_assets.shocks.rivals.autoregressions import beveridge_nelson, blanchard_quah, campbell_krane
 from gdpnow_assets.shocks.rivals.components import fit_components, unobserved_components
-from gdpnow_assets.shocks.rivals.fitting import consumption_system, fit_rivals
+from gdpnow_assets.shocks.rivals.fitting import Sample, consumption_system, fit_campbell_krane, fit_rivals
 from gdpnow_assets.shocks.rivals.impulses import half_year_loadings, scaled_response
 from gdpnow_assets.sources.files.tables.grid import read_grids
 
@@ -92,6 +92,17 @@ def test_campbell_krane_finds_the_shock_that_moves_consumption_for_good():
     assert np.linalg.norm(model.transitory[[0, 1, 40]], axis=1) == pytest.approx([1.2, 0.6, 0], abs=0.05)
 
 
+def test_pin_todays_turn_of_campbell_kranes_split_with_its_lags(real_series):
+    def is_mostly_transitory(lags):
+        model = fit_campbell_krane(Economy(real_series), Sample(pd.Period("2005Q4")), lags)
+        transitory, permanent = (
+            np.linalg.norm(half_year_loadings(one, 0)) for one in (model.transitory, model.permanent)
+        )
+        return transitory > permanent
+
+    assert (is_mostly_transitory(None), is_mostly_transitory(4)) == (False, True)
+
+
 def test_too_few_quarters_are_refused():
     growth = quarterly(normals(30))
     with pytest.raises(MissingDataError, match="60 complete quarters of data, and has 28"):
@@ -122,7 +133,7 @@ def test_private_gdp_and_government_add_back_to_gdp(real_series):
     assert (rebuilt - system["gdp_growth"]).abs().max() < 0.03
 
 
-def test_on_the_papers_sample_the_rivals_come_near_table_5(real_data, real_series):
+def test_pin_the_figures_of_table_5_that_todays_rivals_come_near(real_data, real_series):
     sheet = Sheet.find(read_grids(real_data / "surveys" / "cfnai.xlsx")[0], is_cfnai)
     rivals = fit_rivals(Economy(real_series, cfnai=read_cfnai([sheet])), pd.Period("2005Q4"))
 

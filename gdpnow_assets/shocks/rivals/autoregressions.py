@@ -49,13 +49,15 @@ def blanchard_quah(growth: pd.Series, unemployment: pd.Series, controls: pd.Data
     return _split(structure.responses[:, 0].cumsum(axis=0), structure.shocks)
 
 
-def campbell_krane(data: pd.DataFrame, controls: pd.DataFrame, max_lags: int, scale: float = 1.0) -> Impulses:
-    """Only the permanent shock has a long-run effect on consumption; the lag length minimizes the BIC.
+def campbell_krane(
+    data: pd.DataFrame, controls: pd.DataFrame, max_lags: int, scale: float = 1.0, lags: int | None = None
+) -> Impulses:
+    """Only the permanent shock has a long-run effect on consumption; unless given, the lags minimize the BIC.
 
     The first column of `data` is consumption growth and the second the log ratio of private GDP to
     consumption, so GDP responds by the cumulated first plus the second, times `scale`.
     """
-    structure = identify(data, controls, _best_lags(data, controls, max_lags))
+    structure = identify(data, controls, lags or _best_lags(data, controls, max_lags))
     level = structure.responses[:, 0].cumsum(axis=0) + structure.responses[:, 1]
     return _split(scale * level, structure.shocks)
 

@@ -91,14 +91,15 @@ def _blanchard_quah(economy: Economy, sample: Sample) -> Impulses:
     return blanchard_quah(data["gdp"], data["unemployment"], sample.controls(data), spec.BLANCHARD_QUAH_LAGS)
 
 
-def _campbell_krane(economy: Economy, sample: Sample) -> Impulses:
+def fit_campbell_krane(economy: Economy, sample: Sample, lags: int | None = None) -> Impulses:
+    """Krane does not give the lags, and the split turns on them. By default the BIC chooses."""
     data = sample.cut(consumption_system(economy), spec.CAMPBELL_KRANE_START)
     require_quarters(len(data.dropna()))
     growth = data[["gdp_growth", "private_growth"]]
     system = data.drop(columns=growth.columns)
     total, private = growth.dropna().std()
     controls = sample.controls(system, breaks=())
-    return campbell_krane(system, controls, spec.CAMPBELL_KRANE_MAX_LAGS, total / private)
+    return campbell_krane(system, controls, spec.CAMPBELL_KRANE_MAX_LAGS, total / private, lags)
 
 
 def consumption_system(economy: Economy) -> pd.DataFrame:
@@ -143,5 +144,5 @@ RIVALS: dict[str, Callable[[Economy, Sample], Impulses]] = {
     "beveridge_nelson": _beveridge_nelson,
     "unobserved_components": _unobserved_components,
     "blanchard_quah": _blanchard_quah,
-    "campbell_krane": _campbell_krane,
+    "campbell_krane": fit_campbell_krane,
 }
