@@ -1,6 +1,7 @@
 """The nowcast if some figures came in as supposed. Nothing is stored.
 
-The figures are put into the day's vintage exactly as an import dated that day would put them.
+The figures are put into the day's vintage as an import dated that day would put them, but they are no evidence that
+the rest of their release is out.
 """
 
 import difflib

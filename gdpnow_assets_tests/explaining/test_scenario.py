@@ -41,7 +41,7 @@ def imported(store, tmp_path, day, *tables):
         ("vintages", EVE, ["RSAFS:2026-08"], True),
         ("vintages", EVE, ["RSAFS:2026-07", "RSFSDP:2026-08", "INDPRO:2026-08"], True),
         ("vintages", MONTH_END, ["RSAFS:2026-07"], True),
-        ("copy", EVE, ["RSAFS:2026-08", "HOUST:2026-08"], True),
+        ("copy", EVE, ["RSAFS:2026-07", "HOUST:2026-07"], True),
         ("copy", EVE, ["RSAFS:2026-07"], False),
     ],
 )
@@ -53,6 +53,13 @@ def test_a_scenario_equals_importing_its_figures(stores, tmp_path, kind, day, fi
     rows = [f"{figure.replace(':', ',')},{value!r}" + f",{day}" * dated for figure, value in values.items()]
     table = "\n".join(["series_id,date,value" + ",realtime_start" * dated, *rows])
     assert scenario.nowcast.growth == imported(store, tmp_path, day, table) != scenario.baseline.growth
+
+
+def test_a_supposed_month_does_not_let_in_the_rest_of_its_release_from_a_revised_copy(stores):
+    scenario = run_scenario(Store(stores["copy"]).history(), EVE, ["RSAFS:2026-08=+1%"])
+    last = {name: str(scenario.nowcast.vintage.series[name, "M"].values.last) for name in ("RSAFS", "RSMVPD")}
+    assert last == {"RSAFS": "2026-08", "RSMVPD": "2026-07"}
+    assert scenario.nowcast.growth.gdp != scenario.baseline.growth.gdp
 
 
 def test_a_month_before_its_ism_report_equals_importing_that_reports_date_too(stores, tmp_path):
