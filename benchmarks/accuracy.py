@@ -1,9 +1,10 @@
-"""Every figure of docs/accuracy.md, as Markdown, from fresh temporary stores.
+"""Every figure of docs/accuracy.md, as Markdown, from fresh temporary stores. Each part runs alone.
 
 python benchmarks/accuracy.py DATA_FOLDER [PART ...]
 """
 
 import argparse
+import functools
 from collections.abc import Mapping
 from datetime import date
 from typing import Any
@@ -13,18 +14,20 @@ import pandas as pd
 from harness import Bench, paragraph, run_parts, table
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.cli.backtest_tables import component_title
+from gdpnow_assets.cli.backtest_tables import ERROR_PARTS, component_title, with_se
 from gdpnow_assets.delivery import SeriesKey
 from gdpnow_assets.errors import GdpnowError
 from gdpnow_assets.evaluation.backtest import run_backtest
 from gdpnow_assets.evaluation.forecaster import TITLES
 from gdpnow_assets.evaluation.result import Backtest
+from gdpnow_assets.evaluation.settings import settings
 from gdpnow_assets.model.formulas import stationary
 from gdpnow_assets.model.indicators import Indicator
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.model.wiring import keys, model_graph
 from gdpnow_assets.operations.nowcasting import compute
 from gdpnow_assets.store import Store
+from gdpnow_assets.vintage import Vintage
 
 NIPA_2017, NIPA_2024 = ("monthly", "nipa-2017"), ("monthly", "nipa-2024")
 AGENCIES = ("monthly/agencies.parquet", "monthly/bea.parquet")
@@ -34,7 +37,11 @@ PUBLISHED = (
     "benchmarks/gdpnow-tracking-archives.csv",
     "benchmarks/new-york-fed-nowcast.xlsx",
     "surveys/meanGrowth.xlsx",
+    "more/benchmarks/consensus.csv",
 )
+VINTAGES = ("vintages", "more/vintages")
+CONTRIBUTIONS = "more/benchmarks/contributions-first-three-estimates.parquet"
+PAPERS_SPAN = ("2000Q1", "2013Q4")
 OURS = ["gdpnow"]
 LEADS = [85, 60, 30, 1]
 
@@ -64,6 +71,12 @@ COMPARED_FROM, COMPARED_TO = "2000-01", "2019-12"  # 2020's swings would flatter
 BUILT_ON = {"nipa-2017": date(2017, 8, 30), "nipa-2024": date(2024, 1, 31)}
 
 
+@functools.cache
+def store_of(bench: Bench, *names: str) -> Store:
+    """The parts of one run share their stores, so that no forecast is made twice."""
+    return bench.store(*names)
+
+
 def backtest(store: Store, first: str, last: str, days_before: list[int] | None = None, **options: Any) -> Backtest:
     result = run_backtest(store, first, last, days_before, workers=None, **options)
     for occasion, error in result.failed.items():
@@ -71,17 +84,30 @@ def backtest(store: Store, first: str, last: str, days_before: list[int] | None 
     return result
 
 
+def headline(bench: Bench) -> None:
+    """The full model's RMSE on the paper's quarters, and how it moves with the data and the specification."""
+    footings = {
+        "Today's model, on `nipa-2017`": (NIPA_2017, None),
+        "Without the Atlanta Fed's indicator file": ((*AGENCIES, "nipa-2017"), None),
+        "On `nipa-2024`": (NIPA_2024, None),
+        "`--spec original`, on `nipa-2017`": (NIPA_2017, "original"),
+        "`--spec original`, on `nipa-2024`": (NIPA_2024, "original"),
+    }
+    rows = []
+    for name, (files, spec) in footings.items():
+        result = backtest(store_of(bench, *files), *PAPERS_SPAN, [1], models=OURS, spec=spec)
+        rows.append((name, result.rmse["gdpnow"], result.rmse_se["gdpnow"], result.contribution_rmse["inventories"]))
+    table(["Footing", "RMSE", "Standard error", "RMSE of inventories"], rows)
+
+
 def race(bench: Bench) -> None:
-    store = bench.store(*NIPA_2017)
-    result = backtest(store, "2000Q1", "2013Q4", [1])
-    original = backtest(store, "2000Q1", "2013Q4", [1], spec="original")
-    tests = result.diebold_mariano.reindex(list(TABLE_5))
+    result = backtest(store_of(bench, *NIPA_2017), *PAPERS_SPAN, [1])
+    tests, ours = result.diebold_mariano.reindex(list(TABLE_5)), result.rmse.combine(result.rmse_se, with_se)
     rows = [
-        (TITLES[name], result.rmse[name], original.rmse[name], rmse, tests["statistic"][name], statistic, f"{p:.4f}")
+        (TITLES[name], ours[name], rmse, tests["statistic"][name], statistic, f"{p:.4f}" if p >= 0 else None)
         for (name, (rmse, statistic)), p in zip(TABLE_5.items(), tests["p_value"], strict=True)
     ]
-    headers = ["Model", "RMSE", "`--spec original`", "Paper", "Diebold-Mariano", "Paper", "Our p-value"]
-    table(headers, [[None if cell == "nan" else cell for cell in row] for row in rows])
+    table(["Model", "RMSE (s.e.)", "Paper", "Diebold-Mariano", "Paper", "Our p-value"], rows)
     for column, which, heading in (("rmse", 0, "RMSE of the contribution"), ("combined", 1, "Part of GDP's MSE")):
         columns = [
             figures
@@ -93,18 +119,18 @@ def race(bench: Bench) -> None:
 
 
 def horizon(bench: Bench) -> None:
-    by_days = backtest(bench.store(*NIPA_2017), "2000Q1", "2013Q4", LEADS).rmse_by_days_before[list(TITLES)]
+    by_days = backtest(store_of(bench, *NIPA_2017), *PAPERS_SPAN, LEADS).rmse_by_days_before[list(TITLES)]
     table(["Days before", *TITLES.values()], by_days.itertuples())
 
 
 def supplied(bench: Bench) -> None:
-    stores = {"With": bench.store(*NIPA_2017), "Without": bench.store(*AGENCIES, "nipa-2017")}
+    stores = {"With": store_of(bench, *NIPA_2017), "Without": store_of(bench, *AGENCIES, "nipa-2017")}
     results = {name: backtest(store, "2005Q1", "2016Q4", [1], models=OURS) for name, store in stores.items()}
     table(["The Atlanta Fed's indicators", "RMSE"], [(name, one.rmse["gdpnow"]) for name, one in results.items()])
 
 
 def bands(bench: Bench) -> None:
-    result = backtest(bench.store(*NIPA_2017), "2005Q1", "2016Q4", LEADS, models=OURS, errors_from="2000Q1")
+    result = backtest(store_of(bench, *NIPA_2017), "2005Q1", "2016Q4", LEADS, models=OURS, errors_from="2000Q1")
     rows = []
     for days, own in result.forecasts.groupby("days_before"):
         inside = [f"{own['actual'].between(own[f'low_{one}'], own[f'high_{one}']).mean():.0%}" for one in (68, 90)]
@@ -115,7 +141,7 @@ def bands(bench: Bench) -> None:
 
 
 def pandemic(bench: Bench) -> None:
-    store = bench.store(*NIPA_2024)
+    store = store_of(bench, *NIPA_2024)
     during = backtest(store, "2020Q1", "2020Q4", [1], models=OURS).forecasts
     table(["Quarter", "Nowcast", "Latest estimate"], during[["quarter", "gdp", "actual"]].itertuples(index=False))
     after = backtest(store, "2021Q1", "2023Q4", [1]).rmse
@@ -123,13 +149,15 @@ def pandemic(bench: Bench) -> None:
 
 
 def archive(bench: Bench) -> None:
-    store, span, rows = bench.store(*NIPA_2024, *PUBLISHED), ("2014Q2", "2019Q4"), []
-    for name in ("atlanta_fed", "new_york_fed", "spf"):
+    store, span, rows = store_of(bench, *NIPA_2024, *PUBLISHED), ("2014Q2", "2019Q4"), []
+    for name in ("atlanta_fed", "new_york_fed", "spf", "consensus"):
         found = {
             against: backtest(store, *span, dates_of=name, models=OURS, against=against).against_published()[name]
             for against in ("advance", "latest")
         }
-        rmse = [one["rmse"][whose] for one in found.values() for whose in ("ours", "theirs")]
+        rmse = [
+            with_se(one["rmse"][whose], one["rmse_se"][whose]) for one in found.values() for whose in ("ours", "theirs")
+        ]
         gap = found["latest"]["distance"]["gdp"]
         rows.append((found["latest"]["note"].partition(":")[0], gap["forecasts"], gap["rms"], *rmse))
     rmse_headers = ["Our RMSE, advance", "Theirs", "Our RMSE, latest", "Theirs"]
@@ -151,8 +179,8 @@ def archive(bench: Bench) -> None:
 def vintages(bench: Bench) -> None:
     span, options = ("2016Q4", "2017Q2"), {"dates_of": "atlanta_fed", "models": OURS, "against": "advance"}
     runs = {
-        "With `vintages/`": backtest(bench.store(*NIPA_2017, *PUBLISHED, "vintages"), *span, **options),
-        "Revised copies only": backtest(bench.store(*NIPA_2017, *PUBLISHED), *span, **options),
+        "With true vintages": backtest(store_of(bench, *NIPA_2017, *PUBLISHED, *VINTAGES), *span, **options),
+        "Revised copies only": backtest(store_of(bench, *NIPA_2017, *PUBLISHED), *span, **options),
     }
     rows = []
     for name, result in runs.items():
@@ -161,7 +189,7 @@ def vintages(bench: Bench) -> None:
         rows.append((name, found["forecasts"], shares, *found["rmse"].values(), found["distance"]["gdp"]["rms"]))
     table(["Store", "Dates", "Real-time series", "Our RMSE", "The Atlanta Fed's", "RMS distance"], rows)
 
-    result = runs["With `vintages/`"]
+    result = runs["With true vintages"]
     theirs = result.published.query("forecaster == 'atlanta_fed' and measure == 'gdp'")
     last = result.forecasts.merge(theirs, on=["vintage", "quarter"]).groupby("quarter").tail(1)
     last["real_time_share"] = last["real_time_share"].map("{:.0%}".format)
@@ -170,8 +198,56 @@ def vintages(bench: Bench) -> None:
     table(headers, columns.itertuples(index=False), text_columns=2)
 
 
+def advance(bench: Bench) -> None:
+    """On the eve of each release, with every true vintage that the folder has."""
+    store = store_of(bench, *NIPA_2024, *PUBLISHED, *VINTAGES, CONTRIBUTIONS)
+    result = backtest(store, "2014Q1", "2019Q4", [1], models=OURS, against="advance")
+    history, catalog = store.history(), load_catalog()
+    seen = [history.as_of(day) for day in result.forecasts["vintage"]]
+    true_accounts = sum(bool(one.series[SeriesKey(catalog.headline.real_gdp, "Q")].known_on) for one in seen)
+    share = result.forecasts["real_time_share"].mean()
+    paragraph(f"True vintages were {share:.0%} of all series, and held the accounts in {true_accounts} quarters.")
+    rows = [
+        (
+            component_title(one.Index),
+            real_time_inputs(one.Index, seen),
+            with_se(one.growth_rmse, one.growth_se),
+            one.growth_quarters or None,
+            with_se(one.contribution_rmse, one.contribution_se),
+            one.contribution_quarters,
+            one.chained_dollars,
+        )
+        for one in result.by_component.itertuples()
+        if one.Index in (*catalog.components, *settings().contributions)
+    ]
+    table(["Component", "Real-time inputs", "Growth", "Quarters", "Contribution", "Quarters", "Approximated"], rows)
+    split = result.error_split
+    rows = [
+        (ERROR_PARTS[one.Index], with_se(one.rmse, one.se), one.mean, one.part_of_mse) for one in split.itertuples()
+    ]
+    table(["Error against the latest estimate", "RMSE (s.e.)", "Mean", "Part of the MSE"], rows)
+    rows = [
+        (one["note"].partition(":")[0], one["forecasts"], *map(with_se, one["rmse"].values(), one["rmse_se"].values()))
+        for one in result.against_published().values()
+    ]
+    table(["On the eve, against the advance estimate", "Quarters", "Our RMSE (s.e.)", "Theirs"], rows)
+
+
+def real_time_inputs(name: str, vintages: list[Vintage]) -> str:
+    """Of the monthly series that feed a component's own forecast, the share that were true vintages."""
+    steps, shared = model_graph().steps, {keys.FACTOR, keys.MONTHLY_PRICE_BVAR}
+    blended = [source for member in load_catalog().members(name) for source in steps[keys.blend(member)].sources]
+    found, pending = set(), {source for source in blended if source.startswith(keys.bottom_up(""))}
+    while pending:
+        found |= pending
+        pending = {source for key in pending if key in steps for source in steps[key].sources} - found - shared
+    inputs = [key for key in load_catalog().series if key.frequency == "M" and keys.raw(key) in found]
+    read = [one.series[key] for one in vintages for key in inputs if one.series[key].values]
+    return f"{np.mean([one.known_on is not None for one in read]):.0%}" if read else ""
+
+
 def gold(bench: Bench) -> None:
-    store = bench.store("monthly", "nipa-2026")
+    store = store_of(bench, "monthly", "nipa-2026")
     runs = {
         "`--spec 2025-03-01`": compute(store, date(2025, 4, 29), spec="2025-03-01"),
         "Today's": compute(store, date(2025, 4, 29)),
@@ -189,8 +265,8 @@ def gold(bench: Bench) -> None:
 
 def indicators(bench: Bench) -> None:
     """An indicator whose data are too short for the first vintage is built on the second."""
-    catalog, theirs = load_catalog(), bench.store("monthly/atlanta-fed.parquet").history()
-    runs = [Model().run(bench.store(*AGENCIES, nipa).history().as_of(day)).values for nipa, day in BUILT_ON.items()]
+    catalog, theirs = load_catalog(), store_of(bench, "monthly/atlanta-fed.parquet").history()
+    runs = [Model().run(store_of(bench, *AGENCIES, nipa).history().as_of(day)).values for nipa, day in BUILT_ON.items()]
     close, far, absent = [], [], []
     for name, entry in catalog.indicators.items():
         if not entry.supplied or not (reference := theirs.latest(SeriesKey(name, "M"))):
@@ -230,5 +306,5 @@ def shortfalls(key: str, values: Mapping[str, Any]) -> str:
 
 
 if __name__ == "__main__":
-    parts = (race, horizon, supplied, bands, pandemic, archive, vintages, gold, indicators)
+    parts = (headline, race, horizon, supplied, bands, pandemic, archive, advance, vintages, gold, indicators)
     run_parts(argparse.ArgumentParser(description=__doc__), {part.__name__: part for part in parts})

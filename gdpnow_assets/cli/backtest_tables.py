@@ -12,7 +12,7 @@ from gdpnow_assets.evaluation.settings import settings
 from gdpnow_assets.vintage import DATA_KINDS
 
 _FAILURES_SHOWN = 10
-_ERROR_PARTS = {"miss": "Our miss of the advance estimate", "revision": "BEA's later revision", "total": "Together"}
+ERROR_PARTS = {"miss": "Our miss of the advance estimate", "revision": "BEA's later revision", "total": "Together"}
 
 
 def print_backtest(backtest: Backtest) -> None:
@@ -79,7 +79,7 @@ def _print_error_split(backtest: Backtest) -> None:
     if (table := backtest.error_split).empty:
         return
     rows = [
-        (_ERROR_PARTS[one.Index], with_se(one.rmse, one.se), one.mean, one.part_of_mse) for one in table.itertuples()
+        (ERROR_PARTS[one.Index], with_se(one.rmse, one.se), one.mean, one.part_of_mse) for one in table.itertuples()
     ]
     say(f"{TITLES[FULL_MODEL]}'s error against the latest estimate, in {table['quarters'].max()} quarters:")
     print_table(["Part", "RMSE", "Mean", "Part of the MSE"], rows)

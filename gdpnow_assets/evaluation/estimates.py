@@ -12,6 +12,8 @@ from gdpnow_assets.evaluation.settings import ADVANCE, settings
 from gdpnow_assets.store import Store
 
 _PRINTS = ["series_id", "quarter", "published_on", "value", "before"]
+# For a series and a quarter's ordinal: the day, origin and value of each of its figures.
+_Revisions = dict[tuple[str, int], list[tuple[date, str, float]]]
 
 
 def gdp_estimates(store: Store, calendar: Calendar, name: str = ADVANCE, known_by: date = date.max) -> pd.DataFrame:
@@ -41,18 +43,21 @@ def prints(store: Store, calendar: Calendar, series_ids: Iterable[str], name: st
     """Quarterly series as one of BEA's estimates printed them, wherever a true vintage is that estimate.
 
     A row has `series_id`, `quarter`, `published_on`, the `value`, and that of the quarter `before` in the same
-    vintage of the same origin, so that growth never spans a revision or a change of base year.
+    vintage, so that growth never spans a revision or a change of base year.
     """
     # No estimate comes out later than this, and leaving out later revisions keeps the query small.
     rows = store.query(
         "SELECT origin, series_id, period, known_on, value FROM observations "
         "WHERE series_id IN (SELECT unnest(?::VARCHAR[])) AND frequency = 'Q' "
-        "AND known_on < period + INTERVAL 15 MONTH ORDER BY known_on",
+        "AND known_on < period + INTERVAL 15 MONTH",
         [list(series_ids)],
     )
     rows["ordinal"] = pd.PeriodIndex(rows["period"], freq="Q").asi8
     rows["known_on"] = rows["known_on"].dt.date
-    found = [one for _, own in rows.groupby("origin") for one in _prints_of_origin(own, calendar, name)]
+    revisions: _Revisions = {}
+    for row in rows.itertuples():
+        revisions.setdefault((row.series_id, row.ordinal), []).append((row.known_on, row.origin, row.value))
+    found = [one for _, own in rows.groupby("origin") for one in _prints_of_origin(own, revisions, calendar, name)]
     table = pd.DataFrame(found, columns=_PRINTS).astype({"value": float, "before": float}).dropna(subset="value")
     return table.sort_values("published_on", kind="stable").drop_duplicates(["series_id", "quarter"])
 
@@ -62,19 +67,20 @@ def growth_of(levels: pd.DataFrame) -> pd.Series:
     return 100 * ((levels["value"] / levels["before"]) ** 4 - 1)
 
 
-def _prints_of_origin(rows: pd.DataFrame, calendar: Calendar, name: str) -> Iterator[tuple]:
-    """A figure that a release left unchanged has no row of that day, so the days are those of all the series."""
-    days, release = sorted(set(rows["known_on"])), settings().estimates[name].release
-    revisions: dict[tuple[str, int], list[tuple[date, float]]] = {}
-    for series_id, ordinal, day, value in rows[["series_id", "ordinal", "known_on", "value"]].itertuples(index=False):
-        revisions.setdefault((series_id, ordinal), []).append((day, value))
+def _prints_of_origin(rows: pd.DataFrame, revisions: _Revisions, calendar: Calendar, name: str) -> Iterator[tuple]:
+    """A figure that a release left unchanged may have no row of that day.
+
+    So the origin's days are those of all its series, and the figure that stands on one may be another origin's.
+    """
+    origin, days, release = rows["origin"].iloc[0], sorted(set(rows["known_on"])), settings().estimates[name].release
     vintages = {ordinal: _vintage_of(days, calendar.day_of(release, ordinal)) for ordinal in set(rows["ordinal"])}
 
     def as_of(day: date, series_id: str, ordinal: int) -> float:
-        known = [value for known_on, value in revisions.get((series_id, ordinal), []) if known_on <= day]
-        return known[-1] if known else np.nan
+        figures = revisions.get((series_id, ordinal), [])
+        known = [(known_on, whose == origin, value) for known_on, whose, value in figures if known_on <= day]
+        return max(known)[-1] if known else np.nan
 
-    for series_id, ordinal in revisions:
+    for series_id, ordinal in sorted(set(zip(rows["series_id"], rows["ordinal"], strict=True))):
         if day := vintages[ordinal]:
             quarter = str(pd.Period(ordinal=ordinal, freq="Q"))
             yield series_id, quarter, day, as_of(day, series_id, ordinal), as_of(day, series_id, ordinal - 1)

@@ -38,9 +38,9 @@ def with_standard_errors(errors: pd.DataFrame, quarters: pd.Series) -> pd.DataFr
 
 
 def _bootstrap(sums: np.ndarray, counts: np.ndarray) -> float:
-    """From each quarter's sum and count of squared errors. One quarter tells nothing of the spread."""
+    """From each quarter's sum and count of squared errors."""
     plan, scored = settings().bootstrap, np.flatnonzero(counts)
-    if scored.size < 2:
+    if scored.size < plan.least_quarters:
         return np.nan
     drawn = np.random.default_rng(plan.seed).choice(scored, (plan.samples, scored.size))
     return float(np.sqrt(sums[drawn].sum(axis=1) / counts[drawn].sum(axis=1)).std())

@@ -28,6 +28,7 @@ class Component(Entry):
 
 class Bootstrap(Entry):
     samples: int
+    least_quarters: int
     seed: int
 
 

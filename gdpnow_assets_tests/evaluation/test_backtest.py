@@ -69,6 +69,35 @@ def test_the_outcome_is_the_latest_estimate_or_the_one_asked_for(store, backtest
     assert advance.decomposition()["combined"].sum() == pytest.approx(advance.rmse["gdpnow"] ** 2)
 
 
+def test_the_error_splits_into_our_miss_and_beas_revision(backtest, economy):
+    rows, split = backtest.forecasts, backtest.error_split
+    advance = economy.truth[SeriesKey("GDP_GROWTH_ADVANCE", "Q")].to_pandas()[rows["quarter"]].to_numpy()
+    errors = {"miss": rows["gdp"] - advance, "revision": advance - rows["actual"], "total": backtest.errors["gdpnow"]}
+    assert split["rmse"].to_dict() == pytest.approx({name: np.sqrt(np.mean(one**2)) for name, one in errors.items()})
+    assert split["part_of_mse"][["miss", "revision"]].sum() == pytest.approx(backtest.rmse["gdpnow"] ** 2)
+
+
+def test_components_are_scored_against_the_accounts_of_the_day_of_the_estimate(store, simulated_history):
+    found = run_backtest(store, "2019Q2", "2019Q2", 1, against="advance")
+    index = simulated_history.as_of(date(2019, 7, 30)).series[SeriesKey("Y033RA", "Q")].values.values
+    error = compute(store, date(2019, 7, 29)).growth.components["equipment"].growth - 100 * (
+        (index[-1] / index[-2]) ** 4 - 1
+    )
+    assert found.by_component.loc["equipment", ["growth_rmse", "accounts"]].tolist() == pytest.approx([abs(error), 1])
+    text = CliRunner().invoke(app, "backtest --from 2019Q2 --to 2019Q2 --days-before 1 --against advance").stdout
+    assert f"{abs(error):.2f}" in text
+    assert "BEA's later revision" in text
+
+
+def test_published_contributions_are_not_taken_for_growth_rates(store):
+    measures = {"gdp": 2.0, "contribution.pce": 1.5, "contribution.inventories": -0.4}
+    rows = [("atlanta_fed", "2019-07-25", "2019-04-01", *one) for one in measures.items()]
+    theirs = pd.DataFrame(rows, columns=FORECAST_COLUMNS).astype({"vintage": "M8[s]", "quarter": "M8[s]"})
+    store.add(Delivery("fred", forecasts=theirs))
+    found = run_backtest(store, *SPAN).to_dict()["published"]["atlanta_fed"]
+    assert (found["forecasts"], list(found["distance"])) == (1, ["gdp"])
+
+
 def test_the_commands_json_keeps_its_contract(store):
     arguments = ["backtest", "--from", "2019Q1", "--to", "2019Q2", "--days-before", "30,1"]
     found = json.loads(CliRunner().invoke(app, [*arguments, "--json"]).stdout)
@@ -80,6 +109,8 @@ def test_the_commands_json_keeps_its_contract(store):
     errors = [one["gdp"] - one["actual"] for one in found["forecasts"]]
     assert found["rmse"]["gdpnow"] == pytest.approx(np.sqrt(np.mean(np.square(errors))))
     assert found["rmse_by_days_before"]["1"]["gdpnow"] == pytest.approx(np.sqrt(np.mean(np.square(errors[1::2]))))
+    assert found["rmse_se"].keys() == found["rmse_by_days_before_se"]["30"].keys() == MODELS
+    assert found["contribution_rmse_se"].keys() == found["contribution_rmse"].keys()
     assert (found["data"], found["against"]) == ("simulated", "latest")
     assert store.query("FROM asset('backtest/scores') WHERE field = 'rmse.ar2'")["value"][0] == found["rmse"]["ar2"]
 

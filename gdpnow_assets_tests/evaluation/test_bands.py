@@ -14,8 +14,10 @@ from gdpnow_assets.cli import app
 from gdpnow_assets.delivery import Delivery, SeriesKey
 from gdpnow_assets.evaluation.backtest import track_record
 from gdpnow_assets.evaluation.bands import Errors, bands_for
+from gdpnow_assets.evaluation.past_errors import make_missing_errors
+from gdpnow_assets.evaluation.settings import settings
 from gdpnow_assets.home import Home
-from gdpnow_assets.model.nowcast import fingerprint
+from gdpnow_assets.model.nowcast import Model, fingerprint
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.backtests import Forecast
 
@@ -91,3 +93,47 @@ def test_bands_from_a_few_normal_errors_hold_their_share_of_the_next():
     for percent in ("68", "90"):
         held = [one[percent][0] < row[8] < one[percent][1] for one, row in zip(bands, draws, strict=True)]
         assert 100 * np.mean(held) == pytest.approx(int(percent), abs=2)
+
+
+def add_real_time_forecasts(store, history, economy, quarters):
+    """Three days before each release, off by 3 from the advance estimate."""
+    advance, rows = economy.truth[SeriesKey("GDP_GROWTH_ADVANCE", "Q")], []
+    for quarter in quarters:
+        day = history.calendar.day_of("gdp", quarter.ordinal) - timedelta(3)
+        gdp, inputs = advance.at(quarter.ordinal) + 3, fingerprint(history.as_of(day), None)
+        rows.append(Forecast(day, str(quarter), SPEC, "gdpnow", gdp, "real-time", 1.0, inputs, "{}"))
+    store.save_forecasts(rows)
+
+
+def test_real_time_errors_against_the_advance_estimate_take_over_once_enough_are_known(
+    store, simulated_history, economy
+):
+    day, quarters = summary("2021-10-28", "2021Q3"), pd.period_range("2018Q1", "2022Q4", freq="Q")
+    before = bands_for(store, day)
+    add_real_time_forecasts(store, simulated_history, economy, quarters[3:])  # seven are known, without 2020
+    assert bands_for(store, day) == before
+    add_real_time_forecasts(store, simulated_history, economy, quarters[:3])
+    found = bands_for(store, day)
+    assert found["bands"]["90"][1] - 2 == pytest.approx(3 * T_95_WITH_10_DEGREES, abs=0.01)
+    assert "10 real-time errors" in found["bands_note"]
+    assert found["bands_note"].endswith("(2018Q1 to 2021Q2, without 2020), against the advance estimate.")
+
+
+def test_missing_errors_are_made_once_without_scoring_and_a_failure_is_only_counted(store, monkeypatch):
+    day, said, run = summary("2021-10-12", "2021Q3"), [], Model.run
+    few = settings().model_copy(update={"bands": settings().bands.model_copy(update={"advised_quarters": 13})})
+    monkeypatch.setattr("gdpnow_assets.evaluation.bands.settings", lambda: few)
+
+    def singular_in_2021_july(self, vintage, *options):
+        if vintage.day >= date(2021, 7, 1):
+            raise np.linalg.LinAlgError("Singular matrix")
+        return run(self, vintage, *options)
+
+    monkeypatch.setattr(Model, "run", singular_in_2021_july)
+    make_missing_errors(store, day, said.append)
+    assert said[0].startswith("Replaying 9 past quarters")
+    assert said[-1].startswith("1 of the 9 failed")
+    assert "8 simulated errors" in bands_for(store, day)["bands_note"]
+    assert store.scores() == {}
+    make_missing_errors(store, day, pytest.fail)
+    make_missing_errors(store, summary("2000-04-03", "2000Q1"), pytest.fail)

@@ -49,16 +49,17 @@ def later(store, race):
     [
         ("ar2", 2.43, 0.15),
         ("quarterly_bvar", 2.28, 0.15),
-        ("factor_ar2", 1.95, 0.3),
-        ("mixed_frequency_bvar", 1.73, 0.3),
+        ("factor_ar2", 1.95, 0.15),
+        ("mixed_frequency_bvar", 1.73, 0.15),
     ],
 )
-def test_each_rival_does_as_in_table_5_and_significantly_worse_than_the_model(race, model, paper, tolerance):
+def test_pin_todays_rivals_near_table_5_and_significantly_worse_than_the_model(race, model, paper, tolerance):
     assert race.rmse[model] == pytest.approx(paper, abs=tolerance)
     assert race.diebold_mariano["statistic"][model] > 1.96
 
 
-def test_the_model_does_as_in_tables_5_and_6_to_their_two_decimals(race):
+def test_pin_todays_rmse_and_those_of_the_contributions(race):
+    """The RMSE has a standard error of 0.10, so meeting the paper's to two decimals is chance."""
     assert (race.data, len(race.forecasts), race.failed) == ("pseudo-real-time", 56, {})
     assert round(race.rmse["gdpnow"], 2) <= 1.15
     assert not {name: rmse for name, rmse in race.contribution_rmse.items() if rmse > TABLE_6C[name] + 0.10}
@@ -70,13 +71,13 @@ def test_the_error_falls_as_the_release_nears(store, race):
     assert (rmse.diff().dropna() < 0).all()
 
 
-def test_the_bands_cover_about_what_they_claim(later):
+def test_pin_todays_coverage_of_the_bands(later):
     assert later.coverage["forecasts"] == 48
     assert 58 <= later.coverage["68"] <= 78
     assert 82 <= later.coverage["90"] <= 97
 
 
-def test_the_agencies_series_alone_do_nearly_as_well(later, real_data, tmp_path):
+def test_pin_todays_loss_without_the_atlanta_feds_indicators_from_2005(later, real_data, tmp_path):
     files = [real_data / name for name in ("monthly/agencies.parquet", "monthly/bea.parquet", "nipa-2017")]
     alone = run_backtest(with_files(Store(tmp_path / "gdpnow.duckdb"), *files), "2005Q1", "2016Q4", 1, models=OURS)
     assert alone.rmse["gdpnow"] == pytest.approx(later.rmse["gdpnow"], abs=0.15)

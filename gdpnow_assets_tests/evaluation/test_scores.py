@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 
-from gdpnow_assets.evaluation.scores import decompose, diebold_mariano
+from gdpnow_assets.evaluation.scores import decompose, diebold_mariano, rmse_standard_error
 
 
 @pytest.fixture
@@ -38,3 +38,17 @@ def test_the_decomposition_of_a_worked_example():
     assert table["squared"].to_dict() == {"pce": 5.0, "inventories": 2.5, "remainder": 0.5}
     assert table["cross_products"].to_dict() == {"pce": 2.0, "inventories": 1.0, "remainder": 2.0}
     assert table["combined"].sum() == (1 + 25) / 2
+
+
+def test_the_standard_error_of_an_rmse_is_that_of_normal_theory():
+    errors = pd.DataFrame({"model": np.random.default_rng(0).normal(scale=2, size=800)})
+    found = rmse_standard_error(errors, pd.Series(range(800)))
+    assert found["model"] == pytest.approx(2 / np.sqrt(2 * 800), rel=0.1)
+
+
+def test_more_forecasts_of_the_same_quarters_do_not_shrink_the_standard_error():
+    errors, quarters = pd.DataFrame({"all": np.arange(10.0), "few": [1.0, 2.0, *[np.nan] * 8]}), pd.Series(range(10))
+    once = rmse_standard_error(errors, quarters)
+    repeated = rmse_standard_error(pd.concat([errors] * 30), pd.concat([quarters] * 30))
+    assert repeated["all"] == pytest.approx(once["all"])
+    assert np.isnan(repeated["few"])

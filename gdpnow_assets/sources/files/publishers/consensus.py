@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import pandas as pd
 
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.delivery import MONTHS_IN_PERIOD, Delivery
 from gdpnow_assets.sources.files.publishers.landmarks import data_rows, find_header
 from gdpnow_assets.sources.files.tables.assembly import forecast_table, release_date_table
 from gdpnow_assets.sources.files.tables.cells import numbers_in
@@ -23,11 +23,14 @@ def read_consensus(grid: Grid) -> Delivery | None:
     if not (rows := data_rows(grid, header, quarter_column)):
         raise grid.error(header, "no forecasts follow this header.")
     quarters = [pd.Period(stamp.day, "Q") for stamp in periods_in(grid, rows, quarter_column)]
-    days = [stamp.day for stamp in periods_in(grid, rows, day_column)]
+    stamps = periods_in(grid, rows, day_column)
     values = numbers_in(grid, rows, [value_column])[value_column]
 
     forecasts, releases = [], {}
-    for row, quarter, day, value in zip(rows, quarters, days, values, strict=True):
+    for row, quarter, stamp, value in zip(rows, quarters, stamps, values, strict=True):
+        day = stamp.day
+        if stamp.frequency in MONTHS_IN_PERIOD:
+            raise grid.error(row, f"the release date {grid.rows[row][day_column]!r} is not a day.")
         if pd.Period(day, "Q") != quarter + 1:
             raise grid.error(row, f"{day} cannot be the day of {quarter}'s advance estimate, due in {quarter + 1}.")
         if quarter in releases:
