@@ -52,8 +52,9 @@ def investment_by_stocks(read):
 
 
 @pytest.fixture(scope="module")
-def by_book_values(economy, true_iva, true_investment):
+def by_book_values(economy, true_iva):
     """BEA's final real change in inventories, had it used Census's book values."""
+    true_investment = investment_by_stocks(lambda code: economy.truth[code, "M"])
     books = [economy.truth[next(iter(INDUSTRIES[name].book)).raw] for name in CENSUS]
     gaps = [book.change() + true_iva[name] - true_investment[name] for name, book in zip(CENSUS, books, strict=True)]
     deflator = economy.truth["A371RC", "Q"] / economy.truth["A371RX", "Q"]
@@ -162,18 +163,17 @@ def test_the_industries_forecast_the_total_better_than_the_quarterly_bvar(eves, 
     assert rmse([one.monthly for one in blends] - actual) < rmse([one.bvar for one in blends] - actual)
 
 
-def test_the_first_month_comes_from_the_stocks_on_the_day_they_are_published(
-    simulated_history, economy, true_investment
-):
+def test_the_first_month_comes_from_the_stocks_on_the_day_they_are_published(simulated_history, economy):
     july = month("2026-07")
     before = run(eve(simulated_history, "real_inventories", july), JOINT)
-    after = run(simulated_history.as_of(simulated_history.calendar.day_of("real_inventories", july)), JOINT)
+    vintage = simulated_history.as_of(simulated_history.calendar.day_of("real_inventories", july))
+    after, published = run(vintage, JOINT), investment_by_stocks(lambda code: raw(vintage, code))
     for name in CENSUS:
         assert flows_of(before, name).iva.stop == july
         assert flows_of(after, name).iva.stop == july + 1
         # 60 million dollars in a month are under a two-hundredth of a point of GDP growth.
         investment = flows_of(after, name).book.change() + flows_of(after, name).iva
-        assert investment.at(july) == pytest.approx(true_investment[name].at(july), abs=60 if name == "retail" else 1)
+        assert investment.at(july) == pytest.approx(published[name].at(july), abs=60 if name == "retail" else 1)
     assert flows_of(before, "vehicle_dealers").investment.stop == july
     dealers = flows_of(after, "vehicle_dealers").investment
     assert dealers.at(july) == pytest.approx(economy.truth["N631RX", "M"].at(july) / 12)
@@ -209,7 +209,7 @@ def test_a_third_estimate_that_comes_before_its_rule_ends_the_new_estimate(simul
 def test_the_new_estimate_of_the_last_quarter_foretells_the_revision_of_book_values(
     simulated_history, economy, by_book_values
 ):
-    """It cannot foretell the gap between Census's book values and BEA's, which is as large."""
+    """It cannot foretell the gap between Census's book values and BEA's, which is larger."""
     ours, advance = [], []
     for last in QUARTERS:
         vintage = eve(simulated_history, "gdp_second", last)
