@@ -2,12 +2,14 @@
 
 import math
 import re
+from collections.abc import Container
+from datetime import date
 
 from gdpnow_assets.delivery import Delivery
 from gdpnow_assets.sources.files.publishers.bea_lines import codes_of_lines
-from gdpnow_assets.sources.files.publishers.landmarks import find_header, title_lines
+from gdpnow_assets.sources.files.publishers.landmarks import find_header, printed_day, title_lines
 from gdpnow_assets.sources.files.tables.assembly import Figure, deliver
-from gdpnow_assets.sources.files.tables.cells import is_number, key_of, numbers_in, text_of
+from gdpnow_assets.sources.files.tables.cells import is_number, key_of, numbers_in, text_of, words_of
 from gdpnow_assets.sources.files.tables.grid import Grid
 from gdpnow_assets.sources.files.tables.periods import Stamp, month_number, parse_period, read_periods
 from gdpnow_assets.sources.files.tables.units import scale_of
@@ -20,7 +22,8 @@ _QUARTERS = {"i": "Q1", "ii": "Q2", "iii": "Q3", "iv": "Q4"}
 _OTHER_UNITS = re.compile(r"percent|per capita|\bratios?\b|population|\bindex", re.IGNORECASE)
 
 
-def read_bea_table(grid: Grid) -> Delivery | None:
+def read_bea_table(grid: Grid, wanted: Container[str] | None = None) -> Delivery | None:
+    """A workbook's sheet is a vintage of the day that it prints. With `wanted`, only the lines with those codes."""
     found = find_header(grid, "line")
     titles = title_lines(grid, found[0]) if found else []
     table = next(filter(None, map(_TITLE.match, titles)), None)
@@ -34,16 +37,30 @@ def read_bea_table(grid: Grid) -> Delivery | None:
         codes = _printed_codes(grid, rows, numbers + 2, notes)
     else:
         codes = codes_of_lines(grid, table[1].upper(), rows, numbers, notes)
+    chosen = [row for row, code in codes.items() if wanted is None or code in wanted]
+    if wanted is not None and not chosen:
+        return None
+    day = _published(grid, header, max(stamp.day for stamp in stamps.values()))
     figures = [
-        Figure(codes[row], stamps[column].frequency, stamps[column].day, value, row + 1)
-        for column, values in numbers_in(grid, codes, stamps).items()
-        for row, value in zip(codes, values, strict=True)
+        Figure(codes[row], stamps[column].frequency, stamps[column].day, value, row + 1, day)
+        for column, values in numbers_in(grid, chosen, stamps).items()
+        for row, value in zip(chosen, values, strict=True)
+        if not math.isnan(value)
     ]
     units = next((line for line in titles if line.startswith("[") or scale_of(line)), "")
     if not units and min(stamps) == numbers + 2 and re.search(r"\.[56][A-Z]?$", table[1]):
         units = _unstated_dollars(figures)
         notes.append(f"{grid.source} states no units: read as {units.lower()}, going by its decimals")
     return deliver(grid.source, figures, _line_units(grid, header, numbers, codes, units), notes)
+
+
+def _published(grid: Grid, header: int, newest: date) -> date | None:
+    for row, cells in enumerate(grid.rows[:header]):
+        if (line := words_of(cells)).lower().startswith("data published"):
+            if not (day := printed_day(line)) or day < newest:
+                raise grid.error(row, f"{line!r} is not the day of a table that runs to {newest:%Y-%m}. Correct it.")
+            return day
+    return None
 
 
 def _periods(grid: Grid, header: int, numbers: int) -> dict[int, Stamp]:
@@ -102,7 +119,7 @@ def _printed_codes(grid: Grid, rows: list[int], column: int, notes: list[str]) -
 
 def _unstated_dollars(figures: list[Figure]) -> str:
     """iTable prints billions with a decimal and millions without."""
-    has_decimals = any(not math.isnan(figure.value) and not figure.value.is_integer() for figure in figures)
+    has_decimals = any(not figure.value.is_integer() for figure in figures)
     return "Billions of dollars" if has_decimals else "Millions of dollars"
 
 

@@ -89,6 +89,11 @@ def census_id(program: str, category: str, data_type: str, region: str, is_adjus
     return "_".join([program, category, data_type, *place, "SA" if is_adjusted else "NSA"])
 
 
+def listed_id(program: str, category: str, data_type: str) -> str | None:
+    """FRED's id for a seasonally adjusted national series, if it is one of the main ones."""
+    return _ADJUSTED[program].get(f"{category} {data_type}")
+
+
 def _by_pattern(program: str, category: str, data_type: str) -> str | None:
     if program == "M3" and data_type in _M3_LEVELS:
         return f"A{category}{data_type}"

@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Mapping
+from datetime import date
 
 from gdpnow_assets.delivery import Delivery
 from gdpnow_assets.sources.files.tables.assembly import Figure, deliver
 from gdpnow_assets.sources.files.tables.cells import is_number, key_of, numbers_in, words_of
 from gdpnow_assets.sources.files.tables.grid import Cell, Grid
-from gdpnow_assets.sources.files.tables.periods import is_period, periods_in
+from gdpnow_assets.sources.files.tables.periods import is_period, month_number, periods_in
 from gdpnow_assets.sources.files.tables.units import scale_of
 
 _SEARCHED_ROWS = 30
+_SPELLED_DAY = re.compile(r"([A-Za-z]{3,9})\.? +(\d{1,2}),? +(\d{4})")
 _FOOTNOTE_MARK = re.compile(r"( \d|(?<=[a-z])\d)+$")
 
 
@@ -30,6 +32,15 @@ def find_header(grid: Grid, *headings: str) -> tuple[int, list[str]] | None:
 
 def title_lines(grid: Grid, header: int) -> list[str]:
     return list(filter(None, map(words_of, grid.rows[:header])))
+
+
+def printed_day(line: str) -> date | None:
+    """The day in a line such as `Data published July 31, 2009`."""
+    found = _SPELLED_DAY.search(line)
+    try:
+        return date(int(found[3]), month_number(found[1]) or 0, int(found[2])) if found else None
+    except ValueError:
+        return None
 
 
 def data_rows(grid: Grid, header: int, date_column: int) -> list[int]:

@@ -1,0 +1,83 @@
+"""The Philadelphia Fed's real-time data set: a row for each period and a column for each vintage."""
+
+import re
+import tomllib
+from datetime import date
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+import pandas as pd
+
+from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.catalog.calendar import Calendar
+from gdpnow_assets.catalog.schema import Entry
+from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.sources.files.publishers.landmarks import data_rows, find_header
+from gdpnow_assets.sources.files.tables.assembly import Figure, deliver
+from gdpnow_assets.sources.files.tables.cells import numbers_in, text_of
+from gdpnow_assets.sources.files.tables.grid import Grid
+from gdpnow_assets.sources.files.tables.periods import periods_in
+
+_VINTAGE = re.compile(r"(?P<variable>[A-Z]\w*?)(?P<year>\d\d)(?:M(?P<month>[1-9]|1[0-2])|Q(?P<quarter>[1-4]))")
+_COLLECTION_DAY = 15
+
+
+class _Variable(Entry):
+    id: str
+    units: str = ""
+    release: str | None = None
+    since: date = date.min
+
+
+@cache
+def _variables() -> dict[str, _Variable]:
+    text = files(__package__).joinpath("real_time_matrix.toml").read_text(encoding="utf-8")
+    return {name: _Variable(**entry) for name, entry in tomllib.loads(text).items()}
+
+
+def read_real_time_matrix(grid: Grid) -> Delivery | None:
+    """One series, with a row for each figure that a vintage gave, changed or withdrew."""
+    if not (found := find_header(grid, "date")):
+        return None
+    header, dates = found[0], found[1].index("date")
+    headings = {at: text_of(cell).upper() for at, cell in enumerate(grid.rows[header]) if cell and at != dates}
+    vintages = {at: match for at, text in headings.items() if (match := _VINTAGE.fullmatch(text))}
+    names = {match["variable"] for match in vintages.values()}
+    if len(names) != 1 or len(vintages) != len(headings) or not (rows := data_rows(grid, header, dates)):
+        return None
+    name, stamps = names.pop(), periods_in(grid, rows, dates)
+    variable, calendar = _variables().get(name, _Variable(id=name)), Calendar(load_catalog().releases)
+    editions = {}
+    for column, values in numbers_in(grid, rows, vintages).items():
+        if given := [stamp.day for stamp, value in zip(stamps, values, strict=True) if not np.isnan(value)]:
+            month = _month(vintages[column], max(given))
+            if month.start_time.date() >= variable.since:
+                editions[_day(variable, month, max(given), calendar)] = np.array(values)
+    if not editions:
+        raise grid.error(header, f"no vintage has figures of {variable.id}. Download the file again.")
+
+    figures, before = [], np.full(len(rows), np.nan)
+    for day, edition in sorted(editions.items()):
+        for at in np.flatnonzero((edition != before) & ~(np.isnan(edition) & np.isnan(before))):
+            figures.append(Figure(variable.id, stamps[at].frequency, stamps[at].day, edition[at], rows[at] + 1, day))
+        before = edition
+    when = f"the {_COLLECTION_DAY}th" if variable.release else "the end"
+    notes = [f"{name} is read as {len(editions)} vintages of {variable.id}, each known from {when} of its month"]
+    if variable.since > date.min:
+        notes.append(f"vintages of {name} before {variable.since:%B %Y} are another series, and are left out")
+    return deliver(grid.source, figures, variable.units, notes)
+
+
+def _month(heading: re.Match[str], newest: date) -> pd.Period:
+    """The heading gives two digits of the year, which is the first such since the vintage's newest period."""
+    year = newest.year + (int(heading["year"]) - newest.year) % 100
+    return pd.Period(year=year, month=int(heading["month"] or 3 * int(heading["quarter"]) - 1), freq="M")
+
+
+def _day(variable: _Variable, month: pd.Period, newest: date, calendar: Calendar) -> date:
+    """A day by which the vintage was out. One that waited for a delayed release is not dated before it."""
+    if not variable.release:
+        return month.end_time.date()
+    period = pd.Period(newest, calendar.releases[variable.release].frequency)
+    return max(month.start_time.date().replace(day=_COLLECTION_DAY), calendar.day_of(variable.release, period.ordinal))
