@@ -1,0 +1,39 @@
+"""The shape of settings.toml, which says what each field means."""
+
+import functools
+import tomllib
+from importlib.resources import files
+
+from gdpnow_assets.catalog.schema import Entry
+
+
+class Limit(Entry):
+    title: str
+    tolerance: float
+
+
+class Reconciled(Entry):
+    structures_price: str
+    structures: str
+    uncovered_line: str
+    trade: dict[str, str]
+
+
+class Settings(Entry):
+    degraded_points: float
+    unfit_points: float
+    least_panel_share: float
+    stand_in_share: float
+    price_releases: tuple[str, ...]
+    advance_releases: tuple[str, ...]
+    turbulent_months: int
+    quarters: int
+    excluded_years: tuple[int, ...]
+    sources: dict[str, str]
+    reconciliations: dict[str, Limit]
+    reconciled: Reconciled
+
+
+@functools.cache
+def settings() -> Settings:
+    return Settings(**tomllib.loads(files(__package__).joinpath("settings.toml").read_text(encoding="utf-8")))
