@@ -14,18 +14,18 @@ import pandas as pd
 
 from gdpnow_assets.errors import GdpnowError, InputError
 from gdpnow_assets.evaluation.backtest import run_backtest
-from gdpnow_assets.evaluation.bands import bands_for
 from gdpnow_assets.evaluation.outcomes import LATEST
 from gdpnow_assets.evaluation.result import Backtest
 from gdpnow_assets.explaining.news import CAUSES, explain
 from gdpnow_assets.explaining.scenario import scenario_of
 from gdpnow_assets.home import Home
-from gdpnow_assets.operations import fetching, health, nowcasting
+from gdpnow_assets.operations import fetching, nowcasting
 from gdpnow_assets.operations.export import nowcast_history
 from gdpnow_assets.operations.export_files import write_history
 from gdpnow_assets.operations.importing import import_paths
 from gdpnow_assets.operations.lookup import look_up
 from gdpnow_assets.operations.shock_studies import run_study
+from gdpnow_assets.operations.status import status_of
 from gdpnow_assets.parsing import parse_spec, parse_vintage
 from gdpnow_assets.shocks import Options, ShockStudy
 from gdpnow_assets.store import Store
@@ -65,11 +65,14 @@ class GDPNow:
     def nowcast(
         self, as_of: Day | None = None, *, quarter: Quarter | None = None, spec: Day | None = None
     ) -> pd.DataFrame:
-        """`growth` and `contribution` of `gdp`, each component and each aggregate. Stores nothing."""
+        """`growth` and `contribution` of `gdp`, each component and each aggregate. Stores nothing.
+
+        Its `attrs` have the `health`, the `bands` and what others had `published`.
+        """
         day, history = self._day(as_of), self.store.history()
-        summary = nowcasting.compute(self.store, day, quarter, spec, history).summary()
+        summary = nowcasting.summarize(nowcasting.compute(self.store, day, quarter, spec, history))
         whole = {"growth": summary["gdp"], "contribution": summary["gdp"]}
-        return _by_component(summary | bands_for(self.store, summary, history), whole)
+        return _by_component(nowcasting.in_context(self.store, summary, history), whole)
 
     def backfill(self, first: Day, last: Day, *, spec: Day | None = None) -> pd.Series:
         """Materialize a range's release days through Dagster: for each, `materialized`, `unchanged` or its error."""
@@ -115,11 +118,11 @@ class GDPNow:
         return look_up(self.store, series_id, self._day(as_of), frequency)
 
     def status(self, as_of: Day | None = None) -> pd.DataFrame:
-        """A row for each fault of a series. `attrs` has the releases `due_next`."""
-        status = health.status_of(self.store, as_of).to_dict()
+        """A row for each fault of a series. `attrs` has the releases `due_next` and what `would_help`."""
+        status = status_of(self.store, as_of).to_dict()
         faults = ("missing", "stale", "holes", "jumps")
         rows = [(name, fault, detail) for fault in faults for name, detail in status[fault].items()]
-        facts = {key: status[key] for key in ("vintage", "data", "present", "due_next")}
+        facts = {key: status[key] for key in ("vintage", "data", "present", "due_next", "would_help")}
         return _with_attrs(pd.DataFrame(rows, columns=["series", "fault", "detail"]), facts)
 
     def export(

@@ -5,13 +5,15 @@ from typing import Any
 
 from gdpnow_assets.cli.terminal import print_table, say
 
+_GRADE_STYLES = {"good": "bold green", "degraded": "bold yellow", "unfit": "bold red"}
 
-def print_nowcast(summary: Mapping[str, Any]) -> None:
+
+def print_nowcast(summary: Mapping[str, Any], details: bool = False) -> None:
     from gdpnow_assets.catalog import load_catalog
-    from gdpnow_assets.vintage import DATA_KINDS
+    from gdpnow_assets.operations.comparison import comparison_lines
 
     catalog = load_catalog()
-    if fallbacks := summary["fallbacks"]:
+    if details and (fallbacks := summary["fallbacks"]):
         say(f"Fallbacks ({len(fallbacks)}), where the finest data are not in the store:")
         for fallback in fallbacks:
             say(f"  {fallback}", style="dim")
@@ -19,6 +21,15 @@ def print_nowcast(summary: Mapping[str, Any]) -> None:
     for section in ("components", "aggregates"):
         rows = [(titles[name].title, one["growth"], one["contribution"]) for name, one in summary[section].items()]
         print_table([section.capitalize(), "Growth, %", "Contribution"], rows)
+
+    _print_headline(summary)
+    for line in comparison_lines(summary):
+        say(line)
+    _print_health(summary, details)
+
+
+def _print_headline(summary: Mapping[str, Any]) -> None:
+    from gdpnow_assets.vintage import DATA_KINDS
 
     headline = f"Real GDP growth in {summary['quarter']}, as of {summary['vintage']}: {summary['gdp']:z.2f}%"
     say(f"{headline} at an annual rate", style="bold")
@@ -28,5 +39,16 @@ def print_nowcast(summary: Mapping[str, Any]) -> None:
         say(note)
     share = summary["real_time_share"]
     partly = f" ({share:.0%} of the series are real-time)" if 0 < share < 1 else ""
-    say(f"The data are {summary['data']}: {DATA_KINDS[summary['data']]}{partly}.")
-    say(f"Specification: {summary['spec']}. Fallbacks: {len(fallbacks) or 'none'}.")
+    say(f"The data are {summary['data']}: {DATA_KINDS[summary['data']]}{partly}. Specification: {summary['spec']}.")
+
+
+def _print_health(summary: Mapping[str, Any], details: bool) -> None:
+    from gdpnow_assets.health import SHOWN_CONCERNS
+
+    health, concerns = summary["health"], summary["health"]["concerns"]
+    say(f"Health: {health['grade']}; {health['reason']}.", style=_GRADE_STYLES[health["grade"]])
+    for one in concerns if details else concerns[:SHOWN_CONCERNS]:
+        say(f"  {one['points']:.2f}  {one['what']}.")
+        say(f"        {one['advice']}", style="dim")
+    if not details and (len(concerns) > SHOWN_CONCERNS or summary["fallbacks"]):
+        say(f"--details lists the concerns ({len(concerns)}) and fallbacks ({len(summary['fallbacks'])}).", style="dim")

@@ -16,6 +16,7 @@ AsOf = Annotated[str | None, typer.Option(metavar="DAY", help="The vintage, as Y
 Quarter = Annotated[
     str | None, typer.Option(metavar="Q", help="The first unpublished quarter (the default) or the next.")
 ]
+Details = Annotated[bool, typer.Option("--details", help="List every concern and fallback.")]
 SpecDate = Annotated[
     str | None,
     typer.Option(metavar="DATE", help="The model as it stood on a date, or `vintage`. Default: today's."),

@@ -10,9 +10,11 @@ import pandas as pd
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.calendar import Calendar
 from gdpnow_assets.errors import InputError, MissingDataError
+from gdpnow_assets.evaluation.estimates import gdp_estimates
 from gdpnow_assets.evaluation.plan import advance_day
-from gdpnow_assets.evaluation.settings import settings
+from gdpnow_assets.health import SHOWN_CONCERNS
 from gdpnow_assets.model.nowcast import Model
+from gdpnow_assets.operations.nowcasting import summarize
 from gdpnow_assets.parsing import FIRST_VINTAGE, SpecChoice, check_order, parse_spec, parse_vintage, spec_on
 from gdpnow_assets.store import Store
 
@@ -69,7 +71,7 @@ def nowcast_history(
         summaries = list(_stored(store, start or FIRST_VINTAGE, end or date.max, choice))
     elif start and end:
         model, days = Model(), history.calendar.release_days(start, end)
-        summaries = [model.run(history.as_of(day), spec=spec_on(choice, day)).summary() for day in days]
+        summaries = [summarize(model.run(history.as_of(day), spec=spec_on(choice, day))) for day in days]
     else:
         raise InputError("computing the history needs its first and last day: give --from and --to")
     if not summaries:
@@ -78,7 +80,7 @@ def nowcast_history(
             if compute
             else "no such nowcast is materialized. Run `gdpnow backfill`, or add --compute with --from and --to."
         )
-    outcomes = _advance_estimates(store)
+    outcomes = gdp_estimates(store, history.calendar)["growth"].to_dict()
     return pd.DataFrame([_row(summary, history.calendar, outcomes) for summary in summaries])
 
 
@@ -89,18 +91,10 @@ def _stored(store: Store, first: date, last: date, spec: SpecChoice) -> Iterator
             yield json.loads(summary)
 
 
-def _advance_estimates(store: Store) -> dict[pd.Period, float]:
-    rows = store.query(
-        "SELECT period, value FROM observations WHERE series_id = ? AND value IS NOT NULL ORDER BY known_on",
-        [settings().estimates["advance"].series],
-    )
-    return {pd.Period(period, "Q"): value for period, value in rows.to_numpy()}
-
-
-def _row(summary: dict[str, Any], calendar: Calendar, outcomes: dict[pd.Period, float]) -> dict[str, Any]:
+def _row(summary: dict[str, Any], calendar: Calendar, outcomes: dict[str, float]) -> dict[str, Any]:
     day, quarter = date.fromisoformat(summary["vintage"]), pd.Period(summary["quarter"], "Q")
     figures = summary["components"] | summary["aggregates"]
-    published, outcome = advance_day(calendar, quarter), outcomes.get(quarter, float("nan"))
+    published, outcome = advance_day(calendar, quarter), outcomes.get(str(quarter), float("nan"))
     every = _BEFORE_GDP | _WITHOUT_GROWTH | _AFTER_GDP
     return {
         VINTAGE: day,
@@ -117,7 +111,16 @@ def _row(summary: dict[str, Any], calendar: Calendar, outcomes: dict[pd.Period, 
         "Specification": summary["spec"],
         "Fallbacks": len(summary["fallbacks"]),
         **{CONTRIBUTION + heading: figures[name]["contribution"] for name, heading in every.items()},
+        **_health(summary.get("health")),
     }
+
+
+def _health(health: dict[str, Any] | None) -> dict[str, Any]:
+    """Blank for a nowcast that was stored without a grade."""
+    if health is None:
+        return {"Grade": None, "Points at stake": float("nan"), "Concerns": None}
+    concerns = (f"{one['what']}: {one['points']:.2f} points." for one in health["concerns"][:SHOWN_CONCERNS])
+    return {"Grade": health["grade"], "Points at stake": health["points"], "Concerns": " ".join(concerns)}
 
 
 def _released(calendar: Calendar, day: date) -> list[str]:

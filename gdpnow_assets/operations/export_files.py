@@ -18,6 +18,7 @@ _README = (
     "Nowcasts of real GDP growth by gdpnow, an open implementation of GDPNow. They are not the Atlanta Fed's.",
     "TrackingArchives has growth, in percent at an annual rate. ContribArchives has percentage points of GDP growth.",
     "Forecast Error is BEA's advance estimate less the nowcast.",
+    "Grade says how far to trust a row's data, and Concerns what could matter most, in points of GDP growth.",
     "Data says what each row was made from. "
     + " ".join(f"{kind.capitalize()}: {meaning}." for kind, meaning in DATA_KINDS.items()),
 )

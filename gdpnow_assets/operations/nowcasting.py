@@ -1,13 +1,17 @@
 """Computing a vintage and keeping it, and reading it back."""
 
 import json
+from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
 import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.evaluation.bands import bands_for
+from gdpnow_assets.health import assess
 from gdpnow_assets.model.nowcast import Model, Nowcast, fingerprint
+from gdpnow_assets.operations.comparison import published_beside
 from gdpnow_assets.parsing import parse_quarter, parse_spec, parse_vintage, spec_on
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
@@ -26,11 +30,21 @@ def compute(
     return Model().run((history or store.history()).as_of(day), target, effective)
 
 
-def save(store: Store, nowcast: Nowcast) -> None:
+def summarize(nowcast: Nowcast) -> dict[str, Any]:
+    """The part of the nowcast's JSON that its vintage alone decides, which is the part that is stored."""
+    return nowcast.summary() | {"health": assess(nowcast).to_dict()}
+
+
+def in_context(store: Store, summary: Mapping[str, Any], history: History | None = None) -> dict[str, Any]:
+    """The whole JSON: with bands from past errors, and what others had published by that day."""
+    return {**summary, **bands_for(store, summary, history), "published": published_beside(store, summary)}
+
+
+def save(store: Store, nowcast: Nowcast) -> dict[str, Any]:
     """Every step's result in one transaction, so that a stored vintage is never a mix of two runs."""
-    inputs = fingerprint(nowcast.vintage, nowcast.spec)
-    summary = nowcast.summary()
+    inputs, summary = fingerprint(nowcast.vintage, nowcast.spec), summarize(nowcast)
     store.save(Materialization(nowcast.vintage, summary["quarter"], nowcast.spec, inputs, nowcast.results, summary))
+    return summary
 
 
 def stored_summary(store: Store, day: date, quarter: str, spec: date | None) -> dict[str, Any]:

@@ -16,10 +16,11 @@ from dagster import (
 from pydantic import Field
 
 from gdpnow_assets.model.wiring import keys, model_graph
+from gdpnow_assets.operations.comparison import published_beside
 from gdpnow_assets.operations.nowcasting import compute, save
 from gdpnow_assets.orchestration.checks import CHECK_SPECS, run_checks
 from gdpnow_assets.orchestration.failures import as_failure
-from gdpnow_assets.orchestration.metadata import describe
+from gdpnow_assets.orchestration.metadata import describe, describe_headline
 from gdpnow_assets.orchestration.partitions import VINTAGES
 from gdpnow_assets.orchestration.raw_assets import CALENDAR
 from gdpnow_assets.orchestration.resources import HomeResource
@@ -60,7 +61,8 @@ def model_steps(
     day = date.fromisoformat(context.partition_key)
     with as_failure():
         nowcast = compute(home.store, day, config.quarter, config.spec)
-        save(home.store, nowcast)
+        summary = save(home.store, nowcast)
+        summary["published"] = published_beside(home.store, summary)
     selected = context.selected_asset_keys
     for key in nowcast.results:
         if (asset := AssetKey.from_user_string(key)) not in selected:
@@ -68,7 +70,8 @@ def model_steps(
         # For an op's output Dagster writes a further event and queries each input's version, which doubles a run's
         # time. Only the headlines need to be outputs, for the assets downstream; the store has the true lineage.
         if key in keys.HEADLINES.values():
-            yield MaterializeResult(asset_key=asset, metadata=describe(key, nowcast))
+            metadata = describe_headline(summary) if key == keys.NOWCAST else describe(key, nowcast)
+            yield MaterializeResult(asset_key=asset, metadata=metadata)
         else:
             yield AssetMaterialization(asset, partition=context.partition_key, metadata=describe(key, nowcast))
-    yield from run_checks(context.selected_asset_check_keys, nowcast)
+    yield from run_checks(context.selected_asset_check_keys, nowcast, summary["health"])

@@ -1,55 +1,117 @@
-"""Asset checks on a vintage: its data against the calendar, and its sums."""
+"""Asset checks on a vintage: its grade, its data against the calendar, its sums, and its histories against BEA's."""
 
-from collections.abc import Callable, Iterator, Set
-from functools import cache
+from collections.abc import Callable, Iterator, Mapping, Set
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
-from dagster import AssetCheckKey, AssetCheckResult, AssetCheckSeverity, AssetCheckSpec, AssetKey
+from dagster import AssetCheckKey, AssetCheckResult, AssetCheckSeverity, AssetCheckSpec, AssetKey, MetadataValue
 
+from gdpnow_assets.health.reconciliation import Reconciliation, reconcile
+from gdpnow_assets.health.settings import settings
 from gdpnow_assets.model.nowcast import Nowcast
 from gdpnow_assets.model.wiring import keys
-from gdpnow_assets.operations import health
+from gdpnow_assets.operations import status
+from gdpnow_assets.orchestration.metadata import health_markdown
 
-# Each names a field of `Health`. They warn, since a flawed series degrades a nowcast and does not stop it.
-_DATA_CHECKS = {
-    "inputs_are_fresh": ("stale", "No raw series is behind the release calendar"),
-    "inputs_have_no_holes": ("holes", "No raw series lacks a recent period"),
-    "inputs_keep_their_units": ("jumps", "No raw series jumps as it would with a change of units"),
-}
-_SUM_CHECKS: dict[str, tuple[str, Callable[[Nowcast], float], float, str]] = {
-    "components_sum_to_gdp": (
+WARN, ERROR = AssetCheckSeverity.WARN, AssetCheckSeverity.ERROR
+Verdict = tuple[bool, dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What the checks look at, each part made once if any wants it."""
+
+    nowcast: Nowcast
+    health: Mapping[str, Any]
+
+    @cached_property
+    def faults(self) -> status.Faults:
+        return status.check_data(self.nowcast.vintage)
+
+    @cached_property
+    def reconciliations(self) -> dict[str, Reconciliation]:
+        return reconcile(self.nowcast)
+
+
+class Check(NamedTuple):
+    asset: str
+    severity: AssetCheckSeverity
+    description: str
+    judge: Callable[[Evidence], Verdict]
+
+
+def _is_fit(evidence: Evidence) -> Verdict:
+    grade = evidence.health["grade"]
+    return grade != "unfit", {"grade": grade, "health": MetadataValue.md(health_markdown(evidence.health))}
+
+
+def _has_none(kind: str, evidence: Evidence) -> Verdict:
+    faults = getattr(evidence.faults, kind)
+    return not faults, {"count": len(faults), "series": faults}
+
+
+def _is_within(measure: Callable[[Nowcast], float], tolerance: float, evidence: Evidence) -> Verdict:
+    gap = measure(evidence.nowcast)
+    return gap <= tolerance, {"gap": gap}
+
+
+def _matches_bea(name: str, evidence: Evidence) -> Verdict:
+    found = evidence.reconciliations[name]
+    gaps = {history: gap.size for history, gap in found.gaps.items()}
+    return not found.failures, {"gaps": gaps or "The store has nothing to compare.", "tolerance": found.tolerance}
+
+
+def _against_bea(name: str, asset: str) -> Check:
+    description = f"Our history of {settings().reconciliations[name].title} is close to BEA's"
+    return Check(asset, WARN, description, partial(_matches_bea, name))
+
+
+# A flawed input only warns: what it could be worth goes into the grade.
+CHECKS = {
+    "nowcast_is_fit": Check(keys.NOWCAST, ERROR, "The nowcast's grade is not `unfit`", _is_fit),
+    "inputs_are_fresh": Check(
+        keys.NOWCAST, WARN, "No raw series is behind the release calendar", partial(_has_none, "stale")
+    ),
+    "inputs_have_no_holes": Check(
+        keys.NOWCAST, WARN, "No raw series lacks a recent period", partial(_has_none, "holes")
+    ),
+    "inputs_keep_their_units": Check(
+        keys.NOWCAST, WARN, "No raw series jumps as it would with a change of units", partial(_has_none, "jumps")
+    ),
+    "components_sum_to_gdp": Check(
         keys.ACCOUNTS,
-        health.accounts_gap,
-        health.ACCOUNTS_TOLERANCE,
+        ERROR,
         "The published components add up to GDP",
+        partial(_is_within, status.accounts_gap, status.ACCOUNTS_TOLERANCE),
     ),
-    "contributions_sum_to_headline": (
+    "contributions_sum_to_headline": Check(
         keys.NOWCAST,
-        health.contributions_gap,
-        health.CONTRIBUTIONS_TOLERANCE,
+        ERROR,
         "The 13 contributions add up to the nowcast",
+        partial(_is_within, status.contributions_gap, status.CONTRIBUTIONS_TOLERANCE),
     ),
+    "inventories_match_bea": _against_bea("inventories", keys.INVENTORY_TOTAL),
+    "structures_price_matches_bea": _against_bea(
+        "structures_price", keys.price(settings().reconciled.structures_price)
+    ),
+    "trade_less_gold_matches_bea": _against_bea("trade_less_gold", keys.bottom_up("goods_trade")),
 }
 
 CHECK_SPECS = [
-    *(AssetCheckSpec(name, asset=AssetKey(keys.NOWCAST), description=one[1]) for name, one in _DATA_CHECKS.items()),
-    *(AssetCheckSpec(name, asset=AssetKey(one[0]), description=one[3]) for name, one in _SUM_CHECKS.items()),
+    AssetCheckSpec(name, asset=AssetKey.from_user_string(one.asset), description=one.description)
+    for name, one in CHECKS.items()
 ]
 
 
-def run_checks(selected: Set[AssetCheckKey], nowcast: Nowcast) -> Iterator[AssetCheckResult]:
-    report = cache(lambda: health.check_data(nowcast.vintage))
-    for check in sorted(selected):
-        if check.name in _DATA_CHECKS:
-            faults = getattr(report(), _DATA_CHECKS[check.name][0])
-            passed, severity, facts = not faults, AssetCheckSeverity.WARN, {"count": len(faults), "series": faults}
-        else:
-            _, measure, tolerance, _ = _SUM_CHECKS[check.name]
-            gap = measure(nowcast)
-            passed, severity, facts = gap <= tolerance, AssetCheckSeverity.ERROR, {"gap": gap}
+def run_checks(selected: Set[AssetCheckKey], nowcast: Nowcast, health: Mapping[str, Any]) -> Iterator[AssetCheckResult]:
+    evidence = Evidence(nowcast, health)
+    for key in sorted(selected):
+        passed, facts = CHECKS[key.name].judge(evidence)
         yield AssetCheckResult(
-            asset_key=check.asset_key,
-            check_name=check.name,
+            asset_key=key.asset_key,
+            check_name=key.name,
             passed=passed,
-            severity=severity,
+            severity=CHECKS[key.name].severity,
             metadata={"vintage": str(nowcast.vintage.day), **facts},
         )

@@ -4,6 +4,7 @@ import io
 import os
 import signal
 import socket
+import subprocess
 import sys
 import warnings
 from collections.abc import Callable, Mapping
@@ -15,11 +16,11 @@ from typing import Any, NoReturn
 from dagster import AssetKey, BetaWarning, DagsterExecutionInterruptedError, DagsterInstance, ExecuteInProcessResult
 
 from gdpnow_assets.errors import GdpnowError, InputError, MissingDataError
-from gdpnow_assets.evaluation.bands import bands_for
+from gdpnow_assets.evaluation.past_errors import make_missing_errors
 from gdpnow_assets.home import HOME_VARIABLE, Home
 from gdpnow_assets.model.accounts import HOW_TO_GET_DATA
 from gdpnow_assets.model.wiring import keys
-from gdpnow_assets.operations.nowcasting import compute, out_of_date, stored_summary, vintage_or_default
+from gdpnow_assets.operations.nowcasting import compute, in_context, out_of_date, stored_summary, vintage_or_default
 from gdpnow_assets.orchestration.instance import open_instance, owning_run
 from gdpnow_assets.orchestration.registry import definitions
 from gdpnow_assets.orchestration.resources import HomeResource
@@ -88,8 +89,10 @@ def nowcast(
     quarter: str | None = None,
     spec: str | None = None,
     progress: Callable[[str], None] = lambda text: None,
+    *,
+    make_errors: bool = False,
 ) -> dict[str, Any]:
-    """Materialize a vintage and return its summary, with bands."""
+    """Materialize a vintage and return its JSON. With `make_errors`, make the past errors that its bands lack."""
     store = Store(home.database)
     day, history = vintage_or_default(store, as_of), store.history()
     # A request that cannot be met is refused here, at once and without a failed run in the UI.
@@ -97,7 +100,9 @@ def nowcast(
     progress(f"Materializing {day} in Dagster...")
     with open_instance(home) as instance:
         summary = materialize_vintage(instance, home, day, quarter, spec)
-    return summary | bands_for(store, summary, history)
+    if make_errors:
+        make_missing_errors(store, summary, progress)
+    return in_context(store, summary, history)
 
 
 def backfill(
@@ -146,7 +151,15 @@ def serve(home: Home, port: int) -> NoReturn:
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
     environment = os.environ | {HOME_VARIABLE: str(home.root), "DAGSTER_HOME": str(home.dagster), "PATH": path}
     arguments = ["dev", "--module-name", "gdpnow_assets.definitions", "--host", _LOOPBACK, "--port", str(port)]
+    os.chdir(home.dagster)
+    _become([sys.executable, "-m", "dagster", *arguments], environment)
+
+
+def _become(command: list[str], environment: Mapping[str, str]) -> NoReturn:
     # A script's background job ignores Ctrl-C, and Dagster would then ignore `kill` as well.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    os.chdir(home.dagster)
-    os.execve(sys.executable, [sys.executable, "-m", "dagster", *arguments], environment)
+    if sys.platform == "win32":  # which cannot replace a process
+        with subprocess.Popen(command, env=environment) as server:
+            signal.signal(signal.SIGINT, signal.SIG_IGN)  # the console sends Ctrl-C to Dagster itself
+        sys.exit(server.returncode)
+    os.execve(command[0], command, environment)

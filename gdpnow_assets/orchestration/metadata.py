@@ -1,13 +1,15 @@
 """What the Dagster UI shows of each materialization."""
 
 import base64
+from collections.abc import Mapping
 from typing import Any
 
 from dagster import MetadataValue
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.model.nowcast import Nowcast
-from gdpnow_assets.model.wiring import keys, model_graph
+from gdpnow_assets.model.wiring import model_graph
+from gdpnow_assets.operations.comparison import comparison_lines
 from gdpnow_assets.report.thumbnail import bar_chart
 from gdpnow_assets.store.results import flatten
 from gdpnow_assets.vintage import Observed
@@ -16,8 +18,6 @@ _MOST_FIELDS = 14
 
 
 def describe(key: str, nowcast: Nowcast) -> dict[str, Any]:
-    if key == keys.NOWCAST:
-        return _headline(nowcast)
     series, facts = flatten(nowcast.values[key])
     shown = facts | {name: f"{one.first} to {one.last}, ending at {one.values[-1]:.6g}" for name, one in series.items()}
     metadata = {"data": nowcast.vintage.kind, **dict(list(shown.items())[:_MOST_FIELDS])}
@@ -37,21 +37,42 @@ def _releases_read(key: str, nowcast: Nowcast) -> dict[str, str]:
     }
 
 
-def _headline(nowcast: Nowcast) -> dict[str, Any]:
-    catalog, growth = load_catalog(), nowcast.growth
-    titles = {name: one.title for name, one in (catalog.components | catalog.aggregates).items()}
-    rows = [
-        f"| {titles[name]} | {'' if figure.growth is None else f'{figure.growth:z.1f}'} | {figure.contribution:z.2f} |"
-        for name, figure in {**growth.components, **growth.aggregates}.items()
-    ]
-    header = [f"| {nowcast.quarter}, {nowcast.vintage.kind} | Growth | Contribution |", "|---|--:|--:|"]
-    caption = f"Contributions to {growth.gdp:z.1f}% growth in {nowcast.quarter}, points ({nowcast.vintage.kind})"
-    chart = bar_chart(caption, {titles[name]: figure.contribution for name, figure in growth.components.items()})
-    return {
-        "gdp": growth.gdp,
-        "quarter": str(nowcast.quarter),
-        "data": nowcast.vintage.kind,
-        "table": MetadataValue.md("\n".join([*header, f"| **GDP** | **{growth.gdp:z.1f}** | |", *rows])),
+def describe_headline(summary: Mapping[str, Any]) -> dict[str, Any]:
+    health, titles = summary["health"], _titles()
+    caption = f"Contributions to {summary['gdp']:z.1f}% growth in {summary['quarter']}, points ({summary['data']})"
+    chart = bar_chart(caption, {titles[name]: one["contribution"] for name, one in summary["components"].items()})
+    metadata = {
+        **{field: summary[field] for field in ("gdp", "quarter", "data")},
+        "grade": health["grade"],
+        "health": MetadataValue.md(health_markdown(health)),
+        "table": MetadataValue.md(_table(summary)),
         "chart": MetadataValue.md(f"![{caption}](data:image/png;base64,{base64.b64encode(chart).decode()})"),
-        "fallbacks": nowcast.fallbacks,
+        "fallbacks": summary["fallbacks"],
     }
+    if others := comparison_lines(summary):
+        metadata["published"] = MetadataValue.md("\n\n".join(others))
+    return metadata | {name: one["gdp"] for name, one in summary["published"].items()}
+
+
+def health_markdown(health: Mapping[str, Any]) -> str:
+    rows = [f"| {one['points']:.2f} | {one['what']} | {one['advice']} |" for one in health["concerns"]]
+    header = ["", "| Could be worth | Concern | What to do |", "|--:|---|---|"] if rows else []
+    return "\n".join([f"**{health['grade']}**: {health['reason']}.", *header, *rows])
+
+
+def _titles() -> dict[str, str]:
+    catalog = load_catalog()
+    return {name: one.title for name, one in (catalog.components | catalog.aggregates).items()}
+
+
+def _table(summary: Mapping[str, Any]) -> str:
+    titles = _titles()
+    lines = [
+        f"| {summary['quarter']}, {summary['data']} | Growth | Contribution |",
+        "|---|--:|--:|",
+        f"| **GDP** | **{summary['gdp']:z.1f}** | |",
+    ]
+    for name, one in (summary["components"] | summary["aggregates"]).items():
+        growth = "" if one["growth"] is None else f"{one['growth']:z.1f}"
+        lines.append(f"| {titles[name]} | {growth} | {one['contribution']:z.2f} |")
+    return "\n".join(lines)

@@ -9,15 +9,14 @@ import pandas as pd
 
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.evaluation.backtest import track_record
-from gdpnow_assets.evaluation.bands import bands_for
 from gdpnow_assets.evaluation.plan import advance_day
 from gdpnow_assets.evaluation.result import Backtest
 from gdpnow_assets.explaining.news import Explanation, News, explain
 from gdpnow_assets.model.aggregation import Growth
 from gdpnow_assets.model.nowcast import Model, Nowcast
-from gdpnow_assets.operations.health import Health, check_data, due_next
-from gdpnow_assets.operations.nowcasting import last_vintage, vintage_or_default
+from gdpnow_assets.operations.nowcasting import in_context, last_vintage, summarize, vintage_or_default
 from gdpnow_assets.operations.shock_studies import stored_study
+from gdpnow_assets.operations.status import Faults, check_data, due_next
 from gdpnow_assets.parsing import SpecChoice, parse_spec, spec_on
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
@@ -40,11 +39,11 @@ class Move(NamedTuple):
 class Report:
     """
     Attributes:
-        summary: The nowcast's JSON, with its bands.
+        summary: The nowcast's JSON.
         path: The nowcast of this quarter at the end of each day with news.
         news: The releases since the quarter before was published.
         release_day: When the advance estimate is due.
-        atlanta_fed: Their nowcasts of this quarter so far, by day; empty unless imported.
+        atlanta_fed: Their nowcasts of this quarter so far, by day; empty unless fetched or imported.
         record: The scored past forecasts, if there are any.
         study: The JSON of the last study of shocks.
         upcoming: Each release's next day, title and period.
@@ -58,7 +57,7 @@ class Report:
     atlanta_fed: dict[date, float]
     record: Backtest | None
     study: dict[str, Any] | None
-    health: Health
+    faults: Faults
     upcoming: list[tuple[date, str, str]]
 
     @property
@@ -86,7 +85,7 @@ def gather(store: Store, as_of: str | date | None = None, spec: str | date | Non
     day = vintage_or_default(store, last_vintage(store) if as_of is None else as_of)
     history, choice = store.history(), parse_spec(spec)
     nowcast = Model().run(history.as_of(day), spec=spec_on(choice, day))
-    quarter, summary = nowcast.quarter, nowcast.summary()
+    quarter, summary = nowcast.quarter, summarize(nowcast)
     opened = min(advance_day(history.calendar, quarter - 1), day)
 
     explanation = _since(history, opened - _DAY, day, choice)
@@ -96,7 +95,7 @@ def gather(store: Store, as_of: str | date | None = None, spec: str | date | Non
     record = track_record(store, spec=spec, known_by=opened)
     return Report(
         nowcast,
-        summary | bands_for(store, summary, history),
+        in_context(store, summary, history),
         path,
         news,
         advance_day(history.calendar, quarter),

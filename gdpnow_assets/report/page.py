@@ -8,6 +8,8 @@ from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.evaluation.forecaster import TITLES
 from gdpnow_assets.explaining.news import ORDERING
 from gdpnow_assets.explaining.surprises import REFERENCE
+from gdpnow_assets.health import SHOWN_CONCERNS
+from gdpnow_assets.operations.comparison import comparison_lines
 from gdpnow_assets.report import charts, wording
 from gdpnow_assets.report.components import open_components
 from gdpnow_assets.report.content import LEAST_MOVE, Report
@@ -47,6 +49,8 @@ def render(report: Report) -> str:
         record_chart=report.record and charts.record_chart(report.record),
         shocks_chart=report.study and charts.shocks_chart(report.study, simulated),
         model_titles=TITLES,
+        comparisons=comparison_lines(report.summary),
+        shown_concerns=SHOWN_CONCERNS,
         least_move=LEAST_MOVE,
         ordering=ORDERING,
         reference=REFERENCE,

@@ -63,12 +63,10 @@ def test_a_vintage_through_dagster_has_the_models_numbers_and_can_be_read_by_nam
 
     with open_instance(home) as instance:
         assert instance.get_materialized_partitions(HEADLINE) == {"2024-07-18"}
-        assert (
-            instance.get_latest_materialization_event(HEADLINE).asset_materialization.metadata["gdp"].value
-            == summary["gdp"]
-        )
+        shown = instance.get_latest_materialization_event(HEADLINE).asset_materialization.metadata
+        assert (shown["gdp"].value, shown["grade"].value) == (summary["gdp"], "good")
         assert rows_shown(instance, "PAYEMS") == store.contents()["PAYEMS", "M"]["rows"]
-        assert list(checks(instance, instance.get_runs()[0]).values()) == [True] * 5
+        assert list(checks(instance, instance.get_runs()[0]).values()) == [True] * 9
 
 
 def test_a_subset_materializes_alone_with_the_same_numbers(home):

@@ -59,7 +59,7 @@ def full(simulated_store, tmp_path_factory):
         report,
         study=stored_study(store) | {"source": HOSTILE},
         summary=report.summary | {"fallbacks": [HOSTILE]},
-        health=replace(report.health, stale={HOSTILE: "ends early"}),
+        faults=replace(report.faults, stale={HOSTILE: "ends early"}),
     )
 
 

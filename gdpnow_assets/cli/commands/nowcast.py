@@ -1,5 +1,5 @@
 from gdpnow_assets.cli.nowcast_table import print_nowcast
-from gdpnow_assets.cli.terminal import AsOf, Demo, Json, Quarter, SpecDate, print_json, progress
+from gdpnow_assets.cli.terminal import AsOf, Demo, Details, Json, Quarter, SpecDate, print_json, progress
 from gdpnow_assets.home import Home
 
 
@@ -9,9 +9,13 @@ def command(
     spec: SpecDate = None,
     demo: Demo = False,
     json: Json = False,
+    details: Details = False,
 ) -> None:
     """Materialize one vintage through Dagster and print it."""
     from gdpnow_assets.orchestration.launch import nowcast
 
     summary = nowcast(Home.locate(demo=demo), as_of, quarter, spec, progress)
-    (print_json if json else print_nowcast)(summary)
+    if json:
+        print_json(summary)
+    else:
+        print_nowcast(summary, details)

@@ -1,14 +1,14 @@
 from gdpnow_assets.cli.terminal import AsOf, Demo, Json, print_json, print_table, say
 from gdpnow_assets.home import Home
 
-_RELEASES_SHOWN = 10
+_RELEASES_SHOWN, _HELPFUL_SHOWN = 10, 8
 _FAULTS = {"stale": "Stale", "holes": "With a hole", "jumps": "Perhaps in other units"}
 
 
 def command(as_of: AsOf = None, demo: Demo = False, json: Json = False) -> None:
-    """Show what is stale, missing and due next."""
+    """Show what is stale, missing and due next, and which optional series would help."""
     from gdpnow_assets.model.accounts import HOW_TO_GET_DATA
-    from gdpnow_assets.operations.health import status_of
+    from gdpnow_assets.operations.status import status_of
     from gdpnow_assets.store import Store
 
     store = Store(Home.locate(demo=demo).database)
@@ -16,17 +16,20 @@ def command(as_of: AsOf = None, demo: Demo = False, json: Json = False) -> None:
     if json:
         print_json(status.to_dict())
         return
-    day, health = status.day, status.health
-    if not health.present:
+    day, found = status.day, status.faults
+    if not found.present:
         say(f"{store.path} has none of the model's series for {day}. {HOW_TO_GET_DATA}")
         return
-    if health.missing:
-        say(f"Missing: {', '.join(health.missing)}")
+    if found.missing:
+        say(f"Missing: {', '.join(found.missing)}")
     for field, heading in _FAULTS.items():
-        if faults := getattr(health, field):
+        if faults := getattr(found, field):
             print_table([heading, ""], faults.items(), text_columns=2)
+    if helpful := status.to_dict()["would_help"][:_HELPFUL_SHOWN]:
+        headers = ["Would help, if imported", "", "Could be worth, points"]
+        print_table(headers, [list(one.values()) for one in helpful], text_columns=2)
     print_table(["Due next", "Release", "For"], status.upcoming[:_RELEASES_SHOWN], text_columns=3)
     say(
-        f"As of {day} ({status.kind}): {health.present} series present, {len(health.stale)} of them stale, and "
-        f"{len(health.missing)} missing. Last vintage materialized: {status.last_nowcast or 'none'}."
+        f"As of {day} ({status.kind}): {found.present} series present, {len(found.stale)} of them stale, and "
+        f"{len(found.missing)} missing. Last vintage materialized: {status.last_nowcast or 'none'}."
     )

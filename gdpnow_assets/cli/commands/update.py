@@ -1,10 +1,11 @@
 from gdpnow_assets.cli.nowcast_table import print_nowcast
-from gdpnow_assets.cli.terminal import Json, print_json, progress
+from gdpnow_assets.cli.terminal import Details, Json, print_json, progress
+from gdpnow_assets.errors import GdpnowError
 from gdpnow_assets.home import Home
 
 
-def command(json: Json = False) -> None:
-    """Download what is new, then nowcast today."""
+def command(json: Json = False, details: Details = False) -> None:
+    """Download what is new, then nowcast today. It fails if the nowcast is unfit."""
     from gdpnow_assets.operations.fetching import fetch
 
     home = Home.locate()
@@ -15,8 +16,10 @@ def command(json: Json = False) -> None:
 
     from gdpnow_assets.orchestration.launch import nowcast
 
-    summary = nowcast(home, progress=progress)
+    summary = nowcast(home, progress=progress, make_errors=True)
     if json:
         print_json(summary | {"fetched": {"changed": report.changed, "failed": failed}})
     else:
-        print_nowcast(summary)
+        print_nowcast(summary, details)
+    if (health := summary["health"])["grade"] == "unfit":
+        raise GdpnowError(f"the nowcast is unfit to use: {health['reason']}. It was stored with that grade.")

@@ -9,9 +9,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import pytest
+from dagster import AssetCheckKey, AssetKey
 
 from gdpnow_assets import GDPNow, GdpnowError
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.cli.nowcast_table import print_nowcast
+from gdpnow_assets.evaluation.settings import settings
 from gdpnow_assets.operations.fetching import fetch
 from gdpnow_assets.orchestration.instance import open_instance
 from gdpnow_assets.orchestration.launch import materialize_vintage, run_job
@@ -20,7 +23,7 @@ from gdpnow_assets.sources.simulated import LAST_DAY
 from gdpnow_assets.store import Store
 from gdpnow_assets_tests.orchestration.sensing import tick
 from gdpnow_assets_tests.sources.web.alfred_service import KEY
-from gdpnow_assets_tests.sources.web.samples import whole_source
+from gdpnow_assets_tests.sources.web.samples import atlanta_fed, whole_source
 from gdpnow_assets_tests.sources.web.services import cut_off, status
 
 
@@ -31,19 +34,31 @@ def published(services, economy):
     others = pd.concat(whole_source(source, last="2026-04") for source in ("bea", "fred"))
     services.today = LAST_DAY
     services.publish(pd.concat([rows, others[~others["series_id"].isin(rows["series_id"].unique())]]))
+    services.publish(atlanta_fed("2026Q3", "2026-10-27", gdp=2.4, pce=9.5))
+
+
+@pytest.fixture
+def few_errors(monkeypatch):
+    """Bands from as few past quarters as they allow, since each takes a run of the model."""
+    monkeypatch.setitem(settings().bands.__dict__, "advised_quarters", settings().bands.least_errors)
 
 
 def carries_history(request):
     """Whether the reply could hold figures from before the last few years."""
     params = request.params
-    since = params.get("cosd") or params.get("startyear") or params.get("filter", "").partition("gte:")[2]
+    since = (
+        min(params.get("cosd", "").split(","))
+        or params.get("startyear")
+        or params.get("filter", "").partition("gte:")[2]
+    )
     is_description = request.target.startswith("/fred_api/series?")
     return not (request.response.status == 304 or is_description or since >= str(LAST_DAY.year - 4))
 
 
 @pytest.mark.parametrize("key", ["", KEY], ids=["without a key", "with a key"])
-def test_update_goes_from_an_empty_store_to_a_nowcast(
-    published, services, simulated_history, gdpnow, home, monkeypatch, caplog, key
+@pytest.mark.usefixtures("few_errors")
+def test_update_goes_from_an_empty_store_to_a_graded_nowcast_with_bands(
+    published, services, simulated_history, gdpnow, home, monkeypatch, caplog, capsys, key
 ):
     monkeypatch.setenv("FRED_API_KEY", key)
     caplog.set_level(logging.INFO)
@@ -55,6 +70,21 @@ def test_update_goes_from_an_empty_store_to_a_nowcast(
     assert nowcast["fetched"]["failed"] == {}
     assert (nowcast["vintage"], nowcast["quarter"], len(nowcast["components"])) == (str(LAST_DAY), "2026Q3", 13)
     assert sum(one["contribution"] for one in nowcast["components"].values()) == pytest.approx(nowcast["gdp"], abs=1e-6)
+
+    assert (nowcast["health"]["grade"], nowcast["published"]["atlanta_fed"]["gdp"]) == ("good", 2.4)
+    assert nowcast["bands"]["90"][0] < nowcast["bands"]["68"][0] < nowcast["gdp"]
+    assert "8 of 8" in err
+    print_nowcast(nowcast)
+    screen = "\n".join(capsys.readouterr().out.splitlines()[-12:])
+    for shown in (
+        "Real GDP growth in 2026Q3",
+        "68% band",
+        "Health: good",
+        "Atlanta Fed GDPNow, as of",
+        ": 2.40%",
+        "(Consum",
+    ):
+        assert shown in screen
 
     store = Store(home.database)
     ours, truth = store.history().as_of(LAST_DAY).series, simulated_history.as_of(LAST_DAY).series
@@ -71,7 +101,7 @@ def test_update_goes_from_an_empty_store_to_a_nowcast(
     services.requests.clear()
     code, again, second_err = gdpnow("fetch", "--json")
     assert (code, json.loads(again)["changed"], store.contents()) == (0, 0, contents)
-    assert len(services.requests) > 250
+    assert len(services.requests) > (250 if key else 20)
     assert [request.target for request in services.requests if carries_history(request)] == []
 
     files = [path for path in home.root.rglob("*") if path.is_file()]
@@ -84,6 +114,21 @@ def test_update_goes_from_an_empty_store_to_a_nowcast(
         "UNION SELECT facts FROM results"
     )
     assert KEY not in "".join([out, err, again, second_err, caplog.text, *texts["value"]])
+
+
+@pytest.mark.usefixtures("few_errors")
+def test_without_fred_update_fails_as_unfit_and_so_does_the_check(published, services, gdpnow, home):
+    services.fail("fredgraph", status(403))
+    code, out, err = gdpnow("update")
+    assert code == 1 and "unfit" in err.splitlines()[-1]
+    first_concern = out.partition("Health: unfit")[2].splitlines()[1:3]
+    assert "FRED" in first_concern[0] and "FRED_API_KEY" in first_concern[1]
+    assert len(out.splitlines()) < 60
+    with open_instance(home) as instance:
+        check = AssetCheckKey(AssetKey("gdp_nowcast"), "nowcast_is_fit")
+        assert not instance.get_latest_asset_check_evaluation_record(check).evaluation.passed
+    code, out, _ = gdpnow("nowcast", "--details")
+    assert code == 0 and "Health: unfit" in out and "Fallbacks (" in out
 
 
 def test_from_python_a_failed_source_raises_once_the_others_are_stored(services):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from gdpnow_assets.model.nowcast import Model
-from gdpnow_assets.operations import health
+from gdpnow_assets.operations import status
 
 
 @pytest.fixture(scope="module")
@@ -20,7 +20,7 @@ def edited(vintage, key, change):
 
 
 def faults(vintage):
-    report = health.check_data(vintage)
+    report = status.check_data(vintage)
     return {kind: list(found) for kind in ("missing", "stale", "holes", "jumps") if (found := getattr(report, kind))}
 
 
@@ -41,12 +41,12 @@ def test_each_fault_is_found_and_nothing_else(vintage, change, expected):
 
 
 def test_a_component_in_the_wrong_units_no_longer_sums_to_gdp(vintage):
-    assert health.accounts_gap(Model().run(vintage)) < health.ACCOUNTS_TOLERANCE
+    assert status.accounts_gap(Model().run(vintage)) < status.ACCOUNTS_TOLERANCE
     in_billions = edited(vintage, ("Y001RC", "Q"), lambda values: values / 1000)
-    assert health.accounts_gap(Model().run(in_billions)) > 10 * health.ACCOUNTS_TOLERANCE
+    assert status.accounts_gap(Model().run(in_billions)) > 10 * status.ACCOUNTS_TOLERANCE
 
 
 def test_a_headline_that_is_not_the_sum_of_its_parts_is_noticed(vintage):
     nowcast = Model().run(vintage)
     wrong = replace(nowcast.growth, gdp=nowcast.growth.gdp + 0.01)
-    assert health.contributions_gap(replace(nowcast, values={"gdp_nowcast": wrong})) == pytest.approx(0.01)
+    assert status.contributions_gap(replace(nowcast, values={"gdp_nowcast": wrong})) == pytest.approx(0.01)

@@ -10,9 +10,12 @@ import numpy as np
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.calendar import Calendar
 from gdpnow_assets.catalog.schema import Series
+from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.errors import MissingDataError
+from gdpnow_assets.health import assess
 from gdpnow_assets.model import flaws
 from gdpnow_assets.model.accounts import INVENTORIES
-from gdpnow_assets.model.nowcast import Nowcast
+from gdpnow_assets.model.nowcast import Model, Nowcast
 from gdpnow_assets.model.readings import recent_periods, staleness
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.operations.nowcasting import last_vintage, vintage_or_default
@@ -26,7 +29,7 @@ CONTRIBUTIONS_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
-class Health:
+class Faults:
     """Each maps a series to what is wrong with it. Licensed and supplied series are never `missing`."""
 
     present: int
@@ -38,12 +41,13 @@ class Health:
 
 @dataclass(frozen=True)
 class Status:
-    """`upcoming` is as `due_next` gives it."""
+    """`helpful` is as in `Health`, and `upcoming` as `due_next` gives it."""
 
     day: date
     kind: DataKind
     last_nowcast: date | None
-    health: Health
+    faults: Faults
+    helpful: dict[str, float]
     upcoming: list[tuple[date, str, str]]
 
     def to_dict(self) -> dict[str, Any]:
@@ -52,7 +56,11 @@ class Status:
             "vintage": self.day.isoformat(),
             "data": self.kind,
             "last_nowcast": self.last_nowcast and self.last_nowcast.isoformat(),
-            **asdict(self.health),
+            **asdict(self.faults),
+            "would_help": [
+                {"series_id": name, "title": load_catalog().series[SeriesKey(name, "M")].title, "points": points}
+                for name, points in self.helpful.items()
+            ],
             "due_next": [
                 {"date": when.isoformat(), "release": title, "period": period} for when, title, period in self.upcoming
             ],
@@ -62,29 +70,38 @@ class Status:
 def status_of(store: Store, as_of: str | date | None = None) -> Status:
     day, history = vintage_or_default(store, as_of), store.history()
     vintage = history.as_of(day)
-    return Status(day, vintage.kind, last_vintage(store), check_data(vintage), list(due_next(history.calendar, day)))
+    upcoming = list(due_next(history.calendar, day))
+    return Status(day, vintage.kind, last_vintage(store), check_data(vintage), _helpful(vintage), upcoming)
 
 
-def check_data(vintage: Vintage) -> Health:
+def _helpful(vintage: Vintage) -> dict[str, float]:
+    """Nothing optional helps while the model cannot run."""
+    try:
+        return assess(Model().run(vintage)).helpful
+    except MissingDataError:
+        return {}
+
+
+def check_data(vintage: Vintage) -> Faults:
     catalog = load_catalog()
     spec = catalog.spec()
-    health = Health(sum(bool(one.values) for one in vintage.series.values()), {}, {}, {}, {})
+    faults = Faults(sum(bool(one.values) for one in vintage.series.values()), {}, {}, {}, {})
     for key, observed in vintage.series.items():
         series, values, name = catalog.series[key], observed.values, _label(catalog.series[key])
         if not values:
             if not series.optional:
-                health.missing[name] = series.title
+                faults.missing[name] = series.title
             continue
         if staleness(name, values, observed.due, spec.stale_months):
-            health.stale[name] = f"ends in {values.last}; {values.period(observed.due - 1)} is due"
+            faults.stale[name] = f"ends in {values.last}; {values.period(observed.due - 1)} is due"
         elif repeats := recent_periods(values, flaws.frozen(values.values, series, spec)):
-            health.stale[name] = f"repeats one value in {repeats}"
+            faults.stale[name] = f"repeats one value in {repeats}"
         if holes := recent_periods(values, np.isnan(values.values) | flaws.not_positive(values.values, series, spec)):
-            health.holes[name] = f"no usable value in {holes}"
+            faults.holes[name] = f"no usable value in {holes}"
         if (jumps := np.flatnonzero(flaws.in_other_units(values.values, series, spec))).size:
             first, last = (values.period(values.start + int(one)) for one in jumps[[0, -1]])
-            health.jumps[name] = f"seems to be in other units from {first} to {last}"
-    return health
+            faults.jumps[name] = f"seems to be in other units from {first} to {last}"
+    return faults
 
 
 def accounts_gap(nowcast: Nowcast) -> float:
