@@ -4,6 +4,7 @@ import functools
 import tomllib
 from collections.abc import Iterator
 from datetime import date
+from fnmatch import fnmatchcase
 from importlib.resources import files
 from typing import Any
 
@@ -33,6 +34,7 @@ class Catalog(schema.Entry):
     advance: schema.Advance
     inventories: schema.Inventories
     earlier_anchor: str
+    families: dict[str, tuple[str, ...]]
     specs: dict[date, Spec]
 
     @property
@@ -40,6 +42,14 @@ class Catalog(schema.Entry):
         """The raw series that some formula also reads as they stood when `earlier_anchor` last came out."""
         references = (reference for entry in self.indicators.values() for reference in entry.formula)
         return list(dict.fromkeys(one.raw for one in references if one.raw and one.scope == "earlier"))
+
+    @functools.cached_property
+    def family_members(self) -> dict[str, list[SeriesKey]]:
+        monthly = [key for key in self.series if key.frequency == "M"]
+        return {
+            name: [key for pattern in patterns for key in monthly if fnmatchcase(key.series_id, pattern)]
+            for name, patterns in self.families.items()
+        }
 
     def spec_date(self, day: date | None = None) -> date:
         """When the model in force on a day took effect; `date.min` for the original. Default: the latest."""
@@ -71,6 +81,7 @@ def load_catalog() -> Catalog:
         prices=_read("prices"),
         indicators=indicators,
         factor=_read("factor"),  # type: ignore[arg-type]
+        families=_read("families"),
         specs=dict(_dated(_read("spec"))),
         **accounts,
         **_read("components"),

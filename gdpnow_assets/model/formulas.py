@@ -38,6 +38,7 @@ class Evaluated:
     readings: tuple[Reading, ...]
     notes: Fallbacks = ()
     behind: tuple[Reading, ...] = ()
+    read: tuple[Reference, ...] = ()
 
     @property
     def faults(self) -> Fallbacks:
@@ -63,6 +64,7 @@ class Evaluated:
 
 def evaluate(formula: Formula, data: Data, spec: Spec) -> Evaluated:
     lacking: list[str] = []
+    references: dict[Reference, None] = {}
     readings: dict[Reference, Reading] = {}
     # X-13 estimates a missing month itself, with the season allowed for.
     left_open = formula.functions.get("seasonally_adjust", ())
@@ -70,7 +72,7 @@ def evaluate(formula: Formula, data: Data, spec: Spec) -> Evaluated:
     def read(reference: Reference) -> Any:
         if reference.scope == "spec":
             return getattr(spec, reference.name)
-        item = data[reference]
+        item, references[reference] = data[reference], None
         if isinstance(item, Bundle):
             lacking.extend(item.lacking.get(reference.name, ()))
             return item.series.get(reference.name, NOTHING)
@@ -88,7 +90,9 @@ def evaluate(formula: Formula, data: Data, spec: Spec) -> Evaluated:
         values = formula.evaluate(read, recipes.FUNCTIONS_WITHOUT_X13)
         notes = (f"seasonal adjustment: {error}; used moving averages",)
     current = [one for reference, one in readings.items() if reference.scope != "earlier"]
-    return Evaluated(values, tuple(dict.fromkeys(lacking)), tuple(readings.values()), notes, _behind(current))
+    return Evaluated(
+        values, tuple(dict.fromkeys(lacking)), tuple(readings.values()), notes, _behind(current), tuple(references)
+    )
 
 
 def _behind(readings: list[Reading]) -> tuple[Reading, ...]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gdpnow_assets.catalog import schema
-from gdpnow_assets.catalog.formula import Formula
+from gdpnow_assets.catalog.formula import Formula, Reference
 from gdpnow_assets.catalog.spec import Spec
 from gdpnow_assets.model import recipes
 from gdpnow_assets.model.fallback import Fallbacks, brief, choose, lacks, listed
@@ -24,6 +24,7 @@ class Indicator:
         values: Empty if it cannot be built. The steps that wanted it then say so, naming what is `lacking`.
         built_from: The alternative that was used.
         filled: The months that rest on a filled hole and not on a published figure.
+        read: The names in that alternative, and in any that carried it on.
     """
 
     values: TimeSeries = NOTHING
@@ -32,6 +33,7 @@ class Indicator:
     lacking: tuple[str, ...] = ()
     fallbacks: Fallbacks = ()
     optional: bool = field(default=False, repr=False)
+    read: tuple[Reference, ...] = field(default=(), repr=False)
 
 
 def build_indicator(
@@ -50,8 +52,8 @@ def build_indicator(
         return evaluate(formula, data, spec)
 
     @functools.cache
-    def lengthened(formula: Formula) -> tuple[TimeSeries, Fallbacks]:
-        series, notes = attempt(formula).values, []
+    def lengthened(formula: Formula) -> tuple[TimeSeries, Fallbacks, tuple[Reference, ...]]:
+        series, read, notes = attempt(formula).values, attempt(formula).read, []
         coarser = [*alternatives[alternatives.index(formula) + 1 :], *entry.proxies]
         for other in coarser if series and entry.splice != "none" else ():
             behind = due is not None and series.stop < due
@@ -65,8 +67,9 @@ def build_indicator(
             if longer.stop > series.stop:
                 notes.append(f"{name}: carried on after {series.last} by {brief(other)}")
                 notes += attempt(other).faults
+                read += attempt(other).read
             series = longer
-        return series, tuple(notes)
+        return series, tuple(notes), read
 
     def defect(formula: Formula, months: int) -> str | None:
         series = lengthened(formula)[0]
@@ -79,7 +82,7 @@ def build_indicator(
     if choice.chosen is None:
         return Indicator(lacking=attempt(alternatives[0]).lacking or (name,), optional=entry.optional)
 
-    used, (values, carried) = attempt(choice.chosen), lengthened(choice.chosen)
+    used, (values, carried, read) = attempt(choice.chosen), lengthened(choice.chosen)
     notes = [*choice.fallbacks, *carried, *used.faults]
     if used.lacking:
         notes.append(f"{name}: built without {listed(used.lacking)}")
@@ -88,7 +91,7 @@ def build_indicator(
     notes += [*used.late, *used.late_parts(name, values.stop)]
     if values.frequency == "M":
         values = fill_holes(values, spec)
-    return Indicator(values, brief(choice.chosen), _resting_on_holes(values, used), (), tuple(notes))
+    return Indicator(values, brief(choice.chosen), _resting_on_holes(values, used), (), tuple(notes), read=read)
 
 
 def _resting_on_holes(values: TimeSeries, used: Evaluated) -> TimeSeries:

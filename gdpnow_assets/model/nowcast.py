@@ -14,7 +14,10 @@ from threadpoolctl import ThreadpoolController
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.model.accounts import Horizon
 from gdpnow_assets.model.aggregation import Growth
+from gdpnow_assets.model.coherence import make_coherent
+from gdpnow_assets.model.fallback import Fallbacks
 from gdpnow_assets.model.graph import Memory
+from gdpnow_assets.model.provenance import real_time_components, share_of_forecast
 from gdpnow_assets.model.wiring import keys, model_graph
 from gdpnow_assets.vintage import Vintage
 
@@ -25,11 +28,13 @@ class Nowcast:
     Attributes:
         spec: The day on which the specification that was used took effect.
         values: Every node of the graph, by key.
+        mixed: The families of series that the vintage has partly as true vintages, and what was done.
     """
 
     vintage: Vintage
     spec: date
     values: Mapping[str, Any]
+    mixed: Fallbacks = ()
 
     @property
     def horizon(self) -> Horizon:
@@ -52,17 +57,20 @@ class Nowcast:
     def fallbacks(self) -> list[str]:
         """Every fallback taken, the components' first and then the indicators'."""
         results = [self.values[key] for key in model_graph().declared]
-        return list(dict.fromkeys(note for result in results for note in getattr(result, "fallbacks", ())))
+        notes = [note for result in results for note in getattr(result, "fallbacks", ())]
+        return list(dict.fromkeys([*notes, *self.mixed]))
 
     def summary(self) -> dict[str, Any]:
         """The JSON that `gdpnow nowcast` prints, less the bands."""
-        growth = self.growth
+        growth, real_time = self.growth, real_time_components(self.values)
         return {
             "vintage": self.vintage.day.isoformat(),
             "quarter": str(self.quarter),
             "gdp": growth.gdp,
             "data": self.vintage.kind,
             "real_time_share": self.vintage.real_time_share,
+            "real_time_components": real_time,
+            "real_time_gdp_share": share_of_forecast(growth, real_time),
             "spec": spec_label(self.spec),
             "components": {name: asdict(figure) for name, figure in growth.components.items()},
             "aggregates": {name: asdict(figure) for name, figure in growth.aggregates.items()},
@@ -85,9 +93,10 @@ class Model:
             spec: Use the model as it stood on this day. Default: today's.
         """
         effective = self._catalog.spec_date(spec)
+        coherent, mixed = make_coherent(vintage, self._catalog)
         given: dict[str, Any] = {keys.SPEC: self._catalog.specs[effective], keys.QUARTER: None}
-        given |= {self._raw_keys[key]: observed for key, observed in vintage.series.items()}
-        given |= {keys.earlier(key): observed for key, observed in vintage.earlier.items()}
+        given |= {self._raw_keys[key]: observed for key, observed in coherent.series.items()}
+        given |= {keys.earlier(key): observed for key, observed in coherent.earlier.items()}
         given |= {keys.due(release): due for release, due in vintage.due.items()}
         given |= {keys.quarter_before(key): None for key in keys.HEADLINES.values()}
         # Small dense solves are faster on one thread, and give the same last digits on any number of cores.
@@ -97,7 +106,7 @@ class Model:
                 given[keys.QUARTER] = quarter
                 given |= {keys.quarter_before(key): values[key] for key in keys.HEADLINES.values()}
                 values = self._quarter_after.evaluate(given)
-        return Nowcast(vintage, effective, values)
+        return Nowcast(vintage, effective, values, mixed)
 
 
 def spec_label(effective: date) -> str:

@@ -21,6 +21,7 @@ class Flows:
         book: The Census book value, which runs ahead of the valuation adjustment `iva`.
         costs: The prices at which the stock is bought.
         unit: Real investment over this is the industry's variable in the BVAR.
+        revised: Whether the book value is a revised copy.
     """
 
     investment: TimeSeries
@@ -32,6 +33,7 @@ class Flows:
     unit: TimeSeries = field(repr=False)
     lacking: tuple[str, ...] = ()
     fallbacks: Fallbacks = ()
+    revised: bool = field(default=False, repr=False)
 
 
 def read_flows(industry: Industry, data: Data, horizon: Horizon, spec: Spec) -> Flows:
@@ -68,4 +70,5 @@ def read_flows(industry: Industry, data: Data, horizon: Horizon, spec: Spec) -> 
         unit,
         tuple(lacking),
         tuple(notes),
+        revised=any(data[one].values and not data[one].real_time for one in industry.book or ()),
     )

@@ -33,6 +33,7 @@ class IndustryForecast:
     stock: TimeSeries = field(default=NOTHING, repr=False)
     price: TimeSeries = field(default=NOTHING, repr=False)
     fallbacks: Fallbacks = ()
+    revised: bool = field(default=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class InventoryForecast:
     """The real change in inventories at an annual rate.
 
     Attributes:
-        last_quarter: The model's estimate for T, while BEA's is still to be revised.
+        last_quarter: The model's estimate for T, while BEA's lacks revisions that the book values have.
         industries: Roughly what each adds to the target quarter's change.
     """
 
@@ -80,7 +81,9 @@ def forecast_industry(
     actual = flows.stock.change() if choice.chosen == QUARTERLY else 3 * months.quarterly_mean()
     price = flows.price.quarter_end() if flows.price.frequency == "M" else _at_recent_inflation(flows.price, stop, spec)
     stock = flows.stock.before(published).held(stop)
-    return IndustryForecast(investment.fitted, choice.chosen, actual.before(published), stock, price, choice.fallbacks)
+    return IndustryForecast(
+        investment.fitted, choice.chosen, actual.before(published), stock, price, choice.fallbacks, flows.revised
+    )
 
 
 def _from_own_months(flows: Flows, valuation: Valuation, horizon: Horizon, spec: Spec) -> Investment:
@@ -124,9 +127,11 @@ def add_up_industries(
         rest = autoregress(accounts.quantities[INVENTORIES] - actual, spec.industry_lags, horizon, spec)
         note = f"inventories: the remainder ({listed(absent)}) is forecast as one autoregression"
         return InventoryForecast(fitted + rest, None, shares | {"remainder": horizon.of(rest)}, (note,))
-    # A revised copy of the accounts already holds the revisions that this estimate anticipates.
+    # A revised copy of the accounts already holds the revisions that this estimate anticipates. True accounts beside
+    # revised book values lack later years' revisions too, which would otherwise count as a change in investment.
+    superseded = final_due <= horizon.published.ordinal or any(one.revised for one in present.values())
     estimate = actual.at(horizon.published.ordinal)
-    provisional = accounts.real_time and final_due <= horizon.published.ordinal and np.isfinite(estimate)
+    provisional = accounts.real_time and superseded and np.isfinite(estimate)
     return InventoryForecast(fitted, estimate if provisional else None, shares)
 
 

@@ -114,7 +114,7 @@ def _trade(catalog: Catalog) -> Iterator[Step]:
 
 
 def _inventories(catalog: Catalog) -> Iterator[Step]:
-    plan, core, joint = catalog.inventories, "inventories/core_bvar", "inventories/system"
+    plan, core, joint = catalog.inventories, keys.INVENTORY_CORE, "inventories/system"
     published = {name: f"inventories/published/{name}" for name in plan.industries}
     valuations = {name: f"inventories/valuation/{name}" for name, one in plan.industries.items() if one.book}
     forecasts = {name: f"inventories/industry/{name}" for name in plan.industries}

@@ -11,7 +11,7 @@ SPEC, QUARTER = "given/spec", "given/quarter"
 ACCOUNTS, HORIZON, FACTOR = "accounts", "horizon", "factor"
 FACTOR_PANEL = "factor_panel"
 QUANTITY_BVAR, PRICE_BVAR, MONTHLY_PRICE_BVAR = "bvar/quantities", "bvar/prices", "bvar/monthly_prices"
-INVENTORY_TOTAL = "bottom_up/inventories"
+INVENTORY_CORE, INVENTORY_TOTAL = "inventories/core_bvar", "bottom_up/inventories"
 NOWCAST = "gdp_nowcast"
 # The headline's key for each model that adds up components.
 HEADLINES = {"gdpnow": NOWCAST, "monthly_only": "rival/monthly_only", "quarterly_bvar": "rival/quarterly_bvar"}
