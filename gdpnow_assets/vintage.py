@@ -27,12 +27,14 @@ class Observed:
         due: One past the newest period that the calendar says is out.
         known_on: The day of the release that was read; None for a revised copy cut off by the calendar.
         revised: Beside true vintages, the revised copy cut off by the calendar, if the store has one.
+        linked: The ordinals of the periods that only an older copy has, and that were scaled to meet the newer.
     """
 
     values: TimeSeries
     due: int
     known_on: date | None = None
     revised: TimeSeries = NOTHING
+    linked: tuple[int, ...] = ()
 
     @cached_property
     def digest(self) -> str:
@@ -49,6 +51,7 @@ class Vintage:
         due: For each release, one past the newest period that is out: by the calendar, or sooner where true
             vintages show it.
         earlier_day: When PCE was last published; None if it is a revised copy, which has seen every revision.
+        notes: What the store has of the accounts and did not use, so that they come from one edition.
     """
 
     day: date
@@ -57,6 +60,7 @@ class Vintage:
     due: Mapping[str, int]
     simulated: bool = False
     earlier_day: date | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def unknown_revisions(self) -> list[SeriesKey]:

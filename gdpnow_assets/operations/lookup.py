@@ -23,7 +23,8 @@ _WEEK = np.timedelta64(7, "D")
 def look_up(store: Store, name: str, day: date, frequency: str | None = None) -> pd.Series:
     """A raw series, or an indicator or price as the model builds it, indexed by date.
 
-    Its `attrs` hold the `series_id`, `frequency`, kind of `data`, and the periods that were `filled`.
+    Its `attrs` hold the `series_id`, `frequency`, kind of `data`, the periods that were `filled`, and those
+    that are an older copy's, `linked` on by growth.
     """
     stored = list(store.contents())
     if key := _find(stored, name, frequency):
@@ -56,7 +57,7 @@ def _raw(store: Store, key: SeriesKey, day: date) -> pd.Series:
         edition = history.records[key].as_of(day, _unpublished(key.frequency, day), overdue)
     kind = "simulated" if history.simulated else "real-time" if edition.known_on else "pseudo-real-time"
     found = pd.Series(edition.values, pd.DatetimeIndex(edition.periods), name=key.series_id)
-    found.attrs = {**key._asdict(), "data": kind, "filled": []}
+    found.attrs = {**key._asdict(), "data": kind, "filled": [], "linked": [str(period) for period in edition.linked]}
     return found
 
 
@@ -75,6 +76,7 @@ def _built(store: Store, step: str, day: date) -> pd.Series:
     found = _dated(result.values).rename(step)
     filled = [str(period.date()) for period in _dated(result.filled).index]
     found.attrs = {"series_id": step, "frequency": result.values.frequency, "data": vintage.kind, "filled": filled}
+    found.attrs["linked"] = []
     return found
 
 

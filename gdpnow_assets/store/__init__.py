@@ -11,11 +11,13 @@ import pandas as pd
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.calendar import Calendar
 from gdpnow_assets.delivery import Delivery, SeriesKey
-from gdpnow_assets.store import backtests, results
+from gdpnow_assets.store import backtests, ledger, results
+from gdpnow_assets.store.accounts import lines_of
 from gdpnow_assets.store.connection import Connection, reading, writing
 from gdpnow_assets.store.history import History
-from gdpnow_assets.store.intake import Receipt, take_in
-from gdpnow_assets.store.record import read_records
+from gdpnow_assets.store.intake import set_undone, take_in
+from gdpnow_assets.store.loading import read_records
+from gdpnow_assets.store.receipt import Receipt
 
 SHOCKS = "shocks"
 SIMULATED = "simulated"  # the note that marks a store of simulated data
@@ -29,14 +31,32 @@ class Store:
     def simulated(self) -> bool:
         return self.note(SIMULATED) is not None
 
-    def add(self, delivery: Delivery) -> Receipt:
-        with writing(self.path) as db:
-            return take_in(db, delivery)
+    def add(self, delivery: Delivery, *, whole: bool = False) -> Receipt:
+        """`whole` says that the rows of each day are the series as it stood, and not just what changed.
 
-    def archive(self, delivery: Delivery, day: date) -> Receipt:
-        """Keep what a source without vintages showed on a day, so that the store grows its own record."""
+        Of a file's rows, that is told from their shape.
+        """
         with writing(self.path) as db:
-            return take_in(db, delivery, archived_on=day)
+            return take_in(db, delivery, whole=whole)
+
+    def archive(self, delivery: Delivery, day: date, *, whole: bool = False) -> Receipt:
+        """As `add`, for a download. Rows without a vintage are what the source showed on `day`."""
+        with writing(self.path) as db:
+            return take_in(db, delivery, archived_on=day, whole=whole)
+
+    def deliveries(self) -> list[dict[str, Any]]:
+        """A row for each import and each batch of a fetch, with what it held."""
+        with reading(self.path) as db:
+            return ledger.listing(db)
+
+    def undo(self, number: int) -> None:
+        """Read on as if that delivery had never come. Its rows are kept."""
+        with writing(self.path) as db:
+            set_undone(db, number, True)
+
+    def restore(self, number: int) -> None:
+        with writing(self.path) as db:
+            set_undone(db, number, False)
 
     def save(self, run: results.Materialization) -> None:
         """Replace whatever the store has of this vintage, quarter and specification."""
@@ -67,7 +87,7 @@ class Store:
         """The catalog's series, and those with the ids in `also`."""
         catalog = load_catalog()
         with reading(self.path) as db:
-            records = read_records(db, [*(key.series_id for key in catalog.series), *also])
+            records = read_records(db, [*(key.series_id for key in catalog.series), *also], lines_of(catalog))
             calendar = Calendar(catalog.releases, db.execute("FROM release_dates").df())
             return History(catalog, records, calendar, simulated=_note(db, SIMULATED) is not None)
 
@@ -89,7 +109,7 @@ class Store:
         return self.query(sql).to_dict("records")[0]
 
     def query(self, sql: str, parameters: Sequence[object] = ()) -> pd.DataFrame:
-        """Read with SQL; schema.sql describes the tables."""
+        """Read with SQL; deliveries.sql and schema.sql describe the tables."""
         with reading(self.path) as db:
             return db.execute(sql, list(parameters)).df()
 

@@ -1,4 +1,4 @@
-"""Short connections that wait for the file's lock and check its format."""
+"""Short connections that wait for the file's lock and check its format, bringing an older one up to date."""
 
 import os
 import random
@@ -8,14 +8,14 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from importlib.resources import files
 from pathlib import Path
 
 import duckdb
 
 from gdpnow_assets.errors import StoreError
+from gdpnow_assets.store import migration
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 WAIT_VARIABLE = "GDPNOW_LOCK_WAIT"
 _DEFAULT_WAIT_SECONDS = 60.0
 _LOCKED = re.compile(r"could not set lock|another process|already (open|attached)|different configuration", re.I)
@@ -38,9 +38,19 @@ _found_sound: set[Path] = set()
 @contextmanager
 def reading(path: Path) -> Iterator[Connection]:
     """A store that does not exist reads as an empty one, and is not created."""
-    with _one_at_a_time, _translated(path), _open(path, read_only=True) if path.exists() else _blank() as db:
-        _check_format(db, path)
-        yield db
+    with _one_at_a_time, _translated(path):
+        with _open(path, read_only=True) if path.exists() else _blank() as db:
+            if _check_format(db, path) == FORMAT_VERSION:
+                yield db
+                return
+        try:
+            _upgrade(path)
+        except (duckdb.IOException, duckdb.TransactionException, OSError):  # a full disk, or a read-only home
+            upgraded = migration.in_memory(path)
+        else:
+            upgraded = _open(path, read_only=True)
+        with upgraded as db:
+            yield db
 
 
 @contextmanager
@@ -49,17 +59,33 @@ def writing(path: Path) -> Iterator[Connection]:
     with _one_at_a_time, _translated(path):
         if not path.exists():
             _create(path)
-        with reading(path) as db:  # opening to write can change a file, which a refused store must be spared
-            _check_blocks(db, path)
+        if _inspect(path) < FORMAT_VERSION:
+            _upgrade(path)
         with _open(path, read_only=False) as db:
             db.begin()
             yield db
             db.commit()
 
 
+def _inspect(path: Path) -> int:
+    """Opening to write can change a file, which a refused store must be spared. Gives its format."""
+    with _open(path, read_only=True) as db:
+        version = _check_format(db, path)
+        _check_blocks(db, path)
+        return version
+
+
+def _upgrade(path: Path) -> None:
+    _inspect(path)
+    with _open(path, read_only=False) as db:
+        if _check_format(db, path) < FORMAT_VERSION:  # another process may have been first
+            migration.keep_copy(db, path)
+            migration.migrate(db)
+
+
 def _blank(path: str = ":memory:") -> Connection:
     db = duckdb.connect(path)
-    db.execute(files(__package__).joinpath("schema.sql").read_text(encoding="utf-8"))
+    db.execute(migration.script("deliveries") + migration.script("schema"))
     db.execute("INSERT INTO meta VALUES ('format_version', ?)", [str(FORMAT_VERSION)])
     return db
 
@@ -110,18 +136,19 @@ def _patience() -> float:
         raise StoreError(f"{WAIT_VARIABLE} must be a number of seconds, not {text!r}") from None
 
 
-def _check_format(db: Connection, path: Path) -> None:
+def _check_format(db: Connection, path: Path) -> int:
     try:
         rows = db.execute("SELECT value FROM meta WHERE key = 'format_version'").fetchall()
     except (duckdb.CatalogException, duckdb.BinderException):
         rows = []
     if not rows:
         raise StoreError(f"{path} is a database but not a gdpnow store. It was left untouched.")
-    if str(rows[0][0]) != str(FORMAT_VERSION):
+    if str(rows[0][0]) not in map(str, range(1, FORMAT_VERSION + 1)):
         raise StoreError(
             f"{path} has format version {rows[0][0]}, and this gdpnow reads version {FORMAT_VERSION}. "
             "Upgrade gdpnow; the store was left untouched."
         )
+    return int(rows[0][0])
 
 
 def _check_blocks(db: Connection, path: Path) -> None:

@@ -10,6 +10,7 @@ from gdpnow_assets.catalog import Catalog
 from gdpnow_assets.catalog.calendar import Calendar
 from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.store.accounts import Accounts
 from gdpnow_assets.store.editions import Edition
 from gdpnow_assets.store.evidence import Evidence
 from gdpnow_assets.store.record import Record
@@ -36,20 +37,24 @@ class History:
         self._revisable = catalog.revisable
         self._anchor = SeriesKey(catalog.earlier_anchor, "M")
         self._evidence = Evidence(catalog, records, calendar)
+        self._accounts = Accounts(catalog, records)
+        self._last_accounts: tuple[object, dict[SeriesKey, Observed], tuple[str, ...]] | None = None
         # A series that has had no release since the last call is the same object, which the model tells quickly.
         self._last: dict[tuple[SeriesKey, bool], tuple[object, Observed]] = {}
 
     def as_of(self, day: date) -> Vintage:
         due, overdue = self._evidence.due(day), self._overdue(day)
-        series = {key: self._observe(one, day, due, overdue) for key, one in self.series.items()}
+        lines, notes = self._read_accounts(day, due, overdue)
+        series = {key: lines.get(key) or self._observe(one, day, due, overdue) for key, one in self.series.items()}
         then = self._came_out(self.series[self._anchor], series[self._anchor])
-        if then is None:
-            return Vintage(day, series, {key: series[key] for key in self._revisable}, due, self.simulated)
-        due_then = self._evidence.due(then)
-        earlier = {key: self._as_it_stood(self.series[key], series[key], then, due_then) for key in self._revisable}
-        return Vintage(day, series, earlier, due, self.simulated, then)
+        earlier = {key: series[key] for key in self._revisable}
+        if then:
+            due_then = self._evidence.due(then)
+            earlier = {key: self._as_it_stood(self.series[key], now, then, due_then) for key, now in earlier.items()}
+        return Vintage(day, series, earlier, due, self.simulated, then, notes)
 
     def edition(self, series: Series, day: date) -> Edition:
+        """One series by itself. In a vintage, a line of the accounts gives way to the edition of the others."""
         visible = self.calendar.visible(series, day)
         return self._edition(series, day, visible, self.calendar.due(series.release, day - RELEASE_CYCLE))
 
@@ -60,6 +65,17 @@ class History:
 
     def _overdue(self, day: date) -> dict[str, int]:
         return {name: self.calendar.due(name, day - RELEASE_CYCLE) for name in self.calendar.releases}
+
+    def _read_accounts(
+        self, day: date, due: Mapping[str, int], overdue: Mapping[str, int]
+    ) -> tuple[dict[SeriesKey, Observed], tuple[str, ...]]:
+        release = self._accounts.release
+        state = (self._accounts.releases_by(day), due[release], overdue[release])
+        if self._last_accounts is None or self._last_accounts[0] != state:
+            editions, notes = self._accounts.on(day, *dates_of("Q", np.array([due[release], overdue[release] - 1])))
+            lines = {key: _observed(self.series[key], one, due[release]) for key, one in editions.items()}
+            self._last_accounts = (state, lines, notes)
+        return self._last_accounts[1:]
 
     def _came_out(self, series: Series, observed: Observed) -> date | None:
         """The day its newest period was published. A fetch may have seen it only weeks later."""
@@ -98,11 +114,16 @@ class History:
         last = self._last.get((key, earlier))
         if last is None or last[0] != state:
             edition = self._edition(series, day, visible, overdue[release])
-            observed = Observed(_time_series(series, edition), due[release], edition.known_on)
+            observed = _observed(series, edition, due[release])
             if record and edition.known_on and record.copy.periods.size:
                 observed = replace(observed, revised=_time_series(series, record.copy).before(visible))
             last = self._last[key, earlier] = (state, observed)
         return last[1]
+
+
+def _observed(series: Series, edition: Edition, due: int) -> Observed:
+    linked = tuple(ordinals_of(series.frequency, edition.linked).tolist())
+    return Observed(_time_series(series, edition), due, edition.known_on, linked=linked)
 
 
 def _time_series(series: Series, edition: Edition) -> TimeSeries:

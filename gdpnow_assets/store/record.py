@@ -1,31 +1,42 @@
 """Everything the store has of one series, and what of it was known on a day."""
 
 import functools
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
-from gdpnow_assets.delivery import SeriesKey
-from gdpnow_assets.store.connection import Connection
-from gdpnow_assets.store.editions import EMPTY, Edition, overlay
+from gdpnow_assets.store.editions import EMPTY, Edition, link, overlay
+from gdpnow_assets.store.runs import Run
 from gdpnow_assets.timeseries import Array
 
-_FRAGMENT = 24  # periods; vintages with fewer add to a revised copy and do not replace it
+EDITIONS = ""  # the origin under which a record has its editions, whoever sent them
+# Vintages with fewer periods, or editions that go back less far, add to a revised copy and do not replace it.
+_FRAGMENT_PERIODS = 24
+_FRAGMENT_SPAN = np.timedelta64(8 * 365, "D")
+
+
+class Spans(NamedTuple):
+    """The day of each edition, in order, and the first and last periods that it printed."""
+
+    days: np.ndarray
+    firsts: np.ndarray
+    lasts: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
 class Vintages:
-    """One origin's rows, sorted by period and then by the day they were published."""
+    """One origin's changes, sorted by period and then by the day they were published."""
 
     periods: np.ndarray
     known_on: np.ndarray
     values: Array
+    spans: Spans | None = None
 
     @functools.cached_property
     def days(self) -> np.ndarray:
-        return np.unique(self.known_on)
+        return self.spans.days if self.spans else np.unique(self.known_on)
 
     def count(self, day: date) -> int:
         """How many releases there had been by the end of `day`."""
@@ -40,19 +51,38 @@ class Vintages:
         return np.maximum.accumulate(reaches)
 
     def edition(self, count: int) -> Edition:
-        """Each period's last value in the first `count` releases, less those that were withdrawn."""
+        """The series after the first `count` releases. What the last one did not print, earlier ones give."""
         if not count:
             return EMPTY
-        known = self.known_on <= self.days[count - 1]
+        edition = self._printed(count - 1)
+        if self.spans:
+            _, firsts, lasts = (column[:count] for column in self.spans)
+            while (wider := np.flatnonzero((firsts < edition.periods[0]) | (lasts > edition.reach))).size:
+                edition = overlay(self._printed(wider[-1]), edition)
+        return edition
+
+    def _printed(self, release: int) -> Edition:
+        """Each period's last value up to that release, less those that were withdrawn."""
+        known = self.known_on <= self.days[release]
+        if self.spans:
+            known &= (self.periods >= self.spans.firsts[release]) & (self.periods <= self.spans.lasts[release])
         periods, values = self.periods[known], self.values[known]
         standing = np.append(periods[1:] != periods[:-1], True) & ~np.isnan(values)
-        return Edition(periods[standing], values[standing], self.days[count - 1].item())
+        return Edition(periods[standing], values[standing], self.days[release].item())
 
 
 @dataclass(eq=False)
 class Record:
+    """
+    Attributes:
+        copy: The revised copies, merged.
+        origins: The true vintages.
+        copies: For a line of the accounts, the revised copies apart.
+    """
+
     copy: Edition = EMPTY
     origins: dict[str, Vintages] = field(default_factory=dict)
+    copies: list[Run] = field(default_factory=list)
 
     def releases_by(self, day: date) -> tuple[int, ...]:
         return tuple(origin.count(day) for origin in self.origins.values())
@@ -75,6 +105,22 @@ class Record:
         order = np.concatenate(days).argsort(kind="stable")
         return np.concatenate(days)[order], np.concatenate(values)[order]
 
+    def live(self, day: date) -> Edition:
+        """What true vintages had given by the end of a day, the newest of any origin leading."""
+        editions = [origin.edition(count) for origin in self.origins.values() if (count := origin.count(day))]
+        return functools.reduce(overlay, sorted(editions, key=lambda one: one.known_on or day), EMPTY)
+
+    def is_fragment(self, live: Edition) -> bool:
+        """Whether those vintages are too short to stand in for the revised copy."""
+        if not 0 < live.periods.size < self.copy.periods.size:
+            return False
+        is_recent = EDITIONS in self.origins and live.reach - live.periods[0] < _FRAGMENT_SPAN
+        return bool(is_recent or live.periods.size < _FRAGMENT_PERIODS)
+
+    def over_copy(self, copy: Edition, fragment: Edition) -> Edition:
+        """No longer real-time. An edition is linked, or the copy's later revisions would show as growth."""
+        return (link if EDITIONS in self.origins else overlay)(copy, fragment)._replace(known_on=None)
+
     def as_of(self, day: date, unpublished: np.datetime64, overdue: np.datetime64) -> Edition:
         """The series as known at the end of a day.
 
@@ -86,46 +132,9 @@ class Record:
             unpublished: The first period that the calendar says is not out.
             overdue: The newest period that the calendar says has been out for a whole release cycle.
         """
-        counts = list(zip(self.origins.values(), self.releases_by(day), strict=True))
-        editions = [origin.edition(count) for origin, count in counts if count]
-        live = functools.reduce(overlay, sorted(editions, key=lambda one: one.known_on or day), EMPTY)
-        later = [origin.edition(1)._replace(known_on=None) for origin, count in counts if not count]
+        live = self.live(day)
+        later = [one.edition(1)._replace(known_on=None) for one in self.origins.values() if not one.count(day)]
         revised = max((one.before(unpublished) for one in [self.copy, *later]), key=lambda one: one.reach)
         if live.reach < min(overdue, revised.reach) or not live.periods.size:
             return revised
-        if live.periods.size < min(_FRAGMENT, self.copy.periods.size):
-            return overlay(self.copy.before(unpublished), live)._replace(known_on=None)
-        return live
-
-
-def read_records(db: Connection, series_ids: list[str]) -> dict[SeriesKey, Record]:
-    records: dict[SeriesKey, Record] = {}
-    for key, origin, periods, known_on, values in _runs(db, series_ids):
-        record = records.setdefault(key, Record())
-        if origin:
-            record.origins[origin] = Vintages(periods, known_on, values)
-        else:
-            record.copy = Edition(periods, values)
-    return records
-
-
-def _runs(db: Connection, series_ids: list[str]) -> Iterator[tuple[SeriesKey, str, np.ndarray, np.ndarray, Array]]:
-    table = db.sql(
-        """
-        SELECT series_id, frequency, origin,
-            list(period ORDER BY period, known_on) AS periods,
-            list(coalesce(known_on, period) ORDER BY period, known_on) AS known_on,
-            list(coalesce(value, 'nan') ORDER BY period, known_on) AS "values"
-        FROM observations
-        WHERE series_id IN (SELECT unnest(?::VARCHAR[]))
-        GROUP BY ALL ORDER BY series_id, frequency, origin
-        """,
-        params=[series_ids],
-    ).to_arrow_table()
-    names = zip(*(table[name].to_pylist() for name in ("series_id", "frequency", "origin")), strict=True)
-    lists = [table[name].combine_chunks() for name in ("periods", "known_on", "values")]
-    bounds = lists[0].offsets.to_numpy()
-    periods, known_on, values = (column.values.to_numpy(zero_copy_only=False) for column in lists)
-    for position, (series_id, frequency, origin) in enumerate(names):
-        rows = slice(bounds[position], bounds[position + 1])
-        yield SeriesKey(series_id, frequency), origin, periods[rows], known_on[rows], values[rows]
+        return self.over_copy(self.copy.before(unpublished), live) if self.is_fragment(live) else live

@@ -1,28 +1,6 @@
--- Format 1. There are no keys or indexes: they would double the file, and every write replaces by key itself.
+-- Format 2: the store's notes and what was computed. deliveries.sql has the data.
 
 CREATE TABLE meta (key VARCHAR NOT NULL, value VARCHAR NOT NULL);
-
--- known_on is the day a value was published. It is NULL in a revised copy, whose origin is ''.
--- With a known_on, a NULL value means that the figure was withdrawn on that day.
-CREATE TABLE observations (
-    series_id VARCHAR NOT NULL,
-    frequency VARCHAR NOT NULL,
-    origin VARCHAR NOT NULL,
-    period DATE NOT NULL,
-    known_on DATE,
-    value DOUBLE
-);
-
-CREATE TABLE release_dates (release VARCHAR NOT NULL, date DATE NOT NULL, period DATE);
-
--- Others' published forecasts.
-CREATE TABLE forecasts (
-    forecaster VARCHAR NOT NULL,
-    vintage DATE NOT NULL,
-    quarter DATE NOT NULL,
-    measure VARCHAR NOT NULL,
-    value DOUBLE NOT NULL
-);
 
 -- A materialized run is its vintage, the quarter it forecasts (such as '2017Q2') and its specification (the day
 -- that model took effect). `inputs` is a digest of its data, settings and code; `summary` is the command's JSON.

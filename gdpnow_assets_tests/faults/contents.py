@@ -22,6 +22,6 @@ def observations(store, like="%"):
 
 
 def row_counts(store):
-    tables = store.query("SELECT table_name FROM duckdb_tables()")["table_name"]
+    tables = store.query("SELECT table_name FROM information_schema.tables")["table_name"]
     counts = store.query(" UNION ALL ".join(f"SELECT '{table}', count(*) FROM {table}" for table in tables))
     return dict(counts.itertuples(index=False))

@@ -33,7 +33,7 @@ def execute(path, sql):
 def flip_a_data_block(path):
     headers, [(block_size,)] = 3 * 4096, execute(path, "SELECT block_size FROM pragma_database_size()")
     [(block,)] = execute(
-        path, "SELECT max(block_id) FROM pragma_storage_info('observations') WHERE column_name = 'value'"
+        path, "SELECT max(block_id) FROM pragma_storage_info('delivered_figures') WHERE column_name = 'value'"
     )
     content = bytearray(path.read_bytes())
     content[headers + block * block_size + 1000] ^= 1

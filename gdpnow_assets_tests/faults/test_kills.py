@@ -32,17 +32,17 @@ def test_a_killed_import_keeps_whole_files_only(store, tmp_path, mishap, files_k
     assert observations(store) == first | second
 
 
-def test_an_import_killed_between_dropping_an_old_base_and_storing_the_new_keeps_the_old(store, tmp_path):
+def test_an_import_killed_between_storing_a_new_base_and_linking_the_old_keeps_the_old(store, tmp_path):
     path = tmp_path / "index.csv"
     old = write_series(path)
     import_file(store, path)
     write_series(path, level=200.0)
     header, *lines = path.read_text().splitlines()
     path.write_text("\n".join([header, *lines[-24:]]))
-    killed("import", path, mishap="after('gdpnow_assets.store.intake:_drop_other_bases', kill)")
+    killed("import", path, mishap="after('gdpnow_assets.store.ledger:write_delivery', kill)")
     assert observations(store) == old
     import_file(store, path)
-    assert len(observations(store)) == 2 * 24
+    assert observations(store) == pytest.approx({key: 2 * value for key, value in old.items()}, abs=1e-3)
 
 
 def test_a_killed_materialization_stores_no_step_and_its_run_is_marked_failed(economy_store, simulated_history):

@@ -2,13 +2,11 @@ from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from gdpnow_assets.delivery import Delivery
-from gdpnow_assets.store import Store
-from gdpnow_assets.store.intake import Receipt
+from gdpnow_assets.store.receipt import Receipt
 from gdpnow_assets.store.record import Record, Vintages
 
 PAYEMS = ("PAYEMS", "M")
@@ -22,11 +20,6 @@ def months(first, values, known_on=None, origin="a file"):
 
 def seen(store, day):
     return store.history().as_of(date.fromisoformat(day)).series[PAYEMS]
-
-
-@pytest.fixture
-def store(tmp_path):
-    return Store(tmp_path / "store.duckdb")
 
 
 rows = st.dictionaries(st.tuples(st.integers(0, 5), st.integers(0, 9)), st.floats(1, 9) | st.just(np.nan), min_size=1)
@@ -83,10 +76,11 @@ def test_one_dated_figure_adds_to_a_copy(store):
     assert seen(store, "2017-07-03").values.values.tolist() == [100] * 41 + [105]
 
 
-def test_two_origins_with_different_base_years_are_never_spliced(store):
+def test_two_origins_with_different_base_years_are_linked(store):
     store.add(months("2010-01", [100] * 89, "2017-06-02", "old base"))
     store.add(months("2015-01", [80] * 30, "2017-07-07", "new base"))
-    assert seen(store, "2017-07-07").values.values.tolist() == [80] * 30
+    assert seen(store, "2017-07-07").values.values.tolist() == [80] * 90
+    assert len(seen(store, "2017-07-07").linked) == 60
 
 
 def test_importing_again_changes_nothing_and_a_correction_changes_one_row(store):
@@ -94,18 +88,6 @@ def test_importing_again_changes_nothing_and_a_correction_changes_one_row(store)
     assert store.add(months("2017-01", [1, 2, 3, 4])) == Receipt()
     assert store.add(months("2017-02", [20])).observations == 1
     assert seen(store, "2018-01-01").values.values.tolist() == [1, 20, 3, 4]
-
-
-def test_revising_the_last_few_months_the_same_way_keeps_the_history(store):
-    store.add(months("2010-01", [100] * 48))
-    assert not store.add(months("2013-09", [104] * 4)).rebased
-    assert seen(store, "2018-01-01").values.values.tolist() == [100] * 44 + [104] * 4
-
-
-def test_a_rebased_copy_replaces_the_old_one(store):
-    store.add(months("2010-01", [100] * 48))
-    assert store.add(months("2012-01", [80] * 12)).rebased == (PAYEMS,)
-    assert seen(store, "2018-01-01").values.values.tolist() == [80] * 12
 
 
 def test_archiving_grows_a_real_time_record_from_a_source_that_keeps_recent_months_only(store):
@@ -116,8 +98,8 @@ def test_archiving_grows_a_real_time_record_from_a_source_that_keeps_recent_mont
     assert seen(store, "2017-07-07").values.values.tolist() == [*range(101, 117), 120, 121]
 
 
-def test_an_archived_rebasing_withdraws_the_old_base_from_that_day_only(store):
+def test_an_archived_rebasing_links_the_old_base_on_from_that_day_only(store):
     store.archive(months("2015-01", [100] * 29), date(2017, 6, 2))
     store.archive(months("2016-01", [80] * 18), date(2017, 7, 7))
     assert seen(store, "2017-07-06").values.values.tolist() == [100] * 29
-    assert seen(store, "2017-07-07").values.values.tolist() == [80] * 18
+    assert seen(store, "2017-07-07").values.values.tolist() == [80] * 30

@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 
 from gdpnow_assets.delivery import Delivery
-from gdpnow_assets.store import Store
 
 RETAIL = ("RSAFS", "M")
 # By release day: the series, its last period and that period's value. Each release revises the period before by 1.
@@ -31,11 +30,6 @@ def fetched_on(store, *days):
         shown = [rows(name, last, [value - 9.0, value]) for name, (last, value) in newest.items()]
         store.archive(Delivery("a service", pd.concat(shown)), date.fromisoformat(day))
     return store.history().as_of(date.fromisoformat(days[-1]))
-
-
-@pytest.fixture
-def store(tmp_path):
-    return Store(tmp_path / "store.duckdb")
 
 
 @pytest.mark.parametrize(

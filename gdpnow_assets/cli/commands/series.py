@@ -28,5 +28,8 @@ def command(
         print_json({**found.attrs, "vintage": day, "observations": observations})
         return
     say(f"{found.attrs['series_id']} as of {day} ({found.attrs['data']}): {len(found)} observations")
+    marks = {period: f"  ({mark})" for mark in ("filled", "linked") for period in found.attrs[mark]}
     for period, value in observations.items():
-        print(f"{period}  {value:.10g}{'  (filled)' if period in found.attrs['filled'] else ''}")
+        print(f"{period}  {value:.10g}{marks.get(period, '')}")
+    if found.attrs["linked"]:
+        say("Linked periods are in an older copy only. They have its growth, at the level of the newer copy.")

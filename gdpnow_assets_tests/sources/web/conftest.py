@@ -11,7 +11,8 @@ from gdpnow_assets.operations import fetching
 from gdpnow_assets.sources.web import series_of
 from gdpnow_assets.sources.web.settings import ADDRESSES, address_variable
 from gdpnow_assets.store.connection import reading
-from gdpnow_assets.store.record import Record, read_records
+from gdpnow_assets.store.loading import read_records
+from gdpnow_assets.store.record import Record
 from gdpnow_assets_tests.sources.web.alfred_service import KEY
 from gdpnow_assets_tests.sources.web.services import Services
 

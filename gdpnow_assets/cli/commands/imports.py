@@ -1,0 +1,63 @@
+from dataclasses import asdict
+from datetime import date
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gdpnow_assets.cli.terminal import Json, print_json, print_table, say
+from gdpnow_assets.errors import InputError
+from gdpnow_assets.home import Home
+
+if TYPE_CHECKING:
+    from gdpnow_assets.operations.imports import Import
+
+_IDS_SHOWN = 3
+
+
+def command(
+    undo: Annotated[int | None, typer.Option(metavar="N", help="Read on as if import N had never come.")] = None,
+    restore: Annotated[int | None, typer.Option(metavar="N", help="Bring back one that was undone.")] = None,
+    json: Json = False,
+) -> None:
+    """List what was imported or fetched, or take one import back."""
+    from gdpnow_assets.operations.imports import list_imports, restore_import, undo_import
+    from gdpnow_assets.store import Store
+
+    if undo is not None and restore is not None:
+        raise InputError("give --undo or --restore, not both")
+    store, done = Store(Home.locate().database), ""
+    if undo is not None:
+        done = f"Took back {_title(undo_import(store, undo))}. `gdpnow imports --restore {undo}` brings it back."
+    if restore is not None:
+        done = f"Restored {_title(restore_import(store, restore))}."
+    imports = list_imports(store)
+    if json:
+        print_json({"imports": [asdict(one) for one in imports], "undone": undo, "restored": restore})
+    elif done or not imports:
+        say(done or f"Nothing has been imported into {store.path}.")
+    else:
+        rows = [(one.number, one.received_at.date(), _source(one), _contents(one)) for one in imports]
+        print_table(["N", "On", "From", "What"], rows, text_columns=4)
+
+
+def _title(one: "Import") -> str:
+    return f"import {one.number} ({one.origin}: {_contents(one)})"
+
+
+def _source(one: "Import") -> str:
+    remarks = [one.kind] * (one.kind != "import") + ["undone"] * (one.undone_at is not None)
+    return one.origin + (f" ({', '.join(remarks)})" if remarks else "")
+
+
+def _contents(one: "Import") -> str:
+    parts = []
+    if ids := one.series_ids:
+        parts.append(", ".join(ids) if len(ids) <= _IDS_SHOWN else f"{len(ids):,} series")
+        parts.append(_span(one.first_period, one.last_period))
+        parts.append(f"known {_span(one.first_vintage, one.last_vintage)}" if one.first_vintage else "revised copy")
+    counts = {"release dates": one.release_dates, "forecasts": one.forecasts}
+    return "; ".join(parts + [f"{count:,} {what}" for what, count in counts.items() if count])
+
+
+def _span(first: date | None, last: date | None) -> str:
+    return str(first) if first == last else f"{first} to {last}"

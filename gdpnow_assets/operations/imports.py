@@ -1,0 +1,67 @@
+"""What came from where, and taking it back."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from gdpnow_assets.errors import InputError
+from gdpnow_assets.operations.importing import refuse_simulated
+from gdpnow_assets.store import Store
+
+
+@dataclass(frozen=True)
+class Import:
+    """One file, one batch of a fetch, or a part of what a store of format 1 held.
+
+    Attributes:
+        kind: `import`, `fetch` or `migrated`.
+        origin: The name of the file or the source.
+        saved_at: When the file was last modified.
+        undone_at: When it was taken back, if it was.
+        first_vintage: None, as is `last_vintage`, for a revised copy.
+    """
+
+    number: int
+    kind: str
+    origin: str
+    path: str | None
+    saved_at: datetime | None
+    received_at: datetime
+    undone_at: datetime | None
+    series_ids: list[str]
+    observations: int
+    first_period: date | None
+    last_period: date | None
+    first_vintage: date | None
+    last_vintage: date | None
+    release_dates: int
+    forecasts: int
+
+
+def list_imports(store: Store) -> list[Import]:
+    """Oldest first, with those that were undone."""
+    return [Import(**row) for row in store.deliveries()]
+
+
+def undo_import(store: Store, number: int) -> Import:
+    """The store then reads as if it had never come. Its rows are kept, for `restore_import`."""
+    _check(store, number)
+    store.undo(number)
+    return _find(store, number)
+
+
+def restore_import(store: Store, number: int) -> Import:
+    _check(store, number)
+    store.restore(number)
+    return _find(store, number)
+
+
+def _check(store: Store, number: int) -> None:
+    refuse_simulated(store)
+    _find(store, number)
+
+
+def _find(store: Store, number: int) -> Import:
+    for one in list_imports(store):
+        if one.number == number:
+            return one
+    raise InputError(f"there is no import {number}; `gdpnow imports` lists them")

@@ -1,0 +1,58 @@
+"""What stands of some series, into memory."""
+
+from collections import defaultdict
+from collections.abc import Collection
+
+import numpy as np
+import pyarrow as pa
+
+from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.store.connection import Connection
+from gdpnow_assets.store.editions import Edition
+from gdpnow_assets.store.ledger import LISTS, OF_SERIES, in_order, read_runs, unpack
+from gdpnow_assets.store.record import EDITIONS, Record, Spans, Vintages
+
+
+def read_records(db: Connection, series_ids: list[str], apart: Collection[SeriesKey] = ()) -> dict[SeriesKey, Record]:
+    """Of the series in `apart`, each revised copy is read too."""
+    records: dict[SeriesKey, Record] = defaultdict(Record)
+    for (series_id, frequency, origin), (*rows, linked) in unpack(_streams(db, series_ids), 3):
+        record, (periods, known_on, values) = records[SeriesKey(series_id, frequency)], in_order(*rows)
+        if origin:
+            record.origins[origin] = Vintages(periods, known_on, values)
+        else:
+            record.copy = Edition(periods, values, None, np.sort(linked))
+    for names, (days, firsts, lasts, counts, periods, values) in unpack(_editions(db, series_ids), 2):
+        order = days.argsort()
+        periods, known_on, values = in_order(periods, days.repeat(counts), values)
+        spans = Spans(days[order], firsts[order], lasts[order])
+        records[SeriesKey(*names)].origins[EDITIONS] = Vintages(periods, known_on, values, spans)
+    with_copies = [key for key in apart if key in records and records[key].copy.periods.size]
+    for run in read_runs(db, with_copies, "form = 'copy'"):
+        records[run.key].copies.append(run)
+    return dict(records)
+
+
+def _streams(db: Connection, series_ids: list[str]) -> pa.Table:
+    sql = f"""
+        SELECT series_id, frequency, origin, {LISTS}, coalesce(list(period) FILTER (linked), [])
+        FROM (
+            SELECT *, false AS linked FROM standing_figures
+            ANTI JOIN (SELECT DISTINCT series_id, frequency, origin FROM merged_figures)
+                USING (series_id, frequency, origin)
+            WHERE form <> 'edition'
+            UNION ALL BY NAME
+            FROM merged_figures
+        )
+        WHERE {OF_SERIES} GROUP BY series_id, frequency, origin ORDER BY series_id, frequency, origin
+        """
+    return db.sql(sql, params={"ids": series_ids}).to_arrow_table()
+
+
+def _editions(db: Connection, series_ids: list[str]) -> pa.Table:
+    sql = f"""
+        SELECT series_id, frequency, list(known_on), list(first_period), list(last_period), list(len(periods)),
+            flatten(list(periods)), flatten(list("values"))
+        FROM edition_changes WHERE {OF_SERIES} GROUP BY series_id, frequency
+        """
+    return db.sql(sql, params={"ids": series_ids}).to_arrow_table()
