@@ -52,7 +52,7 @@ CREATE TABLE merged_figures (
 );
 
 -- Each day's edition of a series: the deliveries that gave it, the leading one first; its span; and the figures
--- that differ from the edition before. A nowcast loads these, and not every release's whole history.
+-- that differ from the edition before, with NaN for a hole. A nowcast loads these, and not each whole history.
 CREATE TABLE edition_changes (
     series_id VARCHAR NOT NULL,
     frequency VARCHAR NOT NULL,
@@ -80,9 +80,12 @@ WHERE form <> 'edition'
 UNION ALL
 SELECT series_id, frequency, origin, period, known_on, value FROM merged_figures
 UNION ALL
-SELECT series_id, frequency, origin, unnest(periods), known_on, unnest("values")
-FROM edition_changes JOIN deliveries ON deliveries[1] = number
-WHERE kind = 'fetch'
+FROM (
+    SELECT series_id, frequency, origin, unnest(periods) AS period, known_on, unnest("values") AS value
+    FROM edition_changes JOIN deliveries ON deliveries[1] = number
+    WHERE kind = 'fetch'
+)
+WHERE NOT isnan(value)
 UNION ALL
 SELECT series_id, frequency, origin, period, known_on, value
 FROM delivered_figures

@@ -54,12 +54,27 @@ class Vintages:
         """The series after the first `count` releases. What the last one did not print, earlier ones give."""
         if not count:
             return EMPTY
-        edition = self._printed(count - 1)
-        if self.spans:
-            _, firsts, lasts = (column[:count] for column in self.spans)
-            while (wider := np.flatnonzero((firsts < edition.periods[0]) | (lasts > edition.reach))).size:
-                edition = overlay(self._printed(wider[-1]), edition)
+        release = count - 1
+        edition = self._printed(release)
+        while self.spans and (missing := self._lacking(edition, release)).size:
+            _, firsts, lasts = (column[:release] for column in self.spans)
+            earlier = np.flatnonzero(missing.searchsorted(lasts, side="right") > missing.searchsorted(firsts))
+            release = earlier[-1]
+            edition = overlay(self._printed(release), edition)
         return edition
+
+    def _lacking(self, edition: Edition, release: int) -> np.ndarray:
+        """The periods given before that release that an edition does not have."""
+        periods, debuts = self._debuts
+        return np.setdiff1d(periods[debuts < self.days[release]], edition.periods, assume_unique=True)
+
+    @functools.cached_property
+    def _debuts(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each period, and the day it was first given."""
+        given = ~np.isnan(self.values)
+        periods, known_on = self.periods[given], self.known_on[given]
+        is_first = np.append(True, periods[1:] != periods[:-1])
+        return periods[is_first], known_on[is_first]
 
     def _printed(self, release: int) -> Edition:
         """Each period's last value up to that release, less those that were withdrawn."""

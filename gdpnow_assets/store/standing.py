@@ -12,9 +12,9 @@ from typing import TypeVar
 import numpy as np
 import pyarrow as pa
 
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.delivery import MONTHS_IN_PERIOD, SeriesKey
 from gdpnow_assets.store.connection import Connection
-from gdpnow_assets.store.editions import EMPTY
+from gdpnow_assets.store.editions import EMPTY, Edition
 from gdpnow_assets.store.ledger import OF_SERIES, figure_table, insert, read_runs
 from gdpnow_assets.store.merging import leading_first, merge_copies, merge_editions, merge_vintages
 from gdpnow_assets.store.runs import DAY, Run
@@ -93,7 +93,7 @@ def redate(db: Connection, touched: Collection[Dated]) -> None:
             if is_touched or follows_touched:
                 stale.append(label := {**key._asdict(), "known_on": day})
                 if runs:
-                    changes = edition.only(before.lacks(edition))
+                    changes = _changes(before, edition, key.frequency)
                     span = {"first_period": edition.periods[0].item(), "last_period": edition.reach.item()}
                     senders = [run.sender.number for run in leading_first(runs)]
                     rows.append(({**label, **span, "deliveries": senders}, changes))
@@ -106,6 +106,18 @@ def redate(db: Connection, touched: Collection[Dated]) -> None:
             flat = np.concatenate([getattr(changes, name) for _, changes in rows])
             table = table.append_column(name, pa.ListArray.from_arrays(bounds, flat))
         insert(db, "edition_changes", table)
+
+
+def _changes(before: Edition, edition: Edition, frequency: str) -> Edition:
+    """With NaN for each hole, or an older edition's figure would pass for this one's."""
+    changes = edition.only(before.lacks(edition))
+    if frequency not in MONTHS_IN_PERIOD:
+        return changes
+    months = edition.periods.astype("datetime64[M]")
+    holes = np.setdiff1d(np.arange(months[0], months[-1], MONTHS_IN_PERIOD[frequency]), months, assume_unique=True)
+    return Edition(
+        np.append(changes.periods, holes.astype(DAY)), np.append(changes.values, np.full(holes.size, np.nan))
+    )
 
 
 def _days_around(db: Connection, touched: Collection[Dated]) -> dict[SeriesKey, list[date]]:
