@@ -73,7 +73,9 @@ def _prints_of_origin(rows: pd.DataFrame, revisions: _Revisions, calendar: Calen
     So the origin's days are those of all its series, and the figure that stands on one may be another origin's.
     """
     origin, days, release = rows["origin"].iloc[0], sorted(set(rows["known_on"])), settings().estimates[name].release
-    vintages = {ordinal: _vintage_of(days, calendar.day_of(release, ordinal)) for ordinal in set(rows["ordinal"])}
+    vintages = {
+        ordinal: _vintage_of(days, calendar, calendar.day_of(release, ordinal)) for ordinal in set(rows["ordinal"])
+    }
 
     def as_of(day: date, series_id: str, ordinal: int) -> float:
         figures = revisions.get((series_id, ordinal), [])
@@ -86,12 +88,18 @@ def _prints_of_origin(rows: pd.DataFrame, revisions: _Revisions, calendar: Calen
             yield series_id, quarter, day, as_of(day, series_id, ordinal), as_of(day, series_id, ordinal - 1)
 
 
-def _vintage_of(days: list[date], scheduled: date) -> date | None:
-    """The vintage that is a release: the last of those shortly before its day, or else the first shortly after."""
-    earliest = scheduled - timedelta(settings().release_slack_days)
-    latest = scheduled + timedelta(settings().release_delay_days)
-    on_time = [day for day in days if earliest <= day <= scheduled]
-    return max(on_time) if on_time else next((day for day in days if scheduled < day <= latest), None)
+def _vintage_of(days: list[date], calendar: Calendar, scheduled: date) -> date | None:
+    """The vintage that holds a release: the last shortly before its day, the first shortly after, or a snapshot.
+
+    A mid-month snapshot has the last release before it, however near the next one is.
+    """
+    plan = settings()
+    earliest, latest = scheduled - timedelta(plan.release_slack_days), scheduled + timedelta(plan.release_delay_days)
+    if on_time := [day for day in days if earliest <= day <= scheduled and day.day != plan.snapshot_day]:
+        return max(on_time)
+    following = min(calendar.upcoming(one.release, scheduled) for one in plan.estimates.values())
+    since = (day for day in days if scheduled <= day < following)
+    return next((day for day in since if day <= latest or day.day == plan.snapshot_day), None)
 
 
 def _listed(store: Store, calendar: Calendar, name: str) -> pd.DataFrame:

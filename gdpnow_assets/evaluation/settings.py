@@ -53,6 +53,7 @@ class Settings(Entry):
     oldest_published_days: int
     release_slack_days: int
     release_delay_days: int
+    snapshot_day: int
     gdp: Gdp
     estimates: dict[str, Estimate]
     components: dict[str, Component]

@@ -60,6 +60,12 @@ def test_a_source_that_gives_only_what_changed_is_read_over_the_one_before(store
     assert estimates(store)["2017Q3"] == (pytest.approx(4.060401), date(2017, 10, 27))
 
 
+def test_a_mid_month_snapshot_holds_the_estimate_before_it_and_not_the_one_two_weeks_on(store):
+    add(store, "matrix", ("A191RL", "2016-10-01", "2017-02-15", 1.9))
+    assert estimates(store)["2016Q4"] == (1.9, date(2017, 2, 15))
+    assert "2016Q4" not in estimates(store, "second")
+
+
 def test_a_release_a_day_after_the_calendars_rule_is_dated_by_its_vintage(store):
     add(store, "vintages", ("A191RL", "2013-04-01", "2013-07-31", 1.7))
     assert estimates(store)["2013Q2"] == (1.7, date(2013, 7, 31))
