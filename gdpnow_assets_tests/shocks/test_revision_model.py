@@ -38,13 +38,13 @@ def as_the_spf_asks(revisions):
     return Revisions(growth, yearly.to_frame().assign(span=2))
 
 
-def test_table_2_and_the_total_variances_give_the_shocks_shares_in_table_3():
+def test_pin_todays_gaps_between_table_3_and_the_shares_that_table_2_gives():
     gaps = (variance_decomposition(TRUTH, TOTAL_VARIANCE) - TABLE_3).abs().max()
     assert gaps["transitory"] <= 0.01
     assert gaps[["permanent", "trend", "covariance"]].max() <= 0.06
 
 
-def test_with_the_errors_that_table_3_implies_the_model_gives_all_its_columns():
+def test_pin_todays_gaps_in_all_columns_with_the_errors_that_table_3_implies():
     gaps = (variance_decomposition(TRUTH) - TABLE_3).abs().max()
     assert gaps["transitory"] <= 0.01
     assert gaps[TABLE_3.columns].max() <= 0.06

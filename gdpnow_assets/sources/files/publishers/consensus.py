@@ -37,8 +37,10 @@ def read_consensus(grid: Grid) -> Delivery | None:
             raise grid.error(row, f"{quarter} is listed twice. Keep only the consensus before its advance estimate.")
         releases[quarter] = ("gdp", day, quarter.start_time.date())
         forecasts.append(("consensus", day - timedelta(1), quarter.start_time.date(), "gdp", value))
+    blank = [str(quarter) for quarter, value in zip(quarters, values, strict=True) if pd.isna(value)]
     return Delivery(
         grid.source,
         forecasts=forecast_table(grid.source, forecasts),
         release_dates=release_date_table(releases.values()),
+        skipped=(f"{grid.source} has no consensus for {', '.join(blank)}",) if blank else (),
     )
