@@ -37,9 +37,17 @@ class Accounts:
         lines = [one.line for one in catalog.components.values() if one.line]
         headline = catalog.headline.model_dump(exclude={"real_inventory_change"}).values()
         codes = [*headline, *lines, *(catalog.lines[line].index for line in lines)]
-        self._core = [SeriesKey(code, "Q") for code in codes]
+        self.core = [SeriesKey(code, "Q") for code in codes]
         days = [origin.days for record in self._records.values() for origin in record.origins.values()]
         self._days = np.unique(np.concatenate([NO_PERIODS, *days]))
+
+    @property
+    def discontinued(self) -> set[SeriesKey]:
+        newest = {
+            key: max(record.copy, record.live(date.max), key=lambda one: one.reach)
+            for key, record in self._records.items()
+        }
+        return {key for key, line in newest.items() if _has_ended(line, newest[self._gdp])}
 
     def releases_by(self, day: date) -> int:
         return int(self._days.searchsorted(np.datetime64(day), side="right"))
@@ -71,13 +79,13 @@ class Accounts:
 
     def _true(self, day: date) -> Lines:
         """The newest complete edition among the true vintages. Another source can have GDP alone for a later one."""
-        live = {key: self._records[key].live(day) for key in self._core}
+        live = {key: self._records[key].live(day) for key in self.core}
         if any(not one.periods.size or self._records[key].is_fragment(one) for key, one in live.items()):
             return {}
         live |= {key: record.live(day) for key, record in self._records.items() if key not in live}
         if lines := self._coherent(live):
             return lines
-        then = min(live[key].known_on or day for key in self._core)
+        then = min(live[key].known_on or day for key in self.core)
         return self._coherent({key: record.live(then) for key, record in self._records.items()})
 
     def _coherent(self, live: Lines) -> Lines:
@@ -94,7 +102,7 @@ class Accounts:
 
     def _first_true(self, day: date) -> Lines:
         """For a day before it, the first true edition is a revised copy like any other."""
-        origins = [self._records[key].origins.values() for key in self._core]
+        origins = [self._records[key].origins.values() for key in self.core]
         if not all(origins):
             return {}
         first = max(min(origin.days[0] for origin in some) for some in origins).item()
@@ -123,7 +131,7 @@ class Accounts:
         return cut
 
     def _is_complete(self, lines: Lines) -> bool:
-        return all(key in lines and lines[key].reach >= lines[self._gdp].reach for key in [self._gdp, *self._core])
+        return all(key in lines and lines[key].reach >= lines[self._gdp].reach for key in [self._gdp, *self.core])
 
 
 def _of_edition(copies: list[Run], gdp: Run, foreign: set[int]) -> Edition:

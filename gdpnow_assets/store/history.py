@@ -1,6 +1,6 @@
 """The as-of view: the catalog's series in memory, and the vintage of any day."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -37,21 +37,25 @@ class History:
         self._revisable = catalog.revisable
         self._anchor = SeriesKey(catalog.earlier_anchor, "M")
         self._evidence = Evidence(catalog, records, calendar)
-        self._accounts = Accounts(catalog, records)
+        self.accounts = Accounts(catalog, records)
         self._last_accounts: tuple[object, dict[SeriesKey, Observed], tuple[str, ...]] | None = None
         # A series that has had no release since the last call is the same object, which the model tells quickly.
         self._last: dict[tuple[SeriesKey, bool], tuple[object, Observed]] = {}
 
     def as_of(self, day: date) -> Vintage:
         due, overdue = self._evidence.due(day), self._overdue(day)
-        lines, notes = self._read_accounts(day, due, overdue)
-        series = {key: lines.get(key) or self._observe(one, day, due, overdue) for key, one in self.series.items()}
+        series = self._observe_all(self.series, day, due, overdue)
+        _, notes = self._read_accounts(day, due, overdue)
         then = self._came_out(self.series[self._anchor], series[self._anchor])
         earlier = {key: series[key] for key in self._revisable}
         if then:
             due_then = self._evidence.due(then)
             earlier = {key: self._as_it_stood(self.series[key], now, then, due_then) for key, now in earlier.items()}
         return Vintage(day, series, earlier, due, self.simulated, then, notes)
+
+    def observed(self, keys: Iterable[SeriesKey], day: date) -> dict[SeriesKey, Observed]:
+        """Some of the series of that day's vintage."""
+        return self._observe_all(keys, day, self._evidence.due(day), self._overdue(day))
 
     def edition(self, series: Series, day: date) -> Edition:
         """One series by itself. In a vintage, a line of the accounts gives way to the edition of the others."""
@@ -66,13 +70,19 @@ class History:
     def _overdue(self, day: date) -> dict[str, int]:
         return {name: self.calendar.due(name, day - RELEASE_CYCLE) for name in self.calendar.releases}
 
+    def _observe_all(
+        self, keys: Iterable[SeriesKey], day: date, due: Mapping[str, int], overdue: Mapping[str, int]
+    ) -> dict[SeriesKey, Observed]:
+        lines, _ = self._read_accounts(day, due, overdue)
+        return {key: lines.get(key) or self._observe(self.series[key], day, due, overdue) for key in keys}
+
     def _read_accounts(
         self, day: date, due: Mapping[str, int], overdue: Mapping[str, int]
     ) -> tuple[dict[SeriesKey, Observed], tuple[str, ...]]:
-        release = self._accounts.release
-        state = (self._accounts.releases_by(day), due[release], overdue[release])
+        release = self.accounts.release
+        state = (self.accounts.releases_by(day), due[release], overdue[release])
         if self._last_accounts is None or self._last_accounts[0] != state:
-            editions, notes = self._accounts.on(day, *dates_of("Q", np.array([due[release], overdue[release] - 1])))
+            editions, notes = self.accounts.on(day, *dates_of("Q", np.array([due[release], overdue[release] - 1])))
             lines = {key: _observed(self.series[key], one, due[release]) for key, one in editions.items()}
             self._last_accounts = (state, lines, notes)
         return self._last_accounts[1:]

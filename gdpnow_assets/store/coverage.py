@@ -1,0 +1,81 @@
+"""How much of the past the store could replay on the data as they stood."""
+
+import functools
+from collections import defaultdict
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.store.history import RELEASE_CYCLE, History
+from gdpnow_assets.store.record import Record
+from gdpnow_assets.timeseries import dates_of
+
+ACCOUNTS = "accounts"  # the quarterly accounts stand apart from their source, as they are true together or not at all
+
+
+class VintageSpan(NamedTuple):
+    first: date
+    last: date
+    vintages: int
+
+
+class Coverage(NamedTuple):
+    """
+    Attributes:
+        series: How many of that source's series the store has, less the lines of the accounts that were discontinued.
+        share: Of those series on the year's month-ends, the share that have an up-to-date true vintage.
+    """
+
+    year: int
+    source: str
+    series: int
+    share: float
+
+
+def vintage_spans(history: History) -> dict[SeriesKey, VintageSpan]:
+    """For each series that has true vintages."""
+    days = {key: record.days_between(date.min, date.max) for key, record in history.records.items()}
+    return {key: VintageSpan(some[0], some[-1], len(some)) for key, some in days.items() if some}
+
+
+def coverage(history: History, through: date) -> list[Coverage]:
+    """By year and source, from the year of the first true vintage. Empty if there is none."""
+    first = min((span.first for span in vintage_spans(history).values()), default=None)
+    if first is None or first > through:
+        return []
+    ends = pd.date_range(date(first.year, 1, 1), through, freq="ME").date
+    days = np.unique(np.array([*ends, through], "datetime64[D]"))
+
+    @functools.cache
+    def overdue(release: str) -> np.ndarray:
+        due = np.array([history.calendar.due(release, day - RELEASE_CYCLE) for day in days.tolist()])
+        return dates_of(history.calendar.releases[release].frequency, due - 1)
+
+    ended = history.accounts.discontinued
+    truth = {
+        key: _is_true(history.records[key], days, overdue(series.release))
+        for key, series in history.series.items()
+        if key in history.records and key not in ended
+    }
+    has_core = np.all([truth.get(key, np.zeros(days.size, bool)) for key in history.accounts.core], axis=0)
+    by_source = defaultdict(list)
+    for key, is_true in truth.items():
+        series = history.series[key]
+        is_line = series.release == history.accounts.release
+        by_source[ACCOUNTS if is_line else series.source].append(is_true & has_core if is_line else is_true)
+    years = pd.DatetimeIndex(days).year.to_numpy()
+    return [
+        Coverage(year, source, len(rows), float(np.array(rows)[:, years == year].mean()))
+        for year in np.unique(years).tolist()
+        for source, rows in sorted(by_source.items())
+    ]
+
+
+def _is_true(record: Record, days: np.ndarray, overdue: np.ndarray) -> np.ndarray:
+    if not record.origins or record.is_fragment(record.live(date.max)):
+        return np.zeros(days.size, bool)
+    reaches = [origin.reaches[origin.days.searchsorted(days, side="right")] for origin in record.origins.values()]
+    return np.max(reaches, axis=0) >= overdue
