@@ -42,6 +42,7 @@ class Series(Entry):
     advance: str | None = None
     signed: bool = False
     optional: bool = False
+    pooled_only: bool = False
 
     @property
     def key(self) -> SeriesKey:

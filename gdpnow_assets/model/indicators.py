@@ -66,7 +66,7 @@ def build_indicator(
             longer = join(series, proxy)
             if longer.stop > series.stop:
                 notes.append(f"{name}: carried on after {series.last} by {brief(other)}")
-                notes += attempt(other).faults
+                notes += attempt(other).remarks(name)
                 read += attempt(other).read
             series = longer
         return series, tuple(notes), read

@@ -25,6 +25,7 @@ def test_every_name_in_the_catalog_is_a_step_a_series_a_release_or_a_setting():
 
 def test_every_series_and_step_feeds_a_headline():
     graph, needed = model_graph(), set(keys.HEADLINES.values())
+    needed |= {keys.reading(keys.raw(key)) for key, one in CATALOG.series.items() if one.pooled_only}
     for step in reversed(graph.steps.values()):
         needed |= set(step.sources) if step.key in needed else set()
     # A price that deflates nothing still informs the price BVAR, and its forecast is kept for the reader.

@@ -67,23 +67,23 @@ def real_errors(real_store):
         ("computer_exports", 1.05),
     ],
 )
-def test_the_split_of_capital_goods_does_well_against_no_change(simulated_errors, name, bound):
+def test_pin_todays_gain_over_no_change_in_the_split_of_capital_goods(simulated_errors, name, bound):
     assert simulated_errors[name] < bound
 
 
 @pytest.mark.parametrize(("side", "bound"), [("imports", 0.45), ("exports", 0.7)])
-def test_goods_trade_with_forecast_supplies_beats_no_change(simulated_errors, side, bound):
+def test_pin_todays_gain_over_no_change_in_goods_trade(simulated_errors, side, bound):
     assert simulated_errors[side] < bound
 
 
 @pytest.mark.parametrize(
     ("name", "bound"), [("imports", 0.3), ("core_imports", 0.7), ("aircraft_imports", 1), ("computer_imports", 1)]
 )
-def test_hidden_months_of_real_imports_are_forecast_better_than_by_no_change(real_errors, name, bound):
+def test_pin_todays_gain_over_no_change_in_hidden_months_of_real_imports(real_errors, name, bound):
     assert real_errors[name] < bound
 
 
-def test_the_forecast_of_supplies_less_gold_beats_no_change(vintage):
+def test_pin_todays_gain_over_no_change_in_supplies_less_gold(vintage):
     supplies = raw(vintage, "IDS0182_M1_CENSUS_SA") - raw(vintage, "IDS0182_MNMGLD_BOP_SA")
     census = sum((raw(vintage, f"IDS0182_M{kind}_CENSUS_SA") for kind in (0, 2, 3, 4, 5)), supplies)
     errors, months = [], HIDDEN_MONTHS[-60:]

@@ -51,6 +51,12 @@ def test_a_poor_proxy_lengthens_history_and_a_good_one_also_carries_the_series_o
     assert poor.fallbacks == ("auto_sales: lacks 2026-09 of LAUTOSA; forecast after 2026-08",)
 
 
+def test_a_proxy_that_is_itself_late_is_named(vintage):
+    autos = raw(vintage, "LAUTOSA")
+    found = result(edited(vintage, LAUTOSA=autos.before(autos.stop - 3), TOTALSA=autos.before(autos.stop - 1)), KEY)
+    assert "auto_sales: lacks 2026-09 of TOTALSA; forecast after 2026-08" in found.fallbacks
+
+
 @pytest.mark.parametrize("spec", [None, date(2025, 1, 1)])
 def test_the_end_of_the_gold_rush_of_2025_is_no_collapse_of_equipment(real_store, spec):
     nowcast = Model().run(real_store("nipa-2026").history().as_of(date(2025, 7, 29)), spec=spec)
