@@ -135,7 +135,7 @@ def _last_complete(catalog: Catalog, data: Mapping[str, Reading], due: int, spec
         raise MissingDataError(f"the national accounts through {last} are too short to estimate the model")
     if due - stop >= MOST_QUARTERS_AHEAD:
         raise MissingDataError(
-            f"the national accounts end in {last}, but {last + (due - stop)} was out by that day. Run "
+            f"stale data: the national accounts end in {last}, but {last + (due - stop)} was out by that day. Run "
             f"`gdpnow update`, or replay an earlier day, such as --as-of {(last + 1).end_time.date()}."
         )
     return stop
