@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
+from enum import StrEnum
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,6 +22,39 @@ class SeriesKey(NamedTuple):
 
     series_id: str
     frequency: str
+
+
+class Qualifier(StrEnum):
+    """What a heading, title or unit can say of a series' numbers, in the words of a message."""
+
+    UNADJUSTED = "not seasonally adjusted"
+    ADJUSTED = "seasonally adjusted"
+    GROWTH = "a percent change"
+    CHANGE = "a change"
+    LOG = "in logarithms"
+    SMOOTHED = "smoothed, summed or standardized"
+    PER_HEAD = "per head"
+    FORECAST = "a forecast"
+    PERCENT = "in percent"
+    INDEX = "an index"
+    REAL = "adjusted for inflation"
+    NOMINAL = "in current dollars"
+
+
+@dataclass(frozen=True)
+class Label:
+    """What a file says of a series besides its id and units, for an import to hold against the catalog.
+
+    Attributes:
+        qualifiers: Each with the words that state it.
+        days: The dates as written, in order, where they fall on varying days of their months or quarters.
+        by_release: The file gives only days of publication. Until periods are found for them, they stand in as the
+            periods of a daily series.
+    """
+
+    qualifiers: Mapping[Qualifier, str] = field(default_factory=dict)
+    days: tuple[date, ...] = ()
+    by_release: bool = False
 
 
 def _empty(columns: tuple[str, ...]) -> pd.DataFrame:
@@ -43,6 +77,7 @@ class Delivery:
         skipped: What was left out and why, for the user to read.
         path: The file that it was read from; None for a download.
         saved_at: When that file was last modified, in local time.
+        labels: What else the source says of each series.
     """
 
     origin: str
@@ -53,6 +88,7 @@ class Delivery:
     skipped: tuple[str, ...] = ()
     path: Path | None = None
     saved_at: datetime | None = None
+    labels: Mapping[SeriesKey, Label] = field(default_factory=dict)
 
     @property
     def series(self) -> list[SeriesKey]:

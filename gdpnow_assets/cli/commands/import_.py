@@ -1,49 +1,107 @@
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gdpnow_assets.cli.terminal import Json, print_json, say
+from gdpnow_assets.cli.terminal import Json, print_json, print_table, say
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.home import Home
 
+if TYPE_CHECKING:
+    from gdpnow_assets.operations.importing import Imported
+    from gdpnow_assets.operations.importing.rehearsal import Rehearsal
+
 _MOST_NOTES = 8
+_MOST_CHANGES = 40
+
+Ids = Annotated[
+    list[str] | None,
+    typer.Option("--as", metavar="ID", help="The id of a file's only series, or NAME=ID for each of several."),
+]
+KnownOn = Annotated[str | None, typer.Option(metavar="DAY", help="Store the figures as the vintage of this day.")]
+Force = Annotated[bool, typer.Option("--force", help="Store a series even if it does not fit its id.")]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would change, and store nothing.")]
+AsOf = Annotated[str | None, typer.Option(metavar="DAY", help="The vintage of a dry run's nowcasts. Default: today.")]
 
 
 def command(
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files, or folders of them.")],
+    as_id: Ids = None,
+    known_on: KnownOn = None,
+    force: Force = False,
+    dry_run: DryRun = False,
+    as_of: AsOf = None,
     json: Json = False,
 ) -> None:
     """Read series, release dates or others' forecasts from files into the store."""
-    from gdpnow_assets.operations.importing import import_paths
+    from gdpnow_assets.operations.importing import ImportOptions, import_paths
+    from gdpnow_assets.parsing import parse_vintage
     from gdpnow_assets.store import Store
 
+    store, options = Store(Home.locate().database), ImportOptions.parse(as_id, known_on, force)
+    if as_of and not dry_run:
+        raise InputError("--as-of dates the nowcasts of --dry-run; to date a file's figures, use --known-on")
+    rehearsal = None
+    if dry_run:
+        from gdpnow_assets.operations.importing.rehearsal import rehearse
+
+        rehearsal = rehearse(store, paths, options, parse_vintage(as_of) if as_of else None)
     files = []
-    for one in import_paths(Store(Home.locate().database), paths):
+    for one in rehearsal.files if rehearsal else import_paths(store, paths, options):
         files.append(one)
-        if json or one.error:
-            continue
-        read = [
-            f"{count:,} {what}"
-            for count, what in [
-                (
-                    one.observations,
-                    f"observations of {one.series:,} series ({one.in_catalog} in the catalog)",
-                ),
-                (one.release_dates, "release dates"),
-                (one.forecasts, "forecasts"),
-            ]
-            if count
-        ]
-        say(f"{one.file}: {', '.join(read)}; {one.changed:,} new or changed" if read else f"{one.file}:")
-        for note in one.notes[:_MOST_NOTES]:
-            say(f"  {note}")
-        if len(one.notes) > _MOST_NOTES:
-            say(f"  and {len(one.notes) - _MOST_NOTES} more notes, which --json lists")
+        if not (json or one.error):
+            _print_file(one)
     if json:
-        print_json({"files": [asdict(one) for one in files]})
+        print_json({"dry_run": True, **asdict(rehearsal)} if rehearsal else {"files": list(map(asdict, files))})
+    elif rehearsal:
+        _print_rehearsal(rehearsal)
     if errors := [one.error for one in files if one.error]:
         raise InputError("\n".join(errors))
     if not any(one.observations or one.release_dates or one.forecasts for one in files):
         raise InputError("none of the files holds series, release dates or forecasts")
+
+
+def _print_file(one: "Imported") -> None:
+    counts = [
+        (one.observations, f"observations of {one.series:,} series ({one.in_catalog} in the catalog)"),
+        (one.release_dates, "release dates"),
+        (one.forecasts, "forecasts"),
+    ]
+    read = [f"{count:,} {what}" for count, what in counts if count]
+    say(f"{one.file}: {', '.join(read)}; {one.changed:,} new or changed" if read else f"{one.file}:")
+    shown = _MOST_NOTES + len(one.kept_aside)
+    for note in one.notes[:shown]:
+        say(f"  {note}")
+    if len(one.notes) > shown:
+        say(f"  and {len(one.notes) - shown} more notes, which --json lists")
+
+
+def _print_rehearsal(rehearsal: "Rehearsal") -> None:
+    changes = rehearsal.changes
+    if changes:
+        print_table(
+            ["Series", "Model reads", "Added", "Revised", "Most, %", "Vintages", "Ended", "Would end"],
+            [
+                [
+                    f"{one.series_id} ({one.frequency})",
+                    "yes" if one.in_catalog else "no",
+                    one.added - one.lost,
+                    one.revised,
+                    one.largest_revision_percent,
+                    one.vintages,
+                    one.last_before,
+                    one.last_after,
+                ]
+                for one in changes[:_MOST_CHANGES]
+            ],
+            text_columns=2,
+        )
+    else:
+        say("No series would change.")
+    if len(changes) > _MOST_CHANGES:
+        say(f"and {len(changes) - _MOST_CHANGES:,} more series, which --json lists")
+    for when, one in (("before", rehearsal.before), ("after", rehearsal.after)):
+        result = f"none ({one.error})" if one.error else f"{one.gdp:.2f}% for {one.quarter} ({one.data})"
+        say(f"Nowcast of {rehearsal.vintage} {when}: {result}")
+    say("Dry run: nothing was stored.")

@@ -1,7 +1,6 @@
 """Which reader a file goes to."""
 
 import re
-from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
@@ -10,11 +9,11 @@ from pathlib import Path, PurePosixPath
 from gdpnow_assets.delivery import Delivery
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files import publishers
+from gdpnow_assets.sources.files.bls_api import read_bls_reply
 from gdpnow_assets.sources.files.fred_api import read_fred_reply
+from gdpnow_assets.sources.files.sheets import gather, read_sheets
 from gdpnow_assets.sources.files.tables import limits
-from gdpnow_assets.sources.files.tables.assembly import merge
 from gdpnow_assets.sources.files.tables.grid import (
-    Grid,
     UnrecognizedFile,
     formula_errors,
     grids_of,
@@ -27,8 +26,6 @@ from gdpnow_assets.sources.files.tables.grid import (
 )
 from gdpnow_assets.sources.files.tables.parquet import read_long_parquet
 from gdpnow_assets.sources.files.tables.replies import parse_reply
-from gdpnow_assets.sources.files.tables.table import read_table
-from gdpnow_assets.sources.files.tables.table_units import listed_units
 from gdpnow_assets.sources.files.tables.text import ASSUMED_CODE_PAGE, decode, encoding_of
 
 _DOCUMENTATION = re.compile(r"readme.*|.*\.(md|rst)", re.IGNORECASE)
@@ -48,7 +45,7 @@ def read_file(path: Path) -> Delivery:
 def read_bytes(name: str, content: bytes) -> Delivery:
     """As `read_file`, for a download. `name` becomes the origin and stands in messages."""
     members = unpack(name, content)
-    return _gather(name, (partial(_read_member, member, packed) for member, packed in members.items()))
+    return gather(name, (partial(_read_member, member, packed) for member, packed in members.items()))
 
 
 def _saved_at(path: Path) -> datetime | None:
@@ -58,26 +55,12 @@ def _saved_at(path: Path) -> datetime | None:
         return None
 
 
-def _gather(name: str, readings: Iterable[Callable[[], Delivery]]) -> Delivery:
-    """Join the parts of a file, passing over those that hold no data unless all are such."""
-    parts, passed_over = [], []
-    for read in readings:
-        try:
-            parts.append(read())
-        except UnrecognizedFile as error:
-            passed_over.append(str(error))
-    if not parts:
-        raise UnrecognizedFile(passed_over[0] if len(passed_over) == 1 else f"{name} holds no table of series.")
-    return merge(name, parts, [message.partition(". ")[0].rstrip(".") for message in passed_over])
-
-
 def _read_member(name: str, content: bytes) -> Delivery:
     if is_parquet(content):
         table = parquet_table(name, content)
-        return read_long_parquet(name, table) or _read_sheets(name, [parquet_grid(name, table)])
-    if is_text(content):
-        return _read_text(name, content)
-    return merge(name, [_read_sheets(name, grids_of(name, content))], formula_errors(name, content))
+        return read_long_parquet(name, table) or read_sheets(name, [parquet_grid(name, table)])
+    delivery = _read_text(name, content) if is_text(content) else read_sheets(name, grids_of(name, content))
+    return replace(delivery, skipped=(*delivery.skipped, *formula_errors(name, content)))
 
 
 def _read_text(name: str, content: bytes) -> Delivery:
@@ -87,29 +70,24 @@ def _read_text(name: str, content: bytes) -> Delivery:
         raise UnrecognizedFile(f"{name} is empty.")
     if _DOCUMENTATION.fullmatch(PurePosixPath(name).name):
         raise UnrecognizedFile(f"{name} is documentation, not data.")
+    if opening.startswith("%pdf"):
+        raise UnrecognizedFile(f"{name} is a PDF document. Download the table as CSV or Excel.")
+    if opening.startswith(("[{", "[\n")):
+        raise UnrecognizedFile(f"{name} is JSON, but not a reply from FRED, BEA or BLS.")
     if opening.startswith("{"):
         reply = parse_reply(name, text)
-        if delivery := read_fred_reply(name, reply) or publishers.read_reply(name, reply):
+        readers = (read_fred_reply, read_bls_reply, publishers.read_reply)
+        if delivery := next(filter(None, (read(name, reply) for read in readers)), None):
             return delivery
-        raise UnrecognizedFile(f"{name} is JSON, but not a reply from FRED or BEA.")
+        raise UnrecognizedFile(f"{name} is JSON, but not a reply from FRED, BEA or BLS.")
     if opening.startswith(("<!doctype", "<html", "<?xml", "<head", "<body")):
         failure = UnrecognizedFile if name.lower().endswith((".html", ".htm", ".xml", ".svg")) else InputError
+        if re.search(r"<(ss:)?table\b", text, re.IGNORECASE):
+            raise failure(f"{name} is a web page or XML with a table in it. Open it in Excel and save it as xlsx.")
         raise failure(f"{name} is a web page, not data: the site may have sent an error. Download it again.")
-    delivery = publishers.read_text(name, text) or _read_sheets(name, [text_grid(name, text)])
+    delivery = publishers.read_text(name, text) or read_sheets(name, [text_grid(name, text)])
     foreign = [series_id for series_id in delivery.observations["series_id"].unique() if not series_id.isascii()]
     if foreign and encoding_of(content) == ASSUMED_CODE_PAGE:
         note = f"{name} does not mark its encoding: if the id {foreign[0]!r} is garbled, save it as UTF-8"
         return replace(delivery, skipped=(*delivery.skipped, note))
     return delivery
-
-
-def _read_sheets(name: str, grids: list[Grid]) -> Delivery:
-    grids = [grid for grid in grids if any(cell is not None for row in grid.rows for cell in row)]
-    if published := publishers.read_sheets(name, grids):
-        return published
-    delivery = _gather(name, (partial(read_table, grid) for grid in grids))
-    key = listed_units(row for grid in grids if grid.name.lower() == "readme" for row in grid.rows)
-    if not key:
-        return delivery
-    listed = {one: key[one.series_id] for one in delivery.series if one.series_id in key}
-    return replace(delivery, units=listed | dict(delivery.units))

@@ -30,7 +30,7 @@ def test_numbers_are_read_as_people_write_them(text, decimal, number):
     assert parse_number(text, decimal) == number
 
 
-@pytest.mark.parametrize("text", ["inf", "1e999", "1_000", "12,34", "1.2.3", "5 bn", "#DIV/0!", "48.5\u00b9", "--5"])
+@pytest.mark.parametrize("text", ["inf", "1e999", "1_000", "12,34", "1.2.3", "5 bn", "#12", "48.5\u00b9", "--5"])
 def test_other_text_is_no_number(text):
     assert parse_number(text) is None
 

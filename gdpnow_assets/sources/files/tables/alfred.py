@@ -35,6 +35,10 @@ def as_revisions(figures: list[Figure], units: dict[str, str], notes: list[str])
     return kept, {headings[heading][0]: text for heading, text in units.items()}
 
 
+def series_of(heading: str) -> str:
+    return _split(heading)[0]
+
+
 def _split(heading: str) -> tuple[str, date | None]:
     parts = _VINTAGE_HEADING.fullmatch(heading)
     stamp = parse_period(parts[2]) if parts else None

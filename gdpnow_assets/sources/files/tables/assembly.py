@@ -13,10 +13,12 @@ from gdpnow_assets.delivery import (
     OBSERVATION_COLUMNS,
     RELEASE_DATE_COLUMNS,
     Delivery,
+    Label,
     SeriesKey,
 )
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files.tables.periods import infer_frequency
+from gdpnow_assets.sources.files.tables.qualifiers import claims_of
 from gdpnow_assets.sources.files.tables.units import scale_of
 
 DAY = "datetime64[us]"
@@ -55,7 +57,12 @@ def deliver(
         for series_id, frequency in frame[["series_id", "frequency"]].drop_duplicates().to_numpy():
             if text := units if isinstance(units, str) else units.get(series_id):
                 stated[SeriesKey(series_id, frequency)] = text
-    return Delivery(source, frame, units=stated, skipped=tuple(skipped))
+    return Delivery(source, frame, units=stated, skipped=tuple(skipped), labels=labels_from(stated))
+
+
+def labels_from(units: Mapping[SeriesKey, str]) -> dict[SeriesKey, Label]:
+    """What statements of units say besides the scale."""
+    return {key: Label(claims) for key, text in units.items() if (claims := claims_of([text], is_title=True))}
 
 
 def forecast_table(source: str, rows: Iterable[tuple[str, date, date, str, float]]) -> pd.DataFrame:
@@ -96,7 +103,17 @@ def merge(origin: str, parts: Sequence[Delivery], skipped: Iterable[str] = ()) -
         forecast_table(origin, forecasts.itertuples(index=False)),
         units,
         (*(note for part in parts for note in part.skipped), *skipped),
+        labels=_merged_labels(parts),
     )
+
+
+def _merged_labels(parts: Sequence[Delivery]) -> dict[SeriesKey, Label]:
+    labels: dict[SeriesKey, Label] = {}
+    for key, label in (item for part in parts for item in part.labels.items()):
+        first = labels.get(key, label)
+        days = tuple(sorted({*first.days, *label.days}))
+        labels[key] = Label({**label.qualifiers, **first.qualifiers}, days, first.by_release or label.by_release)
+    return labels
 
 
 def _stacked(frames: list[pd.DataFrame], columns: tuple[str, ...]) -> pd.DataFrame:
@@ -122,7 +139,7 @@ def _frequencies(source: str, frame: pd.DataFrame) -> pd.Series:
             raise InputError(
                 f"{source}, line {frame.at[periods.index[0], 'line']}: the dates of {series_id}, from "
                 f"{periods.iloc[0]:%Y-%m-%d} on, are not spaced by day, week, month, quarter or year. "
-                "Correct them, or add a `frequency` column."
+                "Correct them, or add a `frequency` column. If they are days of publication, head them `release date`."
             )
     return frame["frequency"].fillna(frame["series_id"].map(implied))
 

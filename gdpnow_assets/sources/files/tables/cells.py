@@ -4,16 +4,20 @@ import math
 import re
 from collections.abc import Iterable
 
-from gdpnow_assets.sources.files.tables.grid import Cell, Grid
+from gdpnow_assets.sources.files.tables.grid import FORMULA_ERRORS, Cell, Grid
 
 _MISSING = frozenset(
     {".", "..", "...", ".....", "-", "--", "---", "\u2013", "\u2014", "\u2026", "na", "n/a", "n.a.", "n.a"}
-    | {"#n/a", "#n/a n/a", "#na", "<na>", "#nv", "nan", "null", "none", "nd", "\\n"}
+    | {"#n/a", "#n/a n/a", "#na", "<na>", "#nv", "nan", "null", "none", "nd", "\\n", "nat"}
     # The agencies' marks for a figure that is suppressed, withheld or not applicable.
     | {"(na)", "(x)", "(s)", "(d)", "(z)", "(*)", "(-)"}
+    # What Bloomberg's add-in and a spreadsheet's failed formulas leave in a cell.
+    | {"#n/a invalid security", "#n/a field not applicable", "#n/a requesting data..."}
+    | {error.lower() for error in FORMULA_ERRORS}
 )
 _LONGEST_NUMBER = 60
 _PLAIN = re.compile(r"[-+]?(\d++\.?\d*+|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
+_DIGITS = re.compile(r"-?\d+(?:\.\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([, '])\d{3}(\1\d{3})*(\.\d*)?")
 _DECORATED = re.compile(r"([-+]?) ?\$? ?(.*?) ?%? ?(?:\(?[pr]\)?|\*+)?", re.IGNORECASE | re.DOTALL)
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
@@ -45,6 +49,8 @@ def is_missing(cell: Cell) -> bool:
 
 def parse_number(cell: Cell, decimal: str = ".") -> float | None:
     """The finite number in a cell, NaN for a mark of a missing value, and None for anything else."""
+    if isinstance(cell, str) and decimal == "." and len(cell) <= _LONGEST_NUMBER and _DIGITS.fullmatch(cell):
+        return float(cell)
     if is_missing(cell):
         return math.nan
     number = _spelled_number(cell, decimal) if isinstance(cell, str) else cell
@@ -112,9 +118,8 @@ def number_at(grid: Grid, row: int, column: int, decimal: str = ".") -> float:
     cell = grid.rows[row][column]
     number = parse_number(cell, decimal)
     if number is None:
-        raise grid.error(
-            row, f"{text_of(cell)!r} in column {column + 1} is not a number. Correct it or leave it empty."
-        )
+        place = "" if grid.first_column is None else f" in column {grid.first_column + column}"
+        raise grid.error(row, f"{text_of(cell)!r}{place} is not a number. Correct it or leave it empty.")
     return number
 
 

@@ -1,4 +1,4 @@
-"""Any table file as rows of cells, whatever its container: text, Excel, Parquet or zip."""
+"""Any table file as rows of cells, whatever its container: text, Excel, Parquet, Stata or zip."""
 
 import io
 import math
@@ -12,16 +12,22 @@ from pathlib import Path, PurePosixPath
 
 import pyarrow as pa
 import pyarrow.parquet as pq
-from python_calamine import CalamineError, CalamineWorkbook
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files.tables import limits
+from gdpnow_assets.sources.files.tables.stata import is_stata, stata_rows
 from gdpnow_assets.sources.files.tables.text import decode, split_fields
 
 Cell = str | float | date | None
 Row = list[Cell]
 
+SEARCHED_ROWS = 200
+FORMULA_ERRORS = ("#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!")
+
 _ZIP, _PARQUET, _OLD_EXCEL = b"PK", b"PAR1", b"\xd0\xcf\x11\xe0"
+_OFFICE_PART = "[Content_Types].xml"
+_GZIP = b"\x1f\x8b"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _FORMULA_ERROR = re.compile(rb' t="e"[^>]{0,99}>(?:<f[^<]{0,8192}(?:</f>)?)?<v>(#[A-Z0/!?]+)</v>')
 # Drops invisible marks and narrows full-width characters. NFKC would also turn a footnote's superscript
@@ -46,6 +52,9 @@ class Grid:
         source: The file, and the sheet if there is one, as messages name it.
         separator: What divides the columns of a text file.
         widths: How many fields each line of a text file had before it was padded.
+        file: For a sheet, its workbook's name without the extension.
+        lines: In a rearranged table, the line of the file that each row came from.
+        first_column: The file's number for the first column; None if the columns were rearranged.
     """
 
     name: str
@@ -53,10 +62,20 @@ class Grid:
     source: str
     separator: str | None = None
     widths: Sequence[int] = ()
+    file: str = ""
+    lines: Sequence[int] = ()
+    first_column: int | None = 1
+
+    def line(self, row: int) -> int:
+        return self.lines[row] if self.lines else row + 1
 
     def error(self, row: int, problem: str) -> InputError:
         """An error that points to `rows[row]`."""
-        return InputError(f"{self.source}, line {row + 1}: {problem}")
+        return InputError(f"{self.source}, line {self.line(row)}: {problem}")
+
+
+def filled(row: Row) -> list[int]:
+    return [column for column, cell in enumerate(row) if cell is not None]
 
 
 def read_grids(path: Path) -> list[Grid]:
@@ -68,10 +87,12 @@ def read_grids(path: Path) -> list[Grid]:
 def unpack(name: str, content: bytes) -> dict[str, bytes]:
     """The members of a zip under the names `archive.zip/member`; any other file as it is."""
     limits.check_size(name, len(content))
+    if content.startswith(_GZIP):
+        return {name.removesuffix(".gz"): limits.gunzip(name, content)}
     if not is_zip(content):
         return {name: content}
     members = limits.unzip(name, content)
-    if _WORKBOOK_PARTS & members.keys():
+    if _WORKBOOK_PARTS & members.keys() or _OFFICE_PART in members:
         return {name: content}
     files = {f"{name}/{member}": packed for member, packed in members.items()}
     total = 0
@@ -91,7 +112,7 @@ def is_parquet(content: bytes) -> bool:
 
 
 def is_text(content: bytes) -> bool:
-    return not (is_zip(content) or content.startswith((_PARQUET, _OLD_EXCEL)))
+    return not (is_zip(content) or content.startswith((_PARQUET, _OLD_EXCEL)) or is_stata(content))
 
 
 def grids_of(name: str, content: bytes) -> list[Grid]:
@@ -100,12 +121,14 @@ def grids_of(name: str, content: bytes) -> list[Grid]:
         return [text_grid(name, decode(name, content))]
     if is_parquet(content):
         return [parquet_grid(name, parquet_table(name, content))]
+    if is_stata(content):
+        return [Grid(PurePosixPath(name).stem, _rectangle(name, stata_rows(name, content)), name)]
     return _sheets(name, content)
 
 
 def text_grid(name: str, text: str) -> Grid:
     if "\0" in text:
-        raise UnrecognizedFile(f"{name} is not a text, Excel, Parquet or zip file.")
+        raise UnrecognizedFile(f"{name} is not a text, Excel, Parquet, Stata or zip file.")
     fields, separator = split_fields(name, text)
     return Grid(PurePosixPath(name).stem, _rectangle(name, fields), name, separator, list(map(len, fields)))
 
@@ -140,25 +163,33 @@ def _sheets(name: str, content: bytes) -> list[Grid]:
     if is_zip(content):
         parts = limits.unzip(name, content)
         if not _WORKBOOK_PARTS & parts.keys():
+            if _OFFICE_PART in parts:
+                raise UnrecognizedFile(f"{name} is an Office document, not a workbook.")
             raise InputError(f"{name} is a zip inside a zip. Unpack it first.")
         _check_extent(name, (xml for part, xml in parts.items() if part.startswith("xl/worksheets/")))
     try:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = {
-            sheet: workbook.get_sheet_by_name(sheet).to_python(skip_empty_area=False) for sheet in workbook.sheet_names
-        }
+        names = [sheet.name for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        sheets = {sheet: workbook.get_sheet_by_name(sheet).to_python(skip_empty_area=False) for sheet in names}
     except (CalamineError, OSError, ValueError, OverflowError) as error:
         raise InputError(
             f"{name} is a damaged workbook or is protected by a password ({error}). Save it again."
         ) from error
-    return [Grid(sheet, _rectangle(name, rows), f"{name}, sheet {sheet!r}") for sheet, rows in sheets.items()]
+    stem = PurePosixPath(name).stem
+    return [
+        Grid(sheet, _rectangle(name, rows), f"{name}, sheet {sheet!r}", file=stem) for sheet, rows in sheets.items()
+    ]
 
 
 def formula_errors(name: str, content: bytes) -> list[str]:
-    """A warning if a workbook has cells like #DIV/0!, which calamine hands over as empty."""
-    parts = limits.unzip(name, content).values() if is_zip(content) else ()
-    errors = [error for xml in parts for error in _FORMULA_ERROR.findall(xml) if error != b"#N/A"]
-    return [f"{len(errors)} cells of {name} with errors like {e.decode()}: taken as missing" for e in errors[:1]]
+    """A warning if a file has cells like #DIV/0!, which are read as empty."""
+    if is_text(content):
+        text = decode(name, content) if b"#" in content else ""
+        errors = [error for error in FORMULA_ERRORS for _ in range(text.count(error))]
+    else:
+        parts = limits.unzip(name, content).values() if is_zip(content) else ()
+        errors = [error.decode() for xml in parts for error in _FORMULA_ERROR.findall(xml) if error != b"#N/A"]
+    return [f"{len(errors)} cells of {name} with errors like {error}: taken as missing" for error in errors[:1]]
 
 
 def _check_extent(name: str, sheets: Iterable[bytes]) -> None:

@@ -1,5 +1,6 @@
 """What the columns of a person's own table are called."""
 
+import re
 from collections.abc import Sequence
 
 from gdpnow_assets.sources.files.tables.cells import key_of
@@ -8,15 +9,21 @@ from gdpnow_assets.sources.files.tables.grid import Cell
 # For each role, the likeliest name first. Names are compared without case, spaces or punctuation.
 _NAMES = {
     "date": "date observationdate periodstartdate obsdate sasdate refdate referencedate dates period "
-    "timeperiod referenceperiod datetime timestamp time yearmonth month quarter weekending week day year",
-    "series": "seriesid seriescode ticker mnemonic series code id symbol variable indicator seriesname name",
-    "value": "value values obsvalue datavalue val observation",
-    "vintage": "realtimestart realtimestartdate knownon vintage vintagedate asof asofdate releasedate",
+    "timeperiod referenceperiod referencemonth referencequarter refperiod refmonth datamonth surveymonth "
+    "datetime timestamp time yearmonth month quarter weekending week day year",
+    "series": "seriesid seriescode ticker mnemonic security series code id symbol variable indicator seriesname name",
+    "value": "value values obsvalue datavalue val observation observationvalue actual actualrelease "
+    "pxlast lastprice 0 unnamed1",
+    "vintage": "realtimestart realtimestartdate knownon vintage vintagedate asof asofdate releasedate ecoreleasedt",
     "frequency": "frequency freq",
     "units": "units unit scale magnitude",
+    "description": "description descriptions seriesdescription title seriestitle measure transformation datatype "
+    "seasonaladjustment seasonallyadjusted seasonality seasonal adjustment",
     "end": "realtimeend realtimeenddate",
 }
 _REMARKS = {"note", "notes", "comment", "comments", "source", "footnote", "footnotes", "status", "flag"}
+_REMARKS |= {"footnotecodes", "updated", "lastupdated", "lastupdate", "retrieved", "downloaded"}
+_RELEASE_DAY = re.compile(r"releas|publi(sh|cat)|^pubdate|announc")
 
 
 def name_of(cell: Cell) -> str:
@@ -24,7 +31,7 @@ def name_of(cell: Cell) -> str:
 
 
 def roles_of(header: Sequence[Cell]) -> dict[str, int]:
-    """The column of each role that the header names: date, series, value, vintage, frequency, units, end."""
+    """The column of each role that the header names: date, series, value, vintage, frequency, units and so on."""
     names = [name_of(cell) for cell in header]
     roles = {}
     for role, choices in _NAMES.items():
@@ -35,6 +42,10 @@ def roles_of(header: Sequence[Cell]) -> dict[str, int]:
 
 def role_of(cell: Cell) -> str | None:
     return next(iter(roles_of([cell])), None)
+
+
+def names_release_day(cell: Cell) -> bool:
+    return bool(_RELEASE_DAY.search(name_of(cell)))
 
 
 def is_remark(cell: Cell) -> bool:

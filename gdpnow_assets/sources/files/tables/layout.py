@@ -1,18 +1,22 @@
 """Where the table is in a sheet: its header, its dates and its rows, among titles and footnotes."""
 
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
+from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files.tables.cells import is_missing, is_number, text_of
-from gdpnow_assets.sources.files.tables.grid import Cell, Grid, Row, UnrecognizedFile
-from gdpnow_assets.sources.files.tables.headings import name_of, role_of, roles_of
-from gdpnow_assets.sources.files.tables.periods import is_period, is_serial, month_number, parse_period
+from gdpnow_assets.sources.files.tables.grid import SEARCHED_ROWS, Cell, Grid, Row, UnrecognizedFile, filled
+from gdpnow_assets.sources.files.tables.headings import name_of, names_release_day, role_of, roles_of
+from gdpnow_assets.sources.files.tables.periods import is_period, is_serial
+from gdpnow_assets.sources.files.tables.reshaping import turned, with_year_joined
 from gdpnow_assets.sources.files.tables.units import states_units
 
-SEARCHED_ROWS = 200
+_LONGEST_HEADING = 30
 # Labels of rows that describe the columns: Haver's (.DESC, .T1), FRED-MD's and people's own.
 _DESCRIPTION = re.compile(
-    r"\.[a-z]\w*|(units?|freq(uency)?|desc(ription)?|title|source|transform|factors|seasonal adjustment):?",
+    r"\.[a-z]\w*|(units?|freq(uency)?|desc(ription)?|title|source|transform|factors|seasonal adjustment|"
+    r"descriptions|series description|multiplier|currency|unique identifier):?",
     re.IGNORECASE,
 )
 _ASIDE = re.compile(
@@ -20,6 +24,10 @@ _ASIDE = re.compile(
     r"generated|exported|downloaded|retrieved)\b",
     re.IGNORECASE,
 )
+
+
+class MissingHeader(InputError):
+    """A table that starts with its data."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +38,7 @@ class Layout:
         roles: The column of the dates, and of whatever else the header names (see `roles_of`).
         descriptions: Rows that say something about each column, such as its units.
         asides: Text and totals among or below the rows of data.
+        spare: Columns of dates that have no role.
     """
 
     grid: Grid
@@ -38,21 +47,34 @@ class Layout:
     descriptions: list[int]
     body: list[int]
     asides: list[int]
+    spare: Sequence[int] = ()
+
+    @property
+    def headings(self) -> Row:
+        return self.grid.rows[self.header]
+
+    def heading_rows(self, columns: Sequence[int]) -> list[int]:
+        """The rows besides the header that say something of each of these columns."""
+        rows = self.grid.rows
+        above = [line for line in range(self.header) if all(rows[line][column] is not None for column in columns)]
+        return sorted({*self.descriptions, *(above if len(columns) > 1 else ())})
 
 
-def locate_table(grid: Grid) -> Layout:
+def locate_table(grid: Grid, notes: list[str]) -> Layout:
     found = _named_header(grid) or _header_above_dates(grid)
-    if not found and (turned := _turned(grid)):
-        grid, found = turned, _named_header(turned)
+    if not found and (across := turned(grid)):
+        grid, found = across, _named_header(across)
     if found:
-        return _classify_rows(_with_year_joined(grid, *found), *found)
-    raise UnrecognizedFile(
-        f"{grid.source} holds no table of series. A table needs a header, a column of dates and a column of numbers."
-    )
+        return _classify_rows(with_year_joined(grid, *found, notes), *found)
+    raise UnrecognizedFile(f"{grid.source} holds no table of series. {_what_is_lacking(grid)}")
 
 
-def _filled(row: Row) -> list[int]:
-    return [column for column, cell in enumerate(row) if cell is not None]
+def _what_is_lacking(grid: Grid) -> str:
+    for line, row in enumerate(grid.rows[:SEARCHED_ROWS]):
+        first, *others = filled(row) or [0]
+        if line and any(is_number(row[column]) for column in others) and not any(map(is_period, row)):
+            return f"Line {line + 1} has numbers, but {text_of(row[first])[:40]!r} is not a date such as 2024-01."
+    return "A table needs a header, a column of dates and a column of numbers."
 
 
 def _label(row: Row) -> str:
@@ -65,29 +87,47 @@ def _named_header(grid: Grid) -> tuple[int, int] | None:
     for index, row in enumerate(grid.rows[:SEARCHED_ROWS]):
         if found and (is_period(row[found[1]]) or is_serial(row[found[1]])):
             break
-        roles = roles_of(row)
+        column = _date_column(grid, index)
         headings = [cell for cell in row if cell is not None]
         if found and all(states_units(text_of(cell)) for cell in headings[1:]):
             continue
-        if "date" in roles and len(headings) > 1 and not all(map(_is_datum, headings[1:])):
-            found = index, roles["date"]
+        if column is not None and len(headings) > 1 and not all(map(_is_datum, headings[1:])):
+            found = index, column
     if not found:
         return None
     header, column = found
     # Without a date below it, a header counts only at the top, where it cannot be a sentence of a text.
-    is_first = not any(len(_filled(row)) > 1 for row in grid.rows[:header])
-    below = (row[column] for row in grid.rows[header + 1 : header + SEARCHED_ROWS])
+    is_first = not any(len(filled(row)) > 1 for row in grid.rows[:header])
+    names = [name_of(cell) for cell in grid.rows[header]]
+    dates = names.index("year") if "year" in names else column
+    below = (row[dates] for row in grid.rows[header + 1 : header + SEARCHED_ROWS])
     return found if is_first or any(is_period(cell) or is_serial(cell) for cell in below) else None
 
 
+def _date_column(grid: Grid, header: int) -> int | None:
+    """A calendar of releases has its dates under `Release Date`, and only the hour under `Time`."""
+    row = grid.rows[header]
+    column = roles_of(row).get("date")
+    below = grid.rows[header + 1 : header + SEARCHED_ROWS]
+    if column is not None and ("year" in map(name_of, row) or any(is_period(line[column]) for line in below)):
+        return column
+    releases = (at for at in filled(row) if names_release_day(row[at]) and len(text_of(row[at])) < _LONGEST_HEADING)
+    figures = (line for line in below if any(map(is_number, line)))
+    first = next(figures, [None] * len(row))
+    return next((at for at in releases if is_period(first[at])), column)
+
+
 def _is_datum(cell: Cell) -> bool:
-    return is_period(cell) or is_number(cell)
+    """pandas heads a column that has no name with a 0."""
+    return (is_period(cell) or is_number(cell)) and text_of(cell) != "0"
 
 
 def _header_above_dates(grid: Grid) -> tuple[int, int] | None:
     """For dates under any other heading, or none: the row of names above the first date."""
     for index, row in enumerate(grid.rows[:SEARCHED_ROWS]):
-        column, *others = _filled(row) or [0]
+        column, *others = filled(row) or [0]
+        if others and text_of(row[column]) in ("0", "1") and is_period(row[others[0]]):
+            column, *others = others  # past the row numbers that pandas and R write
         if not others or not is_period(row[column]):
             continue
         if not any(is_number(later[other]) for later in grid.rows[index:] for other in others):
@@ -95,15 +135,18 @@ def _header_above_dates(grid: Grid) -> tuple[int, int] | None:
         above = [
             line
             for line in range(index)
-            if any(grid.rows[line][column + 1 :]) and not _DESCRIPTION.fullmatch(_label(grid.rows[line]))
+            if filled(grid.rows[line][column + 1 :]) and not _DESCRIPTION.fullmatch(_label(grid.rows[line]))
         ]
         # Of several rows of headings, the one with the codes; failing that, the nearest that is not units.
         header = max(above, key=lambda line: (*_naming_power(grid.rows[line], column), line), default=None)
-        if header is not None and not any(map(is_number, grid.rows[header][column + 1 :])):
+        if header is not None and not any(
+            is_number(cell) and _is_datum(cell) for cell in grid.rows[header][column + 1 :]
+        ):
             return header, column
         if is_number(row[column]) or all(is_period(row[other]) for other in others):
             return None
-        raise grid.error(index, "there is no header above this row. Add one, such as `date,PAYEMS`.")
+        problem = "there is no header above this row. Add one, such as `date,PAYEMS`."
+        raise MissingHeader(str(grid.error(index, problem)))
     return None
 
 
@@ -113,44 +156,11 @@ def _naming_power(row: Row, date_column: int) -> tuple[bool, bool]:
     return has_codes, row[date_column] is not None or not all(map(states_units, headings))
 
 
-def _turned(grid: Grid) -> Grid | None:
-    """A table with its dates across the top, turned so that they run down."""
-    for index, row in enumerate(grid.rows[:SEARCHED_ROWS]):
-        dates = [column for column in _filled(row) if is_period(row[column])]
-        if len(dates) > 1 and dates[0] > 0 and dates == [c for c in _filled(row) if c >= dates[0]]:
-            names = roles_of(row).get("series", min(_filled(row)[0], dates[0] - 1))
-            units = [column for column in range(dates[0]) if role_of(row[column]) == "units"]
-            series = [line for line in grid.rows[index + 1 :] if any(is_number(line[c]) for c in dates)]
-            if not series or is_number(row[names]):
-                return None
-            rows: list[Row] = [[None] * (len(series) + 1) for _ in row]
-            for column in (names, *units, *dates):
-                rows[column] = ["date" if column == names else row[column], *(s[column] for s in series)]
-            title = " ".join(_label(line) for line in grid.rows[:index]).strip()
-            if title:
-                rows.append([f"Units: {title}", *[None] * len(series)])
-            return Grid(grid.name, rows, f"{grid.source} (columns counted as lines)", grid.separator)
-    return None
-
-
-def _with_year_joined(grid: Grid, header: int, column: int) -> Grid:
-    """Fold a `year` column into the `month` or `quarter` column beside it."""
-    names = [name_of(cell) for cell in grid.rows[header]]
-    if "year" not in names or names[column] not in ("month", "quarter", "period"):
-        return grid
-    year, rows = names.index("year"), [list(row) for row in grid.rows]
-    for row in rows[header + 1 :]:
-        part = text_of(row[column])
-        if part and not is_period(part):
-            prefix = "" if not part.isdigit() else {"month": "M", "quarter": "Q"}.get(names[column], "?")
-            joined = f"{text_of(row[year])} {prefix}{part}"
-            row[column] = joined if prefix or month_number(part) or parse_period(joined) else part
-    return replace(grid, rows=rows)
-
-
 def _classify_rows(grid: Grid, header: int, column: int) -> Layout:
     headings = grid.rows[header]
     roles = {role: at for role, at in roles_of(headings).items() if at != column} | {"date": column}
+    if "value" in roles and "series" not in roles:
+        roles |= _stacked_ids(grid, header, column)
     descriptions = [line for line in range(header) if _DESCRIPTION.fullmatch(_label(grid.rows[line]))]
     body: list[int] = []
     asides = []
@@ -171,6 +181,16 @@ def _classify_rows(grid: Grid, header: int, column: int) -> Layout:
     return Layout(grid, header, roles, descriptions, body, asides)
 
 
+def _stacked_ids(grid: Grid, header: int, date_column: int) -> dict[str, int]:
+    """pandas leaves the ids of a stacked table without a heading, or under `level_1`."""
+    for row in grid.rows[header + 1 : header + 2]:
+        for column, (heading, cell) in enumerate(zip(grid.rows[header], row, strict=True)):
+            is_unnamed = name_of(heading) in ("", "level0", "level1") and column < roles_of(grid.rows[header])["value"]
+            if is_unnamed and is_period(row[date_column]) and isinstance(cell, str) and cell[0].isalpha():
+                return {} if is_period(cell) else {"series": column}
+    return {}
+
+
 def _heads_another_table(grid: Grid, line: int, date_column: int) -> bool:
     row = grid.rows[line]
     if all(cell is None for cell in row[date_column + 1 :]) or any(map(is_number, row)):
@@ -182,8 +202,7 @@ def _heads_another_table(grid: Grid, line: int, date_column: int) -> bool:
 def _describes_columns(row: Row, date_column: int) -> bool:
     if _DESCRIPTION.fullmatch(text_of(row[date_column])):
         return True
-    others = [text_of(cell) for column, cell in enumerate(row) if column != date_column]
-    return not any(map(is_number, row)) and (row[date_column] is None or any(map(states_units, others)))
+    return not any(map(is_number, row)) and filled(row) != [date_column]
 
 
 def _is_aside(row: Row, date_column: int) -> bool:

@@ -1,5 +1,6 @@
 """How large a file may be, checked before it is read or unpacked."""
 
+import gzip
 import io
 import lzma
 import zipfile
@@ -44,6 +45,16 @@ def load(path: Path) -> bytes:
         return path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+
+
+def gunzip(name: str, content: bytes) -> bytes:
+    try:
+        unpacked = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_FILE_BYTES + 1)
+    except _ZIP_ERRORS as error:
+        raise InputError(f"{name} is damaged or cut off ({error}). Download or save it again.") from error
+    if len(unpacked) > MAX_FILE_BYTES:
+        raise InputError(f"{name} unpacks to over {MAX_FILE_BYTES / MEGABYTE:,.0f} MB. Split it into smaller files.")
+    return unpacked
 
 
 def unzip(name: str, content: bytes) -> dict[str, bytes]:

@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 from gdpnow_assets.delivery import MONTHS_IN_PERIOD
 from gdpnow_assets.sources.files.tables.cells import key_of, text_of
+from gdpnow_assets.sources.files.tables.day_numbers import EPOCHS, day_count, day_counts
 from gdpnow_assets.sources.files.tables.grid import Cell, Grid
 
 FIRST_YEAR, LAST_YEAR = 1776, 2199
 _YEARS_AHEAD = 5
-_EXCEL_EPOCH = date(1899, 12, 30)
 _MONTH_NAMES = "january february march april may june july august september october november december"
 _MONTHS = {
     spelling: number for number, name in enumerate(_MONTH_NAMES.split(), 1) for spelling in (name, name[:3], name[:4])
@@ -64,6 +64,10 @@ _SPELLINGS = [
 _MONTH_OR_QUARTER = re.compile(r"\d{4}[-/:][1-4]")
 _TIME_OF_DAY = re.compile(r"[t ]\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?$")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
+# The period that a calendar of releases names after the day: `Apr 03, 2023 (Mar)`.
+NAMED_PERIOD = re.compile(rf" ?\(({'|'.join(_MONTHS)}|q[1-4])\)$")
+# pandas writes a week as its first and last days.
+_START_OF_WEEK = re.compile(r"^\d{4}-\d\d-\d\d/(?=\d{4}-\d\d-\d\d$)")
 _REVISION_FLAG = re.compile(r"(?<=\d) ?[pr*]$| ?\([pr]\)$")
 
 
@@ -79,6 +83,7 @@ def month_number(cell: Cell) -> int | None:
     return _MONTHS.get(re.sub(r" [pr]$", "", key_of(cell)))
 
 
+@lru_cache(maxsize=256)
 def parse_frequency(cell: Cell) -> str | None:
     """The code for `M`, `monthly` or `Weekly, Ending Saturday`."""
     return _FREQUENCY_WORDS.get(key_of(cell).partition(" ")[0])
@@ -90,7 +95,7 @@ def parse_period(cell: Cell, day_first: bool = False) -> Stamp | None:
     if isinstance(cell, date):
         return Stamp(cell) if FIRST_YEAR <= cell.year <= LAST_YEAR else None
     text = text_of(cell).lower().removeprefix("'").replace("\u2013", "-")
-    for decoration in (_TIME_OF_DAY, _WEEKDAY, _REVISION_FLAG):
+    for decoration in (NAMED_PERIOD, _TIME_OF_DAY, _WEEKDAY, _REVISION_FLAG, _START_OF_WEEK):
         text = decoration.sub("", text)
     match = next(filter(None, (spelling.fullmatch(text) for spelling in _SPELLINGS)), None)
     if match is None or (isinstance(cell, float) and not cell.is_integer()):
@@ -123,8 +128,23 @@ def is_period(cell: Cell) -> bool:
 
 
 def is_serial(cell: Cell) -> bool:
-    """Whether the cell could be Excel's count of days, as a date shows once it has lost its format."""
+    """Whether the cell could be a program's count of days, as a date shows once it has lost its format."""
     return bool(re.fullmatch(r"[1-6]\d{4}", text_of(cell)))
+
+
+def are_day_numbers(cells: Iterable[Cell]) -> bool:
+    """Shorter numbers, from the years near a program's first day, count if all fall on the edges of months."""
+    texts = []
+    for cell in cells:
+        texts.append(text_of(cell))
+        if not re.fullmatch(r"-?\d{1,5}", texts[-1]):
+            return False
+    if not any(map(is_serial, texts)):
+        return False
+    is_aligned = bool(day_counts(list(map(int, texts))))
+    if all(map(is_period, texts)):  # 20241 may be a quarter
+        return is_aligned and len(set(texts)) > 2
+    return is_aligned or all(map(is_serial, texts))
 
 
 def read_periods(grid: Grid, cells: Sequence[tuple[int, Cell]]) -> list[Stamp]:
@@ -133,8 +153,13 @@ def read_periods(grid: Grid, cells: Sequence[tuple[int, Cell]]) -> list[Stamp]:
     01/02/2024 is read in the one order that fits the whole column: the order in which every date exists, or
     else the one that makes them all firsts of months.
     """
-    if all(is_serial(cell) for _, cell in cells) and not all(is_period(cell) for _, cell in cells):
-        return [Stamp(_EXCEL_EPOCH + timedelta(int(text_of(cell)))) for _, cell in cells]
+    if are_day_numbers(cell for _, cell in cells):
+        numbers = [int(text_of(cell)) for _, cell in cells]
+        if len(programs := day_counts(numbers)) > 1:
+            choices = " or ".join(f"{EPOCHS[name] + timedelta(numbers[0])} by {name}'s" for name in programs)
+            raise grid.error(cells[0][0], f"the day number {numbers[0]} is {choices} count. Write it as YYYY-MM-DD.")
+        epoch = EPOCHS[day_count(numbers)]
+        return [Stamp(epoch + timedelta(number)) for number in numbers]
     for row, cell in cells:
         if not is_period(cell):
             raise grid.error(row, f"{text_of(cell)!r} is not a date. Write it as 2024-01-31, 2024-01 or 2024Q1.")

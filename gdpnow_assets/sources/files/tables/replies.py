@@ -1,4 +1,4 @@
-"""What the JSON replies of FRED and BEA have in common: lists of records."""
+"""What the JSON replies of FRED, BEA and BLS have in common: lists of records."""
 
 import json
 from typing import Any
@@ -17,7 +17,7 @@ def parse_reply(name: str, text: str) -> dict[str, Any]:
     except (RecursionError, ValueError) as error:
         raise InputError(f"{name} is JSON that nests too deeply or holds an endless number.") from error
     if not isinstance(reply, dict):
-        raise UnrecognizedFile(f"{name} is JSON, but not a reply from FRED or BEA.")
+        raise UnrecognizedFile(f"{name} is JSON, but not a reply from FRED, BEA or BLS.")
     return reply
 
 

@@ -19,6 +19,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _FIGURE = re.compile(r"[-+(]?\d[\d.,/:QqMm-]*\)?")
+_TIME_AFTER_DATE = re.compile(r"(?<=\d) \d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AP]M)?( UTC|Z|[-+]\d\d:?\d\d)?(?!\d)")
 _EXCEL_HINT = re.compile(r'"?sep=([^\n])"?[^\S\n]*(?=\n)', re.IGNORECASE)
 
 
@@ -53,7 +54,7 @@ def split_fields(name: str, text: str) -> tuple[list[list[str]], str]:
     if hint := _EXCEL_HINT.match(text):
         text, separator = text[hint.end() :], hint[1]
     else:
-        sample = text[:_SAMPLE_CHARACTERS]
+        sample = _TIME_AFTER_DATE.sub("", text[:_SAMPLE_CHARACTERS])
         separator = max(_SEPARATORS, key=lambda candidate: _fit(sample, candidate))
     try:
         rows = _split(text + "\n", separator)
@@ -67,13 +68,13 @@ def split_fields(name: str, text: str) -> tuple[list[list[str]], str]:
 
 def _split(text: str, separator: str) -> list[list[str]]:
     if separator == SPACES:
-        return [_split_aligned(line.strip()) for line in text.split("\n")]
+        return [_split_aligned(line.strip()) for line in _TIME_AFTER_DATE.sub("", text).split("\n")]
     return list(csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True))
 
 
 def _split_aligned(line: str) -> list[str]:
     words = line.split()
-    is_header = line.lower().startswith(("date ", "observation_date ")) and "  " not in line
+    is_header = line.lower().startswith(("date ", "observation_date ", "year ")) and "  " not in line
     return words if is_header or all(map(_FIGURE.fullmatch, words)) else re.split(r" {2,}", line)
 
 

@@ -1,0 +1,135 @@
+"""What an import would change, found by making it in a copy of the store."""
+
+import shutil
+import tempfile
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.errors import GdpnowError, StoreError
+from gdpnow_assets.home import today
+from gdpnow_assets.model.nowcast import Model
+from gdpnow_assets.operations.importing.copies import stored_values
+from gdpnow_assets.operations.importing.intake import Imported, import_paths, refuse_simulated
+from gdpnow_assets.operations.importing.options import ImportOptions
+from gdpnow_assets.store import Store
+from gdpnow_assets.store.connection import reading
+from gdpnow_assets.store.history import History
+from gdpnow_assets.timeseries import dates_of
+
+_EMPTY = pd.Series([], pd.DatetimeIndex([]), dtype=float)
+
+
+@dataclass(frozen=True)
+class Change:
+    """Of one series' newest values: how many periods are added, revised and lost, and how many vintages added."""
+
+    series_id: str
+    frequency: str
+    in_catalog: bool
+    added: int
+    revised: int
+    lost: int
+    vintages: int
+    largest_revision_percent: float | None
+    last_before: str | None
+    last_after: str | None
+
+
+@dataclass(frozen=True)
+class Headline:
+    """A nowcast, or the `error` that stops it."""
+
+    quarter: str | None = None
+    gdp: float | None = None
+    data: str | None = None
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class Rehearsal:
+    files: list[Imported]
+    changes: list[Change]
+    vintage: date
+    before: Headline
+    after: Headline
+
+
+def rehearse(store: Store, paths: Iterable[Path], options: ImportOptions, day: date | None = None) -> Rehearsal:
+    """The nowcasts are those of `day`; by default of the day that the options name, or of today."""
+    day = day or options.known_on or today()
+    with tempfile.TemporaryDirectory(prefix="gdpnow-") as folder:
+        before, after = (Store(Path(folder) / name) for name in ("before.duckdb", "after.duckdb"))
+        if store.path.exists():
+            refuse_simulated(store)
+            _copy(store, before.path, after.path)
+        files = list(import_paths(after, paths, options))
+        histories, model = (before.history(), after.history()), Model()
+        headlines = [_headline(model, history, day) for history in histories]
+        return Rehearsal(files, _changes((before, after), histories), day, *headlines)
+
+
+def _copy(store: Store, *targets: Path) -> None:
+    """An open connection keeps writers out meanwhile. The log holds what a killed writer had committed."""
+    try:
+        with reading(store.path):
+            for target in targets:
+                shutil.copyfile(store.path, target)
+                if (log := Path(f"{store.path}.wal")).exists():
+                    shutil.copyfile(log, f"{target}.wal")
+    except OSError as error:
+        raise StoreError(f"cannot copy the store to {targets[0].parent} for a dry run: {error.strerror}") from error
+
+
+def _headline(model: Model, history: History, day: date) -> Headline:
+    try:
+        nowcast = model.run(history.as_of(day))
+    except GdpnowError as error:
+        return Headline(error=str(error))
+    return Headline(str(nowcast.quarter), nowcast.growth.gdp, nowcast.vintage.kind)
+
+
+def _changes(stores: tuple[Store, Store], histories: tuple[History, History]) -> list[Change]:
+    """The catalog's series first."""
+    old, new = (store.contents() for store in stores)
+    keys = [key for key, facts in new.items() if facts["version"] != old.get(key, {}).get("version")]
+    before, after = (_values(store, history, keys) for store, history in zip(stores, histories, strict=True))
+    changes = []
+    for key in keys:
+        vintages = new[key]["vintages"] - old.get(key, {}).get("vintages", 0)
+        changes.append(_change(key, before.get(key, _EMPTY), after.get(key, _EMPTY), vintages))
+    return sorted(changes, key=lambda change: not change.in_catalog)
+
+
+def _values(store: Store, history: History, keys: list[SeriesKey]) -> dict[SeriesKey, pd.Series]:
+    """For the catalog's series, what the as-of view chooses."""
+    catalog = load_catalog().series
+    values = stored_values(store, [key for key in keys if key not in catalog])
+    for key in catalog.keys() & keys:
+        latest = history.latest(key)
+        periods = dates_of(key.frequency, np.arange(latest.start, latest.stop))
+        values[key] = pd.Series(latest.values, pd.DatetimeIndex(periods)).dropna()
+    return values
+
+
+def _change(key: SeriesKey, old: pd.Series, new: pd.Series, vintages: int) -> Change:
+    shared = old.index.intersection(new.index)
+    revised = shared[old[shared] != new[shared]]
+    percents = (100 * (new[revised] - old[revised]) / old[revised].abs()).replace([np.inf, -np.inf], np.nan).dropna()
+    return Change(
+        *key,
+        in_catalog=key in load_catalog().series,
+        added=len(new) - len(shared),
+        revised=len(revised),
+        lost=len(old) - len(shared),
+        vintages=int(vintages),
+        largest_revision_percent=max(map(float, percents), key=abs, default=None),
+        last_before=f"{old.index[-1]:%Y-%m-%d}" if len(old) else None,
+        last_after=f"{new.index[-1]:%Y-%m-%d}" if len(new) else None,
+    )
