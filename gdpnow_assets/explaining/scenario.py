@@ -28,7 +28,7 @@ from gdpnow_assets.parsing import parse_day, parse_quarter, parse_spec, spec_on
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
 from gdpnow_assets.timeseries import TimeSeries, ordinals_of
-from gdpnow_assets.vintage import Vintage
+from gdpnow_assets.vintage import Observed, Vintage
 
 _FORM = re.compile(r"([^:=]+):([^=]+)=\s*(([+-]?)(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(%?)")
 _EXAMPLES = "RSAFS:2017-06=+0.5%, PAYEMS:2017-06=+200 or HOUST:2017-06=1215"
@@ -183,11 +183,23 @@ def _suppose(vintage: Vintage, setting: Setting) -> tuple[Vintage, Supposed]:
         raise InputError(f"{name} has no value for the period before {setting.period}; give a level")
     if level <= 0 and not series.signed:
         raise InputError(f"{name} must be positive, and that would make it {level:g} in {setting.period}")
-    array = values.window(values.start, max(values.stop, ordinal + 1))
-    array[ordinal - values.start] = level
-    observed = replace(vintage.series[series.key], values=values.with_values(array))
+    observed = _with_level(vintage.series[series.key], ordinal, level, series.signed)
     figure = Supposed(name, series.title, setting.period, level, _number(previous), _number(values.at(ordinal)))
     return replace(vintage, series={**vintage.series, series.key: observed}), figure
+
+
+def _with_level(observed: Observed, ordinal: int, level: float, signed: bool) -> Observed:
+    """The model may read the revised copy in place of a true vintage, so a supposed revision moves that as much."""
+    old, copy = observed.values.at(ordinal), observed.revised
+    if math.isfinite(old) and math.isfinite(copied := copy.at(ordinal)):
+        copy = _with_value(copy, ordinal, copied + level - old if signed or not old else copied * level / old)
+    return replace(observed, values=_with_value(observed.values, ordinal, level), revised=copy)
+
+
+def _with_value(series: TimeSeries, ordinal: int, value: float) -> TimeSeries:
+    array = series.window(series.start, max(series.stop, ordinal + 1))
+    array[ordinal - series.start] = value
+    return series.with_values(array)
 
 
 def _with_earlier(vintage: Vintage) -> Vintage:

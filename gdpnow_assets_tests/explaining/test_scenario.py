@@ -62,6 +62,20 @@ def test_a_supposed_month_does_not_let_in_the_rest_of_its_release_from_a_revised
     assert scenario.nowcast.growth.gdp != scenario.baseline.growth.gdp
 
 
+def test_a_supposed_revision_counts_where_the_model_reads_the_revised_copy_of_a_true_vintage(stores, economy, tmp_path):
+    store, rows = copy_store(stores["copy"], Home(tmp_path)), economy.delivery.observations
+    on_copies = run_scenario(store.history(), EVE, ["HOUST:2026-07=+20%"]).to_dict()["change"]
+    store.add(Delivery("vintages", rows[rows["series_id"] == "HOUST"]))
+    scenario = run_scenario(store.history(), EVE, ["HOUST:2026-07=+20%"])
+    assert "used the revised copy of HOUST too" in scenario.nowcast.mixed[0]
+    figure, (old, new) = (
+        scenario.figures[0],
+        (one.values["raw/monthly/HOUST"].values for one in (scenario.baseline, scenario.nowcast)),
+    )
+    assert new.values[-1] / old.values[-1] == pytest.approx(figure.value / figure.replaces)
+    assert scenario.to_dict()["change"] * on_copies > 0
+
+
 def test_a_month_before_its_ism_report_equals_importing_that_reports_date_too(stores, tmp_path):
     store = copy_store(stores["vintages"], Home(tmp_path))
     scenario = run_scenario(store.history(), MONTH_END, ["NAPM:2026-08=44"])
