@@ -27,7 +27,6 @@ from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.model.wiring import keys, model_graph
 from gdpnow_assets.operations.nowcasting import compute
 from gdpnow_assets.store import Store
-from gdpnow_assets.vintage import Vintage
 
 NIPA_2017, NIPA_2024 = ("monthly", "nipa-2017"), ("monthly", "nipa-2024")
 AGENCIES = ("monthly/agencies.parquet", "monthly/bea.parquet")
@@ -202,15 +201,15 @@ def advance(bench: Bench) -> None:
     """On the eve of each release, with every true vintage that the folder has."""
     store = store_of(bench, *NIPA_2024, *PUBLISHED, *VINTAGES, CONTRIBUTIONS)
     result = backtest(store, "2014Q1", "2019Q4", [1], models=OURS, against="advance")
-    history, catalog = store.history(), load_catalog()
-    seen = [history.as_of(day) for day in result.forecasts["vintage"]]
-    true_accounts = sum(bool(one.series[SeriesKey(catalog.headline.real_gdp, "Q")].known_on) for one in seen)
-    share = result.forecasts["real_time_share"].mean()
-    paragraph(f"True vintages were {share:.0%} of all series, and held the accounts in {true_accounts} quarters.")
+    history, catalog, model = store.history(), load_catalog(), Model()
+    summaries = [model.run(history.as_of(day)).summary() for day in result.forecasts["vintage"]]
+    real_time = pd.DataFrame(one["real_time_components"] for one in summaries)
+    series, gdp = (np.mean([one[name] for one in summaries]) for name in ("real_time_share", "real_time_gdp_share"))
+    paragraph(f"True vintages were {series:.0%} of the series; wholly real-time components, {gdp:.0%} of the forecast.")
     rows = [
         (
             component_title(one.Index),
-            real_time_inputs(one.Index, seen),
+            real_time[catalog.members(one.Index)].all(axis=1).sum(),
             with_se(one.growth_rmse, one.growth_se),
             one.growth_quarters or None,
             with_se(one.contribution_rmse, one.contribution_se),
@@ -220,7 +219,7 @@ def advance(bench: Bench) -> None:
         for one in result.by_component.itertuples()
         if one.Index in (*catalog.components, *settings().contributions)
     ]
-    table(["Component", "Real-time inputs", "Growth", "Quarters", "Contribution", "Quarters", "Approximated"], rows)
+    table(["Component", "Real-time quarters", "Growth", "Quarters", "Contribution", "Quarters", "Approximated"], rows)
     split = result.error_split
     rows = [
         (ERROR_PARTS[one.Index], with_se(one.rmse, one.se), one.mean, one.part_of_mse) for one in split.itertuples()
@@ -231,19 +230,6 @@ def advance(bench: Bench) -> None:
         for one in result.against_published().values()
     ]
     table(["On the eve, against the advance estimate", "Quarters", "Our RMSE (s.e.)", "Theirs"], rows)
-
-
-def real_time_inputs(name: str, vintages: list[Vintage]) -> str:
-    """Of the monthly series that feed a component's own forecast, the share that were true vintages."""
-    steps, shared = model_graph().steps, {keys.FACTOR, keys.MONTHLY_PRICE_BVAR}
-    blended = [source for member in load_catalog().members(name) for source in steps[keys.blend(member)].sources]
-    found, pending = set(), {source for source in blended if source.startswith(keys.bottom_up(""))}
-    while pending:
-        found |= pending
-        pending = {source for key in pending if key in steps for source in steps[key].sources} - found - shared
-    inputs = [key for key in load_catalog().series if key.frequency == "M" and keys.raw(key) in found]
-    read = [one.series[key] for one in vintages for key in inputs if one.series[key].values]
-    return f"{np.mean([one.known_on is not None for one in read]):.0%}" if read else ""
 
 
 def gold(bench: Bench) -> None:
