@@ -114,11 +114,7 @@ def run_scenario(
 
     model, known = Model(), history.as_of(day)
     baseline = model.run(known, quarter, spec)
-    vintage, figures = known, []
-    for setting in settings:
-        vintage, figure = _suppose(vintage, setting)
-        figures.append(figure)
-    vintage, opened = _open_gates(_with_earlier(vintage), known, settings, spec)
+    vintage, figures, opened = suppose(known, settings, spec)
     nowcast = model.run(vintage, quarter, spec)
     if nowcast.quarter != baseline.quarter:
         baseline = model.run(known, nowcast.quarter, spec)
@@ -128,6 +124,18 @@ def run_scenario(
     if nowcast.growth == baseline.growth:
         notes.append("Nothing moves: the model has these figures already, or does not use them for this quarter.")
     return Scenario(baseline, nowcast, tuple(figures), tuple(dict.fromkeys(notes)))
+
+
+def suppose(
+    known: Vintage, settings: Sequence[Setting], spec: date | None
+) -> tuple[Vintage, list[Supposed], list[str]]:
+    """The vintage with the figures in it, each as a level, and a note for each release that is taken as out."""
+    vintage, figures = known, []
+    for setting in settings:
+        vintage, figure = _suppose(vintage, setting)
+        figures.append(figure)
+    vintage, opened = _open_gates(_with_earlier(vintage), known, settings, spec)
+    return vintage, figures, opened
 
 
 def parse_setting(text: str) -> Setting:
