@@ -1,5 +1,8 @@
 """Files of made-up series, and what a store holds."""
 
+import lzma
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
@@ -25,3 +28,18 @@ def row_counts(store):
     tables = store.query("SELECT table_name FROM information_schema.tables")["table_name"]
     counts = store.query(" UNION ALL ".join(f"SELECT '{table}', count(*) FROM {table}" for table in tables))
     return dict(counts.itertuples(index=False))
+
+
+def thaw(store, version):
+    """Put the frozen store of that format in its place."""
+    store.path.parent.mkdir(exist_ok=True)
+    store.path.write_bytes(lzma.decompress(Path(__file__).with_name(f"format-{version}.duckdb.xz").read_bytes()))
+    return store
+
+
+def schema_of(store):
+    columns = "table_name, column_name, data_type, is_nullable"
+    views = store.query("SELECT sql FROM duckdb_views() WHERE NOT internal ORDER BY ALL")["sql"].tolist()
+    return store.query(
+        f"SELECT {columns} FROM duckdb_columns() WHERE NOT internal ORDER BY ALL"
+    ).to_numpy().tolist(), views

@@ -1,11 +1,12 @@
-"""How format-1.duckdb.xz was made. That file stands for the stores that users have, so it is never made again.
+"""How the format-N.duckdb.xz files are made. Each stands for the stores that users have, so it is never made again.
 
-A later format adds a file of its own: python -m gdpnow_assets_tests.faults.freezing format-2.duckdb.xz
+A later format adds a file of its own: python -m gdpnow_assets_tests.faults.freezing format-3.duckdb.xz
 """
 
 import lzma
 import sys
 import tempfile
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
@@ -17,10 +18,11 @@ from gdpnow_assets.operations.nowcasting import compute, save
 from gdpnow_assets.sources.simulated import LAST_DAY
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.connection import writing
+from gdpnow_assets_tests.store.deliveries import figures, file
 
 # What is left out, to keep the file small.
 TRIMMINGS = (
-    "DELETE FROM observations WHERE series_id NOT IN ('PAYEMS', 'A191RX', 'ICSA', 'OWN')",
+    "DELETE FROM delivered_figures WHERE series_id NOT IN ('PAYEMS', 'A191RX', 'ICSA', 'OWN')",
     "DELETE FROM results WHERE asset NOT IN ('gdp_nowcast', 'factor', 'blend/equipment')",
     "DELETE FROM result_series WHERE digest NOT IN (SELECT unnest(digests) FROM results)",
 )
@@ -38,6 +40,11 @@ def fill(store):
         {"forecaster": "made_up", "vintage": quarter, "quarter": quarter, "measure": "gdp", "value": 2.5},
     ]
     store.add(Delivery("made up", *(pd.DataFrame([row]) for row in rows)))
+    for first, values in [("2025-01", [2, 4, 6]), ("2025-03", [3, 4, 5]), ("2025-04", [9, 9, 9])]:
+        store.add(file(f"{first}.csv", figures(first, values, "OWN")))
+    store.undo(store.deliveries()[-1]["number"])
+    for known_on, values in [("2025-04-04", [1, 2, 3]), ("2025-05-02", [1, 2, 4, 5])]:
+        store.archive(Delivery("a service", figures("2025-01", values, "OWN")), date.fromisoformat(known_on))
     cell = {"asset": "shocks/made_up", "row": 0, "field": "share", "number": 0.75}
     store.save_shocks(pd.DataFrame([cell]), "{}")
 

@@ -1,16 +1,17 @@
 """A store as the first release wrote it, which every later one must open. freezing.py made it."""
 
-import lzma
 from datetime import date
-from pathlib import Path
 
+import duckdb
 import pytest
 
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.delivery import Delivery, SeriesKey
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.operations.nowcasting import save, stored_summary
-from gdpnow_assets.store import Store
-from gdpnow_assets_tests.faults.contents import row_counts
+from gdpnow_assets.store import Store, migration
+from gdpnow_assets.store.connection import WAIT_VARIABLE
+from gdpnow_assets_tests.faults.contents import row_counts, schema_of, thaw
+from gdpnow_assets_tests.faults.mishaps import PATIENCE_SECONDS, finish, killed, start
 
 ROWS = {
     "meta": 3,
@@ -29,9 +30,7 @@ ROWS = {
 
 @pytest.fixture
 def old(store):
-    store.path.parent.mkdir()
-    store.path.write_bytes(lzma.decompress(Path(__file__).with_name("format-1.duckdb.xz").read_bytes()))
-    return store
+    return thaw(store, 1)
 
 
 def test_it_opens_whole(old):
@@ -49,13 +48,8 @@ def test_it_opens_whole(old):
     assert old.simulated
 
 
-def test_once_written_to_it_has_the_schema_of_a_new_store(old, tmp_path):
-    """If this fails, schema.sql has changed and stores of format 1 need a migration."""
-    old.set_note("note", "new")
-    columns = (
-        "SELECT table_name, column_name, data_type, is_nullable FROM duckdb_columns() WHERE NOT internal ORDER BY ALL"
-    )
-    assert old.query(columns).to_numpy().tolist() == Store(tmp_path / "new.duckdb").query(columns).to_numpy().tolist()
+def test_once_opened_it_has_the_schema_of_a_new_store(old, tmp_path):
+    assert schema_of(old) == schema_of(Store(tmp_path / "new.duckdb"))
 
 
 def test_it_takes_a_new_nowcast_and_keeps_the_old(old, simulated_history):
@@ -64,3 +58,64 @@ def test_it_takes_a_new_nowcast_and_keeps_the_old(old, simulated_history):
     stored = old.query("SELECT gdp FROM nowcasts ORDER BY vintage")["gdp"].tolist()
     assert stored == [nowcast.growth.gdp, pytest.approx(4.399430)]
     assert row_counts(old)["results"] == ROWS["results"] + len(nowcast.results)
+
+
+def held(path):
+    """Its format, and the answers of the documented tables, read without gdpnow."""
+    tables = [*(ROWS.keys() - {"meta"}), "result_values", "asset('raw/monthly/PAYEMS')"]
+    with duckdb.connect(path, read_only=True) as db:
+        [(version,)] = db.execute("SELECT value FROM meta WHERE key = 'format_version'").fetchall()
+        return version, {table: db.execute(f"FROM {table} ORDER BY ALL").fetchall() for table in tables}
+
+
+def beside(store):
+    return sorted(one.name.removeprefix(store.path.name) for one in store.path.parent.iterdir())
+
+
+def test_a_command_that_only_reads_migrates_it_and_keeps_a_copy(old, gdpnow):
+    _, rows = held(old.path)
+    assert gdpnow("series", "PAYEMS")[0] == 0
+    assert (held(old.path), held(f"{old.path}.format-1")) == (("2", rows), ("1", rows))
+    assert beside(old) == ["", ".format-1"]
+
+
+def test_an_earlier_copy_is_not_overwritten(old):
+    (earlier := old.path.with_name(f"{old.path.name}.format-1")).write_text("another store's")
+    old.set_note("note", "new")
+    assert (earlier.read_text(), held(f"{earlier}-2")[0]) == ("another store's", "1")
+
+
+@pytest.mark.parametrize(
+    "mishap",
+    ["after('gdpnow_assets.store.migration:_carry_over', kill)", "after_commit(kill)"],
+    ids=["before", "after"],
+)
+def test_a_kill_around_the_migrations_commit_loses_nothing(old, mishap):
+    _, rows = held(old.path)
+    killed("imports", mishap=mishap)
+    assert held(old.path) == ("2" if "commit" in mishap else "1", rows)
+    assert old.simulated
+    assert held(old.path) == ("2", rows)
+
+
+def test_processes_that_open_it_at_once_migrate_it_once(old, monkeypatch):
+    monkeypatch.setenv(WAIT_VARIABLE, str(PATIENCE_SECONDS))
+    _, rows = held(old.path)
+    outcomes = [finish(one) for one in [start("imports") for _ in range(3)]]
+    assert [(one.returncode, one.stderr) for one in outcomes] == [(0, "")] * 3
+    assert (held(old.path), beside(old)) == (("2", rows), ["", ".format-1"])
+
+
+def test_where_it_cannot_be_migrated_it_is_read_as_it_lies(old, monkeypatch):
+    def refuse(db, path):
+        raise PermissionError("a read-only home")
+
+    before = held(old.path)
+    monkeypatch.setattr(migration, "keep_copy", refuse)
+    assert len(old.query("FROM observations")) == ROWS["observations"]
+    assert held(old.path) == before
+
+
+def test_what_it_held_is_not_stored_again(old):
+    rows = old.query("FROM observations WHERE series_id IN ('PAYEMS', 'OWN')").drop(columns="origin")
+    assert old.add(Delivery("simulated", rows)).number is None
