@@ -1,6 +1,7 @@
 """The history of nowcasts as a table, under the headings of the Atlanta Fed's tracking archive."""
 
 import json
+import math
 from collections.abc import Iterator
 from datetime import date
 from typing import Any
@@ -19,14 +20,16 @@ from gdpnow_assets.parsing import FIRST_VINTAGE, SpecChoice, check_order, parse_
 from gdpnow_assets.store import Store
 
 VINTAGE, QUARTER, GDP = "Forecast Date", "Quarter being forecasted", "GDP Nowcast"
-CONTRIBUTION = "Contribution: "
+CONTRIBUTION, BASE_YEAR = "Contribution: ", "Base year of chained dollars"
 
 # In the archive's order, on either side of the nowcast.
 _BEFORE_GDP = {
     "pce": "PCE",
     "pce_goods": "PCE Goods",
     "pce_services": "PCE Services",
+    "gross_private_domestic_investment": "GPDI",
     "fixed_investment": "Fixed Investment",
+    "business_fixed_investment": "Business Fixed Investment",
     "equipment": "Equipment",
     "ipp": "Intellectual Property Products",
     "structures": "Structures",
@@ -47,6 +50,16 @@ _AFTER_GDP = {
     "final_sales_to_private_domestic_purchasers": "Final Sales to Private Domestic Purchasers",
 }
 _WITHOUT_GROWTH = {"net_exports": "Change in net exports", "inventories": "Change in inventory investment"}
+# The archive's headings name 2009 whatever the base year is, and sheets built on it look them up by name.
+_LEVELS = {
+    ("net_exports", "current"): "Net Exports (current, $Bil 2009)",
+    ("net_exports", "previous"): "Net Exports (previous, $Bil 2009)",
+    ("net_exports", "change"): "Change in net exports ($Bil 2009)",
+    ("inventories", "previous"): "Previous change in private inventories ($Bil 2009)",
+    ("inventories", "current"): "Current change in private inventories ($Bil 2009)",
+    ("inventories", "change"): "Change in inventory investment ($Bil 2009)",
+}
+_BLANK = {"growth": math.nan, "contribution": math.nan}
 
 
 def nowcast_history(
@@ -81,7 +94,8 @@ def nowcast_history(
             else "no such nowcast is materialized. Run `gdpnow backfill`, or add --compute with --from and --to."
         )
     outcomes = gdp_estimates(store, history.calendar)["growth"].to_dict()
-    return pd.DataFrame([_row(summary, history.calendar, outcomes) for summary in summaries])
+    table = pd.DataFrame([_row(summary, history.calendar, outcomes) for summary in summaries])
+    return table.astype({BASE_YEAR: "Int64"})
 
 
 def _stored(store: Store, first: date, last: date, spec: SpecChoice) -> Iterator[dict[str, Any]]:
@@ -93,13 +107,17 @@ def _stored(store: Store, first: date, last: date, spec: SpecChoice) -> Iterator
 
 def _row(summary: dict[str, Any], calendar: Calendar, outcomes: dict[str, float]) -> dict[str, Any]:
     day, quarter = date.fromisoformat(summary["vintage"]), pd.Period(summary["quarter"], "Q")
-    figures = summary["components"] | summary["aggregates"]
+    # A nowcast that was stored without the totals of investment, or without levels, has blanks for them.
+    figures = dict.fromkeys(_BEFORE_GDP, _BLANK) | summary["components"] | summary["aggregates"]
+    figures |= summary.get("investment", {})
+    levels = summary.get("levels") or {}
     published, outcome = advance_day(calendar, quarter), outcomes.get(str(quarter), float("nan"))
     every = _BEFORE_GDP | _WITHOUT_GROWTH | _AFTER_GDP
     return {
         VINTAGE: day,
         QUARTER: quarter.end_time.date(),
         **{heading: figures[name]["growth"] for name, heading in _BEFORE_GDP.items()},
+        **{heading: levels[name][end] if levels else math.nan for (name, end), heading in _LEVELS.items()},
         GDP: summary["gdp"],
         **{heading: figures[name]["growth"] for name, heading in _AFTER_GDP.items()},
         "Advance Estimate From BEA": outcome,
@@ -112,6 +130,7 @@ def _row(summary: dict[str, Any], calendar: Calendar, outcomes: dict[str, float]
         "Fallbacks": len(summary["fallbacks"]),
         **{CONTRIBUTION + heading: figures[name]["contribution"] for name, heading in every.items()},
         **_health(summary.get("health")),
+        BASE_YEAR: levels.get("base_year"),
     }
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 import xlsxwriter
 
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.operations.export import CONTRIBUTION, GDP, QUARTER, VINTAGE
+from gdpnow_assets.operations.export import BASE_YEAR, CONTRIBUTION, GDP, QUARTER, VINTAGE
 from gdpnow_assets.vintage import DATA_KINDS
 from gdpnow_assets.writing import write_whole
 
@@ -18,6 +18,7 @@ _README = (
     "Nowcasts of real GDP growth by gdpnow, an open implementation of GDPNow. They are not the Atlanta Fed's.",
     "TrackingArchives has growth, in percent at an annual rate. ContribArchives has percentage points of GDP growth.",
     "Forecast Error is BEA's advance estimate less the nowcast.",
+    f"Levels are billions of chained dollars at an annual rate. “{BASE_YEAR}” overrules a heading's year.",
     "Grade says how far to trust a row's data, and Concerns what could matter most, in points of GDP growth.",
     "Data says what each row was made from. "
     + " ".join(f"{kind.capitalize()}: {meaning}." for kind, meaning in DATA_KINDS.items()),
@@ -43,7 +44,7 @@ def _csv(table: pd.DataFrame) -> bytes:
     def defused(cell: object) -> object:
         return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(_STARTS_A_FORMULA) else cell
 
-    return table.map(defused).to_csv(index=False, lineterminator="\n").encode()
+    return table.map(defused).astype({BASE_YEAR: "Int64"}).to_csv(index=False, lineterminator="\n").encode()
 
 
 def _parquet(table: pd.DataFrame) -> bytes:

@@ -12,6 +12,8 @@ from gdpnow_assets.evaluation.backtest import track_record
 from gdpnow_assets.evaluation.plan import advance_day
 from gdpnow_assets.evaluation.result import Backtest
 from gdpnow_assets.explaining.news import Explanation, News, explain
+from gdpnow_assets.explaining.outlook import NextRelease, next_releases
+from gdpnow_assets.explaining.paragraph import LEAST_MOVE, Change, impacts_by_title
 from gdpnow_assets.model.aggregation import Growth
 from gdpnow_assets.model.nowcast import Model, Nowcast
 from gdpnow_assets.operations.nowcasting import in_context, last_vintage, summarize, vintage_or_default
@@ -21,7 +23,6 @@ from gdpnow_assets.parsing import SpecChoice, parse_spec, spec_on
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
 
-LEAST_MOVE = 0.005  # what would print as 0.00
 _MARKED_DAYS = 6
 _DAY = timedelta(1)
 
@@ -47,6 +48,7 @@ class Report:
         record: The scored past forecasts, if there are any.
         study: The JSON of the last study of shocks.
         upcoming: Each release's next day, title and period.
+        outlook: The main ones among them, with what the model expects.
     """
 
     nowcast: Nowcast
@@ -59,6 +61,16 @@ class Report:
     study: dict[str, Any] | None
     faults: Faults
     upcoming: list[tuple[date, str, str]]
+    outlook: list[NextRelease]
+
+    @property
+    def change(self) -> Change | None:
+        """Since the nowcast before the last move; None if it has not moved since the quarter's first."""
+        before = max((day for day in self.path if self.latest and day < self.latest[0].day), default=None)
+        if before is None:
+            return None
+        impacts = impacts_by_title((one.title, one.impact) for one in self.news if one.day > before)
+        return Change(before, self.summary["quarter"], self.path[before].gdp, impacts)
 
     @property
     def latest(self) -> list[News]:
@@ -84,7 +96,8 @@ def gather(store: Store, as_of: str | date | None = None, spec: str | date | Non
     """By default, on the last vintage that was materialized. The path is computed here, materialized or not."""
     day = vintage_or_default(store, last_vintage(store) if as_of is None else as_of)
     history, choice = store.history(), parse_spec(spec)
-    nowcast = Model().run(history.as_of(day), spec=spec_on(choice, day))
+    model = Model()
+    nowcast = model.run(history.as_of(day), spec=spec_on(choice, day))
     quarter, summary = nowcast.quarter, summarize(nowcast)
     opened = min(advance_day(history.calendar, quarter - 1), day)
 
@@ -104,6 +117,7 @@ def gather(store: Store, as_of: str | date | None = None, spec: str | date | Non
         stored_study(store),
         check_data(nowcast.vintage),
         list(due_next(history.calendar, day)),
+        next_releases(nowcast, history.calendar, model),
     )
 
 

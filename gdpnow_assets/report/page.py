@@ -7,12 +7,13 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.evaluation.forecaster import TITLES
 from gdpnow_assets.explaining.news import ORDERING
+from gdpnow_assets.explaining.paragraph import LEAST_MOVE, paragraph
 from gdpnow_assets.explaining.surprises import REFERENCE
 from gdpnow_assets.health import SHOWN_CONCERNS
 from gdpnow_assets.operations.comparison import comparison_lines
 from gdpnow_assets.report import charts, wording
 from gdpnow_assets.report.components import open_components
-from gdpnow_assets.report.content import LEAST_MOVE, Report
+from gdpnow_assets.report.content import Report
 from gdpnow_assets.shocks.published import PERMANENT_SHARE
 from gdpnow_assets.writing import write_whole
 
@@ -40,6 +41,7 @@ def render(report: Report) -> str:
     return environment.get_template("page.html").render(
         report=report,
         summary=report.summary,
+        paragraph=paragraph(report.summary, report.change),
         today=report.nowcast.vintage.day,
         simulated=simulated,
         catalog=load_catalog(),

@@ -1,5 +1,6 @@
 import csv
 import zipfile
+from dataclasses import replace
 from datetime import date
 
 import pandas as pd
@@ -9,8 +10,10 @@ from gdpnow_assets.errors import InputError, MissingDataError
 from gdpnow_assets.home import Home
 from gdpnow_assets.operations.export import nowcast_history
 from gdpnow_assets.operations.export_files import write_history
+from gdpnow_assets.operations.levels import investment_and_levels
 from gdpnow_assets.operations.nowcasting import compute, save
 from gdpnow_assets.sources.files import read_file
+from gdpnow_assets.store.results import Materialization
 from gdpnow_assets_tests.stores import copy_store
 
 EVE, RELEASE = date(2026, 7, 29), date(2026, 7, 30)
@@ -50,7 +53,20 @@ def test_days_and_specifications_select_rows_and_computing_gives_the_same(store,
 def test_the_headings_are_the_atlanta_feds_in_their_order(real_data, table):
     theirs = list(pd.read_csv(real_data / "benchmarks" / "gdpnow-tracking-archives.csv", nrows=0))
     ours = list(table.loc[:, :"Data releases"])
-    assert ours == [heading for heading in theirs if heading in ours]
+    assert ours == theirs
+
+
+def test_a_nowcast_stored_without_levels_has_blanks_beside_one_with_them(store, tmp_path):
+    older, nowcast = copy_store(store.path, Home(tmp_path / "older")), compute(store, EVE)
+    run = Materialization(nowcast.vintage, "2026Q2", nowcast.spec, "", nowcast.results, nowcast.summary())
+    older.save(run)
+    older.save(replace(run, spec=date.min, summary=nowcast.summary() | investment_and_levels(nowcast)))
+    for ending in ("xlsx", "parquet", "csv"):
+        write_history(nowcast_history(older), path := tmp_path / f"history.{ending}")
+    with_them, without, _ = csv.DictReader(path.read_text().splitlines())
+    for heading in ("GPDI", "Net Exports (current, $Bil 2009)", "Base year of chained dollars"):
+        assert without[heading] == "" != with_them[heading]
+    assert with_them["Base year of chained dollars"].isdigit()
 
 
 @pytest.mark.parametrize("ending", ["csv", "parquet", "xlsx"])

@@ -90,6 +90,15 @@ def test_a_marked_day_shows_its_whole_move_and_a_release_that_went_that_way(full
     assert all(impacts[one.day, one.title] * one.change > 0 for one in full.largest)
 
 
+def test_the_page_opens_with_the_last_move_and_lists_the_next_releases(full):
+    page, before = render(full), full.path[date(2026, 7, 31)].gdp
+    opening = re.search(r'id="paragraph">(.*?)</p>', page)[1]
+    assert f"{abs(full.summary['gdp'] - before):.2f} points from {before:.2f}% on July 31" in opening
+    assert max(full.latest, key=lambda one: abs(one.impact)).title in opening
+    assert "earlier data" not in opening
+    assert "Nonfarm employment" in page[page.index('id="outlook"') : page.index('id="components"')]
+
+
 def test_the_atlanta_feds_later_nowcasts_are_not_shown(full):
     assert full.atlanta_fed == {date(2026, 7, 31): 1.1, DAY: 1.2}
 
