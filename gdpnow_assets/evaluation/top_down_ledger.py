@@ -1,0 +1,61 @@
+"""Top-down forecasts of past days: from the store where they are up to date, and else made anew."""
+
+import json
+from functools import cached_property
+
+import pandas as pd
+
+from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.catalog.pooled import load_pooling
+from gdpnow_assets.evaluation.plan import Occasion
+from gdpnow_assets.model.pooling.nowcast import PooledModel, top_down_fingerprint
+from gdpnow_assets.store import Store
+from gdpnow_assets.store.backtests import Forecast
+from gdpnow_assets.store.history import History
+from gdpnow_assets.store.results import flatten
+
+TOP_DOWN, POOLED = "top_down", "pooled"
+
+
+class TopDownLedger:
+    """It writes only in `keep`."""
+
+    def __init__(self, store: Store, history: History) -> None:
+        self._store, self._history, self._model = store, history, PooledModel()
+        self._checked: dict[Occasion, Forecast] = {}
+        self.unkept: list[Forecast] = []
+
+    def forecast(self, occasion: Occasion) -> Forecast:
+        if occasion not in self._checked:
+            self._checked[occasion] = self._stored_or_new(occasion)
+        return self._checked[occasion]
+
+    def real_time_forecast(self, occasion: Occasion) -> float | None:
+        """None if any of its inputs is a revised copy. Without true vintages of GDP the model is not even run."""
+        gdp = [key for key in load_pooling().top_down.series if key.frequency == "Q"]
+        if not any(one.known_on for one in self._history.observed(gdp, occasion.vintage).values()):
+            return None
+        forecast = self.forecast(occasion)
+        return forecast.gdp if forecast.real_time_share == 1 else None
+
+    def keep(self) -> None:
+        if self.unkept:
+            self._store.save_forecasts(self.unkept)
+            self.unkept = []
+
+    @cached_property
+    def _stored(self) -> dict[tuple[Occasion, str], Forecast]:
+        rows = self._store.query("FROM backtest_forecasts WHERE model = ?", [TOP_DOWN])[list(Forecast._fields)]
+        rows = rows.assign(vintage=rows["vintage"].dt.date, spec=rows["spec"].dt.date)
+        forecasts = map(Forecast._make, rows.astype(object).where(rows.notna(), None).itertuples(index=False))
+        return {(Occasion(one.vintage, one.quarter), one.inputs): one for one in forecasts}
+
+    def _stored_or_new(self, occasion: Occasion) -> Forecast:
+        series = self._history.observed(load_pooling().top_down.series, occasion.vintage)
+        inputs = top_down_fingerprint(series)
+        if stored := self._stored.get((occasion, inputs)):
+            return stored
+        result, spec = self._model.top_down(series, pd.Period(occasion.quarter, "Q")), load_catalog().spec_date()
+        kind, facts = result.kind(self._history.simulated), json.dumps(flatten(result)[1])
+        self.unkept.append(Forecast(*occasion, spec, TOP_DOWN, result.gdp, kind, result.real_time_share, inputs, facts))
+        return self.unkept[-1]

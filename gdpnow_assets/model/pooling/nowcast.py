@@ -1,0 +1,91 @@
+"""Running the top-down model on a vintage, and pooling it with a bottom-up nowcast."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import pandas as pd
+
+from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.catalog.pooled import load_pooling
+from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.model.graph import Memory
+from gdpnow_assets.model.nowcast import Nowcast, _blas, code_digest
+from gdpnow_assets.model.pooling import wiring
+from gdpnow_assets.model.pooling.components import Pooled
+from gdpnow_assets.model.pooling.top_down import TopDown
+from gdpnow_assets.model.pooling.weights import TrackRecord, Weights
+from gdpnow_assets.model.pooling.wording import pooled_notes
+from gdpnow_assets.model.wiring import keys
+from gdpnow_assets.vintage import Observed
+
+RawSeries = Mapping[SeriesKey, Observed]
+
+
+@dataclass(frozen=True, eq=False)
+class PooledNowcast(Nowcast):
+    """A nowcast whose `values` hold the top-down model's steps and the pool's as well.
+
+    Attributes:
+        made_on_the_way: Top-down forecasts of past days that the weights needed, to be stored along with it.
+    """
+
+    made_on_the_way: tuple[Any, ...] = ()
+
+    @property
+    def top_down(self) -> TopDown:
+        return self.values[wiring.TOP_DOWN]
+
+    @property
+    def weights(self) -> Weights:
+        return self.values[wiring.WEIGHTS]
+
+    @property
+    def pooled(self) -> Pooled:
+        return self.values[wiring.POOLED]
+
+    @property
+    def results(self) -> dict[str, Any]:
+        return {key: self.values[key] for key, step in wiring.whole_graph().steps.items() if step.group}
+
+    def summary(self) -> dict[str, Any]:
+        top_down = self.top_down
+        member = {
+            "gdp": top_down.gdp,
+            "data": None if top_down.gdp is None else top_down.kind(self.vintage.simulated),
+            "real_time_share": top_down.real_time_share,
+            "series_used": top_down.series_used,
+            "terms": dict(top_down.terms),
+            "fallbacks": list(top_down.fallbacks),
+        }
+        basis = {"learned": asdict(self.weights), "notes": pooled_notes(top_down, self.weights)}
+        return super().summary() | {"pooled": asdict(self.pooled) | {"top_down": member, **basis}}
+
+
+class PooledModel:
+    """Keep one for a run of vintages: the factor model is fitted again only when its own series change."""
+
+    def __init__(self) -> None:
+        self._top_down, self._pool = Memory(wiring.top_down_graph()), Memory(wiring.pool_graph())
+
+    def top_down(self, series: RawSeries, target: pd.Period) -> TopDown:
+        return self._top_down_steps(series, target)[wiring.TOP_DOWN]
+
+    def run(self, nowcast: Nowcast, record: TrackRecord) -> PooledNowcast:
+        steps = self._top_down_steps(nowcast.vintage.series, nowcast.quarter)
+        values = {**steps, **nowcast.values, wiring.RECORD: record}
+        values |= self._pool.evaluate({key: values[key] for key in self._pool.graph.given})
+        return PooledNowcast(nowcast.vintage, nowcast.spec, values, nowcast.mixed)
+
+    def _top_down_steps(self, series: RawSeries, target: pd.Period) -> dict[str, Any]:
+        """It has one specification, whichever the bottom-up model is run with."""
+        given = {keys.raw(key): series[key] for key in load_pooling().top_down.series}
+        with _blas().limit(limits=1):
+            return self._top_down.evaluate({**given, keys.SPEC: load_catalog().spec(), wiring.TARGET: target})
+
+
+def top_down_fingerprint(series: RawSeries) -> str:
+    """A digest of all that a top-down forecast depends on, besides its quarter."""
+    parts = [f"{series[key].digest} {series[key].due}" for key in load_pooling().top_down.series]
+    return hashlib.blake2b(" ".join([*parts, code_digest()]).encode(), digest_size=16).hexdigest()

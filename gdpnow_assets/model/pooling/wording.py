@@ -1,0 +1,37 @@
+"""What a reader is told about the pooled figure."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from gdpnow_assets.catalog.pooled import load_pooling
+from gdpnow_assets.model.pooling.top_down import TopDown
+from gdpnow_assets.model.pooling.weights import Weights
+
+OURS = "gdpnow"
+
+
+def pooled_notes(top_down: TopDown, weights: Weights) -> list[str]:
+    """What the pool rests on, and what it lacks."""
+    if top_down.gdp is None:
+        return [
+            f"There is no top-down forecast: it needs {top_down.lacks}. `gdpnow fetch` gets its series.",
+            "So the pooled figure is the bottom-up one, and its bands, which are a pool's, may be too narrow.",
+        ]
+    if not weights.quarters:
+        origin = load_pooling().pool.default.origin
+        return [f"The weights and bands are the default, from {origin}; to learn them the store needs {weights.lacks}."]
+    whose = "our own" if weights.source == OURS else f"{weights.source}'s"
+    quarters = f"{weights.quarters} quarter{'s' * (weights.quarters > 1)}"
+    return [f"The weights and bands are learned from {whose} real-time errors in {quarters}."]
+
+
+def which_to_quote(summary: Mapping[str, Any]) -> str:
+    """One sentence, from a nowcast's JSON."""
+    pooled, faithful = summary["pooled"], f"{summary['gdp']:z.1f}%"
+    if (top_down := pooled["top_down"]["gdp"]) is None:
+        return f"Quote {faithful}, the GDPNow model's figure: the top-down model lacks its data, so nothing is pooled."
+    return (
+        f"Quote the pooled {pooled['gdp']:z.1f}% as the forecast of BEA's advance estimate: it tempers the GDPNow "
+        f"model's {faithful}, which tends to overreact, with a {pooled['weights']['top_down']:.0%} weight on the "
+        f"top-down model's {top_down:z.1f}%."
+    )
