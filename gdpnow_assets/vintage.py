@@ -52,6 +52,7 @@ class Vintage:
             vintages show it.
         earlier_day: When PCE was last published; None if it is a revised copy, which has seen every revision.
         notes: What the store has of the accounts and did not use, so that they come from one edition.
+        aside: The series that only the top-down model reads.
     """
 
     day: date
@@ -61,6 +62,7 @@ class Vintage:
     simulated: bool = False
     earlier_day: date | None = None
     notes: tuple[str, ...] = ()
+    aside: frozenset[SeriesKey] = frozenset()
 
     @property
     def unknown_revisions(self) -> list[SeriesKey]:
@@ -70,8 +72,8 @@ class Vintage:
 
     @cached_property
     def real_time_share(self) -> float:
-        """The share of the series present that were read from true vintages."""
-        present = [one.known_on is not None for one in self.series.values() if one.values]
+        """The share of the nowcast's series present that were read from true vintages."""
+        present = [one.known_on is not None for key, one in self.series.items() if one.values and key not in self.aside]
         return sum(present) / max(len(present), 1)
 
     @property

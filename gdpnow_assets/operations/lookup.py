@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.catalog.names import catalog_names
 from gdpnow_assets.delivery import FREQUENCIES, MONTHS_IN_PERIOD, SeriesKey
 from gdpnow_assets.errors import InputError, MissingDataError
 from gdpnow_assets.model.accounts import HOW_TO_GET_DATA
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.model.wiring import keys, model_graph
-from gdpnow_assets.operations.importing import catalog_names
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import RELEASE_CYCLE
 from gdpnow_assets.timeseries import TimeSeries, dates_of
@@ -40,8 +40,9 @@ def look_up(store: Store, name: str, day: date, frequency: str | None = None) ->
 
 
 def _find(stored: list[SeriesKey], name: str, frequency: str | None) -> SeriesKey | None:
-    """Monthly first, where BEA uses one code for two frequencies."""
-    wanted = catalog_names().get(name.casefold(), name)
+    """A stored id before an alias, and monthly first, where BEA uses one code for two frequencies."""
+    is_stored = any(key.series_id.casefold() == name.casefold() for key in stored)
+    wanted = name if is_stored else catalog_names().get(name.casefold(), name)
     matches = [key for key in stored if key.series_id.casefold() == wanted.casefold()]
     matches = [key for key in matches if frequency is None or key.frequency == frequency.upper()]
     order = ["M", *FREQUENCIES]

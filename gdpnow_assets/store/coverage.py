@@ -58,7 +58,7 @@ def coverage(history: History, through: date) -> list[Coverage]:
     truth = {
         key: _is_true(history.records[key], days, overdue(series.release))
         for key, series in history.series.items()
-        if key in history.records and key not in ended
+        if key in history.records and key not in ended and not series.pooled_only
     }
     has_core = np.all([truth.get(key, np.zeros(days.size, bool)) for key in history.accounts.core], axis=0)
     by_source = defaultdict(list)

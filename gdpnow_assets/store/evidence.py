@@ -22,7 +22,7 @@ class Evidence:
         self._calendar = calendar
         self._witnesses: dict[str, list[Record]] = {}
         for key, series in catalog.series.items():
-            if key in records and records[key].origins and not series.advance:
+            if key in records and records[key].origins and not (series.advance or series.pooled_only):
                 self._witnesses.setdefault(series.release, []).append(records[key])
         gdp = catalog.series[SeriesKey(catalog.headline.real_gdp, "Q")]
         self._gdp = records.get(gdp.key, Record())

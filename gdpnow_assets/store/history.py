@@ -35,6 +35,7 @@ class History:
         self.calendar = calendar
         self.simulated = simulated
         self._revisable = catalog.revisable
+        self._aside = frozenset(key for key, series in catalog.series.items() if series.pooled_only)
         self._anchor = SeriesKey(catalog.earlier_anchor, "M")
         self._evidence = Evidence(catalog, records, calendar)
         self.accounts = Accounts(catalog, records)
@@ -51,7 +52,7 @@ class History:
         if then:
             due_then = self._evidence.due(then)
             earlier = {key: self._as_it_stood(self.series[key], now, then, due_then) for key, now in earlier.items()}
-        return Vintage(day, series, earlier, due, self.simulated, then, notes)
+        return Vintage(day, series, earlier, due, self.simulated, then, notes, self._aside)
 
     def observed(self, keys: Iterable[SeriesKey], day: date) -> dict[SeriesKey, Observed]:
         """Some of the series of that day's vintage."""

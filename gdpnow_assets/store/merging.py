@@ -8,12 +8,12 @@ import numpy as np
 from gdpnow_assets.store.editions import EMPTY, Edition, link, overlay
 from gdpnow_assets.store.runs import Run, last_of_each
 
-_PATCH_PERIODS = 2
+PATCH_PERIODS = 2
 
 
 def is_patch(copy: Run) -> bool:
     """So short a copy is a correction or an addition: it says nothing of when the series was downloaded."""
-    return copy.periods.size <= _PATCH_PERIODS
+    return copy.periods.size <= PATCH_PERIODS
 
 
 def newest_first(copies: Iterable[Run]) -> list[Run]:

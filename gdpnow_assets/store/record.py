@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gdpnow_assets.store.editions import EMPTY, Edition, link, overlay
+from gdpnow_assets.store.merging import PATCH_PERIODS
 from gdpnow_assets.store.runs import Run
 from gdpnow_assets.timeseries import Array
 
@@ -133,8 +134,10 @@ class Record:
         return bool(is_recent or live.periods.size < _FRAGMENT_PERIODS)
 
     def over_copy(self, copy: Edition, fragment: Edition) -> Edition:
-        """No longer real-time. An edition is linked, or the copy's later revisions would show as growth."""
-        return (link if EDITIONS in self.origins else overlay)(copy, fragment)._replace(known_on=None)
+        """No longer real-time. An extract is linked, or the copy's later revisions would show as growth."""
+        editions = self.origins.get(EDITIONS)
+        is_extract = editions and np.unique(editions.known_on, return_counts=True)[1].max() > PATCH_PERIODS
+        return (link if is_extract else overlay)(copy, fragment)._replace(known_on=None)
 
     def as_of(self, day: date, unpublished: np.datetime64, overdue: np.datetime64) -> Edition:
         """The series as known at the end of a day.

@@ -66,3 +66,14 @@ def test_undoing_a_fetch_makes_the_next_one_ask_again(store):
     store.set_note(f"{FETCH_NOTES}a service", "up to date")
     store.undo(1)
     assert (read(store), store.note(f"{FETCH_NOTES}a service")) == ({}, None)
+
+
+def test_one_dated_figure_corrects_the_copy_and_does_not_scale_it(store):
+    store.add(file("copy.csv", figures("2010-01", LEVELS)))
+    store.add(file("one.csv", figures("2020-10", [300], known_on="2020-11-06")))
+    assert list(read(store, "2020-11-06").values()) == [*LEVELS[:-1], 300]
+
+
+def test_a_series_that_the_nowcast_does_not_read_leaves_it_real_time(store):
+    store.add(file("a.csv", figures("2010-01", LEVELS, known_on="2020-11-06"), figures("2010-01", LEVELS, "UNRATE")))
+    assert store.history().as_of(date(2020, 11, 6)).kind == "real-time"
