@@ -1,43 +1,28 @@
-"""The agencies' newest data into the store. One source's failure does not stop the others."""
+"""The agencies' data into the store, newest or past. One source's failure does not stop the others."""
 
-import json
-import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing
-from dataclasses import dataclass
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, replace
+from datetime import date
 
-import pandas as pd
-
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.home import Home, today
-from gdpnow_assets.operations.importing import conform, refuse_simulated
+from gdpnow_assets.operations.fetch_intake import Fetched, Intake
+from gdpnow_assets.operations.importing import refuse_simulated
+from gdpnow_assets.parsing import parse_vintage
 from gdpnow_assets.sources.web import series_of, sources_for
 from gdpnow_assets.sources.web.client import Client
 from gdpnow_assets.sources.web.failures import DownloadError, NoNetwork
+from gdpnow_assets.sources.web.past import PASTS, gaps
+from gdpnow_assets.sources.web.past.plan import Past, Plan, Span
 from gdpnow_assets.sources.web.settings import Settings
 from gdpnow_assets.sources.web.source import Batch, Job, Mark, Source
 from gdpnow_assets.store import Store
 
 Progress = Callable[[str], None]
 
-# A write has a fixed cost, so batches are gathered. A killed run loses no more than this.
-_SAVE_EVERY_SECONDS = 5.0
-
-
-@dataclass(frozen=True)
-class Fetched:
-    """What became of one source.
-
-    Attributes:
-        changed: Rows that were new or different. A source that failed in part can still have some.
-        error: What could not be had, a line for each cause.
-    """
-
-    source: str
-    changed: int = 0
-    error: str | None = None
-    notes: tuple[str, ...] = ()
+_GAPS = "days not fetched"
 
 
 @dataclass(frozen=True)
@@ -61,36 +46,53 @@ class FetchReport:
 def fetch(home: Home, sources: Iterable[str] | None = None, progress: Progress = lambda text: None) -> FetchReport:
     """Download what is new from the named sources, or from all. It is visible as of today.
 
+    Vintages that came out on weekdays since the last fetch are stored under their own days, where they can be had.
+
     Raises:
         NoNetwork: None of their services can be reached.
         InputError: A name or a setting is wrong, or the store holds the simulated economy.
         StoreError: The store cannot be written.
     """
-    settings, store = Settings.from_environment(), Store(home.database)
-    chosen = _choose(settings, sources)
-    refuse_simulated(store)
-    with closing(Client(settings)) as client:
-        if cause := client.why_offline(source.service for source in chosen.values()):
-            raise NoNetwork(
-                f"no network: none of the data services can be reached ({cause}). Check the connection and "
-                "HTTPS_PROXY. Offline, `gdpnow demo` runs on a simulated economy and `gdpnow import` reads "
-                "files that you have."
-            )
-        reports = []
-        for name, source in chosen.items():
-            intake = _Intake(store, name)
-            reports.append(intake.take(source.download(_job(home, client, name, intake.marks, progress))))
-    return FetchReport(tuple(reports))
+    with _connected(home, sources, progress) as session:
+        newest = session.newest()
+        return FetchReport((*newest, *filter(None, map(session.fill_gaps, newest))))
+
+
+def fetch_history(
+    home: Home,
+    first: str | date,
+    sources: Iterable[str] | None = None,
+    progress: Progress = lambda text: None,
+    *,
+    dry_run: bool = False,
+) -> FetchReport:
+    """As `fetch`, and then every vintage from the first day on that is not stored yet. The cost is stated first.
+
+    With `dry_run`, nothing is stored, and each note is a cost.
+    """
+    span = Span(parse_vintage(first), today())
+    with _connected(home, sources, progress) as session:
+        if not (pasts := [past for name, past in PASTS.items() if name in session.sources]):
+            raise InputError(f"past vintages are to be had from {' and '.join(PASTS)} only")
+        plans = {past.name: session.plan(past, span) for past in pasts}
+        if dry_run:
+            return FetchReport(tuple(Fetched(name, notes=(plan.cost,)) for name, plan in plans.items()))
+        for name, plan in plans.items():
+            progress(f"{name}: {plan.cost}")
+        newest = session.newest()
+        past = [Intake(session.store, name).take(plan.batches) for name, plan in plans.items()]
+        return FetchReport((*newest, *past))
 
 
 def check(home: Home, sources: Iterable[str] | None = None, progress: Progress = lambda text: None) -> FetchReport:
     """Make one request of each source and read the reply, storing nothing. A note says what came back."""
     settings, reports = Settings.from_environment(), []
     with closing(Client(settings, attempts=1)) as client:
-        for name, source in _choose(settings, sources).items():
+        session = _Session(home, client, _choose(settings, sources), progress)
+        for name, source in session.sources.items():
             progress(f"{name}: checking")
             try:
-                reports.append(Fetched(name, notes=(source.check(_job(home, client, name, {}, progress)),)))
+                reports.append(Fetched(name, notes=(source.check(session.job(name, series_of(name), {})),)))
             except (DownloadError, InputError) as error:
                 reports.append(Fetched(name, error=str(error)))
     return FetchReport(tuple(reports))
@@ -104,70 +106,64 @@ def _choose(settings: Settings, names: Iterable[str] | None) -> dict[str, Source
     return {name: source for name, source in known.items() if name in wanted}
 
 
-def _job(home: Home, client: Client, name: str, marks: dict[str, Mark], progress: Progress) -> Job:
-    return Job(
-        client,
-        series_of(name),
-        marks,
-        today(),
-        home.surveys,
-        lambda text: progress(f"{name}: {text}"),
-    )
+@dataclass(frozen=True)
+class _Session:
+    home: Home
+    client: Client
+    sources: dict[str, Source]
+    progress: Progress
 
+    @property
+    def store(self) -> Store:
+        return Store(self.home.database)
 
-class _Intake:
-    """Stores one source's batches, and after them the marks that say how far it got."""
-
-    def __init__(self, store: Store, name: str) -> None:
-        self._store, self._name, self._note = store, name, f"fetch/{name}"
-        self.marks: dict[str, Mark] = json.loads(store.note(self._note) or "{}")
-        self._pending: list[Batch] = []
-        self._notes: list[str] = []
-        self._changed = 0
-
-    def take(self, batches: Iterator[Batch]) -> Fetched:
-        faults: list[str] = []
-        saved_at = time.monotonic()
-        try:
-            for batch in batches:
-                self._pending.append(batch)
-                faults += filter(None, [batch.fault])
-                self._notes += filter(None, [batch.remark])
-                if time.monotonic() - saved_at >= _SAVE_EVERY_SECONDS:
-                    self._save()
-                    saved_at = time.monotonic()
-        except (DownloadError, InputError) as error:
-            faults.append(str(error))
-        finally:
-            self._save()
-        return Fetched(self._name, self._changed, "\n".join(faults) or None, tuple(dict.fromkeys(self._notes)))
-
-    def _save(self) -> None:
-        batches, self._pending = self._pending, []
-        for delivery in map(conform, _by_origin([batch.delivery for batch in batches if batch.delivery])):
-            # Rows that have a vintage keep it, and the others are today's.
-            receipt = self._store.archive(delivery, today())
-            self._changed += receipt.changed
-            self._notes += delivery.skipped
-            self._notes += [
-                f"{key.series_id} was rebased, and its periods in the old base were withdrawn"
-                for key in receipt.rebased
-            ]
-        marks = self.marks | {name: mark for batch in batches for name, mark in batch.marks.items()}
-        if marks != self.marks:
-            self._store.set_note(self._note, json.dumps(marks))
-            self.marks = marks
-
-
-def _by_origin(deliveries: list[Delivery]) -> Iterator[Delivery]:
-    """Joined into one for each origin. Where two give the same figure, the later stands."""
-    for origin in dict.fromkeys(delivery.origin for delivery in deliveries):
-        parts = [delivery for delivery in deliveries if delivery.origin == origin]
-        rows = pd.concat([part.observations for part in parts], ignore_index=True)
-        yield Delivery(
-            origin,
-            rows.drop_duplicates(["series_id", "frequency", "period", "known_on"], keep="last"),
-            pd.concat([part.release_dates for part in parts], ignore_index=True),
-            pd.concat([part.forecasts for part in parts], ignore_index=True),
-            units={key: text for part in parts for key, text in part.units.items()},
+    def job(self, name: str, series: list[Series], marks: dict[str, Mark]) -> Job:
+        return Job(
+            self.client, series, marks, today(), self.home.surveys, lambda text: self.progress(f"{name}: {text}")
         )
+
+    def newest(self) -> list[Fetched]:
+        reports = []
+        for name, source in self.sources.items():
+            intake = Intake(self.store, name)
+            reports.append(report := intake.take(source.download(self.job(name, series_of(name), intake.marks))))
+            # A day on which nothing could be had is one more day of a gap.
+            if name in PASTS and (report.changed or not report.error):
+                intake.mark({_GAPS: gaps.after_fetch(intake.marks.get(_GAPS, {}), today())})
+        return reports
+
+    def plan(self, past: Past, span: Span) -> Plan:
+        series = [one for name in sources_for(self.client.settings) for one in series_of(name) if past.serves(one)]
+        try:
+            return past.plan(self.job(past.name, series, Intake(self.store, past.name).marks), span)
+        except (DownloadError, InputError) as error:
+            return Plan(f"cannot be read: {error}", iter([Batch(fault=str(error))]))
+
+    def fill_gaps(self, newest: Fetched) -> Fetched | None:
+        """Today's nowcast does not need them, so what cannot be had is only noted."""
+        mark = Intake(self.store, newest.source).marks.get(_GAPS, {}) if newest.source in PASTS else {}
+        if mark.get("fetched") != str(today()) or not (span := gaps.open_span(mark)):
+            return None
+        past = PASTS[newest.source]
+        plan = self.plan(past, span)
+        self.progress(f"{past.name}: the days since {span.first}: {plan.cost}")
+        report = Intake(self.store, past.name).take(plan.batches)
+        if not report.error:
+            return report
+        advice = f"some days since {span.first} lack their vintages; `gdpnow fetch --history {span.first}` tries again"
+        return replace(report, error=None, notes=(*report.notes, *report.error.splitlines(), advice))
+
+
+@contextmanager
+def _connected(home: Home, sources: Iterable[str] | None, progress: Progress) -> Iterator[_Session]:
+    settings = Settings.from_environment()
+    chosen = _choose(settings, sources)
+    refuse_simulated(Store(home.database))
+    with closing(Client(settings)) as client:
+        if cause := client.why_offline(source.service for source in chosen.values()):
+            raise NoNetwork(
+                f"no network: none of the data services can be reached ({cause}). Check the connection and "
+                "HTTPS_PROXY. Offline, `gdpnow demo` runs on a simulated economy and `gdpnow import` reads "
+                "files that you have."
+            )
+        yield _Session(home, client, chosen, progress)

@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from gdpnow_assets.cli.terminal import Json, print_json, progress, say
-from gdpnow_assets.errors import GdpnowError
+from gdpnow_assets.errors import GdpnowError, InputError
 from gdpnow_assets.home import Home
 
 
@@ -16,18 +16,30 @@ def command(
     check: Annotated[
         bool, typer.Option("--check", help="Test each source with one request, and store nothing.")
     ] = False,
+    history: Annotated[
+        str | None,
+        typer.Option(metavar="FROM", help="Also every past vintage from this day on, from BEA's archive and ALFRED."),
+    ] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="With --history, only say what it would cost.")] = False,
     json: Json = False,
 ) -> None:
     """Download what is new. With FRED_API_KEY set, FRED's series come with all their vintages."""
     from gdpnow_assets.operations import fetching
 
-    report = (fetching.check if check else fetching.fetch)(Home.locate(), sources, progress)
+    if history is not None and not check:
+        report = fetching.fetch_history(Home.locate(), history, sources, progress, dry_run=dry_run)
+    elif history is not None or dry_run:
+        raise InputError("--dry-run goes with --history, and --check with neither")
+    else:
+        report = (fetching.check if check else fetching.fetch)(Home.locate(), sources, progress)
     if json:
         print_json({"changed": report.changed, "sources": [asdict(one) for one in report.sources]})
     else:
         for one in report.sources:
             if check:
                 say(f"{one.source}: {'failed' if one.error else 'ok'}")
+            elif dry_run:
+                say(f"{one.source}:")
             else:
                 say(f"{one.source}: {one.changed:,} new or changed{', with errors' if one.error else ''}")
             for note in one.notes:

@@ -20,7 +20,7 @@ _FIRST_DAY, _LAST_DAY = date(1776, 7, 4), date.max
 
 HERALDS = IDS.heralds
 # More periods than this on one day are a gap in ALFRED's record, not a release.
-_MOST_PERIODS_PER_RELEASE = 2
+MOST_PERIODS_PER_RELEASE = 2
 
 
 def download(job: Job, series: Series) -> Iterator[Batch]:
@@ -121,5 +121,5 @@ def _releases(rows: pd.DataFrame, series: Series) -> list[tuple[str, date, date]
     """The day each period first came out. A window's first vintage carries history, and dates nothing."""
     debuts = rows.dropna(subset="value").groupby("period")["known_on"].min()
     debuts = debuts[(debuts > rows["known_on"].min()) & (debuts <= debuts[::-1].cummin()[::-1])]
-    debuts = debuts[debuts.groupby(debuts).transform("size") <= _MOST_PERIODS_PER_RELEASE]
+    debuts = debuts[debuts.groupby(debuts).transform("size") <= MOST_PERIODS_PER_RELEASE]
     return [(series.release, day, period) for period, day in debuts.items()]

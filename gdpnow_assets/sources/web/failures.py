@@ -2,6 +2,7 @@
 
 import logging
 import re
+from http import HTTPStatus
 
 from gdpnow_assets.errors import GdpnowError
 
@@ -19,6 +20,11 @@ class Refusal(DownloadError):
     def __init__(self, message: str, status: int = 0, body: bytes = b"") -> None:
         super().__init__(message)
         self.status, self.body = status, body
+
+    @property
+    def is_absence(self) -> bool:
+        """Whether it is what FRED answers for a series or a vintage that it does not have."""
+        return self.status in (HTTPStatus.BAD_REQUEST, HTTPStatus.NOT_FOUND)
 
 
 class Outage(DownloadError):

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from http import HTTPStatus
 
 import pandas as pd
 
@@ -17,7 +16,6 @@ from gdpnow_assets.sources.web.source import Batch, Job, Source, summary
 
 MOST_FAILURES_IN_A_ROW = 5
 _SERIES_PER_PROGRESS = 25
-_NO_SUCH_SERIES = (HTTPStatus.BAD_REQUEST, HTTPStatus.NOT_FOUND)
 _FAILED = "failed series"
 
 
@@ -37,7 +35,7 @@ def _download(job: Job) -> Iterator[Batch]:
         except SourceDown:
             raise
         except (DownloadError, InputError) as error:
-            is_withdrawn = isinstance(error, Refusal) and error.status in _NO_SUCH_SERIES
+            is_withdrawn = isinstance(error, Refusal) and error.is_absence
             in_a_row = 0 if is_withdrawn else in_a_row + 1
             failed[series.series_id] = failed.get(series.series_id, 0) + 1
             text = f"{series.series_id}: {error}"

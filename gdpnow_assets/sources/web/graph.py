@@ -17,7 +17,7 @@ from gdpnow_assets.delivery import OBSERVATION_COLUMNS, SeriesKey
 from gdpnow_assets.sources.files.tables import limits
 from gdpnow_assets.sources.files.tables.assembly import DAY
 from gdpnow_assets.sources.web.client import Client
-from gdpnow_assets.sources.web.failures import DownloadError
+from gdpnow_assets.sources.web.failures import DownloadError, Refusal
 from gdpnow_assets.timeseries import ordinals_of
 
 MOST_LINES = 12
@@ -51,11 +51,43 @@ def read_lines(client: Client, lines: Sequence[Line]) -> dict[Line, pd.Series]:
     content = client.request(service, f"graph/{service}graph.csv", params).content
     # Lines that FRED counts as of different frequencies come as a zip, with a CSV for each.
     members = limits.unzip("the reply", content) if content.startswith(b"PK") else {".csv": content}
-    columns = {}
+    columns: dict[str, pd.Series] = {}
     for name, member in members.items():
         if name.endswith(".csv"):
             columns |= _columns(member)
     return {line: columns[line.heading] for line in lines if len(columns.get(line.heading, ()))}
+
+
+def read_vintages(
+    client: Client, series_id: str, days: Sequence[date], year: int | None = None
+) -> dict[date, pd.Series]:
+    """A series as it stood on each of some days in order, less those before ALFRED's first vintage of it."""
+    found: dict[Line, pd.Series] = {}
+    lines = [Line(series_id, year, day) for day in days]
+    for stop in range(len(lines), 0, -MOST_LINES):
+        shared = lines[max(stop - MOST_LINES, 0) : stop]
+        found |= _those_served(client, shared) if len(shared) > 1 else {}
+        # One line that is too early can refuse them all, so the rest are asked for alone, back to the first such.
+        for line in reversed(shared):
+            found |= {} if line in found else _those_served(client, [line])
+            if line not in found:
+                return _by_day(days, lines, found)
+    return _by_day(days, lines, found)
+
+
+def _those_served(client: Client, lines: Sequence[Line]) -> dict[Line, pd.Series]:
+    """A line with periods after its own day is a later vintage under a false name."""
+    try:
+        found = read_lines(client, lines)
+    except Refusal as refusal:
+        if not refusal.is_absence:
+            raise
+        return {}
+    return {line: values for line, values in found.items() if values.index[-1].date() <= line.vintage}
+
+
+def _by_day(days: Sequence[date], lines: Sequence[Line], found: dict[Line, pd.Series]) -> dict[date, pd.Series]:
+    return {day: found[line] for day, line in zip(days, lines, strict=True) if line in found}
 
 
 def observations(key: SeriesKey, values: pd.Series, known_on: date | None = None) -> pd.DataFrame:

@@ -42,12 +42,14 @@ class Batch:
     Attributes:
         fault: What could not be had; the source carries on with the rest.
         remark: For the user to read, and no fault.
+        whole: Whether the delivery's rows of each day are a series as it stood, and not just what changed.
     """
 
     delivery: Delivery | None = None
     marks: Mapping[str, Mark] = field(default_factory=dict)
     fault: str | None = None
     remark: str | None = None
+    whole: bool = False
 
 
 class Source(NamedTuple):

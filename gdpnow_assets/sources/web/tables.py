@@ -1,4 +1,4 @@
-"""The TOML files of this package: the services, and the ids that the catalog does not hold."""
+"""The TOML files of this package: the services, BEA's archive, and the ids that the catalog does not hold."""
 
 import tomllib
 from importlib.resources import files
@@ -28,6 +28,15 @@ class _Ids(Entry):
     for_shocks: tuple[_Group, ...]
     heralds: dict[str, str]
     atlanta_fed: dict[str, str]
+    on_fred: dict[str, str]
+
+
+class _Archive(Entry):
+    index: str
+    collection: int
+    root: str
+    seconds_per_megabyte: float
+    sections: dict[str, float]
 
 
 def _read(name: str) -> dict[str, Any]:
@@ -36,3 +45,4 @@ def _read(name: str) -> dict[str, Any]:
 
 SERVICES = {name: Service(**entry) for name, entry in _read("services").items()}
 IDS = _Ids(**_read("series"))
+ARCHIVE = _Archive(**_read("bea_archive"))

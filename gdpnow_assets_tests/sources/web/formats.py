@@ -53,6 +53,11 @@ def packed(members, stamp=(1980, 1, 1, 0, 0, 0)):
     return buffer.getvalue()
 
 
+def members_of(content):
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
 def bea_flat_file(edition, frequency):
     rows = edition[edition["frequency"] == frequency]
     stamp = "%YQ%q" if frequency == "Q" else "%YM%m"

@@ -15,6 +15,7 @@ import pandas as pd
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.sources.web import series_of
 from gdpnow_assets_tests.sources.web import alfred_service, formats
+from gdpnow_assets_tests.sources.web.archive_service import Archive
 from gdpnow_assets_tests.sources.web.samples import series
 
 WEB_PAGE = b"<!DOCTYPE html>\n<html><head><title>Maintenance</title></head><body>Back soon</body></html>"
@@ -100,6 +101,7 @@ class Services:
         files: Replies that take the place of the generated ones, by the file's name.
         units: FRED's words for a series' units, where they are not the catalog's.
         without_vintages: Ids that FRED has and ALFRED does not.
+        archive: BEA's past releases.
         validators: Whether files come with an ETag, and so can be asked for conditionally or in part.
     """
 
@@ -108,7 +110,7 @@ class Services:
         self.requests, self.files, self.units = [], {}, {}
         self.without_vintages, self.validators = set(), True
         self._rows, self._faults = series("")[:0], []
-        self._known = None
+        self._known, self.archive = None, Archive()
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
         self._server.services = self
         self.address = f"http://127.0.0.1:{self._server.server_port}"
@@ -222,6 +224,9 @@ class Services:
         return Response(body=json.dumps(reply).encode()) if path.endswith("mts/mts_table_9") else Response(404)
 
     def _bea(self, path, request):
+        if path.lower().startswith("histdata/"):
+            return Response(body=self.archive.answer(path, request.params, self.today) or WEB_PAGE)
+
         def trade(rows, is_current):
             recent = rows["period"].dt.year > rows["period"].max().year - IDS0182_CURRENT_YEARS
             return formats.ids0182(rows[recent == is_current], "Current" if is_current else "Historical")

@@ -9,6 +9,7 @@ import pytest
 from gdpnow_assets.sources.web import series_of
 from gdpnow_assets.store import Store
 from gdpnow_assets_tests.sources.web import formats
+from gdpnow_assets_tests.sources.web.formats import members_of
 from gdpnow_assets_tests.sources.web.samples import series, values, whole_source
 from gdpnow_assets_tests.sources.web.services import BLS_KEY, WEB_PAGE, Response, body, status, truncated
 
@@ -134,11 +135,6 @@ def test_a_key_that_bls_rejects_is_not_repeated(fetch, monkeypatch):
     monkeypatch.setenv("BLS_API_KEY", "not-the-key")
     error = fetch("bls").error
     assert "BLS_API_KEY" in error and "invalid" in error and "not-the-key" not in error
-
-
-def members_of(content):
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        return {name: archive.read(name) for name in archive.namelist()}
 
 
 def test_stray_members_do_not_refuse_a_zip(services, fetch):

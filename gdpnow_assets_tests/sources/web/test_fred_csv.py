@@ -60,12 +60,13 @@ def test_a_benchmark_revision_brings_the_whole_history(payrolls, services, fetch
     assert stored("PAYEMS") == values(revised)
 
 
-def test_a_rebased_and_shortened_series_leaves_its_old_base_behind(payrolls, services, fetch, stored):
+def test_a_rebased_and_shortened_series_has_its_old_periods_linked_on(payrolls, services, fetch, stored):
     rebased = series("PAYEMS", "2015-01", level=100.0)
     services.withdraw("PAYEMS")
     services.publish(rebased)
     assert "rebased" in fetch("fred").notes[0]
-    assert stored("PAYEMS") == values(rebased)
+    assert stored("PAYEMS").items() > values(rebased).items()
+    assert stored("PAYEMS")[date(2010, 1, 1)] == pytest.approx(100 * 1000 / 1015)
 
 
 def test_a_revision_of_old_periods_alone_is_found_within_a_month(payrolls, services, fetch, stored):

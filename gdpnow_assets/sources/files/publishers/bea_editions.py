@@ -52,7 +52,8 @@ def join_sheets(origin: str, sheets: Sequence[Delivery]) -> Delivery:
         periods, days, values = (rows[name].to_numpy() for name in OBSERVATION_COLUMNS[2:])
         for key, at in rows.groupby(list(SeriesKey._fields), sort=False).indices.items():
             found[SeriesKey(*key)].append((sheet.units.get(key, ""), days[at[0]], periods[at], values[at]))
-    editions, units, notes = [], {}, [note for sheet in sheets for note in sheet.skipped]
+    units: dict[SeriesKey, str] = {}
+    editions, notes = [], [note for sheet in sheets for note in sheet.skipped]
     for key, tables in found.items():
         finest = min((text for text, *_ in tables), key=lambda text: scale_of(text) or np.inf)
         prints = []

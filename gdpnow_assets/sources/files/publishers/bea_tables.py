@@ -1,14 +1,16 @@
 """BEA's tables of the national accounts, a row for each line: section workbooks and iTable downloads."""
 
-import math
 import re
 from collections.abc import Container
 from datetime import date
 
+import numpy as np
+import pandas as pd
+
 from gdpnow_assets.delivery import Delivery
 from gdpnow_assets.sources.files.publishers.bea_lines import codes_of_lines
 from gdpnow_assets.sources.files.publishers.landmarks import find_header, printed_day, title_lines
-from gdpnow_assets.sources.files.tables.assembly import Figure, deliver
+from gdpnow_assets.sources.files.tables.assembly import DAY, deliver
 from gdpnow_assets.sources.files.tables.cells import is_number, key_of, numbers_in, text_of, words_of
 from gdpnow_assets.sources.files.tables.grid import Grid
 from gdpnow_assets.sources.files.tables.periods import Stamp, month_number, parse_period, read_periods
@@ -41,17 +43,26 @@ def read_bea_table(grid: Grid, wanted: Container[str] | None = None) -> Delivery
     if wanted is not None and not chosen:
         return None
     day = _published(grid, header, max(stamp.day for stamp in stamps.values()))
-    figures = [
-        Figure(codes[row], stamps[column].frequency, stamps[column].day, value, row + 1, day)
-        for column, values in numbers_in(grid, chosen, stamps).items()
-        for row, value in zip(chosen, values, strict=True)
-        if not math.isnan(value)
-    ]
+    figures = _figures(grid, {row: codes[row] for row in chosen}, stamps).assign(known_on=pd.Timestamp(day))
     units = next((line for line in titles if line.startswith("[") or scale_of(line)), "")
     if not units and min(stamps) == numbers + 2 and re.search(r"\.[56][A-Z]?$", table[1]):
-        units = _unstated_dollars(figures)
+        units = _unstated_dollars(figures["value"])
         notes.append(f"{grid.source} states no units: read as {units.lower()}, going by its decimals")
     return deliver(grid.source, figures, _line_units(grid, header, numbers, codes, units), notes)
+
+
+def _figures(grid: Grid, codes: dict[int, str], stamps: dict[int, Stamp]) -> pd.DataFrame:
+    """Built a column at a time, since a history of the archive has millions."""
+    values = np.array(list(numbers_in(grid, codes, stamps).values())).reshape(len(stamps), len(codes))
+    columns, lines = np.nonzero(~np.isnan(values))
+    figures = {
+        "series_id": pd.array(list(codes.values()), "str")[lines],
+        "frequency": pd.array([stamp.frequency for stamp in stamps.values()], "str")[columns],
+        "period": np.array([stamp.day for stamp in stamps.values()], DAY)[columns],
+        "value": values[columns, lines],
+        "line": np.array(list(codes), int)[lines] + 1,
+    }
+    return pd.DataFrame(figures)
 
 
 def _published(grid: Grid, header: int, newest: date) -> date | None:
@@ -117,9 +128,9 @@ def _printed_codes(grid: Grid, rows: list[int], column: int, notes: list[str]) -
     return codes
 
 
-def _unstated_dollars(figures: list[Figure]) -> str:
+def _unstated_dollars(values: pd.Series) -> str:
     """iTable prints billions with a decimal and millions without."""
-    has_decimals = any(not figure.value.is_integer() for figure in figures)
+    has_decimals = (values % 1 != 0).any()
     return "Billions of dollars" if has_decimals else "Millions of dollars"
 
 
