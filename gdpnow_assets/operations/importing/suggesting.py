@@ -1,12 +1,13 @@
 """Telling a user that the model will not read a series, and which one it may be."""
 
+import re
 from pathlib import PurePosixPath
 
 import numpy as np
 import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.catalog.names import likely_ids
+from gdpnow_assets.catalog.names import known_id, likely_ids
 from gdpnow_assets.delivery import Delivery, SeriesKey
 from gdpnow_assets.operations.importing.conforming import listed
 from gdpnow_assets.operations.importing.copies import delivered_values, stored_values
@@ -58,7 +59,8 @@ def _suggestions(delivery: Delivery, store: Store, unread: list[SeriesKey], by_v
             likely, why = [twin], "its values"
         else:
             file = PurePosixPath(delivery.origin).stem if len(present) == 1 else ""
-            named = (SeriesKey(one, key.frequency) for one in likely_ids(key.series_id) or likely_ids(file))
+            ids = likely_ids(key.series_id) or _ids_within(key.series_id) or likely_ids(file)
+            named = (SeriesKey(one, key.frequency) for one in ids)
             is_plain = not qualifiers_in(key.series_id) & TRANSFORMING
             likely, why = [one for one in named if is_plain and one in catalog and one not in present], "its name"
         if likely:
@@ -66,6 +68,10 @@ def _suggestions(delivery: Delivery, store: Store, unread: list[SeriesKey], by_v
             option = likely[0].series_id if len(present) == 1 else f"'{key.series_id}={likely[0].series_id}'"
             notes.append(f"by {why}, {key.series_id} may be {choices}; if so, import it with --as {option}")
     return notes
+
+
+def _ids_within(name: str) -> list[str]:
+    return list(filter(None, map(known_id, re.findall(r"[A-Z][A-Z\d]{3,}", name))))
 
 
 def _most_alike(values: pd.Series, stored: dict[SeriesKey, pd.Series]) -> SeriesKey | None:

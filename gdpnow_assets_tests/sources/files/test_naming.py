@@ -26,6 +26,7 @@ ONE, TWO = "2024-01,1\n2024-02,2\n", "2024-01,1,5\n2024-02,2,6\n"
         ("t.csv", 'date,"HOUST (SAAR, thousands of units)"\n' + ONE, ["HOUST"]),
         ("t.csv", 'date,"HOUST (West, thousands)"\n' + ONE, ["HOUST (West, thousands)"]),
         ("t.csv", "date,HOUST,HOUST (NSA)\n" + TWO, ["HOUST", "HOUST (NSA)"]),
+        ("t.csv", "date,HOUST,\n,Level,Change\n" + TWO, ["HOUST", "HOUST (Change)"]),
         ("t.csv", "date,GS10 (% change)\n" + ONE, ["GS10 (% change)"]),
         ("HOUST (2).csv", "date,value\n" + ONE, ["HOUST"]),
         ("fred_HOUST_2024-03.csv", "date,Close\n" + ONE, ["HOUST"]),
@@ -57,6 +58,10 @@ def test_a_default_name_of_a_sheet_and_a_field_are_not_ids(read, workbook, sheet
         ("1-Month Net Change\nSeries Id:,HOUST\nYear,Jan,Feb\n2024,1,2\n", Qualifier.CHANGE),
         ("date,HOUST\n" + ONE + "Note: data are not seasonally adjusted\n", Qualifier.UNADJUSTED),
         (",Unadjusted,\ndate,PERMIT,HOUST\n" + TWO, Qualifier.UNADJUSTED),
+        ("Seasonal Adjustment: Not Seasonally Adjusted\ndate,HOUST\n" + ONE, Qualifier.UNADJUSTED),
+        ("Seasonally adjusted:,No\ndate,HOUST\n" + ONE, Qualifier.UNADJUSTED),
+        ("Growth in homes begun\ndate,HOUST\n" + ONE, Qualifier.GROWTH),
+        ("date,HOUST\n2024-01,0.4%\n", Qualifier.PERCENT),
         ("HOUST,\npch,\ndate,value\n" + ONE, Qualifier.GROWTH),
         ("id,date,value,seasonally_adjusted\nHOUST,2024-01,1,no\n", Qualifier.UNADJUSTED),
         ("id,date,value,units\nHOUST,2024-01,1,percent\n", Qualifier.PERCENT),
@@ -93,6 +98,7 @@ def test_an_adjustment_is_not_read_out_of_its_denial():
         "Release Date,Reference Month,X\n2024-02-01,2024-01,1\n2024-03-01,2024-02,2\n",
         "Published,For,X\n2024-02-01,Jan 2024,1\n2024-03-01,Feb 2024,2\n",
         "date,month,X\n2024-02-01,2024-01,1\n2024-03-01,2024-02,2\n",
+        "Date,Month covered,X\n2024-02-01,2024-01,1\n2024-03-01,2024-02,2\n",
         "period,X,announced\n2024-01,1,2024-02-01\n2024-02,2,2024-03-01\n",
         "Date,Reference,X\n2024-02-01,Jan,1\n2024-03-01,Feb,2\n",
         "Release Date,Month,X\n2024-02-01,January,1\n2024-03-01,February,2\n",
@@ -123,3 +129,9 @@ def test_a_series_takes_the_dates_to_its_left(read, figures, heading):
     delivery = read(f"In billions\ndate,A,,{heading},B\n2024-01,1,,2023Q1,5\n,,,2023Q2,6\n")
     assert figures(delivery) == {"A M 2024-01-01": 1, "B Q 2023-01-01": 5, "B Q 2023-04-01": 6}
     assert scale_of(delivery.units["B", "Q"]) == 1e9
+
+
+@pytest.mark.parametrize("days", ["2/1/2023 3/1/2023 4/3/2023", "1/2/2023 1/3/2023 3/4/2023"])
+def test_release_days_are_read_in_the_order_that_gives_one_a_month(read, days):
+    delivery = read("Release Date,X\n" + "".join(f"{day},1\n" for day in days.split()))
+    assert list(delivery.observations["known_on"].dt.strftime("%m-%d")) == ["02-01", "03-01", "04-03"]

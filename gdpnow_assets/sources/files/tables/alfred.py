@@ -6,18 +6,22 @@ from collections import defaultdict
 from datetime import date
 from itertools import pairwise
 
+import pandas as pd
+
 from gdpnow_assets.sources.files.tables.assembly import Figure
 from gdpnow_assets.sources.files.tables.periods import parse_period
 
 _VINTAGE_HEADING = re.compile(r"(.+)[_ ](\d{8})")
 
 
-def as_revisions(figures: list[Figure], units: dict[str, str], notes: list[str]) -> tuple[list[Figure], dict[str, str]]:
+def as_revisions(table: pd.DataFrame, units: dict[str, str], notes: list[str]) -> tuple[pd.DataFrame, dict[str, str]]:
     """Turn such columns into dated changes to one series; other columns pass through."""
-    headings = {heading: _split(heading) for heading in {*units, *(figure.series_id for figure in figures)}}
+    headings = {heading: _split(heading) for heading in {*units, *table["series_id"].unique()}}
+    if not any(vintage for _, vintage in headings.values()):
+        return table, units
     kept = []
     histories: dict[str, dict[date, list[Figure]]] = defaultdict(lambda: defaultdict(list))
-    for figure in figures:
+    for figure in map(Figure._make, table.itertuples(index=False)):
         series_id, vintage = headings[figure.series_id]
         if vintage is None:
             kept.append(figure)
@@ -32,7 +36,7 @@ def as_revisions(figures: list[Figure], units: dict[str, str], notes: list[str])
         if not is_complete and any(math.isnan(after) and not math.isnan(before) for before, after in steps):
             notes.append(f"{series_id} lists only new and revised values: a blank was taken as no change")
         kept += [figure for run in runs for figure in _changes(run, is_complete)]
-    return kept, {headings[heading][0]: text for heading, text in units.items()}
+    return pd.DataFrame(kept, columns=Figure._fields), {headings[heading][0]: text for heading, text in units.items()}
 
 
 def series_of(heading: str) -> str:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from gdpnow_assets.sources.files.tables.grid import FORMULA_ERRORS, Cell, Grid
 
@@ -38,6 +39,7 @@ def words_of(row: Iterable[Cell]) -> str:
     return " ".join(text_of(cell) for cell in row if cell is not None)
 
 
+@lru_cache(maxsize=65_536)
 def key_of(cell: Cell) -> str:
     """A heading reduced for comparison: `Series ID` and `series_id` are both `series id`."""
     return " ".join(re.findall(r"[^\W_]+", text_of(cell).lower()))

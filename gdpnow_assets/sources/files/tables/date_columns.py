@@ -11,6 +11,7 @@ from gdpnow_assets.sources.files.tables.headings import is_remark, name_of, name
 from gdpnow_assets.sources.files.tables.layout import Layout
 from gdpnow_assets.sources.files.tables.periods import Stamp, is_period, period_start, periods_in
 
+_PERIOD = re.compile(r"^(?!prev|prior|base|next|last).*(month|quarter|period)|^ref|^(obs(ervation)?)?date$")
 _SAMPLE = 20
 _LONGEST_LAG_DAYS = 200
 
@@ -45,7 +46,7 @@ def with_dates_settled(layout: Layout, notes: list[str]) -> Layout:
         elif is_free and names_release_day(layout.headings[main]):
             roles |= {"date": column, "vintage": main}
         else:
-            order = _order(layout, main, column) if is_free and role_of(heading) == "date" else None
+            order = _order(layout, main, column) if is_free and _PERIOD.search(name_of(heading)) else None
             if order:
                 roles |= {"date": order[0], "vintage": order[1]}
                 published, measured = (text_of(layout.headings[at]) for at in reversed(order))
@@ -54,6 +55,12 @@ def with_dates_settled(layout: Layout, notes: list[str]) -> Layout:
                 spare.append(column)
     for column in spare:
         heading = text_of(layout.headings[column])
+        if _repeats_heading(layout, column) and _sample(layout, column) != _sample(layout, roles["date"]):
+            raise layout.grid.error(
+                layout.header,
+                f"column {column + 1} holds other dates than column {roles['date'] + 1}. "
+                "Put each column of dates to the left of its series.",
+            )
         if heading and role_of(heading) != "date" and not heading.startswith("."):
             notes.append(f"column {heading!r} of {layout.grid.source}: other dates, which are not used")
     return replace(layout, roles=roles, spare=spare)
@@ -65,13 +72,15 @@ def _sample(layout: Layout, column: int) -> list[Cell]:
 
 
 def _date_columns(layout: Layout) -> list[int]:
-    """Those besides the table's own. Numbers such as 2019 are dates only under a second heading like the first."""
+    """Those besides the table's own. Numbers such as 2019 are dates only under a heading that says so."""
     columns = []
     for column, heading in enumerate(layout.headings):
         if column in (layout.roles["date"], layout.roles.get("series")) or is_remark(heading):
             continue
         cells = _sample(layout, column)
-        if cells and (_repeats_heading(layout, column) or all(is_period(c) and not is_number(c) for c in cells)):
+        is_named = role_of(heading) == "date" and name_of(heading) != "year"
+        are_dates = all(is_period(cell) and (is_named or not is_number(cell)) for cell in cells)
+        if cells and (are_dates or _repeats_heading(layout, column)):
             columns.append(column)
     return columns
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from gdpnow_assets.sources.files.tables.cells import key_of
 from gdpnow_assets.sources.files.tables.grid import Cell
@@ -40,6 +41,7 @@ def roles_of(header: Sequence[Cell]) -> dict[str, int]:
     return roles
 
 
+@lru_cache(maxsize=4096)
 def role_of(cell: Cell) -> str | None:
     return next(iter(roles_of([cell])), None)
 

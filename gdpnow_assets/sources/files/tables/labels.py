@@ -7,7 +7,7 @@ from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.names import known_id
 from gdpnow_assets.delivery import Qualifier
 from gdpnow_assets.sources.files.tables.cells import key_of, text_of, words_of
-from gdpnow_assets.sources.files.tables.grid import filled
+from gdpnow_assets.sources.files.tables.grid import Cell, filled
 from gdpnow_assets.sources.files.tables.headings import name_of, role_of
 from gdpnow_assets.sources.files.tables.layout import Layout
 from gdpnow_assets.sources.files.tables.qualifiers import TRANSFORMING, claims_of, qualifiers_in
@@ -15,14 +15,17 @@ from gdpnow_assets.sources.files.tables.units import scale_of, states_units
 
 _HEADING = re.compile(r"(.+?)(?: ?[(\[](.+)[)\]]|(?:,|:| -) (.+))")
 _MEASURE_WORDS = frozenset(
-    """a adj adjusted an annual annualised annualized at average b base chg chained change chn constant current diff
-    diffusion dollar dollars end from growth homes houses in index jobs k level levels ln log logs m mm mom month
-    monthly months n nominal non not nsa number of on over pc1 pca pch pct people per percent percentage period
-    persons points prices q qoq quarter quarterly rate ratio real s sa saar seas seasonally u unadjusted unit units us
-    usd value weekly y year yoy""".split()  # noqa: SIM905
+    """
+    a adj adjusted an annual annualised annualized at average b base chg chained change chn constant current diff
+    diffusion dollar dollars end from growth homes houses in index jobs k last level levels ln log logs m mm mom
+    month monthly months n nominal non not nsa number of on over pc1 pca pch pct people per percent percentage
+    period persons points price prices px q qoq quarter quarterly rate ratio real s sa saar seas seasonally u
+    unadjusted unit units us usd value weekly y year yoy
+    """.split()  # noqa: SIM905
 )
 _PROSE = re.compile(r"\W*(notes?|sources?|footnotes?|link|help)\b", re.IGNORECASE)
 _ABOUT_ALL = re.compile(r"\W*(notes?\W+)?(units?\b|(all )?(data|figures|values|series) are\b|not seas|nsa\b)", re.I)
+_TITLE_OF_CHANGES = re.compile(r"^(growth|changes?) (in|of)\b|\b(growth|changes?)\W*$", re.IGNORECASE)
 _LONGEST_TITLE = 200
 _NO = {"no", "n", "false", "0", "u", "none"}
 
@@ -65,10 +68,13 @@ def stated_qualifiers(
     """By series id. A title holds for every series, unless it describes those that say the same themselves."""
     stack = layout.heading_rows(list(ids))
     statements: dict[str, list[str]] = {}
+    about = [at for at, heading in enumerate(layout.headings) if role_of(heading) in ("units", "description")]
     for column, series_ids in ids.items():
         shared = [*said[column], *_stacked(layout, column, stack)]
+        if "series" not in layout.roles:
+            shared += _percent_signs(layout, column)
         statements |= {series_id: list(shared) for series_id in set(series_ids)}
-        for series_id, text in _on_rows(layout, series_ids):
+        for series_id, text in _on_rows(layout, about, series_ids):
             statements[series_id].append(text)
     titles = []
     for line in _title_lines(layout, stack):
@@ -79,6 +85,8 @@ def stated_qualifiers(
             titles.append(" ".join([first, *rest]))
     own = {series_id: claims_of(texts) for series_id, texts in statements.items()}
     common = claims_of(titles, is_title=True)
+    if len(own) == 1:
+        common = claims_of(filter(_TITLE_OF_CHANGES.search, titles)) | common
     if Qualifier.UNADJUSTED in qualifiers_in(layout.grid.name):
         common.setdefault(Qualifier.UNADJUSTED, layout.grid.name)
     taken = {kind for claims in own.values() for kind in claims}
@@ -102,6 +110,11 @@ def _stacked(layout: Layout, column: int, stack: list[int]) -> Iterator[str]:
         yield from [text_of(cell) for cell in rows[line][dates + 1 : column + 1] if cell is not None][-1:]
 
 
+def _percent_signs(layout: Layout, column: int) -> list[str]:
+    ends = (text_of(layout.grid.rows[row][column]) for row in (layout.body[0], layout.body[-1]))
+    return [text for text in ends if text.endswith("%")]
+
+
 def _spanning_lines(layout: Layout, stack: list[int]) -> list[int]:
     """The line just above the header, if it has words over the values and none over the dates."""
     line, dates = layout.header - 1, layout.roles["date"]
@@ -109,18 +122,17 @@ def _spanning_lines(layout: Layout, stack: list[int]) -> list[int]:
     return [line] if columns and columns[0] > dates else []
 
 
-def _on_rows(layout: Layout, series_ids: list[str]) -> Iterator[tuple[str, str]]:
+def _on_rows(layout: Layout, columns: list[int], series_ids: list[str]) -> Iterator[tuple[str, str]]:
     """What the columns of units and descriptions say, once for each series."""
     rows = layout.grid.rows
-    for column, heading in enumerate(layout.headings):
-        if role_of(heading) in ("units", "description"):
-            cells = dict.fromkeys(zip(series_ids, (rows[row][column] for row in layout.body), strict=True))
-            yield from ((series_id, _spelled_out(heading, text_of(cell))) for series_id, cell in cells)
+    for column in columns:
+        cells = dict.fromkeys(zip(series_ids, (rows[row][column] for row in layout.body), strict=True))
+        yield from ((series_id, _spelled_out(layout.headings[column], text_of(cell))) for series_id, cell in cells)
 
 
-def _spelled_out(label: object, text: str) -> str:
+def _spelled_out(label: Cell, text: str) -> str:
     """`Seasonally adjusted: no` says it in two cells."""
-    is_denial = isinstance(label, str) and name_of(label).startswith("seasonal") and text.lower() in _NO
+    is_denial = name_of(label).startswith("seasonal") and text.lower() in _NO
     return str(Qualifier.UNADJUSTED) if is_denial else text
 
 

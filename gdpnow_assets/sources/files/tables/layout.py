@@ -72,6 +72,9 @@ def locate_table(grid: Grid, notes: list[str]) -> Layout:
 def _what_is_lacking(grid: Grid) -> str:
     for line, row in enumerate(grid.rows[:SEARCHED_ROWS]):
         first, *others = filled(row) or [0]
+        dates = [column for column in others if is_period(row[column]) and not is_number(row[column])]
+        if line and dates and is_number(row[first]):
+            return f"Column {dates[0] + 1} has dates on line {line + 1}: put it first, or head it `date`."
         if line and any(is_number(row[column]) for column in others) and not any(map(is_period, row)):
             return f"Line {line + 1} has numbers, but {text_of(row[first])[:40]!r} is not a date such as 2024-01."
     return "A table needs a header, a column of dates and a column of numbers."

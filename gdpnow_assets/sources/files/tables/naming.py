@@ -55,6 +55,10 @@ def _name(layout: Layout, column: int, columns: list[int], notes: list[str]) -> 
         found = next((name for name in others if _is_code(name.series_id)), None)
     if found:
         return Name(found.series_id, (*said, *found.statements))
+    if not heading:
+        return Name(
+            " ".join(name.series_id for name in others if name.series_id) or name_of_file(layout.grid).series_id
+        )
     if _FIELD.fullmatch(heading) and not is_value:
         tickers = (name.series_id for name in _around(layout, column, columns, spanning=True))
         return Name(" ".join([*filter(_is_code, tickers), heading][-2:]))
@@ -96,6 +100,8 @@ def _around(layout: Layout, column: int, columns: list[int], *, spanning: bool) 
         cells = [cell for cell in rows[line][dates + 1 if spanning else column : column + 1] if cell is not None]
         if cells and (label is None or role_of(label) in ("series", "date")):
             yield Name(*_split(text_of(cells[-1])))
+    if layout.headings[column] is None:
+        yield from [Name(*_split(text_of(cell))) for cell in layout.headings[dates + 1 : column] if cell][-1:]
     if len(columns) == 1:
         corners = (Name(*_split(text_of(row[dates]))) for row in rows[: layout.header] if row[dates] is not None)
         for place, name in enumerate(corners):

@@ -151,7 +151,7 @@ def read_periods(grid: Grid, cells: Sequence[tuple[int, Cell]]) -> list[Stamp]:
     """The dates of one column, each cell given with its row.
 
     01/02/2024 is read in the one order that fits the whole column: the order in which every date exists, or
-    else the one that makes them all firsts of months.
+    else the one that makes them all firsts of months, or that puts them in successive months as releases are.
     """
     if are_day_numbers(cell for _, cell in cells):
         numbers = [int(text_of(cell)) for _, cell in cells]
@@ -171,7 +171,9 @@ def read_periods(grid: Grid, cells: Sequence[tuple[int, Cell]]) -> list[Stamp]:
     if len(readings) == 2 and american != european:
         if all("." in text_of(cell) for _, cell in cells):
             return readings[1]
-        readings = [stamps for stamps in readings if _are_month_starts(stamps)]
+        readings = [stamps for stamps in readings if _are_month_starts(stamps) or _are_monthly_releases(stamps)]
+    if len(readings) == 2 and american != european:
+        readings = []
     if readings:
         return readings[0]
     row, cell = next(cell for cell, one, other in zip(cells, american, european, strict=True) if one != other)
@@ -188,6 +190,12 @@ def periods_in(grid: Grid, rows: Iterable[int], column: int) -> list[Stamp]:
 
 def _are_month_starts(stamps: list[Stamp]) -> bool:
     return len(set(stamps)) > 1 and all(stamp.day.day == 1 for stamp in stamps)
+
+
+def _are_monthly_releases(stamps: list[Stamp]) -> bool:
+    days = sorted({stamp.day for stamp in stamps})
+    steps = {12 * (later.year - earlier.year) + later.month - earlier.month for earlier, later in pairwise(days)}
+    return len(days) > 2 and steps == {1} and len({day.day for day in days}) > 1
 
 
 def infer_frequency(days: Iterable[date]) -> str | None:

@@ -9,8 +9,9 @@ from gdpnow_assets.delivery import Qualifier
 _PERCENT = r"(?:%|\bper ?cent(?:age)?|\bpct\.?)"
 # Phrases that mean the same wherever they stand.
 _PHRASES = {
-    Qualifier.UNADJUSTED: r"\b(nsa|n\.s\.a|unadj(usted)?|(not|non|without)[ -]?(seas\w*\.?[ -]?)?adj\w*)\b",
-    Qualifier.ADJUSTED: r"\b(sa|saar|s\.a|seas\w*\.?[ -]?adj\w*)\b",
+    Qualifier.UNADJUSTED: r"\b(nsa|n\.s\.a|unadj(usted)?|(not|non|without)[ -]?(seas\w*\.?[ -]?)?adj\w*)\b"
+    r"|\bseas\w* adj\w*\W+(no|none|false)\b",
+    Qualifier.ADJUSTED: r"\b(sa|saar|s\.a|seas\w*\.?[ -]?adj(usted)?)\b",
     Qualifier.GROWTH: rf"{_PERCENT} ?(changes?|ch(n?g)?|growth|var\w*|diff\w*)\b"
     rf"|\b(change|chg|growth),? \(?(in )?{_PERCENT}"
     r"|\b(growth rates?|rates? of (change|growth)|inflation rate|pch|pc1|pca|cch|cca|mom|yoy|qoq|m/m|y/y|q/q)\b"

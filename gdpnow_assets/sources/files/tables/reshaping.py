@@ -155,7 +155,7 @@ def _figures(grid: Grid, lines: range, year: int, parts: dict[int, str], kept: l
         if line not in years:
             # A row of numbers without a year is passed on, to be refused unless it is a total.
             number = next((row[column] for column in parts if is_number(row[column])), None)
-            yield line, [words_of(row)] if number is None else [row[year], number]
+            yield line, [words_of(row) or None] if number is None else [row[year], number]
             continue
         if grid.separator == SPACES and grid.widths[line] <= max(parts) and years[line] != max(years.values()):
             raise grid.error(line, "this year has fewer figures than the header. Mark missing values with a dot.")

@@ -1,15 +1,18 @@
 """A table of series, long or wide: a person's own, a vendor's export, FRED's and BLS's downloads."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
+from itertools import chain
+
+import numpy as np
+import pandas as pd
 
 from gdpnow_assets.catalog.names import known_id
 from gdpnow_assets.delivery import Delivery, Label, Qualifier, SeriesKey
 from gdpnow_assets.sources.files.tables.alfred import as_revisions, series_of
-from gdpnow_assets.sources.files.tables.assembly import Figure, deliver, merge
+from gdpnow_assets.sources.files.tables.assembly import DAY, deliver, merge
 from gdpnow_assets.sources.files.tables.cells import numbers_in, text_of, words_of
 from gdpnow_assets.sources.files.tables.date_columns import table_starts, with_dates_settled
 from gdpnow_assets.sources.files.tables.grid import Grid
@@ -74,32 +77,48 @@ def _read(layout: Layout, notes: list[str]) -> Delivery:
     return replace(delivery, labels=_labels(delivery, figures, qualifiers, timing))
 
 
-def _figures(layout: Layout, ids: dict[int, list[str]], timing: Timing, notes: list[str]) -> list[Figure]:
-    grid, figures = layout.grid, []
-    for column, values in numbers_in(grid, layout.body, ids).items():
+def _figures(layout: Layout, ids: dict[int, list[str]], timing: Timing, notes: list[str]) -> pd.DataFrame:
+    """With the fields of a `Figure`, a column of the table after another."""
+    grid, numbers = layout.grid, numbers_in(layout.grid, layout.body, ids)
+    frequencies: list[str | None] = []
+    for column, values in numbers.items():
         if all(map(math.isnan, values)):
             notes.append(f"column {text_of(layout.headings[column])!r} of {grid.source}: no values")
-        frequencies = ["D"] * len(values) if timing.by_release else _frequencies(layout, column, timing.periods, values)
-        rows = zip(ids[column], frequencies, timing.periods, values, layout.body, timing.vintages, strict=True)
-        figures += [Figure(i, f, stamp.day, value, grid.line(row), day) for i, f, stamp, value, row, day in rows]
+        frequencies += (
+            ["D"] * len(values) if timing.by_release else _frequencies(layout, column, timing.periods, values)
+        )
+    figures = pd.DataFrame(
+        {
+            "series_id": list(chain.from_iterable(ids.values())),
+            "frequency": frequencies,
+            "period": np.tile(_days([stamp.day for stamp in timing.periods]), len(ids)),
+            "value": np.concatenate(list(numbers.values())),
+            "line": np.tile(list(map(grid.line, layout.body)), len(ids)),
+            "known_on": np.tile(_days(timing.vintages), len(ids)),
+        }
+    )
     if timing.lists_releases:
-        figures = [figure for figure in figures if not math.isnan(figure.value)]
-    if all(math.isnan(figure.value) and not figure.known_on for figure in figures):
+        figures = figures.dropna(subset="value")
+    if figures[["value", "known_on"]].isna().all(axis=None):
         raise grid.error(layout.body[0], "every value from here on is missing. Fill in at least one.")
     return figures
 
 
+def _days(days: Sequence[date | None]) -> np.ndarray:
+    """Each distinct day is converted once."""
+    places = {day: place for place, day in enumerate(set(days))}
+    return np.array(list(places), DAY)[[places[day] for day in days]]
+
+
 def _labels(
-    delivery: Delivery, figures: list[Figure], qualifiers: Mapping[str, dict[Qualifier, str]], timing: Timing
+    delivery: Delivery, figures: pd.DataFrame, qualifiers: Mapping[str, dict[Qualifier, str]], timing: Timing
 ) -> dict[SeriesKey, Label]:
-    keys = delivery.series
-    days: dict[str, set[date]] = defaultdict(set)
+    keys, varying = delivery.series, {}
     if not any(timing.vintages) and _vary({stamp.day for stamp in set(timing.periods)}):
         periodic = {key.series_id for key in keys if key.frequency in "MQ"}
-        for figure in figures:
-            if figure.series_id in periodic and not math.isnan(figure.value):
-                days[figure.series_id].add(figure.period)
-    varying = {series_id: tuple(sorted(written)) for series_id, written in days.items() if _vary(written)}
+        figures = figures[figures["series_id"].isin(periodic) & figures["value"].notna()]
+        days = {series_id: set(periods.dt.date) for series_id, periods in figures.groupby("series_id")["period"]}
+        varying = {series_id: tuple(sorted(written)) for series_id, written in days.items() if _vary(written)}
     labels = {
         key: Label(qualifiers.get(key.series_id, {}), varying.get(key.series_id, ()), timing.by_release) for key in keys
     }
