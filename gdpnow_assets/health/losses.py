@@ -83,7 +83,14 @@ def _losses(channel: Channel, faults: Sequence[Fault], behind: Mapping[str, bool
                 yield Loss(fault, channel, (channel, month), variance)
             elif fault.state != "short" and fault.series.release not in settings().advance_releases:
                 slot, sharing = ((channel, month, fault.node), len(behind)) if channel.panel else ((channel, month), 1)
-                yield Loss(fault, channel, slot, variance * settings().stand_in_share / sharing)
+                share = _missed_share(fault, gives_months=behind[fault.node] or channel.panel)
+                yield Loss(fault, channel, slot, variance * share / sharing)
+
+
+def _missed_share(fault: Fault, *, gives_months: bool) -> float:
+    """A price or weight is itself a small part of a channel. Where one is absent, a broader one stands in for it."""
+    share = settings().stand_in_share
+    return share if gives_months or fault.stop is not None else share**2
 
 
 def _to_blame(channel: Channel, faults: Sequence[Fault], behind: Mapping[str, bool]) -> list[Fault]:
