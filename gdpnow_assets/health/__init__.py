@@ -49,7 +49,7 @@ def assess(nowcast: Nowcast) -> Health:
     faults = [one for one in found if one.state != "unsupplied"]
     losses = losses_of(nowcast, channels, faults, upstream)
     unsupplied = losses_of(nowcast, channels, [one for one in found if one.state == "unsupplied"], upstream)
-    others = [*screens.leaps(nowcast), *screens.mismatches(nowcast), *screens.unadjusted(nowcast, channels, upstream)]
+    others = [*screens.leaps(nowcast), *screens.mismatches(nowcast), *screens.stand_ins(nowcast, channels, upstream)]
     lacks = concerns_of(losses, faults, (loss.fault for loss in unsupplied), upstream)
     concerns = sorted([*lacks, *others], key=lambda one: -one.points)
     points = math.hypot(points_of(losses), *(one.points for one in others))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -32,7 +33,7 @@ class Fault:
     stop: int | None
     months: range | tuple[int, ...]
 
-    @property
+    @cached_property
     def node(self) -> str:
         return keys.reading(keys.raw(self.series.key))
 
@@ -40,13 +41,12 @@ class Fault:
 def find_faults(nowcast: Nowcast) -> list[Fault]:
     catalog, spec, vintage = load_catalog(), nowcast.values[keys.SPEC], nowcast.vintage
     this_month = int(ordinals_of("M", np.array([vintage.day], "datetime64[D]"))[0])
-    return [
-        fault
-        for key, observed in vintage.series.items()
-        for fault in _faults_of(
-            catalog.series[key], observed, nowcast.values[keys.reading(keys.raw(key))], this_month, spec
-        )
-    ]
+    faults: list[Fault] = []
+    for key, series in catalog.series.items():
+        if not series.pooled_only:
+            observed, reading = nowcast.values[keys.raw(key)], nowcast.values[keys.reading(keys.raw(key))]
+            faults += _faults_of(series, observed, reading, this_month, spec)
+    return faults
 
 
 def _faults_of(series: Series, observed: Observed, reading: Reading, this_month: int, spec: Spec) -> Iterator[Fault]:

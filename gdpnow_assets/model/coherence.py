@@ -10,6 +10,8 @@ from gdpnow_assets.model.fallback import Fallbacks, listed
 from gdpnow_assets.model.recipes.linking import extend
 from gdpnow_assets.vintage import Observed, Vintage
 
+ADDS_NOISE = "which adds their revisions as noise"
+
 
 def make_coherent(vintage: Vintage, catalog: Catalog) -> tuple[Vintage, Fallbacks]:
     """Where part of a family is a revised copy, the rest is read from revised copies too, if the store has them."""
@@ -25,7 +27,7 @@ def make_coherent(vintage: Vintage, catalog: Catalog) -> tuple[Vintage, Fallback
             key for key, one in real_time.items() if not one.revised or one.revised.stop < min(reach, one.values.stop)
         ]
         if mixed:
-            outcome = f"they are set against true vintages of {_names(mixed)}, which adds their revisions as noise"
+            outcome = f"they are set against true vintages of {_names(mixed)}, {ADDS_NOISE}"
         else:
             outcome = f"used the revised copy of {_names(list(real_time))} too"
         notes.append(f"{family}: no true vintages of {_names(list(revised))}; {outcome}")

@@ -58,7 +58,7 @@ class Nowcast:
         """Every fallback taken, the components' first and then the indicators'."""
         results = [self.values[key] for key in model_graph().declared]
         notes = [note for result in results for note in getattr(result, "fallbacks", ())]
-        return list(dict.fromkeys([*notes, *self.mixed]))
+        return list(dict.fromkeys([*self.vintage.notes, *notes, *self.mixed]))
 
     def summary(self) -> dict[str, Any]:
         """The JSON that `gdpnow nowcast` prints, less the bands."""

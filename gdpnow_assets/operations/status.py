@@ -20,6 +20,7 @@ from gdpnow_assets.model.readings import recent_periods, staleness
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.operations.nowcasting import last_vintage, vintage_or_default
 from gdpnow_assets.store import Store
+from gdpnow_assets.store.coverage import Coverage, coverage
 from gdpnow_assets.timeseries import TimeSeries
 from gdpnow_assets.vintage import DataKind, Vintage
 
@@ -48,6 +49,7 @@ class Status:
     last_nowcast: date | None
     faults: Faults
     helpful: dict[str, float]
+    replayable: list[Coverage]
     upcoming: list[tuple[date, str, str]]
 
     def to_dict(self) -> dict[str, Any]:
@@ -61,6 +63,7 @@ class Status:
                 {"series_id": name, "title": load_catalog().series[SeriesKey(name, "M")].title, "points": points}
                 for name, points in self.helpful.items()
             ],
+            "true_vintages": [one._asdict() for one in self.replayable],
             "due_next": [
                 {"date": when.isoformat(), "release": title, "period": period} for when, title, period in self.upcoming
             ],
@@ -70,8 +73,8 @@ class Status:
 def status_of(store: Store, as_of: str | date | None = None) -> Status:
     day, history = vintage_or_default(store, as_of), store.history()
     vintage = history.as_of(day)
-    upcoming = list(due_next(history.calendar, day))
-    return Status(day, vintage.kind, last_vintage(store), check_data(vintage), _helpful(vintage), upcoming)
+    faults, upcoming = check_data(vintage), list(due_next(history.calendar, day))
+    return Status(day, vintage.kind, last_vintage(store), faults, _helpful(vintage), coverage(history, day), upcoming)
 
 
 def _helpful(vintage: Vintage) -> dict[str, float]:

@@ -74,6 +74,7 @@ def test_status_names_what_is_stale_and_due_next(gdpnow):
     current = json.loads(gdpnow("status", "--demo", "--json")[1])
     assert (current["stale"], current["missing"], current["data"]) == ({}, {}, "simulated")
     assert (current["due_next"][0]["date"], current["due_next"][0]["period"]) == ("2026-10-30", "2026Q3")
+    assert {one["share"] for one in current["true_vintages"] if one["year"] == 2025} == {1}
     assert "PAYEMS" in gdpnow("status", "--demo", "--as-of", "2026-12-10")[1]
 
 

@@ -1,3 +1,6 @@
+from itertools import groupby
+from typing import Any
+
 from gdpnow_assets.cli.terminal import AsOf, Demo, Json, print_json, print_table, say
 from gdpnow_assets.home import Home
 
@@ -28,8 +31,23 @@ def command(as_of: AsOf = None, demo: Demo = False, json: Json = False) -> None:
     if helpful := status.to_dict()["would_help"][:_HELPFUL_SHOWN]:
         headers = ["Would help, if imported", "", "Could be worth, points"]
         print_table(headers, [list(one.values()) for one in helpful], text_columns=2)
+    _print_replayable(status.to_dict()["true_vintages"])
     print_table(["Due next", "Release", "For"], status.upcoming[:_RELEASES_SHOWN], text_columns=3)
     say(
         f"As of {day} ({status.kind}): {found.present} series present, {len(found.stale)} of them stale, and "
         f"{len(found.missing)} missing. Last vintage materialized: {status.last_nowcast or 'none'}."
     )
+
+
+def _print_replayable(rows: list[dict[str, Any]]) -> None:
+    """A row for each source and run of years with the same share, so that it fits a screen."""
+    table = []
+    for source in sorted({one["source"] for one in rows}):
+        own = (one for one in rows if one["source"] == source)
+        for share, run in groupby(own, key=lambda one: round(one["share"], 1)):
+            first, *rest = (one["year"] for one in run)
+            table.append((source, f"{first}-{rest[-1]}" if rest else first, f"{share:.0%}"))
+    if table:
+        print_table(["Could be replayed truly", "Years", "Share of series, about"], table, text_columns=2)
+    else:
+        say("The store has no true vintages, so every replay is pseudo-real-time; `gdpnow fetch --history` gets them.")
