@@ -11,6 +11,7 @@ import typer
 
 from gdpnow_assets.cli import commands
 from gdpnow_assets.errors import GdpnowError
+from gdpnow_assets.startup import collect_rarely
 
 _INTERRUPTED = 130  # the shell's status for Ctrl-C
 
@@ -34,6 +35,7 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 
 def main() -> None:
+    collect_rarely()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal whose encoding lacks a character
     try:

@@ -1,7 +1,6 @@
 """Least squares in the forms the model needs."""
 
 import numpy as np
-from scipy.optimize import nnls
 
 from gdpnow_assets.econometrics import Array
 
@@ -47,5 +46,11 @@ def simplex_weights(y: Array, x: Array) -> Array:
     rows = complete_rows(y, x)
     gaps = x[rows] - y[rows, None]
     system = np.vstack([gaps / (np.linalg.norm(gaps) or 1.0), np.ones(x.shape[1])])
-    w = nnls(system, np.append(np.zeros(len(gaps)), 1.0))[0]
+    w = nonnegative_ols(np.append(np.zeros(len(gaps)), 1.0), system)
     return w / w.sum()
+
+
+def nonnegative_ols(y: Array, x: Array) -> Array:
+    from scipy.optimize import nnls  # slow to load, and not needed to show a stored nowcast
+
+    return nnls(x, y)[0]

@@ -12,8 +12,9 @@ from distributed import Client, KilledWorker, WorkerPlugin, as_completed, get_wo
 from gdpnow_assets.errors import GdpnowError, InputError
 from gdpnow_assets.evaluation.forecaster import Batch
 from gdpnow_assets.evaluation.plan import Occasion
-from gdpnow_assets.evaluation.workers import RESUME, Job, split
+from gdpnow_assets.evaluation.workers import Job
 from gdpnow_assets.model.nowcast import code_digest, source_digest
+from gdpnow_assets.processes import RESUME, split
 
 _CONNECT_SECONDS = 10
 _FIRST_WORKER_SECONDS = 60

@@ -1,9 +1,8 @@
 """Anticipating a series' next release from source data that come out sooner."""
 
 import numpy as np
-from scipy.optimize import nnls
 
-from gdpnow_assets.econometrics.regression import complete_rows, ols, with_constant
+from gdpnow_assets.econometrics.regression import complete_rows, nonnegative_ols, ols, with_constant
 from gdpnow_assets.model.ragged_edge import fill_ragged_edge
 from gdpnow_assets.model.recipes.linking import extend
 from gdpnow_assets.timeseries import Array, TimeSeries, overlap, stack
@@ -56,7 +55,7 @@ def extend_by_distributed_lag(construction: TimeSeries, started: TimeSeries, mon
     relative = relative[np.isfinite(relative.sum(axis=1))]
     if len(relative) < _LEAST_MONTHS:
         return construction
-    return extend(construction, construction.with_values(lags @ nnls(relative, np.ones(len(relative)))[0]))
+    return extend(construction, construction.with_values(lags @ nonnegative_ols(np.ones(len(relative)), relative)))
 
 
 def extend_by_bvar(construction: TimeSeries, starts: TimeSeries, lags: int, tightness: float) -> TimeSeries:
