@@ -76,7 +76,7 @@ class GDPNow:
 
     def backfill(self, first: Day, last: Day, *, spec: Day | None = None) -> pd.Series:
         """Materialize a range's release days through Dagster: for each, `materialized`, `unchanged` or its error."""
-        from gdpnow_assets.orchestration.launch import backfill  # Dagster takes seconds to load
+        from gdpnow_assets.orchestration.backfills import backfill  # Dagster takes seconds to load
 
         outcome = backfill(self.home, first, last, None if spec is None else str(parse_spec(spec)))
         states = {day: state for state in ("materialized", "unchanged") for day in outcome[state]} | outcome["failed"]

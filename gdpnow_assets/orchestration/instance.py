@@ -1,5 +1,6 @@
 """The home's Dagster instance, set up on first use."""
 
+import hashlib
 import os
 import re
 import sqlite3
@@ -17,6 +18,7 @@ from filelock import FileLock, Timeout
 
 from gdpnow_assets.errors import InputError, StoreError
 from gdpnow_assets.home import Home
+from gdpnow_assets.model.nowcast import source_digest
 from gdpnow_assets.orchestration.raw_assets import changed_series
 from gdpnow_assets.store import Store
 from gdpnow_assets.writing import write_whole
@@ -26,10 +28,10 @@ _UNFINISHED = [DagsterRunStatus.NOT_STARTED, DagsterRunStatus.STARTING, DagsterR
 
 
 @contextmanager
-def open_instance(home: Home) -> Iterator[DagsterInstance]:
-    """Told of the raw series that have changed, and of the runs whose process has died."""
+def open_instance(home: Home, *, catch_up: bool = True) -> Iterator[DagsterInstance]:
+    """With `catch_up`, it is told of the raw series that have changed, and of the runs whose process has died."""
     try:
-        with _prepared(home) as instance:
+        with _prepared(home, catch_up) as instance:
             yield instance
     except (sqlite3.OperationalError, sqlalchemy.exc.OperationalError) as error:
         raise StoreError(
@@ -38,7 +40,7 @@ def open_instance(home: Home) -> Iterator[DagsterInstance]:
         ) from None
 
 
-def _prepared(home: Home) -> DagsterInstance:
+def _prepared(home: Home, catch_up: bool) -> DagsterInstance:
     home.dagster.mkdir(parents=True, exist_ok=True)
     # Two processes that create Dagster's tables at once collide.
     with FileLock(home.dagster / "setup.lock"):
@@ -46,10 +48,21 @@ def _prepared(home: Home) -> DagsterInstance:
             write_whole(settings, files(__package__).joinpath("dagster.yaml").read_bytes())
         with _dagster_home(home):
             instance = _configured(settings)
-        _fail_abandoned_runs(instance, home)
-        for event in changed_series(instance, Store(home.database)):
-            instance.report_runless_asset_event(event)
+        if catch_up:
+            _fail_abandoned_runs(instance, home)
+            _show_raw_series(instance, home, settings)
     return instance
+
+
+def _show_raw_series(instance: DagsterInstance, home: Home, settings: Path) -> None:
+    """Comparing every series takes a second, so it is done only after a delivery, a new catalog or new settings."""
+    store, mark = Store(home.database), home.dagster / "shown" / "raw"
+    deliveries = store.query("SELECT number, received_at, undone_at FROM deliveries ORDER BY number").to_csv()
+    state = hashlib.blake2b(f"{deliveries} {source_digest('catalog')}".encode() + settings.read_bytes()).digest()
+    if not mark.exists() or mark.read_bytes() != state:
+        for event in changed_series(instance, store):
+            instance.report_runless_asset_event(event)
+        write_whole(mark, state)
 
 
 def _configured(settings: Path) -> DagsterInstance:

@@ -18,6 +18,7 @@ from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.orchestration.resources import HomeResource
 from gdpnow_assets.store import Store
+from gdpnow_assets.store.coverage import vintage_spans
 
 CALENDAR = "raw/release_dates"
 _VERSION = "version"
@@ -45,9 +46,11 @@ def _specs() -> Iterator[AssetSpec]:
 @multi_asset(specs=list(_specs()), can_subset=True)
 def raw_series(context: AssetExecutionContext, home: HomeResource) -> Iterator[MaterializeResult]:
     """Records what the store holds. Downloads are the `fetch` job's, and files the inbox sensor's."""
-    held = _holdings(home.store)
+    held, spans = _holdings(home.store), _spans(home.store)
     for key in sorted(context.selected_asset_keys):
-        yield MaterializeResult(asset_key=key, metadata=held[key], data_version=DataVersion(held[key][_VERSION]))
+        yield MaterializeResult(
+            asset_key=key, metadata=held[key] | spans.get(key, {}), data_version=DataVersion(held[key][_VERSION])
+        )
 
 
 def changed_series(instance: DagsterInstance, store: Store) -> list[AssetMaterialization]:
@@ -56,11 +59,22 @@ def changed_series(instance: DagsterInstance, store: Store) -> list[AssetMateria
     latest = instance.get_latest_materialization_events(list(held))
     events = {key: event.asset_materialization for key, event in latest.items() if event}
     seen = {key: one.metadata[_VERSION].value for key, one in events.items() if one and _VERSION in one.metadata}
+    changed = {key: facts for key, facts in held.items() if seen.get(key) != facts[_VERSION]}
+    spans = _spans(store) if changed else {}
     return [
-        AssetMaterialization(key, metadata=facts, tags={"dagster/data_version": facts[_VERSION]})
-        for key, facts in held.items()
-        if seen.get(key) != facts[_VERSION]
+        AssetMaterialization(key, metadata=facts | spans.get(key, {}), tags={"dagster/data_version": facts[_VERSION]})
+        for key, facts in changed.items()
     ]
+
+
+def _spans(store: Store) -> dict[AssetKey, dict[str, Any]]:
+    spans = vintage_spans(store.history())
+    return {
+        AssetKey.from_user_string(keys.raw(key)): {
+            "true_vintages": f"{spans[key].first} to {spans[key].last}" if key in spans else "none"
+        }
+        for key in load_catalog().series
+    }
 
 
 def _holdings(store: Store) -> dict[AssetKey, dict[str, Any]]:

@@ -1,9 +1,10 @@
 """Everything that Dagster shows and runs."""
 
-from dagster import Definitions, in_process_executor
+from dagster import Definitions, ResourceDefinition, in_process_executor
 
 from gdpnow_assets.orchestration.assets import model_steps
 from gdpnow_assets.orchestration.backtest_assets import backtest_job, backtest_results, new_scores
+from gdpnow_assets.orchestration.desk import Desk
 from gdpnow_assets.orchestration.jobs import fetch_job, import_job, nowcast_job
 from gdpnow_assets.orchestration.raw_assets import raw_series
 from gdpnow_assets.orchestration.resources import HomeResource
@@ -16,6 +17,6 @@ definitions = Definitions(
     jobs=[nowcast_job, fetch_job, import_job, backtest_job, shocks_job],
     schedules=[fetch_after_releases],
     sensors=[new_data, inbox, new_scores],
-    resources={"home": HomeResource()},
+    resources={"home": HomeResource(), "desk": ResourceDefinition(lambda _: Desk())},
     executor=in_process_executor,
 )

@@ -6,7 +6,7 @@ import signal
 import pytest
 
 from gdpnow_assets.home import Home
-from gdpnow_assets.orchestration.launch import serve
+from gdpnow_assets.orchestration.ui import serve
 from gdpnow_assets_tests.faults.contents import observations, row_counts, write_series
 from gdpnow_assets_tests.faults.mishaps import complaint, run
 

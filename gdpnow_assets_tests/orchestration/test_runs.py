@@ -1,6 +1,9 @@
 """Real Dagster runs, in a home's own instance. Each takes some ten seconds, so a test follows a whole story."""
 
+import json
 import os
+import subprocess
+import sys
 from datetime import date
 
 import pandas as pd
@@ -13,9 +16,11 @@ from gdpnow_assets.errors import GdpnowError
 from gdpnow_assets.home import Home
 from gdpnow_assets.operations.nowcasting import compute
 from gdpnow_assets.operations.shock_studies import stored_study
-from gdpnow_assets.orchestration import launch, sensors
+from gdpnow_assets.orchestration import backfills, launch, sensors
 from gdpnow_assets.orchestration.instance import open_instance
+from gdpnow_assets.orchestration.nowcasting import nowcast
 from gdpnow_assets.orchestration.registry import definitions
+from gdpnow_assets.orchestration.shown import still_shown
 from gdpnow_assets.sources.simulated import LAST_DAY
 from gdpnow_assets.store import Store
 from gdpnow_assets_tests.orchestration.sensing import tick
@@ -49,7 +54,7 @@ def checks(instance, run):
 
 def test_a_vintage_through_dagster_has_the_models_numbers_and_can_be_read_by_name(home):
     store, day = Store(home.database), date(2024, 7, 18)
-    summary, direct = launch.nowcast(home, day), compute(store, day)
+    summary, direct = nowcast(home, day), compute(store, day)
     assert summary["gdp"] == direct.growth.gdp
     assert summary["components"] == direct.summary()["components"]
 
@@ -67,6 +72,23 @@ def test_a_vintage_through_dagster_has_the_models_numbers_and_can_be_read_by_nam
         assert (shown["gdp"].value, shown["grade"].value) == (summary["gdp"], "good")
         assert rows_shown(instance, "PAYEMS") == store.contents()["PAYEMS", "M"]["rows"]
         assert list(checks(instance, instance.get_runs()[0]).values()) == [True] * 9
+        for step in direct.results:
+            assert instance.get_materialized_partitions(AssetKey.from_user_string(step)) == {"2024-07-18"}
+
+    assert run_without_dagster(home, day) == summary
+    revise(store, "RSAFS", day, 1.01)
+    assert still_shown(home, store.history(), day, None, None) is None
+
+
+def run_without_dagster(home, day):
+    """A vintage that is up to date is shown by a process that never loads Dagster, and only for the same request."""
+    history = Store(home.database).history()
+    assert still_shown(home, history, day, "2024Q3", None) is still_shown(home, history, day, None, "original") is None
+    script = (
+        "import json, sys; from gdpnow_assets.home import Home; from gdpnow_assets.orchestration.nowcasting import *; "
+        f"print(json.dumps(nowcast(Home.locate(), '{day}'))); assert 'dagster' not in sys.modules"
+    )
+    return json.loads(subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout)
 
 
 def test_a_subset_materializes_alone_with_the_same_numbers(home):
@@ -100,9 +122,9 @@ def test_the_sensor_runs_once_for_each_change_and_refreshes_the_days_partition(h
     assert store.query("SELECT gdp FROM nowcasts")["gdp"].tolist() == [after["gdp"]]
 
 
-def test_a_backfill_skips_what_is_unchanged_and_redoes_what_new_data_touch(home):
+def test_a_backfill_redoes_only_what_new_data_touch_and_pruning_it_leaves_the_store_whole(home, gdpnow):
     def backfill():
-        return launch.backfill(home, date(2024, 7, 13), date(2024, 7, 16), None, lambda text: None)
+        return backfills.backfill(home, date(2024, 7, 13), date(2024, 7, 16), None, lambda text: None)
 
     assert backfill() == {"materialized": ["2024-07-15", "2024-07-16"], "unchanged": [], "failed": {}}
     again = GDPNow(home.root).backfill("2024-07-13", "2024-07-16")
@@ -111,6 +133,14 @@ def test_a_backfill_skips_what_is_unchanged_and_redoes_what_new_data_touch(home)
     assert backfill() == {"materialized": ["2024-07-16"], "unchanged": ["2024-07-15"], "failed": {}}
     with open_instance(home) as instance:
         assert checks(instance, instance.get_runs()[0])["inputs_keep_their_units"] is False
+
+    stored = home.database.read_bytes()
+    assert json.loads(gdpnow("prune", "--before", "2024-07-16", "--dry-run", "--json")[1])["runs"] == 1
+    pruned = json.loads(gdpnow("prune", "--before", "2024-07-16", "--json")[1])
+    assert (pruned["runs"], home.database.read_bytes()) == (1, stored) and pruned["freed_bytes"] > 500_000
+    with open_instance(home) as instance:
+        assert instance.get_materialized_partitions(AssetKey("factor")) == {"2024-07-16"}
+    assert still_shown(home, Store(home.database).history(), date(2024, 7, 15), None, None) is None
 
 
 def test_a_file_in_the_inbox_is_imported_once_it_has_settled_and_a_bad_one_fails_its_run():

@@ -11,13 +11,16 @@ def command(
     first: Annotated[str, typer.Option("--from", metavar="DAY", help="The first day.")],
     last: Annotated[str, typer.Option("--to", metavar="DAY", help="The last day.")],
     spec: SpecDate = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Processes. Default: as many as the work repays.")
+    ] = None,
     demo: Demo = False,
     json: Json = False,
 ) -> None:
     """Materialize every release day in a range through Dagster. Days that are up to date are skipped."""
-    from gdpnow_assets.orchestration.launch import backfill
+    from gdpnow_assets.orchestration.backfills import backfill
 
-    outcome = backfill(Home.locate(demo=demo), first, last, spec, progress)
+    outcome = backfill(Home.locate(demo=demo), first, last, spec, progress, workers)
     if json:
         print_json(outcome)
     else:

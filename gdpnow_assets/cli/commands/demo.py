@@ -9,7 +9,7 @@ def command(json: Json = False) -> None:
     """Run the whole pipeline on a simulated economy, offline and in a store of its own."""
     from gdpnow_assets.evaluation.backtest import run_backtest
     from gdpnow_assets.operations.demo import prepare
-    from gdpnow_assets.orchestration.launch import nowcast
+    from gdpnow_assets.orchestration.nowcasting import nowcast
     from gdpnow_assets.report.content import gather
     from gdpnow_assets.report.page import write_page
     from gdpnow_assets.store import Store

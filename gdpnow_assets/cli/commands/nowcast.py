@@ -12,7 +12,7 @@ def command(
     details: Details = False,
 ) -> None:
     """Materialize one vintage through Dagster and print it."""
-    from gdpnow_assets.orchestration.launch import nowcast
+    from gdpnow_assets.orchestration.nowcasting import nowcast
 
     summary = nowcast(Home.locate(demo=demo), as_of, quarter, spec, progress)
     if json:

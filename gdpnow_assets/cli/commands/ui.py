@@ -10,6 +10,6 @@ def command(
     port: Annotated[int, typer.Option(min=1, max=65535, help="On 127.0.0.1.")] = 3000, demo: Demo = False
 ) -> None:
     """Start the Dagster UI and its daemon, which fetches and nowcasts after each release."""
-    from gdpnow_assets.orchestration.launch import serve
+    from gdpnow_assets.orchestration.ui import serve
 
     serve(Home.locate(demo=demo), port)

@@ -14,7 +14,7 @@ def command(json: Json = False, details: Details = False) -> None:
     for source, error in failed.items():
         progress(f"warning: {source}: {error}")
 
-    from gdpnow_assets.orchestration.launch import nowcast
+    from gdpnow_assets.orchestration.nowcasting import nowcast
 
     summary = nowcast(home, progress=progress, make_errors=True)
     if json:
