@@ -24,7 +24,7 @@ _EXTRACT_QUARTERS = 60  # a line with fewer is an extract, and of no use without
 
 def lines_of(catalog: Catalog) -> list[SeriesKey]:
     release = catalog.series[SeriesKey(catalog.headline.real_gdp, "Q")].release
-    return [key for key, series in catalog.series.items() if series.release == release]
+    return [key for key, series in catalog.series.items() if series.release == release and not series.pooled_only]
 
 
 class Accounts:

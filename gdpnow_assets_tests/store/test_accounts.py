@@ -122,3 +122,9 @@ def test_coverage_counts_the_month_ends_that_have_true_and_current_vintages(stor
     ]
     assert vintage_spans(history)[GDP, "Q"] == (date(2018, 4, 27), date(2018, 7, 27), 2)
     assert ("PAYEMS", "M") not in vintage_spans(history)
+
+
+def test_freds_own_gdp_is_no_line_of_the_accounts(history_of):
+    history = history_of(edition(CORE, "2017Q2", 100), edition(["GDPC1"], "2017Q2", 7, "2017-07-28"))
+    vintage = history.as_of(date(2017, 8, 1))
+    assert (vintage.series["GDPC1", "Q"].known_on, vintage.notes) == (date(2017, 7, 28), ())
