@@ -19,7 +19,7 @@ from gdpnow_assets.catalog.schema import Entry, Series
 from gdpnow_assets.delivery import SeriesKey
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.evaluation.plan import advance_day
-from gdpnow_assets.explaining.scenario import Setting, _open_gates, _suppose, _with_earlier
+from gdpnow_assets.explaining.scenario import Setting, suppose
 from gdpnow_assets.model.monthly import fit_monthly, long_enough
 from gdpnow_assets.model.nowcast import Model, Nowcast
 from gdpnow_assets.model.wiring import keys
@@ -131,10 +131,7 @@ def _replay(nowcast: Nowcast, series: Series, month: int) -> tuple[np.ndarray, f
 def _gdp_if(model: Model, nowcast: Nowcast, log_growth: dict[str, float], month: int) -> float:
     series = load_catalog().series
     figures = [Setting(series[SeriesKey(id_, "M")], month, _percent(one), "percent") for id_, one in log_growth.items()]
-    vintage = known = nowcast.vintage
-    for figure in figures:
-        vintage, _ = _suppose(vintage, figure)
-    vintage, _ = _open_gates(_with_earlier(vintage), known, figures, nowcast.spec)
+    vintage, _, _ = suppose(nowcast.vintage, figures, nowcast.spec)
     return model.run(vintage, nowcast.quarter, nowcast.spec).growth.gdp
 
 

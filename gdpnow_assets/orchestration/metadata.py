@@ -42,6 +42,9 @@ def describe_headline(summary: Mapping[str, Any]) -> dict[str, Any]:
     caption = f"Contributions to {summary['gdp']:z.1f}% growth in {summary['quarter']}, points ({summary['data']})"
     chart = bar_chart(caption, {titles[name]: one["contribution"] for name, one in summary["components"].items()})
     metadata = {
+        # The UI plots each number over the partitions, and prints it with every digit that it has.
+        "Nowcast (%)": round(summary["gdp"], 2),
+        **({"Pooled (%)": round(summary["pooled"]["gdp"], 2)} if summary.get("pooled") else {}),
         **{field: summary[field] for field in ("gdp", "quarter", "data")},
         "grade": health["grade"],
         "health": MetadataValue.md(health_markdown(health)),

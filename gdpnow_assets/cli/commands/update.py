@@ -1,7 +1,10 @@
+import sys
+
 from gdpnow_assets.cli.nowcast_table import print_nowcast
 from gdpnow_assets.cli.terminal import Details, Json, print_json, progress
 from gdpnow_assets.errors import GdpnowError
 from gdpnow_assets.home import Home
+from gdpnow_assets.notices.runs import then_telling
 
 
 def command(json: Json = False, details: Details = False) -> None:
@@ -9,17 +12,26 @@ def command(json: Json = False, details: Details = False) -> None:
     from gdpnow_assets.operations.fetching import fetch
 
     home = Home.locate()
-    report = fetch(home, progress=progress)
-    failed = {one.source: one.error for one in report.failed}
-    for source, error in failed.items():
-        progress(f"warning: {source}: {error}")
+    with then_telling(home, _warn) as runs:
+        with runs.of("fetch") as outcome:
+            report = fetch(home, progress=progress)
+            outcome.cause = report.error or None
+        failed = {one.source: one.error for one in report.failed}
+        for source, error in failed.items():
+            _warn(f"{source}: {error}")
 
-    from gdpnow_assets.orchestration.nowcasting import nowcast
+        from gdpnow_assets.orchestration.nowcasting import nowcast
 
-    summary = nowcast(home, progress=progress, make_errors=True)
-    if json:
-        print_json(summary | {"fetched": {"changed": report.changed, "failed": failed}})
-    else:
-        print_nowcast(summary, details)
+        with runs.of("nowcast"):
+            summary = nowcast(home, progress=progress, make_errors=True)
+        if json:
+            print_json(summary | {"fetched": {"changed": report.changed, "failed": failed}})
+        else:
+            print_nowcast(summary, details)
+        sys.stdout.flush()  # whoever reads it need not wait for the notice
     if (health := summary["health"])["grade"] == "unfit":
         raise GdpnowError(f"the nowcast is unfit to use: {health['reason']}. It was stored with that grade.")
+
+
+def _warn(text: str) -> None:
+    progress(f"warning: {text}")

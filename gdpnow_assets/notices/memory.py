@@ -1,0 +1,56 @@
+"""What has been told, kept beside the store and not in it, so that a store that fails can still be told of."""
+
+from datetime import date
+from pathlib import Path
+
+from pydantic import BaseModel, ValidationError
+
+from gdpnow_assets.notices.settings import Warn
+from gdpnow_assets.writing import write_whole
+
+
+class Told(BaseModel):
+    """The nowcast of the last message.
+
+    Attributes:
+        data: The digest of its data.
+        impacts: Those of its own day's releases, which a later message of that day must not count again.
+    """
+
+    day: date
+    quarter: str
+    gdp: float
+    pooled: float | None
+    data: str
+    impacts: dict[str, float]
+
+
+class Memory(BaseModel):
+    """
+    Attributes:
+        looked_at: The stored nowcast that was last weighed, told or not, and `grade` its grade.
+        data: The digest of the data when last looked at, unchanged since `data_since`.
+        failing: A digest of the cause for each job that has failed and not yet succeeded.
+    """
+
+    nowcast: Told | None = None
+    looked_at: str | None = None
+    grade: str | None = None
+    data: str | None = None
+    data_since: date | None = None
+    silence_told: bool = False
+    failing: dict[str, str] = {}
+
+
+def recall(path: Path, warn: Warn) -> Memory:
+    try:
+        return Memory.model_validate_json(path.read_bytes())
+    except FileNotFoundError:
+        return Memory()
+    except ValidationError:
+        warn(f"{path} is damaged, so notices start afresh")
+        return Memory()
+
+
+def keep(path: Path, memory: Memory) -> None:
+    write_whole(path, memory.model_dump_json(indent=1).encode())
