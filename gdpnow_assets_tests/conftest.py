@@ -10,9 +10,11 @@ from gdpnow_assets.cli import main
 from gdpnow_assets.home import Home
 from gdpnow_assets.operations.importing import import_paths
 from gdpnow_assets.sources.simulated import simulate
+from gdpnow_assets.startup import collect_rarely
 from gdpnow_assets.store import SIMULATED, Store
 from gdpnow_assets_tests.stores import copy_store
 
+collect_rarely()
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -77,10 +79,11 @@ def gdpnow(monkeypatch, capsys):
 
 @pytest.fixture(autouse=True)
 def _own_home(tmp_path, monkeypatch):
-    """No test touches the user's store or sees the user's key."""
+    """No test touches the user's store, sees the user's keys or sends the user a message."""
     monkeypatch.setenv("GDPNOW_HOME", str(tmp_path / "home"))
-    monkeypatch.delenv("FRED_API_KEY", raising=False)
-    monkeypatch.delenv("DAGSTER_HOME", raising=False)
+    notices = ("GDPNOW_NOTIFY", "GDPNOW_NOTIFY_THRESHOLD", "GDPNOW_NOTIFY_DAYS")
+    for name in ("FRED_API_KEY", "BLS_API_KEY", "DAGSTER_HOME", *notices):
+        monkeypatch.delenv(name, raising=False)
 
 
 @pytest.fixture(scope="session")

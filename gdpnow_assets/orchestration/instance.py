@@ -23,7 +23,7 @@ from gdpnow_assets.orchestration.raw_assets import changed_series
 from gdpnow_assets.store import Store
 from gdpnow_assets.writing import write_whole
 
-_OWNER_TAG = "gdpnow/owner"
+OWNER_TAG = "gdpnow/owner"
 _UNFINISHED = [DagsterRunStatus.NOT_STARTED, DagsterRunStatus.STARTING, DagsterRunStatus.STARTED]
 
 
@@ -93,7 +93,7 @@ def owning_run(home: Home) -> Iterator[dict[str, str]]:
     path = home.dagster / f"{uuid.uuid4().hex}.lock"
     try:
         with FileLock(path):
-            yield {_OWNER_TAG: path.stem}
+            yield {OWNER_TAG: path.stem}
     finally:
         path.unlink(missing_ok=True)
 
@@ -101,7 +101,7 @@ def owning_run(home: Home) -> Iterator[dict[str, str]]:
 def _fail_abandoned_runs(instance: DagsterInstance, home: Home) -> None:
     """Left as running, each would hold a place in the daemon's queue for ever."""
     for run in instance.get_runs(RunsFilter(statuses=_UNFINISHED)):
-        if owner := run.tags.get(_OWNER_TAG):
+        if owner := run.tags.get(OWNER_TAG):
             path = home.dagster / f"{owner}.lock"
             try:
                 with FileLock(path, timeout=0):
