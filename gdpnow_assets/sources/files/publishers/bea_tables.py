@@ -1,5 +1,6 @@
 """BEA's tables of the national accounts, a row for each line: section workbooks and iTable downloads."""
 
+import math
 import re
 from collections.abc import Container
 from datetime import date
@@ -53,7 +54,15 @@ def read_bea_table(grid: Grid, wanted: Container[str] | None = None) -> Delivery
 
 def _figures(grid: Grid, codes: dict[int, str], stamps: dict[int, Stamp]) -> pd.DataFrame:
     """Built a column at a time, since a history of the archive has millions."""
-    values = np.array(list(numbers_in(grid, codes, stamps).values())).reshape(len(stamps), len(codes))
+    values = np.full((len(stamps), len(codes)), np.nan)
+    spelled = {}
+    for line, row in enumerate(codes):
+        cells = [grid.rows[row][column] for column in stamps]
+        if all(isinstance(cell, float) and math.isfinite(cell) for cell in cells):
+            values[:, line] = cells
+        else:
+            spelled[line] = row
+    values[:, list(spelled)] = list(numbers_in(grid, spelled.values(), stamps).values())
     columns, lines = np.nonzero(~np.isnan(values))
     figures = {
         "series_id": pd.array(list(codes.values()), "str")[lines],
