@@ -30,10 +30,12 @@ $(VENV)/pyvenv.cfg:
 
 $(VENV)/.product: pyproject.toml constraints.txt | $(VENV)/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable .
+	$(BIN)/python -m compileall -q gdpnow_assets
 	touch $@
 
 $(VENV)/.development: pyproject.toml constraints.txt | $(VENV)/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev,cluster]'
+	$(BIN)/python -m compileall -q gdpnow_assets
 	touch $@ $(VENV)/.product
 
 # Pin the versions that are installed now.
