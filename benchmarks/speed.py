@@ -4,96 +4,32 @@ python benchmarks/speed.py DATA_FOLDER [PART ...] [--nowcastbox PYTHON]
 """
 
 import argparse
-import json
 import os
 import platform
-import statistics
 import subprocess
 import sys
-import time
 from collections.abc import Callable, Iterator
 from datetime import date
 from functools import partial
-from pathlib import Path
-from typing import Any, NamedTuple
 
 import pandas as pd
-from harness import Bench, paragraph, run_parts, table
+from harness import Bench, paragraph, run_parts
+from timing import CPU, DATA, GDPNOW, MEGABYTE, VINTAGE, Row, Run, against_peer, command, median_seconds, show, timed
+from waiting import commands, every_day, large_home, quarters
 
-from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.errors import GdpnowError
 from gdpnow_assets.evaluation.forecaster import TITLES, Forecaster
 from gdpnow_assets.evaluation.plan import on_release_days
-from gdpnow_assets.home import HOME_VARIABLE, Home
+from gdpnow_assets.home import Home
 from gdpnow_assets.model.nowcast import Model
-from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.operations.nowcasting import save
 
-DATA = ("monthly", "nipa-2017")
-VINTAGE = date(2017, 7, 27)
-PEERS_FROM = "1985-01"
-GDPNOW = [sys.executable, "-c", "from gdpnow_assets.cli import main; main()"]
-# A process's peak memory starts at its parent's, so a small one starts the command and reports on it.
-METER = [
-    sys.executable,
-    "-c",
-    "import resource, subprocess, sys; status = subprocess.call(sys.argv[1:]); "
-    "used = resource.getrusage(resource.RUSAGE_CHILDREN); "
-    "print(used.ru_utime + used.ru_stime, used.ru_maxrss, file=sys.stderr); sys.exit(status)",
-]
-ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-MEGABYTE = 1e6
 FLAT = 1.25  # the most that peak memory may grow with ten times the vintages
-
-Clock = Callable[[], float]
-# For work on one thread with no disk in it, which other programs then disturb less.
-CPU = time.process_time
-
-
-class Row(NamedTuple):
-    work: str
-    measured: str
-    result: str
-    target: str
-    met: bool | None
-
-
-class Run(NamedTuple):
-    seconds: float
-    cpu_seconds: float
-    peak_bytes: float
-    vintages: int
-
-
-def show(*rows: Row) -> None:
-    verdicts = {True: "yes", False: "**no**", None: ""}
-    table(
-        ["Work", "Measured", "Result", "Target", "Met"], [(*row[:4], verdicts[row.met]) for row in rows], text_columns=5
-    )
-
-
-def timed(work: Callable[[], Any], clock: Clock = time.perf_counter) -> tuple[float, Any]:
-    start = clock()
-    result = work()
-    return clock() - start, result
-
-
-def median_seconds(work: Callable[[], Any], repeats: int, clock: Clock = time.perf_counter) -> float:
-    """After one run that is not counted."""
-    return statistics.median([timed(work, clock)[0] for _ in range(repeats + 1)][1:])
 
 
 def backtest_command(home: Home, first: str, last: str, workers: int) -> Run:
-    """From the command's start to its exit, on every release day and with all six models."""
-    arguments = ["backtest", "--from", first, "--to", last, "--workers", str(workers), "--json"]
-    command, environment = [*METER, *GDPNOW, *arguments], os.environ | {HOME_VARIABLE: str(home.root)}
-    seconds, run = timed(lambda: subprocess.run(command, env=environment, capture_output=True, text=True, check=False))
-    if run.returncode:
-        raise GdpnowError(f"gdpnow {' '.join(arguments)} failed: {run.stderr[-500:]}")
-    cpu_seconds, peak = map(float, run.stderr.split()[-2:])
-    return Run(
-        seconds, cpu_seconds, peak * (1 if sys.platform == "darwin" else 1024), json.loads(run.stdout)["computed"]
-    )
+    """On every release day, with the six models of the paper."""
+    models = "gdpnow,monthly_only,quarterly_bvar,ar2,factor_ar2,mixed_frequency_bvar"
+    return command(home, "backtest", "--from", first, "--to", last, "--workers", str(workers), "--models", models)
 
 
 def machine(bench: Bench) -> None:
@@ -106,25 +42,8 @@ def machine(bench: Bench) -> None:
 def vintage(bench: Bench) -> None:
     data = bench.store(*DATA).history().as_of(VINTAGE)
     ours = median_seconds(lambda: Model().run(data), 9, CPU)
-    values = Model().run(data).values
-    series = [one.to_pandas() for one in values[keys.FACTOR_PANEL].series.values()]
-    gdp = values[keys.ACCOUNTS].real_gdp.growth().to_pandas()
-    columns = {f"series_{position}": one for position, one in enumerate(series)}
-    panel = pd.DataFrame(columns | {"gdp": gdp.set_axis(gdp.index.asfreq("M", "end"))})
-    panel.loc[PEERS_FROM:].to_csv(path := bench.scratch / "panel.csv")
-
-    rows = []
-    for name, python, fraction in (("statsmodels", sys.executable, 25), ("nowcastbox", bench.options.nowcastbox, 3)):
-        command = [python, Path(__file__).with_name("peers.py"), name, path, str(load_catalog().spec().factor_lags)]
-        peer = subprocess.run(command, env=os.environ | ONE_THREAD, capture_output=True, text=True, check=False)
-        work, target = f"One vintage against a fit by {name}", f"at most 1/{fraction}"
-        if peer.returncode:
-            rows.append(Row(work, f"did not run: {peer.stderr.splitlines()[-1]}", "", target, None))
-            continue
-        version, theirs = peer.stdout.split()[-2], float(peer.stdout.split()[-1])
-        measured = f"{ours:.3f} s; version {version} takes {theirs:.2f} s on {len(series)} series"
-        rows.append(Row(work, measured, f"1/{theirs / ours:.1f}", target, ours <= theirs / fraction))
-    show(*rows)
+    peers = (("statsmodels", sys.executable, 25), ("nowcastbox", bench.options.nowcastbox, 3))
+    show(*(against_peer(bench, "One vintage", ours, *peer) for peer in peers))
 
 
 def reuse(bench: Bench) -> None:
@@ -150,15 +69,17 @@ def reuse(bench: Bench) -> None:
 
 def workers(bench: Bench) -> None:
     one, two = (backtest_command(bench.home(*DATA), "2013Q1", "2016Q4", count) for count in (1, 2))
-    measured = f"{one.vintages} vintages in {two.seconds:.1f} s; one worker takes {one.seconds:.1f} s"
+    measured = f"{one.printed['computed']} vintages in {two.seconds:.1f} s; one worker takes {one.seconds:.1f} s"
     faster = one.seconds / two.seconds
     show(Row("Two workers", measured, f"{faster:.2f} times faster", "at least 1.6", faster >= 1.6))
 
 
 def scale(bench: Bench) -> None:
     few, many = (backtest_command(bench.home(*DATA), first, "2016Q4", 1) for first in ("2016Q4", "2014Q3"))
-    tenfold = 10 * (many.cpu_seconds / many.vintages) / (few.cpu_seconds / few.vintages)
-    times = f"{few.vintages} in {few.cpu_seconds:.1f} s; {many.vintages} in {many.cpu_seconds:.1f} s"
+    tenfold = 10 * (many.cpu_seconds / many.printed["computed"]) / (few.cpu_seconds / few.printed["computed"])
+    times = (
+        f"{few.printed['computed']} in {few.cpu_seconds:.1f} s; {many.printed['computed']} in {many.cpu_seconds:.1f} s"
+    )
     peaks = " and ".join(f"{run.peak_bytes / MEGABYTE:.0f}" for run in (few, many))
     growth, small = many.peak_bytes / few.peak_bytes, many.peak_bytes < 2000 * MEGABYTE
     show(
@@ -229,8 +150,8 @@ def store(bench: Bench) -> None:
 
 
 def startup(bench: Bench) -> None:
-    command = [GDPNOW[0], "-X", "importtime", *GDPNOW[1:], "--help"]
-    seconds, run = timed(lambda: subprocess.run(command, capture_output=True, text=True, check=True))
+    line = [GDPNOW[0], "-X", "importtime", *GDPNOW[1:], "--help"]
+    seconds, run = timed(lambda: subprocess.run(line, capture_output=True, text=True, check=True))
     imported = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
     heavy = sorted(imported & {"dagster", "statsmodels"})
     result = f"imports {' and '.join(heavy) or 'neither'}"
@@ -240,5 +161,18 @@ def startup(bench: Bench) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--nowcastbox", default=sys.executable, metavar="PYTHON", help="a Python that has nowcastbox")
-    parts = (machine, vintage, reuse, workers, scale, dagster, store, startup)
+    parts = (
+        machine,
+        commands,
+        quarters,
+        vintage,
+        reuse,
+        workers,
+        scale,
+        dagster,
+        store,
+        startup,
+        large_home,
+        every_day,
+    )
     run_parts(parser, {part.__name__: part for part in parts})
