@@ -22,6 +22,10 @@ MONTHS = "Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec"
     [
         f"Series Id:,PAYEMS\n\nYear,{MONTHS},Annual\n2021{',' * 11}1500.5,1510,1505\n2022,1525{',' * 12}\n",
         f"Series Id: PAYEMS\nYear,{MONTHS}\n2021{',' * 11}1500.5,1510\nYear,{MONTHS}\n2022,1525(P)\nP: early\n",
+        "Series ID: PAYEMS\nDec,Nov,Jan,Year\n1510,1500.5,,2021\n,,1525,2022\n",
+        "Series Description,Jobs\nUnit:,Number\nMultiplier:,1000\nTime Period,PAYEMS\n2021-11,1500.5\n2021-12,1510\n"
+        "2022-01,1525\n",
+        "Descriptions:,Unit:,Series Name:,2021-11,2021-12,2022-01\nJobs,Number,PAYEMS,1500.5,1510,1525\n",
         "Series ID,Year,Jan,Nov,Dec\nPAYEMS,2021,,1500.5,1510\nPAYEMS,2022,1525,,\n",
         "PAYEMS\nMonth,2021,2022\nJanuary,,1525\nNovember,1500.5,\nDecember,1510,\n",
         "PAYEMS\nYEAR  JAN  NOV  DEC\n2021  .  1500.5  1510\n2022  1525\nFACTORS\nYEAR  JAN  NOV\n2021  1  1\n",

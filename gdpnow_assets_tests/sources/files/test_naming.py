@@ -27,6 +27,7 @@ ONE, TWO = "2024-01,1\n2024-02,2\n", "2024-01,1,5\n2024-02,2,6\n"
         ("t.csv", 'date,"HOUST (West, thousands)"\n' + ONE, ["HOUST (West, thousands)"]),
         ("t.csv", "date,HOUST,HOUST (NSA)\n" + TWO, ["HOUST", "HOUST (NSA)"]),
         ("t.csv", "date,HOUST,\n,Level,Change\n" + TWO, ["HOUST", "HOUST (Change)"]),
+        ("t.csv", "date,GS10,date,TCU\n-,-,-,-\n2024-01,1,2023-01,2\n", ["GS10", "TCU"]),
         ("t.csv", "date,GS10 (% change)\n" + ONE, ["GS10 (% change)"]),
         ("HOUST (2).csv", "date,value\n" + ONE, ["HOUST"]),
         ("fred_HOUST_2024-03.csv", "date,Close\n" + ONE, ["HOUST"]),
@@ -99,6 +100,7 @@ def test_an_adjustment_is_not_read_out_of_its_denial():
         "Published,For,X\n2024-02-01,Jan 2024,1\n2024-03-01,Feb 2024,2\n",
         "date,month,X\n2024-02-01,2024-01,1\n2024-03-01,2024-02,2\n",
         "Date,Month covered,X\n2024-02-01,2024-01,1\n2024-03-01,2024-02,2\n",
+        "period,X,Release Date\n2024-01,1,45323\n2024-02,2,45352\n2024-03,,45383\n",
         "period,X,announced\n2024-01,1,2024-02-01\n2024-02,2,2024-03-01\n",
         "Date,Reference,X\n2024-02-01,Jan,1\n2024-03-01,Feb,2\n",
         "Release Date,Month,X\n2024-02-01,January,1\n2024-03-01,February,2\n",
@@ -126,7 +128,7 @@ def test_a_second_spelling_of_the_period_is_no_vintage(read, figures, text):
 
 @pytest.mark.parametrize("heading", ["date", "Date.1", "when", ""])
 def test_a_series_takes_the_dates_to_its_left(read, figures, heading):
-    delivery = read(f"In billions\ndate,A,,{heading},B\n2024-01,1,,2023Q1,5\n,,,2023Q2,6\n")
+    delivery = read(f"In billions\ndate,A,,{heading},B\n2024-01,1,,2023Q1,5\n,,,2023Q2,6\nTotal,1,,,11\n")
     assert figures(delivery) == {"A M 2024-01-01": 1, "B Q 2023-01-01": 5, "B Q 2023-04-01": 6}
     assert scale_of(delivery.units["B", "Q"]) == 1e9
 

@@ -65,7 +65,7 @@ def locate_table(grid: Grid, notes: list[str]) -> Layout:
     if not found and (across := turned(grid)):
         grid, found = across, _named_header(across)
     if found:
-        return _classify_rows(with_year_joined(grid, *found, notes), *found)
+        return layout_at(with_year_joined(grid, *found, notes), *found)
     raise UnrecognizedFile(f"{grid.source} holds no table of series. {_what_is_lacking(grid)}")
 
 
@@ -117,7 +117,7 @@ def _date_column(grid: Grid, header: int) -> int | None:
     releases = (at for at in filled(row) if names_release_day(row[at]) and len(text_of(row[at])) < _LONGEST_HEADING)
     figures = (line for line in below if any(map(is_number, line)))
     first = next(figures, [None] * len(row))
-    return next((at for at in releases if is_period(first[at])), column)
+    return next((at for at in releases if is_period(first[at]) or is_serial(first[at])), column)
 
 
 def _is_datum(cell: Cell) -> bool:
@@ -154,12 +154,13 @@ def _header_above_dates(grid: Grid) -> tuple[int, int] | None:
 
 
 def _naming_power(row: Row, date_column: int) -> tuple[bool, bool]:
-    headings = [text_of(cell) for cell in row[date_column + 1 :] if cell is not None]
+    headings = [text_of(cell) for cell in row[date_column + 1 :] if not is_missing(cell)]
     has_codes = role_of(row[date_column]) == "series" or any(re.fullmatch(r"\w+@\w+", h) for h in headings)
-    return has_codes, row[date_column] is not None or not all(map(states_units, headings))
+    return has_codes, bool(headings) and (row[date_column] is not None or not all(map(states_units, headings)))
 
 
-def _classify_rows(grid: Grid, header: int, column: int) -> Layout:
+def layout_at(grid: Grid, header: int, column: int) -> Layout:
+    """The table with this header and this column of dates."""
     headings = grid.rows[header]
     roles = {role: at for role, at in roles_of(headings).items() if at != column} | {"date": column}
     if "value" in roles and "series" not in roles:

@@ -101,7 +101,7 @@ def _parts_of_year(row: Row) -> dict[int, str]:
         parts = {column: f"M{number[1]}" for column, number in numbers.items() if number}
         return parts if len(parts) == 12 else {}
     is_header = 1 < len(parts) == len(set(parts.values())) and not any(map(is_number, row))
-    return parts if is_header and min(parts) > 0 else {}
+    return parts if is_header and (min(parts) > 0 or "year" in map(name_of, row)) else {}
 
 
 def _part_of_year(cell: Cell) -> str | None:
@@ -166,13 +166,13 @@ def _figures(grid: Grid, lines: range, year: int, parts: dict[int, str], kept: l
                 yield line, [f"{years[line]}{part}", row[column], *(row[other] for other in kept)]
 
 
-def side_by_side(grid: Grid, header: int, starts: list[int]) -> list[Grid]:
-    """The tables that begin at these columns. A title above the first holds for them all."""
+def side_by_side(grid: Grid, header: int, starts: list[int], asides: list[int]) -> list[Grid]:
+    """The tables that begin at these columns. A title, total or note in the first holds for them all."""
     tables = []
     for start, stop in zip(starts, [*starts[1:], len(grid.rows[header])], strict=True):
         rows = [row[start:stop] for row in grid.rows]
-        for line, row in enumerate(grid.rows[:header]):
-            if start and filled(row) == [0]:
-                rows[line][0] = row[0]
+        titles = [line for line, row in enumerate(grid.rows[:header]) if filled(row) == [0]]
+        for line in (*titles, *asides):
+            rows[line][0] = rows[line][0] or grid.rows[line][0]
         tables.append(replace(grid, rows=rows, widths=(), first_column=start + 1))
     return tables

@@ -18,7 +18,7 @@ from gdpnow_assets.sources.files.tables.date_columns import table_starts, with_d
 from gdpnow_assets.sources.files.tables.grid import Grid
 from gdpnow_assets.sources.files.tables.headings import name_of
 from gdpnow_assets.sources.files.tables.labels import stated_qualifiers
-from gdpnow_assets.sources.files.tables.layout import Layout, MissingHeader, locate_table
+from gdpnow_assets.sources.files.tables.layout import Layout, MissingHeader, layout_at, locate_table
 from gdpnow_assets.sources.files.tables.naming import column_names, name_of_file, row_ids
 from gdpnow_assets.sources.files.tables.periods import Stamp, infer_frequency, parse_frequency
 from gdpnow_assets.sources.files.tables.reshaping import side_by_side, unfolded
@@ -50,7 +50,9 @@ def _layouts(grid: Grid, notes: list[str]) -> list[Layout]:
     starts = table_starts(layout)
     if len(starts) == 1:
         return [layout]
-    return [locate_table(table, notes) for table in side_by_side(layout.grid, layout.header, starts)]
+    first, *others = side_by_side(layout.grid, layout.header, starts, layout.asides)
+    tables = [(first, layout.roles["date"]), *((table, 0) for table in others)]
+    return [layout_at(table, layout.header, dates) for table, dates in tables]
 
 
 def _read(layout: Layout, notes: list[str]) -> Delivery:

@@ -43,7 +43,7 @@ def timing_of(layout: Layout, notes: list[str]) -> Timing:
         span = f"{min(stamps).day} to {max(stamps).day}"
         notes.append(f"the dates of {grid.source} were read as {program}'s day numbers: {span}")
     if "vintage" in layout.roles:
-        return Timing(stamps, _vintages(layout, notes))
+        return Timing(stamps, _vintages(layout, notes), names_release_day(layout.headings[layout.roles["vintage"]]))
     if not any(stamp.frequency for stamp in stamps):
         if periods := _named_periods(layout, stamps, notes):
             return Timing(periods, [stamp.day for stamp in stamps], lists_releases=True)
