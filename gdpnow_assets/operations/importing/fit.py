@@ -43,7 +43,8 @@ def doubts_about(series: Series, new: pd.Series, stored: pd.Series | None) -> It
     """What looks wrong, on too little evidence to hold a series back."""
     profiles = load_profiles()
     if stored is not None:
-        ratios = (new / stored[stored != 0]).dropna()
+        # An index can start so low that rounding alone doubles it or makes it zero.
+        ratios = (new / stored[stored > stored.max() / _REBASING**2]).dropna()
         far = ratios[(ratios > _BLUNDER) | (ratios < 1 / _BLUNDER)]
         if not series.signed and 0 < len(far) < len(ratios) / 2:
             day = far.index[-1]

@@ -58,7 +58,8 @@ def _suggestions(delivery: Delivery, store: Store, unread: list[SeriesKey], by_v
         if twin := _most_alike(values, {one: old for one, old in stored.items() if one.frequency == key.frequency}):
             likely, why = [twin], "its values"
         else:
-            file = PurePosixPath(delivery.origin).stem if len(present) == 1 else ""
+            is_code = any(map(str.isdigit, key.series_id))  # an agency's id says more than the file's name does
+            file = PurePosixPath(delivery.origin).stem if len(present) == 1 and not is_code else ""
             ids = likely_ids(key.series_id) or _ids_within(key.series_id) or likely_ids(file)
             named = (SeriesKey(one, key.frequency) for one in ids)
             is_plain = not qualifiers_in(key.series_id) & TRANSFORMING

@@ -40,6 +40,7 @@ def kind(series_id, new, stored=None, words=""):
         ("RSAFS", "SA, Mil.$", None),
         ("INDPRO", "Index 2017=100, seasonally adjusted", None),
         ("DSPIC96", "Billions of chained 2017 dollars, SAAR", None),
+        ("UNRATE", "Percent", None),
         ("TCU", "percent of capacity", None),
         ("MTSO133FMS", "NSA", None),
         ("PPIACO", "not seasonally adjusted", None),

@@ -18,7 +18,7 @@ from gdpnow_assets_tests.stores import copy_store
 
 def test_every_name_and_bound_leads_to_a_series_of_the_catalog():
     ids = {key.series_id for key in load_catalog().series}
-    assert {*catalog_names().values(), *load_profiles().bounds} - ids <= {"UNRATE"}
+    assert {*catalog_names().values(), *load_profiles().bounds} <= ids
 
 
 @pytest.mark.parametrize(
