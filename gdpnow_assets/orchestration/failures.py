@@ -14,4 +14,4 @@ def as_failure() -> Iterator[None]:
         return
     except GdpnowError as error:
         message = str(error)
-    raise Failure(message, allow_retries=False)
+    raise Failure(message, allow_retries=False) from None

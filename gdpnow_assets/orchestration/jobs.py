@@ -35,6 +35,8 @@ def read_file(context: OpExecutionContext, config: FileConfig, home: HomeResourc
     _announce(context, home)
     for line in (f"{imported.changed} rows were new or changed", *imported.notes):
         context.log.info(line)
+    if imported.kept_aside:
+        context.log.warning(f"Kept aside, and not read by the model: {', '.join(imported.kept_aside)}")
 
 
 def _announce(context: OpExecutionContext, home: HomeResource) -> None:

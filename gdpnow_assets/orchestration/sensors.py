@@ -1,6 +1,6 @@
 import time
 
-from dagster import DefaultSensorStatus, RunRequest, SensorEvaluationContext, SensorResult, sensor
+from dagster import AssetKey, DefaultSensorStatus, RunRequest, SensorEvaluationContext, SensorResult, sensor
 
 from gdpnow_assets.home import today
 from gdpnow_assets.operations.importing import files_in
@@ -8,6 +8,7 @@ from gdpnow_assets.operations.nowcasting import out_of_date
 from gdpnow_assets.orchestration.jobs import import_job, nowcast_job
 from gdpnow_assets.orchestration.raw_assets import changed_series
 from gdpnow_assets.orchestration.resources import HomeResource
+from gdpnow_assets.orchestration.steps import RUN_STEPS
 
 _SETTLE_SECONDS = 5  # a file changed more recently may still be being copied
 
@@ -26,7 +27,8 @@ def new_data(context: SensorEvaluationContext, home: HomeResource) -> SensorResu
     cursor = f"{int(changes) + 1}:{vintage.data_digest}"
     if not out_of_date(store, history, {day: None}):
         return SensorResult(skip_reason="Today's vintage is up to date.", cursor=cursor, asset_events=events)
-    request = RunRequest(run_key=f"{day}:{cursor}", partition_key=day.isoformat())
+    steps = [AssetKey.from_user_string(key) for key in RUN_STEPS]
+    request = RunRequest(run_key=f"{day}:{cursor}", partition_key=day.isoformat(), asset_selection=steps)
     return SensorResult([request], cursor=cursor, asset_events=events)
 
 
