@@ -109,7 +109,7 @@ def test_each_table_of_years_has_its_own_id(read, figures):
         ("<html><table><tr><td>1", "save it as xlsx"),
         ("%PDF-1.7", "a PDF document"),
         (b"<stata_dta><header>", "cut-off Stata file"),
-        (gzip.compress(b"date,X\n2024-01,1\n")[:-9], "damaged or cut off"),
+        (gzip.compress(b"date,X\n2024-01,1\n", mtime=0)[:-9], "damaged or cut off"),
         ('{"status": "REQUEST_NOT_PROCESSED", "message": ["daily threshold"]}', "daily threshold"),
     ],
 )
