@@ -104,6 +104,11 @@ def test_a_real_time_matrix_is_one_series_with_its_changes(read, figures):
     }
 
 
+def test_a_column_added_to_a_matrix_is_named_and_not_read(read):
+    delivery = read("DATE,EMPLOY00M1,EMPLOY00M2,Mine\n1999:11,6,6.5,1\n1999:12,7,7,2\n")
+    assert delivery.series == [("PAYEMS", "M")] and "MINE" in delivery.skipped[-1]
+
+
 def test_vintages_of_output_are_of_mid_quarter_but_never_before_a_delayed_release_and_never_gnp(read, figures):
     text = "DATE,ROUTPUT91Q4,ROUTPUT18Q4,ROUTPUT19Q1\n1991:Q3,4,9,9\n2018:Q3,,18,18\n2018:Q4,,,19\n"
     assert figures(read(text)) == {

@@ -1,5 +1,6 @@
 """`fetch --history` from ALFRED."""
 
+from contextlib import closing
 from datetime import date
 from itertools import pairwise
 
@@ -9,10 +10,13 @@ import pytest
 from gdpnow_assets.operations import fetching
 from gdpnow_assets.orchestration.history_job import history_job
 from gdpnow_assets.orchestration.resources import HomeResource
+from gdpnow_assets.sources.web.client import Client
+from gdpnow_assets.sources.web.graph import read_vintages
+from gdpnow_assets.sources.web.settings import Settings
 from gdpnow_assets.store import Store
 from gdpnow_assets_tests.sources.web.alfred_service import KEY
 from gdpnow_assets_tests.sources.web.samples import series, values
-from gdpnow_assets_tests.sources.web.services import Response, status
+from gdpnow_assets_tests.sources.web.services import Response, body, status
 
 # May's release comes on a Tuesday, after the day that its rule gives.
 DAYS = [date(2024, 2, 2), date(2024, 3, 8), date(2024, 4, 5), date(2024, 5, 7), date(2024, 6, 7)]
@@ -96,6 +100,15 @@ def test_todays_figures_are_never_taken_for_a_past_vintage(publish, services, hi
     assert report.changed == 0 and "no vintage of PAYEMS" in report.notes[0]
 
 
+def test_a_recorded_reply_of_twelve_vintages_is_read_by_its_headings(real_data, services):
+    services.fail("alfredgraph", body((real_data / "formats/fred/alfredgraph_2024.csv").read_bytes()))
+    days = [date(2021, 2, 5), date(2021, 5, 7), date(2022, 1, 7)]
+    with closing(Client(Settings.from_environment())) as client:
+        found = read_vintages(client, "PAYEMS_CHG", days)
+    # The gains in payrolls that BLS announced on those days, in thousands.
+    assert [found[day].iloc[-1] for day in days] == [49, 266, 199]
+
+
 def test_a_failed_year_is_named_and_read_by_the_next_run(publish, services, history, assert_true_vintages):
     publish(PAYEMS=DAYS)
     services.fail("alfredgraph", status(403))
@@ -129,5 +142,5 @@ def test_the_dagster_job_stores_the_vintages_and_shows_the_raw_asset(publish, ho
     config["loggers"] = {"console": {"config": {"log_level": "CRITICAL"}}}
     result = history_job.execute_in_process(config, resources={"home": HomeResource(root=str(home.root))})
     shown = {one.asset_key.path[-1]: one.metadata for one in result.asset_materializations_for_node("download_history")}
-    assert shown["PAYEMS"]["vintages"].value >= len(DAYS)
+    assert shown["PAYEMS"]["true_vintages"].value.startswith("2024-02-29 to 2024-06-")
     assert_true_vintages("PAYEMS", DAYS)

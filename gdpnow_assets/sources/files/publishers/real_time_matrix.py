@@ -44,7 +44,7 @@ def read_real_time_matrix(grid: Grid) -> Delivery | None:
     headings = {at: text_of(cell).upper() for at, cell in enumerate(grid.rows[header]) if cell and at != dates}
     vintages = {at: match for at, text in headings.items() if (match := _VINTAGE.fullmatch(text))}
     names = {match["variable"] for match in vintages.values()}
-    if len(names) != 1 or len(vintages) != len(headings) or not (rows := data_rows(grid, header, dates)):
+    if len(names) != 1 or 2 * len(vintages) <= len(headings) or not (rows := data_rows(grid, header, dates)):
         return None
     name, stamps = names.pop(), periods_in(grid, rows, dates)
     variable, calendar = _variables().get(name, _Variable(id=name)), Calendar(load_catalog().releases)
@@ -64,6 +64,8 @@ def read_real_time_matrix(grid: Grid) -> Delivery | None:
         before = edition
     when = f"the {_COLLECTION_DAY}th" if variable.release else "the end"
     notes = [f"{name} is read as {len(editions)} vintages of {variable.id}, each known from {when} of its month"]
+    if others := [text for column, text in headings.items() if column not in vintages]:
+        notes.append(f"columns of {grid.source} that are no vintage, and are not read: {', '.join(others)}")
     if variable.since > date.min:
         notes.append(f"vintages of {name} before {variable.since:%B %Y} are another series, and are left out")
     return deliver(grid.source, figures, variable.units, notes)
