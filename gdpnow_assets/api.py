@@ -14,15 +14,18 @@ import pandas as pd
 
 from gdpnow_assets.errors import GdpnowError, InputError
 from gdpnow_assets.evaluation.backtest import run_backtest
-from gdpnow_assets.evaluation.outcomes import LATEST
+from gdpnow_assets.evaluation.pooler import Pooler
 from gdpnow_assets.evaluation.result import Backtest
 from gdpnow_assets.explaining.news import CAUSES, explain
+from gdpnow_assets.explaining.pooled_news import with_pooled
 from gdpnow_assets.explaining.scenario import scenario_of
 from gdpnow_assets.home import Home
 from gdpnow_assets.operations import fetching, nowcasting
 from gdpnow_assets.operations.export import nowcast_history
 from gdpnow_assets.operations.export_files import write_history
-from gdpnow_assets.operations.importing import import_paths
+from gdpnow_assets.operations.importing import ImportOptions, import_paths
+from gdpnow_assets.operations.importing.rehearsal import rehearse
+from gdpnow_assets.operations.imports import list_imports, restore_import, undo_import
 from gdpnow_assets.operations.lookup import look_up
 from gdpnow_assets.operations.shock_studies import run_study
 from gdpnow_assets.operations.status import status_of
@@ -48,16 +51,47 @@ class GDPNow:
     def __repr__(self) -> str:
         return f"GDPNow({str(self.home.root)!r})"
 
-    def import_files(self, *paths: str | Path) -> pd.DataFrame:
-        """A row for each file. A bad one raises, once the others are stored."""
-        files = list(import_paths(self.store, [Path(path).expanduser() for path in paths]))
+    def import_files(
+        self,
+        *paths: str | Path,
+        as_id: str | Iterable[str] | None = None,
+        known_on: Day | None = None,
+        force: bool = False,
+        dry_run: bool = False,
+    ) -> pd.DataFrame:
+        """A row for each file, with its `notes`. A bad one raises, once the others are stored.
+
+        `as_id` is `ID` or several `NAME=ID`. With `dry_run` nothing is stored, and `attrs` hold the `changes`
+        and the nowcast `before` and `after`.
+        """
+        options, given = ImportOptions.parse(as_id, known_on, force), [Path(path).expanduser() for path in paths]
+        rehearsal = rehearse(self.store, given, options) if dry_run else None
+        files = rehearsal.files if rehearsal else list(import_paths(self.store, given, options))
         if errors := [one.error for one in files if one.error]:
             raise InputError("\n".join(errors))
-        return pd.DataFrame(map(asdict, files))
+        facts = {key: value for key, value in asdict(rehearsal).items() if key != "files"} if rehearsal else {}
+        return _with_attrs(pd.DataFrame(map(asdict, files)), facts)
 
-    def fetch(self, *sources: str) -> pd.DataFrame:
-        """Download what is new: a row for each source. A failed one raises, once the others are stored."""
-        report = fetching.fetch(self.home, list(sources) or None)
+    def imports(self) -> pd.DataFrame:
+        """A row for each import or batch of a fetch, by its `number`."""
+        return pd.DataFrame(map(asdict, list_imports(self.store)))
+
+    def undo_import(self, number: int) -> None:
+        """Read on as if that import had never come. Its rows are kept, for `restore_import`."""
+        undo_import(self.store, number)
+
+    def restore_import(self, number: int) -> None:
+        restore_import(self.store, number)
+
+    def fetch(self, *sources: str, history: Day | None = None) -> pd.DataFrame:
+        """Download what is new, and with `history` every vintage from that day on: a row for each source.
+
+        A failed one raises, once the others are stored.
+        """
+        if history is None:
+            report = fetching.fetch(self.home, sources)
+        else:
+            report = fetching.fetch_history(self.home, history, sources)
         if report.failed:
             raise GdpnowError(report.error)
         return pd.DataFrame(map(asdict, report.sources))
@@ -67,12 +101,25 @@ class GDPNow:
     ) -> pd.DataFrame:
         """`growth` and `contribution` of `gdp`, each component and each aggregate. Stores nothing.
 
-        Its `attrs` have the `health`, the `bands` and what others had `published`.
+        Its `attrs` have the `health`, the `bands`, the `pooled` figure and what others had `published`.
         """
         day, history = self._day(as_of), self.store.history()
         summary = nowcasting.summarize(nowcasting.compute(self.store, day, quarter, spec, history))
         whole = {"growth": summary["gdp"], "contribution": summary["gdp"]}
         return _by_component(nowcasting.in_context(self.store, summary, history), whole)
+
+    def pooled(
+        self, as_of: Day | None = None, *, quarter: Quarter | None = None, spec: Day | None = None
+    ) -> pd.DataFrame:
+        """As `nowcast` for the pooled figure, with the ends of each contribution's bands, such as `low_68`.
+
+        Its `attrs` have the `weights`, the `chance_below_zero` and the `top_down` model's own forecast.
+        """
+        summary = nowcasting.compute(self.store, self._day(as_of), quarter, spec).summary()
+        pooled = {key: summary[key] for key in ("vintage", "quarter", "data")} | summary["pooled"]
+        components = {name: _with_band_ends(one) for name, one in pooled["components"].items()}
+        whole = _with_band_ends({"growth": pooled["gdp"], "contribution": pooled["gdp"], "bands": pooled["bands"]})
+        return _by_component(pooled | {"components": components}, whole)
 
     def backfill(self, first: Day, last: Day, *, spec: Day | None = None) -> pd.Series:
         """Materialize a range's release days through Dagster: for each, `materialized`, `unchanged` or its error."""
@@ -84,11 +131,12 @@ class GDPNow:
 
     def explain(self, first: Day, last: Day | None = None, *, spec: Day | None = None) -> pd.DataFrame:
         """A row for each release: its `impact`, that by cause and by component, and its `surprises`."""
-        explanation = explain(self.store.history(), parse_vintage(first), self._day(last), parse_spec(spec))
-        result = explanation.to_dict()
+        history, choice = self.store.history(), parse_spec(spec)
+        explanation = explain(history, parse_vintage(first), self._day(last), choice)
+        result = with_pooled(explanation, Pooler(self.store, history, choice))
         rows = [one | one["components"] for one in result.pop("releases")]
         columns = ["date", "release", "title", "quarter", "gdp", "impact", *CAUSES, *result["components"]]
-        table = pd.DataFrame(rows, columns=[*columns, "surprises", "notes"])
+        table = pd.DataFrame(rows, columns=[*columns, "surprises", "notes", "pooled", "pooled_impact"])
         return _with_attrs(table.assign(date=pd.to_datetime(table["date"])), result)
 
     def scenario(
@@ -107,11 +155,14 @@ class GDPNow:
         days_before: int | Iterable[int] | None = None,
         *,
         models: Iterable[str] | None = None,
-        against: str = LATEST,
+        against: str | None = None,
         spec: Day | None = None,
+        pool_with: str | None = None,
     ) -> Backtest:
         """Its `forecasts`, `rmse`, `contribution_rmse` and other scores are pandas objects."""
-        return run_backtest(self.store, first, last, days_before, models=models, against=against, spec=spec)
+        return run_backtest(
+            self.store, first, last, days_before, models=models, against=against, spec=spec, pool_with=pool_with
+        )
 
     def series(self, series_id: str, as_of: Day | None = None, *, frequency: str | None = None) -> pd.Series:
         """A raw series, indicator or price as it was known on a day."""
@@ -161,6 +212,15 @@ def _by_component(result: Mapping[str, Any], whole: Mapping[str, float]) -> pd.D
     rows = {"gdp": whole, **result["components"], **result["aggregates"]}
     facts = {key: value for key, value in result.items() if key not in ("components", "aggregates")}
     return _with_attrs(pd.DataFrame.from_dict(rows, orient="index", dtype=float), facts)
+
+
+def _with_band_ends(figure: Mapping[str, Any]) -> dict[str, float]:
+    ends = {
+        f"{end}_{percent}": value
+        for percent, band in figure["bands"].items()
+        for end, value in zip(("low", "high"), band, strict=True)
+    }
+    return {"growth": figure["growth"], "contribution": figure["contribution"], **ends}
 
 
 def _with_attrs(table: pd.DataFrame, facts: dict[str, Any]) -> pd.DataFrame:

@@ -3,10 +3,12 @@
 import math
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.catalog.pooled import load_pooling
 from gdpnow_assets.cli.terminal import print_table, say
 from gdpnow_assets.evaluation.component_outcomes import CHAINED
-from gdpnow_assets.evaluation.forecaster import FULL_MODEL, TITLES
+from gdpnow_assets.evaluation.forecaster import ALL_TITLES, FULL_MODEL
 from gdpnow_assets.evaluation.outcomes import LATEST
+from gdpnow_assets.evaluation.pool_race import PoolRace
 from gdpnow_assets.evaluation.result import Backtest
 from gdpnow_assets.evaluation.settings import settings
 from gdpnow_assets.vintage import DATA_KINDS
@@ -24,6 +26,8 @@ def print_backtest(backtest: Backtest) -> None:
         _print_decomposition(backtest)
         _print_error_split(backtest)
         _print_race(backtest)
+        if backtest.pool:
+            _print_pool(backtest.pool)
     _print_footing(backtest)
 
 
@@ -71,7 +75,7 @@ def _print_early_components(backtest: Backtest) -> None:
         )
         for row in table.itertuples()
     ]
-    say(f"{TITLES[FULL_MODEL]}'s RMSE against the {against} estimate, in the quarters that the store has of it:")
+    say(f"{ALL_TITLES[FULL_MODEL]}'s RMSE against the {against} estimate, in the quarters that the store has of it:")
     print_table(["Component", "Growth", "Quarters", "Contribution", "Quarters", "Approximated"], rows)
 
 
@@ -81,7 +85,7 @@ def _print_error_split(backtest: Backtest) -> None:
     rows = [
         (ERROR_PARTS[one.Index], with_se(one.rmse, one.se), one.mean, one.part_of_mse) for one in table.itertuples()
     ]
-    say(f"{TITLES[FULL_MODEL]}'s error against the latest estimate, in {table['quarters'].max()} quarters:")
+    say(f"{ALL_TITLES[FULL_MODEL]}'s error against the latest estimate, in {table['quarters'].max()} quarters:")
     print_table(["Part", "RMSE", "Mean", "Part of the MSE"], rows)
 
 
@@ -93,7 +97,7 @@ def _print_decomposition(backtest: Backtest) -> None:
     ]
     sums = table.drop(columns="rmse").sum()
     estimate = backtest.outcomes.contributions_against
-    say(f"{TITLES[FULL_MODEL]}'s errors by contribution, against the {estimate} estimate:")
+    say(f"{ALL_TITLES[FULL_MODEL]}'s errors by contribution, against the {estimate} estimate:")
     headers = ["Component", "Squared", "Cross products", "Combined", "RMSE"]
     print_table(headers, [*rows, ("GDP", *sums, sums["combined"] ** 0.5)])
 
@@ -103,13 +107,44 @@ def _print_race(backtest: Backtest) -> None:
     if len(by_days) > 1:
         spreads = backtest.rmse_by_days_before_se
         cells = [(days, *map(with_se, rmse, spreads.loc[days])) for days, *rmse in by_days.itertuples()]
-        print_table(["RMSE, days before", *(TITLES[name] for name in by_days)], cells)
+        print_table(["RMSE, days before", *(ALL_TITLES[name] for name in by_days)], cells)
     tests, se = backtest.diebold_mariano.reindex(backtest.models), backtest.rmse_se
     rows = [
-        (TITLES[name], with_se(backtest.rmse[name], se[name]), statistic, f"{p_value:.4f}" if p_value >= 0 else None)
+        (
+            ALL_TITLES[name],
+            with_se(backtest.rmse[name], se[name]),
+            statistic,
+            f"{p_value:.4f}" if p_value >= 0 else None,
+        )
         for name, statistic, p_value in tests.itertuples()
     ]
     print_table(["Model", "RMSE (s.e.)", "Diebold-Mariano", "p-value"], rows)
+
+
+def _print_pool(race: PoolRace) -> None:
+    plan, table = load_pooling().pool, race.table
+    publisher = settings().forecasters.get(race.pool_with)
+    member = publisher.title if publisher else ALL_TITLES.get(race.pool_with, race.pool_with)
+    columns = {"all": "All", "far": f"{plan.far_days}+ days", "near": f"Last {plan.near_days} days", "last": "Last one"}
+    lines = {
+        "forecasts": ("Forecasts", ".0f"),
+        "bottom_up": (f"RMSE, {member}", ".2f"),
+        "top_down": ("RMSE, top-down", ".2f"),
+        "pooled": ("RMSE, pooled", ".2f"),
+        "ratio": ("Pooled over the first", ".3f"),
+        "statistic": ("Diebold-Mariano, by quarter", ".2f"),
+        "p_value": ("p-value", ".4f"),
+        **{f"coverage_{one}": (f"In the {one}% band, %", ".0f") for one in plan.percents},
+        "crps": ("CRPS", ".2f"),
+    }
+    rows = [
+        (title, *(format(one, form) if math.isfinite(one) else None for one in table[name]))
+        for name, (title, form) in lines.items()
+    ]
+    say(f"The pool of {member} and the top-down model, on {race.data} data:")
+    print_table(["", *(columns[name] for name in table.index)], rows)
+    if consensus := race.consensus_rmse:
+        say(f"The consensus on the eve: RMSE {consensus['rmse']:.2f} in {consensus['quarters']} quarters.")
 
 
 def _print_footing(backtest: Backtest) -> None:

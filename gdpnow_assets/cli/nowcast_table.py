@@ -19,10 +19,14 @@ def print_nowcast(summary: Mapping[str, Any], details: bool = False) -> None:
             say(f"  {fallback}", style="dim")
     titles = catalog.components | catalog.aggregates
     for section in ("components", "aggregates"):
-        rows = [(titles[name].title, one["growth"], one["contribution"]) for name, one in summary[section].items()]
-        print_table([section.capitalize(), "Growth, %", "Contribution"], rows)
+        rows = [
+            (titles[name].title, one["growth"], one["contribution"], summary["pooled"][section][name]["contribution"])
+            for name, one in summary[section].items()
+        ]
+        print_table([section.capitalize(), "Growth, %", "Contribution", "Pooled"], rows)
 
     _print_headline(summary)
+    _print_pooled(summary, details)
     for line in comparison_lines(summary):
         say(line)
     _print_health(summary, details)
@@ -34,12 +38,31 @@ def _print_headline(summary: Mapping[str, Any]) -> None:
     headline = f"Real GDP growth in {summary['quarter']}, as of {summary['vintage']}: {summary['gdp']:z.2f}%"
     say(f"{headline} at an annual rate", style="bold")
     if bands := summary.get("bands"):
-        say("; ".join(f"{percent}% band: {low:z.1f} to {high:z.1f}" for percent, (low, high) in bands.items()))
+        say(_bands(bands))
     if note := summary.get("bands_note"):
         say(note)
     share = summary["real_time_share"]
-    partly = f" ({share:.0%} of the series are real-time)" if 0 < share < 1 else ""
+    shares = f"{share:.0%} of the series and {summary['real_time_gdp_share']:.0%} of the forecast"
+    partly = f" ({shares} are real-time)" if 0 < share < 1 else ""
     say(f"The data are {summary['data']}: {DATA_KINDS[summary['data']]}{partly}. Specification: {summary['spec']}.")
+
+
+def _print_pooled(summary: Mapping[str, Any], details: bool) -> None:
+    pooled, top_down = summary["pooled"], summary["pooled"]["top_down"]
+    if top_down["gdp"] is not None:
+        member = (
+            f"{pooled['weights']['top_down']:.0%} on the top-down model's {top_down['gdp']:z.2f}%, {top_down['data']}"
+        )
+        say(f"Pooled, the figure to quote: {pooled['gdp']:z.2f}% ({member})", style="bold")
+        say(f"{_bands(pooled['bands'])}; chance of growth below zero: {pooled['chance_below_zero']:.0%}")
+    say(" ".join(pooled["notes"]), style="dim")
+    if fallbacks := top_down["fallbacks"]:
+        more = "" if details or len(fallbacks) == 1 else f" (and {len(fallbacks) - 1} more, with --details)"
+        say(f"Top-down: {'; '.join(fallbacks if details else fallbacks[:1])}{more}.", style="dim")
+
+
+def _bands(bands: Mapping[str, Any]) -> str:
+    return "; ".join(f"{percent}% band: {low:z.1f} to {high:z.1f}" for percent, (low, high) in bands.items())
 
 
 def _print_health(summary: Mapping[str, Any], details: bool) -> None:

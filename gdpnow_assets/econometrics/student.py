@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import beta, stdtr
 
 from gdpnow_assets.econometrics.precision import Array
 
@@ -21,6 +20,8 @@ def fit_scale(errors: Array, counts: Array, degrees: float, prior: float = 0.0, 
 
 def crps(errors: ArrayLike, scale: ArrayLike, degrees: float) -> Array:
     """The continuous ranked probability score, in the errors' units (Jordan, Krueger and Lerch 2019)."""
+    from scipy.special import beta, stdtr
+
     z, half = np.divide(errors, scale), degrees / 2
     density = (1 + z**2 / degrees) ** (-half - 0.5) / (np.sqrt(degrees) * beta(0.5, half))
     spread = 2 * np.sqrt(degrees) * beta(0.5, degrees - 0.5) / ((degrees - 1) * beta(0.5, half) ** 2)

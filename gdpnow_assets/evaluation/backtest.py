@@ -14,12 +14,13 @@ from gdpnow_assets.errors import GdpnowError, InputError, MissingDataError
 from gdpnow_assets.evaluation import plan, published
 from gdpnow_assets.evaluation.bands import band_ends
 from gdpnow_assets.evaluation.computing import Progress, compute_and_keep
-from gdpnow_assets.evaluation.forecaster import FULL_MODEL, TITLES, choose_models
+from gdpnow_assets.evaluation.forecaster import FULL_MODEL, POOLED, TITLES, TOP_DOWN, choose_models
 from gdpnow_assets.evaluation.ledger import OCCASION, Ledger
 from gdpnow_assets.evaluation.outcomes import LATEST, Outcomes, read_outcomes
 from gdpnow_assets.evaluation.plan import Occasion
+from gdpnow_assets.evaluation.pooled_backtest import add_pool, with_live_forecast
 from gdpnow_assets.evaluation.result import Backtest
-from gdpnow_assets.evaluation.settings import settings
+from gdpnow_assets.evaluation.settings import ADVANCE, settings
 from gdpnow_assets.model.accounts import HOW_TO_GET_DATA
 from gdpnow_assets.model.nowcast import spec_label
 from gdpnow_assets.model.wiring import keys
@@ -38,7 +39,8 @@ def run_backtest(
     dates_of: str | None = None,
     models: Iterable[str] | None = None,
     spec: str | date | None = None,
-    against: str = LATEST,
+    against: str | None = None,
+    pool_with: str | None = None,
     errors_from: str | pd.Period | None = None,
     workers: int | None = 1,
     scheduler: str | None = None,
@@ -50,13 +52,21 @@ def run_backtest(
         days_before: The vintages, as days before each advance estimate. Default: every release day.
         dates_of: Instead, the days on which a forecaster such as `atlanta_fed` published, or with `stored`
             those of every vintage that has been materialized or backtested.
-        models: Default: all six.
+        models: Default: all but `top_down` and `pooled`.
         spec: The model as it stood on a day, or `vintage` for each vintage's own. Default: today's.
-        against: The `advance`, `second`, `third` or `latest` estimate of GDP.
+        against: The `advance`, `second`, `third` or `latest` estimate of GDP. Default: the latest.
+        pool_with: A forecaster whose published nowcast takes the place of ours in `pooled`. The defaults are
+            then its dates, the advance estimate, and the models `gdpnow`, `top_down` and `pooled`.
         errors_from: An earlier quarter to forecast from, unscored, so that the first quarters have bands.
         workers: Processes on this machine; None for as many as the work repays.
         scheduler: Instead, the address of a Dask scheduler.
     """
+    if pool_with is not None:
+        published.dates_of(store, pool_with)
+        models = [*([FULL_MODEL, TOP_DOWN] if models is None else models), POOLED]
+        dates_of = pool_with if dates_of is None and days_before is None else dates_of
+    if against is None:
+        against = LATEST if pool_with is None else ADVANCE
     start, end, chosen = parse_quarter(first), parse_quarter(last), choose_models(models)
     earliest = start if errors_from is None else parse_quarter(errors_from)
     _check(earliest, start, end, workers, scheduler)
@@ -67,9 +77,13 @@ def run_backtest(
     scored = [one for one in occasions if one.quarter >= str(start)]
     if not scored:
         raise InputError(f"{start} to {end} has no such vintage from {FIRST_VINTAGE} to today")
+    if pool_with and len(live := with_live_forecast(store, pool_with, scored)) < len(scored):
+        notes.append(f"Left out {len(scored) - len(live)} dates without a recent live nowcast by {pool_with}.")
+        scored = live
     outcomes = read_outcomes(store, ledger.history, (one.quarter for one in scored), against)
 
-    needed = list(dict.fromkeys([FULL_MODEL, *chosen]))
+    bottom_up = [name for name in chosen if name in TITLES]
+    needed = list(dict.fromkeys([FULL_MODEL, *bottom_up]))
     earlier = [one for one in occasions if one.quarter < str(start)]
     if earlier:
         notes.append(f"{len(earlier)} vintages from {earliest} serve only for the bands' errors, and are not scored.")
@@ -80,7 +94,8 @@ def run_backtest(
     if failed.keys() >= set(scored):
         raise GdpnowError(f"every vintage failed. The first, {scored[0].vintage}: {failed[scored[0]]}")
 
-    result = _score(ledger, [one for one in scored if one not in failed], chosen, outcomes, days_before is None)
+    result = _score(ledger, [one for one in scored if one not in failed], bottom_up, outcomes, days_before is None)
+    result = add_pool(result, ledger, [name for name in chosen if name not in TITLES], pool_with, progress)
     result = replace(result, failed=failed, computed=len(lacking) - len(failed), notes=(*notes, *result.notes))
     store.save_scores(result.scores())
     return result

@@ -25,6 +25,9 @@ TITLES = {
     "quarterly_bvar": "Quarterly BVAR",
     **{name: rival_graph().steps[name].description for name in rival_graph().declared},
 }
+# These two are scored only on request, and do not go through `Forecaster`.
+TOP_DOWN, POOLED = "top_down", "pooled"
+ALL_TITLES = TITLES | {TOP_DOWN: "Top-down factor model", POOLED: "Pooled"}
 # Besides the expected errors: what estimation raises on degenerate data, such as a singular matrix.
 _FAILURES = (GdpnowError, ArithmeticError, LookupError, ValueError)
 
@@ -37,10 +40,10 @@ class Batch:
 
 def choose_models(names: Iterable[str] | None) -> list[str]:
     wanted = set(TITLES if names is None else names)
-    if not wanted or wanted - TITLES.keys():
-        unknown = ", ".join(map(repr, sorted(wanted - TITLES.keys()))) or "given"
-        raise InputError(f"no model {unknown}; choose from {', '.join(TITLES)}")
-    return [name for name in TITLES if name in wanted]
+    if not wanted or wanted - ALL_TITLES.keys():
+        unknown = ", ".join(map(repr, sorted(wanted - ALL_TITLES.keys()))) or "given"
+        raise InputError(f"no model {unknown}; choose from {', '.join(ALL_TITLES)}")
+    return [name for name in ALL_TITLES if name in wanted]
 
 
 def inputs_of(model: str, vintage_fingerprint: str) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.evaluation.forecaster import FULL_MODEL, inputs_of
+from gdpnow_assets.evaluation.forecaster import FULL_MODEL, TITLES, inputs_of
 from gdpnow_assets.evaluation.plan import Occasion, advance_day
 from gdpnow_assets.model.nowcast import fingerprint
 from gdpnow_assets.model.wiring import keys
@@ -31,7 +31,7 @@ class Ledger:
         """The specification's rows with their `days_before`, out of date or not."""
         rows, catalog = self.store.past_forecasts(keys.HEADLINES, facts=facts), load_catalog()
         specs = {day: catalog.spec_date(spec_on(self.spec, day)) for day in set(rows["vintage"])}
-        rows = rows[rows["spec"] == rows["vintage"].map(specs)]
+        rows = rows[(rows["spec"] == rows["vintage"].map(specs)) & rows["model"].isin(list(TITLES))]
         releases = {quarter: advance_day(self.history.calendar, quarter) for quarter in set(rows["quarter"])}
         days = [(releases[quarter] - day).days for day, quarter in _occasions(rows)]
         return rows.assign(days_before=np.array(days, dtype=int))

@@ -10,15 +10,14 @@ import pandas as pd
 from gdpnow_assets.catalog.pooled import load_pooling
 from gdpnow_assets.econometrics.student import crps
 from gdpnow_assets.evaluation import scores
-from gdpnow_assets.evaluation.forecaster import FULL_MODEL
+from gdpnow_assets.evaluation.forecaster import FULL_MODEL, POOLED, TOP_DOWN
 from gdpnow_assets.evaluation.ledger import OCCASION
 from gdpnow_assets.evaluation.plan import Occasion
 from gdpnow_assets.evaluation.settings import settings
-from gdpnow_assets.evaluation.top_down_ledger import POOLED, TOP_DOWN, TopDownLedger
+from gdpnow_assets.evaluation.top_down_ledger import TopDownLedger
 from gdpnow_assets.evaluation.track_records import TrackRecords
 from gdpnow_assets.model.pooling.weights import combine, learn_weights
 
-TITLES = {TOP_DOWN: "Top-down factor model", POOLED: "Pooled"}
 CONSENSUS = "consensus"
 _KEPT_EVERY = 100  # forecasts, so that an interrupted run resumes
 
@@ -50,9 +49,8 @@ def pooled_columns(records: TrackRecords, rows: pd.DataFrame, bottom_up: str) ->
     return pd.DataFrame(found, rows.index)
 
 
-def newest_by(published: pd.DataFrame, forecaster: str, rows: pd.DataFrame) -> pd.Series:
-    """For each row, the forecaster's newest nowcast of its quarter that was out by its day and is recent."""
-    theirs = published[(published["forecaster"] == forecaster) & (published["measure"] == "gdp")]
+def newest_by(theirs: pd.DataFrame, rows: pd.DataFrame) -> pd.Series:
+    """For each row, a forecaster's newest nowcast of its quarter that was out by its day and is recent."""
     days = pd.to_datetime(rows["vintage"]).astype(theirs["published_on"].dtype)
     ours = pd.DataFrame({"day": days, "quarter": rows["quarter"].astype(theirs["quarter"].dtype)}).sort_values("day")
     matched = pd.merge_asof(
@@ -114,8 +112,12 @@ class PoolRace:
         facts = {"with": self.pool_with, "data": self.data, CONSENSUS: self.consensus_rmse}
         return facts | {"scores": self.table.to_dict("index")}
 
+    @property
+    def _column(self) -> str:
+        return "gdp" if self.pool_with == FULL_MODEL else self.pool_with
+
     def _scores(self, rows: pd.DataFrame) -> dict[str, float]:
-        plan, actual, bottom_up = load_pooling().pool, rows["actual"], rows[self.pool_with]
+        plan, actual, bottom_up = load_pooling().pool, rows["actual"], rows[self._column]
         errors = pd.DataFrame({"bottom_up": bottom_up, TOP_DOWN: rows[TOP_DOWN], POOLED: rows[POOLED]}).sub(
             actual, axis=0
         )

@@ -11,6 +11,7 @@ from gdpnow_assets.evaluation.forecaster import FULL_MODEL
 from gdpnow_assets.evaluation.ledger import OCCASION
 from gdpnow_assets.evaluation.outcomes import Outcomes
 from gdpnow_assets.evaluation.plan import Occasion
+from gdpnow_assets.evaluation.pool_race import PoolRace
 from gdpnow_assets.evaluation.published import caveat
 from gdpnow_assets.evaluation.settings import settings
 
@@ -30,6 +31,7 @@ class Backtest:
         in_spans: Whether scores by days before the release are pooled over spans of days.
         failed: Why each vintage that is missing from `forecasts` failed.
         computed: How many vintages this run had to compute; the others were in the store.
+        pool: If `pooled` is among the models, its scores beside its members'.
     """
 
     forecasts: pd.DataFrame
@@ -43,6 +45,7 @@ class Backtest:
     failed: Mapping[Occasion, str]
     computed: int
     notes: tuple[str, ...]
+    pool: PoolRace | None = None
 
     @property
     def data(self) -> str:
@@ -193,6 +196,7 @@ class Backtest:
             },
             "coverage": coverage.to_dict() | {"forecasts": int(coverage["forecasts"])},
             "published": self.against_published(),
+            **({"pool": self.pool.to_dict()} if self.pool else {}),
         }
 
     def to_dict(self) -> dict[str, Any]:

@@ -7,14 +7,13 @@ import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.pooled import load_pooling
+from gdpnow_assets.evaluation.forecaster import TOP_DOWN
 from gdpnow_assets.evaluation.plan import Occasion
 from gdpnow_assets.model.pooling.nowcast import PooledModel, top_down_fingerprint
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.backtests import Forecast
 from gdpnow_assets.store.history import History
 from gdpnow_assets.store.results import flatten
-
-TOP_DOWN, POOLED = "top_down", "pooled"
 
 
 class TopDownLedger:

@@ -5,7 +5,7 @@ difference between two consecutive runs, so the impacts add up to the change exa
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from datetime import date, timedelta
 from typing import Any, get_args
 
@@ -37,7 +37,7 @@ class News:
     """One release on one day; or a change of quarter or of model, which is then its `release` and its only cause.
 
     Attributes:
-        quarter: The quarter being forecast afterwards, and `growth` its nowcast.
+        quarter: The quarter being forecast afterwards, `growth` its nowcast and `vintage` its data.
         causes: What each cause did to the components' contributions.
         extended: The ids of the series that gained a period, and `revised` of those whose past changed.
     """
@@ -47,6 +47,7 @@ class News:
     day: date
     quarter: pd.Period
     growth: Growth
+    vintage: Vintage = field(repr=False, compare=False)
     causes: Mapping[Cause, Points]
     surprises: tuple[Surprise, ...] = ()
     extended: tuple[str, ...] = ()
@@ -174,6 +175,7 @@ class _Walk:
                 day,
                 self.nowcast.quarter,
                 self.nowcast.growth,
+                self.nowcast.vintage,
                 causes,
                 surprises(before, self.nowcast, arrival.extended),
                 tuple(key.series_id for key in arrival.extended),
@@ -194,7 +196,7 @@ class _Walk:
     def _switch(self, cause: Cause, nowcast: Nowcast, day: date, note: str) -> News:
         moves, self.nowcast = _moves(self.nowcast, nowcast), nowcast
         title = cause.replace("_", " ").capitalize()
-        return News(cause, title, day, nowcast.quarter, nowcast.growth, {cause: moves}, notes=(note,))
+        return News(cause, title, day, nowcast.quarter, nowcast.growth, nowcast.vintage, {cause: moves}, notes=(note,))
 
 
 def _moves(before: Nowcast, after: Nowcast) -> dict[str, float]:

@@ -18,9 +18,11 @@ import pandas as pd
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.errors import InputError, MissingDataError
+from gdpnow_assets.evaluation.pooler import Pooler
 from gdpnow_assets.model.aggregation import Figure
 from gdpnow_assets.model.fallback import listed
 from gdpnow_assets.model.nowcast import Model, Nowcast, spec_label
+from gdpnow_assets.model.pooling.nowcast import PooledNowcast
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.operations.importing import catalog_names
 from gdpnow_assets.operations.nowcasting import vintage_or_default
@@ -83,6 +85,7 @@ class Scenario:
             "components": {name: _beside(one, old.components[name]) for name, one in new.components.items()},
             "aggregates": {name: _beside(one, old.aggregates[name]) for name, one in new.aggregates.items()},
             "notes": list(self.notes),
+            **_pooled(self.nowcast, self.baseline),
         }
 
 
@@ -93,9 +96,11 @@ def scenario_of(
     quarter: str | pd.Period | None = None,
     spec: str | date | None = None,
 ) -> Scenario:
-    """`run_scenario`, with the day, quarter and specification as a user gives them."""
+    """`run_scenario`, with the day, quarter and specification as a user gives them, and pooled."""
     day, target = vintage_or_default(store, as_of), None if quarter is None else parse_quarter(quarter)
-    return run_scenario(store.history(), day, texts, target, spec_on(parse_spec(spec), day))
+    history, effective = store.history(), spec_on(parse_spec(spec), day)
+    scenario, pooler = run_scenario(history, day, texts, target, effective), Pooler(store, history, effective)
+    return replace(scenario, baseline=pooler.run(scenario.baseline), nowcast=pooler.run(scenario.nowcast))
 
 
 def run_scenario(
@@ -122,7 +127,7 @@ def run_scenario(
     notes = [*opened, *_on_parts(settings, nowcast), *_on_units(settings, figures)]
     notes += [f"New fallback: {one}" for one in nowcast.fallbacks if one not in baseline.fallbacks]
     if nowcast.growth == baseline.growth:
-        notes.append("Nothing moves: the model has these figures already, or does not use them for this quarter.")
+        notes.append("Nothing moves: GDPNow has these figures already, or does not use them for this quarter.")
     return Scenario(baseline, nowcast, tuple(figures), tuple(dict.fromkeys(notes)))
 
 
@@ -263,6 +268,13 @@ def _on_units(settings: Sequence[Setting], figures: Sequence[Supposed]) -> Itera
         ):
             units = f", in {setting.series.units}" if setting.series.units else ""
             yield f"Check the units: {one.series_id} was {one.previous:g} in the period before{units}."
+
+
+def _pooled(new: Nowcast, old: Nowcast) -> dict[str, Any]:
+    if not (isinstance(new, PooledNowcast) and isinstance(old, PooledNowcast)):
+        return {}
+    change = {"baseline": old.pooled.gdp, "change": new.pooled.gdp - old.pooled.gdp}
+    return {"pooled": new.summary()["pooled"] | change}
 
 
 def _beside(new: Figure, old: Figure) -> dict[str, float | None]:

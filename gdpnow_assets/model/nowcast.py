@@ -3,6 +3,7 @@
 import functools
 import hashlib
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from dataclasses import asdict, dataclass
 from datetime import date
 from pathlib import Path
@@ -99,8 +100,7 @@ class Model:
         given |= {keys.earlier(key): observed for key, observed in coherent.earlier.items()}
         given |= {keys.due(release): due for release, due in vintage.due.items()}
         given |= {keys.quarter_before(key): None for key in keys.HEADLINES.values()}
-        # Small dense solves are faster on one thread, and give the same last digits on any number of cores.
-        with _blas().limit(limits=1):
+        with one_thread():
             values = self._next_quarter.evaluate(given)
             if quarter is not None and quarter != values[keys.HORIZON].target:
                 given[keys.QUARTER] = quarter
@@ -131,6 +131,11 @@ def source_digest(*names: str) -> str:
         if path.suffix in (".py", ".toml"):
             digest.update(path.read_bytes())
     return digest.hexdigest()
+
+
+def one_thread() -> AbstractContextManager[Any]:
+    """Small dense solves are faster on one thread, and give the same last digits on any number of cores."""
+    return _blas().limit(limits=1)
 
 
 @functools.cache

@@ -10,9 +10,11 @@ import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.calendar import Calendar
+from gdpnow_assets.catalog.pooled import load_pooling
 from gdpnow_assets.errors import InputError, MissingDataError
 from gdpnow_assets.evaluation.estimates import gdp_estimates
 from gdpnow_assets.evaluation.plan import advance_day
+from gdpnow_assets.evaluation.pooler import Pooler
 from gdpnow_assets.health import SHOWN_CONCERNS
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.operations.nowcasting import summarize
@@ -84,7 +86,8 @@ def nowcast_history(
         summaries = list(_stored(store, start or FIRST_VINTAGE, end or date.max, choice))
     elif start and end:
         model, days = Model(), history.calendar.release_days(start, end)
-        summaries = [summarize(model.run(history.as_of(day), spec=spec_on(choice, day))) for day in days]
+        pooler = Pooler(store, history, choice)
+        summaries = [summarize(pooler.run(model.run(history.as_of(day), spec=spec_on(choice, day)))) for day in days]
     else:
         raise InputError("computing the history needs its first and last day: give --from and --to")
     if not summaries:
@@ -131,7 +134,21 @@ def _row(summary: dict[str, Any], calendar: Calendar, outcomes: dict[str, float]
         **{CONTRIBUTION + heading: figures[name]["contribution"] for name, heading in every.items()},
         **_health(summary.get("health")),
         BASE_YEAR: levels.get("base_year"),
+        **_pooled(summary.get("pooled")),
     }
+
+
+def _pooled(pooled: dict[str, Any] | None) -> dict[str, float]:
+    """Blank for a nowcast that was stored without it."""
+    percents = load_pooling().pool.percents
+    ends = [f"Pooled {percent}% band, {end}" for percent in percents for end in ("low", "high")]
+    headings = ["Pooled Nowcast", "Top-down Nowcast", "Weight on top-down", "Chance of growth below zero", *ends]
+    if pooled is None:
+        return dict.fromkeys(headings, math.nan)
+    top_down = math.nan if pooled["top_down"]["gdp"] is None else pooled["top_down"]["gdp"]
+    figures = [pooled["gdp"], top_down, pooled["weights"]["top_down"], pooled["chance_below_zero"]]
+    figures += [end for percent in percents for end in pooled["bands"][str(percent)]]
+    return dict(zip(headings, figures, strict=True))
 
 
 def _health(health: dict[str, Any] | None) -> dict[str, Any]:

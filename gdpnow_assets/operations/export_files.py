@@ -19,6 +19,7 @@ _README = (
     "TrackingArchives has growth, in percent at an annual rate. ContribArchives has percentage points of GDP growth.",
     "Forecast Error is BEA's advance estimate less the nowcast.",
     f"Levels are billions of chained dollars at an annual rate. “{BASE_YEAR}” overrules a heading's year.",
+    "Pooled Nowcast weights it with a top-down factor model, and is the better forecast of the advance estimate.",
     "Grade says how far to trust a row's data, and Concerns what could matter most, in points of GDP growth.",
     "Data says what each row was made from. "
     + " ".join(f"{kind.capitalize()}: {meaning}." for kind, meaning in DATA_KINDS.items()),

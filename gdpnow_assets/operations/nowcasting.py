@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import asdict
 from datetime import date
 from typing import Any
 
@@ -9,9 +10,12 @@ import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.evaluation.bands import bands_for
+from gdpnow_assets.evaluation.pooler import Pooler
 from gdpnow_assets.health import assess
 from gdpnow_assets.model.nowcast import Model, Nowcast, fingerprint
+from gdpnow_assets.model.pooling.nowcast import PooledNowcast
 from gdpnow_assets.operations.comparison import published_beside
+from gdpnow_assets.operations.levels import investment_and_levels
 from gdpnow_assets.parsing import parse_quarter, parse_spec, parse_vintage, spec_on
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
@@ -24,15 +28,16 @@ def compute(
     quarter: str | pd.Period | None = None,
     spec: str | date | None = None,
     history: History | None = None,
-) -> Nowcast:
-    """Run the model on a vintage, with the quarter and specification as a user gives them. Stores nothing."""
+) -> PooledNowcast:
+    """Run both models on a vintage, with the quarter and specification as a user gives them. Stores nothing."""
     target, effective = None if quarter is None else parse_quarter(quarter), spec_on(parse_spec(spec), day)
-    return Model().run((history or store.history()).as_of(day), target, effective)
+    history = history or store.history()
+    return Pooler(store, history, effective).run(Model().run(history.as_of(day), target, effective))
 
 
 def summarize(nowcast: Nowcast) -> dict[str, Any]:
-    """The part of the nowcast's JSON that its vintage alone decides, which is the part that is stored."""
-    return nowcast.summary() | {"health": assess(nowcast).to_dict()}
+    """The part of the nowcast's JSON that is stored."""
+    return nowcast.summary() | {"health": assess(nowcast).to_dict()} | investment_and_levels(nowcast)
 
 
 def in_context(store: Store, summary: Mapping[str, Any], history: History | None = None) -> dict[str, Any]:
@@ -44,6 +49,8 @@ def save(store: Store, nowcast: Nowcast) -> dict[str, Any]:
     """Every step's result in one transaction, so that a stored vintage is never a mix of two runs."""
     inputs, summary = fingerprint(nowcast.vintage, nowcast.spec), summarize(nowcast)
     store.save(Materialization(nowcast.vintage, summary["quarter"], nowcast.spec, inputs, nowcast.results, summary))
+    if isinstance(nowcast, PooledNowcast) and nowcast.made_on_the_way:
+        store.save_forecasts(nowcast.made_on_the_way)
     return summary
 
 
@@ -69,6 +76,26 @@ def last_vintage(store: Store) -> date | None:
 
 
 def out_of_date(store: Store, history: History, specs: dict[date, date | None]) -> list[date]:
-    """Of some vintages, each with its specification, those not stored from the present data and code."""
-    stored = {(day.date(), inputs) for day, inputs in store.query("SELECT vintage, inputs FROM nowcasts").to_numpy()}
-    return [day for day, spec in specs.items() if (day, fingerprint(history.as_of(day), spec)) not in stored]
+    """Of some vintages, each with its specification, those not stored from the present data, code and past errors."""
+    rows = store.query(
+        "SELECT vintage, inputs, quarter, summary -> '$.pooled.learned' FROM nowcasts "
+        "WHERE vintage IN (SELECT unnest(?::DATE[]))",
+        [list(specs)],
+    )
+    stored: dict[date, list[list[str]]] = {}
+    for day, *run in rows.to_numpy():
+        stored.setdefault(day.date(), []).append(run)
+    poolers = {spec: Pooler(store, history, spec) for spec in {*map(load_catalog().spec_date, specs.values())}}
+
+    def is_current(day: date, spec: date) -> bool:
+        now = fingerprint(history.as_of(day), spec)
+        return any(
+            inputs == now
+            and isinstance(learned, str)
+            and json.loads(learned) == asdict(poolers[spec].weights(day, quarter))
+            for inputs, quarter, learned in stored[day]
+        )
+
+    return [
+        day for day, spec in specs.items() if not (day in stored and is_current(day, load_catalog().spec_date(spec)))
+    ]

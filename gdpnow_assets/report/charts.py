@@ -10,9 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.dates import DayLocator, date2num, num2date
 from matplotlib.ticker import MaxNLocator
 
+from gdpnow_assets.catalog.pooled import load_pooling
 from gdpnow_assets.evaluation.result import Backtest
 from gdpnow_assets.report.content import LEAST_MOVE, Report
-from gdpnow_assets.report.drawing import BLUE, INK, MUTED, ORANGE, Chart, Key, draw
+from gdpnow_assets.report.drawing import BLUE, GREEN, INK, MUTED, ORANGE, Chart, Key, draw
 from gdpnow_assets.report.wording import number, short_day, signed
 
 # Components and aggregates that add up to GDP. The colors are Okabe and Ito's, safe for the color-blind.
@@ -24,6 +25,7 @@ _GROUPS = {
     "net_exports": Key("Net exports", "#cc79a7", "box"),
 }
 _BAND_COLORS = ("#8db4d6", "#d3e2ef")
+_POOLED_BAND = "#dcefe7"
 # So that a short or flat path is not blown up to fill the chart.
 _LEAST_DAYS_SHOWN, _LEAST_POINTS_SHOWN = 14, 1.0
 
@@ -32,8 +34,12 @@ def path_chart(report: Report) -> Chart:
     days, levels = _numbers(list(report.path)), [growth.gdp for growth in report.path.values()]
     moved = sorted({one.day for one in report.news if abs(one.impact) >= LEAST_MOVE})
     bands = list(zip((report.summary["bands"] or {}).items(), _BAND_COLORS, strict=False))
+    percent = load_pooling().pool.percents[0]
+    is_pooled = report.summary["pooled"]["top_down"]["gdp"] is not None
 
     def paint(axes: Axes, narrow: bool) -> None:
+        if is_pooled:
+            _paint_pooled(axes, report, percent)
         if theirs := report.atlanta_fed:
             values = list(theirs.values())
             axes.step([*_numbers(list(theirs)), days[-1]], [*values, values[-1]], where="post", color=ORANGE, lw=1.4)
@@ -53,10 +59,25 @@ def path_chart(report: Report) -> Chart:
         _date_axis(axes, days, narrow)
 
     legend = [Key("This nowcast, with a dot for each release day", BLUE)]
+    legend += [Key("Pooled", GREEN), Key(f"Its {percent}% band", _POOLED_BAND, "box")] if is_pooled else []
     legend += [Key("Atlanta Fed GDPNow, as published", ORANGE)] if report.atlanta_fed else []
-    legend += [Key(f"{percent}% band", color, "box") for (percent, _), color in bands]
+    legend += [Key(f"This nowcast's {name}% band", color, "box") for (name, _), color in bands]
     description = f"The nowcast of {report.nowcast.quarter} went from {levels[0]:z.1f} to {levels[-1]:z.1f} percent"
     return draw(description, f"Percent, annual rate ({report.summary['data']})", paint, *legend)
+
+
+def _paint_pooled(axes: Axes, report: Report, percent: int) -> None:
+    days, levels = _numbers(list(report.pooled)), [one.gdp for one in report.pooled.values()]
+    low, high = np.array([one.bands((percent,))[str(percent)] for one in report.pooled.values()]).T
+    axes.fill_between(days, low, high, step="post", color=_POOLED_BAND, lw=0, zorder=0)
+    axes.step(days, levels, where="post", color=GREEN, lw=2)
+    axes.plot(days[-1], levels[-1], "o", color=GREEN, mec="white", ms=8)
+    # Its label goes on the side away from the other path's, which may be close.
+    above = levels[-1] > report.summary["gdp"]
+    axes.annotate(
+        number(levels[-1], 1), (days[-1], levels[-1]), (9, 6 if above else -7), textcoords="offset points",
+        va="bottom" if above else "top", color=GREEN, weight="bold", size=12,
+    )  # fmt: skip
 
 
 def contributions_chart(report: Report) -> Chart:

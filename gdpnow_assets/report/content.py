@@ -10,12 +10,14 @@ import pandas as pd
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.evaluation.backtest import track_record
 from gdpnow_assets.evaluation.plan import advance_day
+from gdpnow_assets.evaluation.pooler import Pooler
 from gdpnow_assets.evaluation.result import Backtest
 from gdpnow_assets.explaining.news import Explanation, News, explain
 from gdpnow_assets.explaining.outlook import NextRelease, next_releases
 from gdpnow_assets.explaining.paragraph import LEAST_MOVE, Change, impacts_by_title
 from gdpnow_assets.model.aggregation import Growth
 from gdpnow_assets.model.nowcast import Model, Nowcast
+from gdpnow_assets.model.pooling.weights import Predictive
 from gdpnow_assets.operations.nowcasting import in_context, last_vintage, summarize, vintage_or_default
 from gdpnow_assets.operations.shock_studies import stored_study
 from gdpnow_assets.operations.status import Faults, check_data, due_next
@@ -42,6 +44,7 @@ class Report:
     Attributes:
         summary: The nowcast's JSON.
         path: The nowcast of this quarter at the end of each day with news.
+        pooled: The pooled nowcast on the same days.
         news: The releases since the quarter before was published.
         release_day: When the advance estimate is due.
         atlanta_fed: Their nowcasts of this quarter so far, by day; empty unless fetched or imported.
@@ -54,6 +57,7 @@ class Report:
     nowcast: Nowcast
     summary: dict[str, Any]
     path: dict[date, Growth]
+    pooled: dict[date, Predictive]
     news: tuple[News, ...]
     release_day: date
     atlanta_fed: dict[date, float]
@@ -96,8 +100,8 @@ def gather(store: Store, as_of: str | date | None = None, spec: str | date | Non
     """By default, on the last vintage that was materialized. The path is computed here, materialized or not."""
     day = vintage_or_default(store, last_vintage(store) if as_of is None else as_of)
     history, choice = store.history(), parse_spec(spec)
-    model = Model()
-    nowcast = model.run(history.as_of(day), spec=spec_on(choice, day))
+    model, pooler = Model(), Pooler(store, history, choice)
+    nowcast = pooler.run(model.run(history.as_of(day), spec=spec_on(choice, day)))
     quarter, summary = nowcast.quarter, summarize(nowcast)
     opened = min(advance_day(history.calendar, quarter - 1), day)
 
@@ -110,6 +114,7 @@ def gather(store: Store, as_of: str | date | None = None, spec: str | date | Non
         nowcast,
         in_context(store, summary, history),
         path,
+        {when: pooler.on(when, quarter, growth.gdp) for when, growth in path.items()},
         news,
         advance_day(history.calendar, quarter),
         _published_path(store, "atlanta_fed", quarter, day),

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 INK, MUTED, RULE = "#1b2733", "#5a6673", "#dfe3e8"
-BLUE, ORANGE = "#14568c", "#c8641b"
+BLUE, ORANGE, GREEN = "#14568c", "#c8641b", "#00775a"
 
 _INCHES = {"wide": (9.6, 3.5), "narrow": (3.9, 3.1)}
 _STYLE: dict[Any, Any] = {

@@ -10,6 +10,7 @@ from gdpnow_assets.explaining.news import ORDERING
 from gdpnow_assets.explaining.paragraph import LEAST_MOVE, paragraph
 from gdpnow_assets.explaining.surprises import REFERENCE
 from gdpnow_assets.health import SHOWN_CONCERNS
+from gdpnow_assets.model.pooling.wording import which_to_quote
 from gdpnow_assets.operations.comparison import comparison_lines
 from gdpnow_assets.report import charts, wording
 from gdpnow_assets.report.components import open_components
@@ -42,6 +43,7 @@ def render(report: Report) -> str:
         report=report,
         summary=report.summary,
         paragraph=paragraph(report.summary, report.change),
+        which_to_quote=which_to_quote(report.summary),
         today=report.nowcast.vintage.day,
         simulated=simulated,
         catalog=load_catalog(),

@@ -25,12 +25,24 @@ def command(
         str | None,
         typer.Option(
             metavar="A,B",
-            help="Of gdpnow, monthly_only, quarterly_bvar, ar2, factor_ar2 and mixed_frequency_bvar. Default: all.",
+            help="Of gdpnow, monthly_only, quarterly_bvar, ar2, factor_ar2 and mixed_frequency_bvar, which are the "
+            "default, and top_down and pooled.",
         ),
     ] = None,
     against: Annotated[
-        str, typer.Option(metavar="ESTIMATE", help="Score against BEA's advance, second, third or latest estimate.")
-    ] = "latest",
+        str | None,
+        typer.Option(
+            metavar="ESTIMATE", help="Score against BEA's advance, second, third or latest (default) estimate."
+        ),
+    ] = None,
+    pool_with: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="Pool this forecaster's published nowcast (atlanta_fed) in place of ours: by default on its dates, "
+            "against the advance estimate.",
+        ),
+    ] = None,
     errors_from: Annotated[
         str | None,
         typer.Option(metavar="Q", help="Also forecast from this earlier quarter, unscored, for the bands' errors."),
@@ -57,6 +69,7 @@ def command(
         models=None if models is None else _items(models),
         spec=spec,
         against=against,
+        pool_with=pool_with,
         errors_from=errors_from,
         workers=workers,
         scheduler=scheduler,

@@ -23,7 +23,9 @@ def command(
     json: Json = False,
 ) -> None:
     """Show what moved the nowcast between two days, release by release."""
+    from gdpnow_assets.evaluation.pooler import Pooler
     from gdpnow_assets.explaining.news import explain
+    from gdpnow_assets.explaining.pooled_news import with_pooled
     from gdpnow_assets.operations.nowcasting import vintage_or_default
     from gdpnow_assets.parsing import parse_spec, parse_vintage
     from gdpnow_assets.store import Store
@@ -32,27 +34,37 @@ def command(
     start, end = parse_vintage(first), vintage_or_default(store, last)
     if not json:
         progress("Running the model after each release...")
-    explanation = explain(store.history(), start, end, parse_spec(spec))
+    history, choice = store.history(), parse_spec(spec)
+    explanation = explain(history, start, end, choice)
+    result = with_pooled(explanation, Pooler(store, history, choice))
     if json:
-        print_json(explanation.to_dict())
+        print_json(result)
         return
-    shown = [one for one in explanation.news if everything or _size(one) >= _LEAST_SHOWN]
-    for news in shown:
-        _print_news(news, None if everything else _MOST_SURPRISES)
+    pairs = zip(explanation.news, (row["pooled_impact"] for row in result["releases"]), strict=True)
+    shown = [(one, pooled) for one, pooled in pairs if everything or max(_size(one), abs(pooled)) >= _LEAST_SHOWN]
+    for news, pooled in shown:
+        _print_news(news, pooled, None if everything else _MOST_SURPRISES)
     if hidden := len(explanation.news) - len(shown):
-        rest = explanation.change - sum(one.impact for one in shown)
+        rest = explanation.change - sum(one.impact for one, _ in shown)
         say(f"{hidden} more, together {rest:+z.2f}; --all lists them.")
     _print_totals(explanation)
+    ends = result["pooled"]
+    say(
+        f"Pooled: from {ends['from']:z.2f}% to {ends['to']:z.2f}%: {ends['change']:+z.2f}, of which "
+        f"{ends['reweighting']:+z.2f} is the weights' own change"
+    )
 
 
 def _size(news: "News") -> float:
     return max(abs(points) for points in (news.impact, *map(news.due_to, news.causes)))
 
 
-def _print_news(news: "News", most: int | None) -> None:
+def _print_news(news: "News", pooled: float, most: int | None) -> None:
     from gdpnow_assets.catalog import load_catalog
 
-    say(f"{news.day}  {news.impact:+z.2f} to {news.growth.gdp:z.2f}  {news.title}", style="bold")
+    say(
+        f"{news.day}  {news.impact:+z.2f} to {news.growth.gdp:z.2f}  {news.title} (pooled {pooled:+z.2f})", style="bold"
+    )
     titles, lines = load_catalog().components, []
     if news.release not in news.causes:
         lines.append(", ".join(f"{cause.replace('_', ' ')} {news.due_to(cause):+z.2f}" for cause in news.causes))

@@ -52,3 +52,5 @@ def _print(result: dict[str, Any]) -> None:
         f"{result['change']:+z.2f} from {result['baseline']:z.2f}% ({result['data']} data)",
         style="bold",
     )
+    pooled = result["pooled"]
+    say(f"Pooled: {pooled['gdp']:z.2f}%, {pooled['change']:+z.2f} from {pooled['baseline']:z.2f}%")

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import newton
 
 from gdpnow_assets.catalog import Catalog
 from gdpnow_assets.catalog.pooled import PoolPlan
@@ -18,8 +17,10 @@ from gdpnow_assets.model.pooling.weights import Bands, Weights, combine
 from gdpnow_assets.model.quarterly import QuantityForecast
 from gdpnow_assets.timeseries import NOTHING, Array
 
+_MOST_ROUNDS, _TOLERANCE = 50, 1e-11
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True)
 class ComponentErrors:
     """The errors that the blends would have made in past quarters with today's missing months, in points of GDP.
 
@@ -112,9 +113,12 @@ def pool(
         shifted = {name: replace(one, blended=one.blended + shifts[name]) for name, one in blends.items()}
         return aggregate(blends=shifted, **published)
 
-    growth = bottom_up
-    if difference := predictive.gdp - bottom_up.gdp:
-        growth = moved(newton(lambda one: moved(one).gdp - predictive.gdp, difference, x1=difference + 0.1))
+    # Chaining is all but linear in points of log growth, so each round leaves a small part of the gap.
+    growth, difference = bottom_up, 0.0
+    for _ in range(_MOST_ROUNDS):
+        if abs(gap := 100 * np.log((100 + predictive.gdp) / (100 + growth.gdp))) < _TOLERANCE:
+            break
+        growth = moved(difference := difference + gap)
     variance = predictive.scale**2 * plan.degrees / (plan.degrees - 2)
 
     def with_bands(name: str, figure: Figure) -> PooledFigure:

@@ -11,7 +11,7 @@ from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.pooled import load_pooling
 from gdpnow_assets.delivery import SeriesKey
 from gdpnow_assets.model.graph import Memory
-from gdpnow_assets.model.nowcast import Nowcast, _blas, code_digest
+from gdpnow_assets.model.nowcast import Nowcast, code_digest, one_thread
 from gdpnow_assets.model.pooling import wiring
 from gdpnow_assets.model.pooling.components import Pooled
 from gdpnow_assets.model.pooling.top_down import TopDown
@@ -75,13 +75,14 @@ class PooledModel:
     def run(self, nowcast: Nowcast, record: TrackRecord) -> PooledNowcast:
         steps = self._top_down_steps(nowcast.vintage.series, nowcast.quarter)
         values = {**steps, **nowcast.values, wiring.RECORD: record}
-        values |= self._pool.evaluate({key: values[key] for key in self._pool.graph.given})
+        with one_thread():
+            values |= self._pool.evaluate({key: values[key] for key in self._pool.graph.given})
         return PooledNowcast(nowcast.vintage, nowcast.spec, values, nowcast.mixed)
 
     def _top_down_steps(self, series: RawSeries, target: pd.Period) -> dict[str, Any]:
         """It has one specification, whichever the bottom-up model is run with."""
         given = {keys.raw(key): series[key] for key in load_pooling().top_down.series}
-        with _blas().limit(limits=1):
+        with one_thread():
             return self._top_down.evaluate({**given, keys.SPEC: load_catalog().spec(), wiring.TARGET: target})
 
 

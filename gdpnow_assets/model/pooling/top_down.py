@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import convolve1d
 
 from gdpnow_assets.catalog.pooled import TopDownPlan
 from gdpnow_assets.econometrics.dynamic_factor import Design, Sample, fit_dynamic_factor
@@ -87,7 +86,7 @@ def _local_means(standard: Array, plan: TopDownPlan) -> Array:
     reach, limit = plan.local_mean_months, plan.local_mean_clip
     biweight = (1 - (np.arange(-reach, reach + 1) / reach) ** 2) ** 2
     sums, counts = (
-        convolve1d(one, biweight, axis=0, mode="constant")
+        np.apply_along_axis(np.convolve, 0, one, biweight)[reach:-reach]
         for one in (np.nan_to_num(np.clip(standard, -limit, limit)), np.isfinite(standard) * 1.0)
     )
     return np.divide(sums, counts, out=np.zeros_like(sums), where=counts > 0)

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtr, stdtrit
 
 from gdpnow_assets.catalog.pooled import PoolPlan
 from gdpnow_assets.econometrics.student import fit_scale
@@ -70,6 +69,8 @@ class Predictive:
 
     @property
     def chance_below_zero(self) -> float:
+        from scipy.special import stdtr
+
         return float(stdtr(self.degrees, -self.gdp / self.scale))
 
     def bands(self, percents: tuple[int, ...]) -> Bands:
@@ -77,6 +78,8 @@ class Predictive:
 
     def widths(self, percents: tuple[int, ...]) -> dict[str, float]:
         """From the centre to either end of each band."""
+        from scipy.special import stdtrit
+
         return {str(one): float(self.scale * stdtrit(self.degrees, 0.5 + one / 200)) for one in percents}
 
 

@@ -1,0 +1,159 @@
+import json
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from gdpnow_assets import GDPNow
+from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.catalog.pooled import load_pooling
+from gdpnow_assets.delivery import Delivery, SeriesKey
+from gdpnow_assets.evaluation.backtest import run_backtest
+from gdpnow_assets.evaluation.pooler import Pooler
+from gdpnow_assets.model.nowcast import Model
+from gdpnow_assets.model.pooling.nowcast import PooledModel
+from gdpnow_assets.model.pooling.weights import TrackRecord
+from gdpnow_assets.model.pooling.wording import which_to_quote
+from gdpnow_assets.operations.nowcasting import compute, out_of_date, save
+from gdpnow_assets.store import Store
+from gdpnow_assets.timeseries import TimeSeries
+from gdpnow_assets.vintage import Observed
+
+DAY, QUARTER, LATER = date(2024, 6, 28), pd.Period("2024Q2"), date(2024, 9, 30)
+PLAN = load_pooling()
+
+
+@pytest.fixture(scope="module")
+def nowcast(shared_archive_store):
+    return compute(shared_archive_store, DAY)
+
+
+def without(vintage, keys):
+    empty = {key: Observed(TimeSeries(key.frequency), vintage.series[key].due) for key in keys}
+    return replace(vintage, series={**vintage.series, **empty})
+
+
+def test_the_panel_has_25_to_40_series_of_the_catalog_and_every_one_kept_for_it():
+    series = load_catalog().series
+    assert 25 <= len(PLAN.top_down.panel) <= 40
+    assert {key for key, one in series.items() if one.pooled_only} <= set(PLAN.top_down.series) <= series.keys()
+
+
+def test_it_is_the_weighted_mean_and_its_13_contributions_add_up(nowcast):
+    pooled = nowcast.summary()["pooled"]
+    weights, parts = pooled["weights"], pooled["components"]
+    assert pooled["gdp"] == pytest.approx(np.dot(list(weights.values()), [nowcast.growth.gdp, nowcast.top_down.gdp]))
+    assert abs(pooled["gdp"] - nowcast.growth.gdp) > 0.01
+    assert list(parts) == list(load_catalog().components)
+    assert sum(one["contribution"] for one in parts.values()) == pytest.approx(pooled["gdp"], abs=1e-9)
+    for one in parts.values():
+        assert np.all(np.diff([*(one["bands"][end][0] for end in ("90", "68")), one["contribution"]]) > 0)
+
+
+def test_each_component_takes_its_share_of_the_difference(nowcast):
+    errors, difference = nowcast.values["pooled/component_errors"], nowcast.pooled.gdp - nowcast.growth.gdp
+    moves = {
+        name: (one.contribution - nowcast.growth.components[name].contribution) / difference
+        for name, one in nowcast.pooled.components.items()
+    }
+    assert moves == pytest.approx(errors.shares, abs=0.02)
+
+
+def test_the_stand_ins_errors_known_that_day_move_the_weight(nowcast):
+    """Four quarters were out, in which their forecast was all but perfect."""
+    default = np.interp(32, PLAN.pool.default.days_before, PLAN.pool.default.weight)
+    assert (nowcast.weights.source, nowcast.weights.quarters, nowcast.weights.days_before) == ("atlanta_fed", 4, 32)
+    assert nowcast.weights.bottom_up == pytest.approx(default + (1 - default) * 4 / 12, abs=0.01)
+
+
+def test_our_own_errors_take_over_once_there_are_enough(archive_store):
+    run_backtest(archive_store, "2022Q3", "2024Q2", 30, models=["gdpnow"])
+    pooler = Pooler(archive_store)
+    assert pooler.weights(DAY, QUARTER).source == "atlanta_fed"
+    assert (pooler.weights(LATER, "2024Q3").source, pooler.weights(LATER, "2024Q3").quarters) == ("gdpnow", 8)
+
+
+def test_changing_all_that_was_published_later_leaves_the_pooled_figure(with_archive, archive_store, nowcast, tmp_path):
+    def scrambled(rows, day):
+        factors = np.random.default_rng(0).uniform(1.01, 1.05, len(rows))
+        return rows.assign(value=rows["value"] * np.where(rows[day] > pd.Timestamp(DAY), factors, 1))
+
+    rows, forecasts = scrambled(with_archive.observations, "known_on"), scrambled(with_archive.forecasts, "vintage")
+    other = Store(tmp_path / "scrambled.duckdb")
+    other.add(replace(with_archive, observations=rows, forecasts=forecasts))
+    run_backtest(other, "2024Q2", "2024Q3", [1, 30], models=["pooled"])  # errors that were not known yet
+
+    assert compute(other, DAY).summary()["pooled"] == nowcast.summary()["pooled"]
+    assert Pooler(other).weights(LATER, "2024Q3") != Pooler(archive_store).weights(LATER, "2024Q3")
+
+
+def test_gdp_and_its_footing_do_not_depend_on_the_series_kept_for_the_top_down_model(nowcast):
+    vintage = nowcast.vintage
+    revised = {key: replace(vintage.series[key], known_on=None) for key in vintage.aside}
+    expected = {key: value for key, value in nowcast.summary().items() if key != "pooled"}
+    assert len(revised) == 8
+    for other in (without(vintage, vintage.aside), replace(vintage, series={**vintage.series, **revised})):
+        assert Model().run(other).summary() == expected
+
+
+def test_revised_copies_are_left_out_by_name_while_enough_series_are_true_vintages(nowcast):
+    series = dict(nowcast.vintage.series)
+    series[key] = replace(series[key := SeriesKey("HOUST", "M")], known_on=None)
+    strict = PooledModel().top_down(series, QUARTER)
+    assert (strict.kind(False), strict.series_used) == ("real-time", len(PLAN.top_down.panel) - 1)
+    assert "HOUST" in strict.fallbacks[-1]
+    revised = PooledModel().top_down({key: replace(one, known_on=None) for key, one in series.items()}, QUARTER)
+    assert (revised.kind(False), revised.gdp) == ("pseudo-real-time", nowcast.top_down.gdp)
+
+
+def test_without_its_series_the_pool_is_the_bottom_up_nowcast_and_says_what_it_lacks(nowcast):
+    bare = without(nowcast.vintage, [key for key in PLAN.top_down.series if key.frequency == "M"])
+    summary = PooledModel().run(replace(nowcast, vintage=bare), TrackRecord(30)).summary()
+    pooled = summary["pooled"]
+    assert (pooled["gdp"], pooled["weights"]["top_down"], pooled["top_down"]["gdp"]) == (summary["gdp"], 0, None)
+    assert "PAYEMS" in pooled["notes"][0]
+    assert "nothing is pooled" in which_to_quote(summary)
+
+
+def test_a_stored_vintage_is_out_of_date_when_an_error_known_on_its_day_arrives(archive_store, with_archive, nowcast):
+    save(archive_store, nowcast)
+    assert len(archive_store.query("FROM asset('top_down_nowcast') WHERE field = 'long_run_growth'")) > 400
+    assert not compute(archive_store, DAY).made_on_the_way
+    for made_on, expected in (("2024-12-30", []), ("2023-03-30", [DAY])):
+        quarter = pd.Period(made_on, "Q").start_time
+        row = with_archive.forecasts.head(1).assign(vintage=pd.Timestamp(made_on), quarter=quarter)
+        archive_store.add(Delivery(made_on, forecasts=row))
+        assert out_of_date(archive_store, archive_store.history(), {DAY: None}) == expected
+
+
+def test_a_backtest_pools_their_nowcast_on_their_dates(archive_store, gdpnow):
+    command = ("backtest", "--from", "2024Q1", "--to", "2024Q3", "--pool-with", "atlanta_fed")
+    result = json.loads(gdpnow(*command, "--json")[1])
+    rows, scores = pd.DataFrame(result["forecasts"]), result["pool"]["scores"]["all"]
+    assert (result["against"], result["pool"]["data"]) == ("advance", "real-time")
+    assert rows["pooled_quarters_learned"].tolist() == [3, 4, 5]
+    weight = rows["pooled_weight"]
+    assert np.allclose(rows["pooled"], weight * rows["atlanta_fed"] + (1 - weight) * rows["top_down"])
+    assert scores["pooled"] == pytest.approx(np.sqrt(((rows["pooled"] - rows["actual"]) ** 2).mean()))
+    assert scores["bottom_up"] < 0.03 and scores["statistic"] < 0
+    assert "CRPS" in gdpnow(*command)[1]
+    code, _, error = gdpnow(*command[:-1], "nobody")
+    assert code and "'nobody'" in error
+
+
+def test_a_backtest_explain_scenario_and_export_give_the_nowcasts_figure(archive_store, nowcast):
+    desk, expected = GDPNow(), pytest.approx(nowcast.pooled.gdp)
+    table = desk.pooled(DAY)
+    assert (table.at["gdp", "growth"], table.at["gdp", "low_90"]) == (expected, nowcast.pooled.bands["90"][0])
+    assert desk.backtest(QUARTER, QUARTER, 32, models=["pooled"]).forecasts.at[0, "pooled"] == expected
+    assert desk.export(first=DAY, last=DAY, compute=True).at[0, "Pooled Nowcast"] == expected
+
+    news = desk.explain("2024-06-25", DAY)
+    assert (news.attrs["pooled"]["to"], news["pooled"].iloc[-1]) == (expected, expected)
+    assert abs(news.attrs["pooled"]["reweighting"]) < 0.01 < news["pooled_impact"].abs().sum()
+
+    supposed = desk.scenario("BOPTEXP:2024-05=+5%", as_of=DAY).attrs
+    assert (supposed["change"], supposed["pooled"]["baseline"]) == (0, expected)
+    assert supposed["pooled"]["change"] > 0.01
