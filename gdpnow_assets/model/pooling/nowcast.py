@@ -74,7 +74,8 @@ class PooledModel:
 
     def run(self, nowcast: Nowcast, record: TrackRecord) -> PooledNowcast:
         steps = self._top_down_steps(nowcast.vintage.series, nowcast.quarter)
-        values = {**steps, **nowcast.values, wiring.RECORD: record}
+        values = {**nowcast.values, **{key: steps[key] for key in self._top_down.graph.steps}}
+        values |= {wiring.TARGET: nowcast.quarter, wiring.RECORD: record}
         with one_thread():
             values |= self._pool.evaluate({key: values[key] for key in self._pool.graph.given})
         return PooledNowcast(nowcast.vintage, nowcast.spec, values, nowcast.mixed)
