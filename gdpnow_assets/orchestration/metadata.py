@@ -8,7 +8,7 @@ from dagster import MetadataValue
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.model.nowcast import Nowcast
-from gdpnow_assets.model.wiring import model_graph
+from gdpnow_assets.model.pooling.wiring import whole_graph
 from gdpnow_assets.operations.comparison import comparison_lines
 from gdpnow_assets.report.thumbnail import bar_chart
 from gdpnow_assets.store.results import flatten
@@ -29,7 +29,7 @@ def describe(key: str, nowcast: Nowcast) -> dict[str, Any]:
 
 
 def _releases_read(key: str, nowcast: Nowcast) -> dict[str, str]:
-    inputs = {source: nowcast.values[source] for source in model_graph().dependencies(key)}
+    inputs = {source: nowcast.values[source] for source in whole_graph().dependencies(key)}
     return {
         source: f"through {one.values.last}, " + (f"as of {one.known_on}" if one.known_on else "from a revised copy")
         for source, one in inputs.items()

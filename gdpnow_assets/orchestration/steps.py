@@ -20,7 +20,8 @@ from dagster import (
 from pydantic import Field
 
 from gdpnow_assets.model.nowcast import Nowcast
-from gdpnow_assets.model.wiring import keys, model_graph
+from gdpnow_assets.model.pooling.wiring import whole_graph
+from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.operations.comparison import published_beside
 from gdpnow_assets.operations.nowcasting import save
 from gdpnow_assets.orchestration.checks import CHECK_SPECS, CHECKS, run_checks
@@ -55,7 +56,7 @@ def assets_of(steps: Iterable[str]) -> AssetsDefinition:
 
 
 def _spec(key: str) -> AssetSpec:
-    graph = model_graph()
+    graph = whole_graph()
     upstream = set(filter(None, map(_asset_behind, graph.dependencies(key))))
     return AssetSpec(
         AssetKey.from_user_string(key),

@@ -12,7 +12,8 @@ from dagster._utils.schedules import schedule_execution_time_iterator
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.definitions import defs
 from gdpnow_assets.home import today
-from gdpnow_assets.model.wiring import keys, model_graph
+from gdpnow_assets.model.pooling.wiring import whole_graph
+from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.orchestration.partitions import VINTAGES
 from gdpnow_assets.orchestration.resources import HomeResource
 from gdpnow_assets.orchestration.schedules import fetch_after_releases
@@ -28,7 +29,7 @@ def assets():
 
 def test_every_raw_series_and_step_is_a_described_asset_and_only_steps_have_vintages(assets):
     raw = {keys.raw(key) for key in load_catalog().series}
-    steps = {key for key, step in model_graph().steps.items() if step.group}
+    steps = {key for key, step in whole_graph().steps.items() if step.group}
     assert raw | steps <= assets.keys()
     assert [key for key, node in assets.items() if not (node.description and node.is_materializable)] == []
     assert {assets[key].partitions_def for key in raw} == {None}

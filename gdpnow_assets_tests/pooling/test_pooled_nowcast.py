@@ -150,9 +150,10 @@ def test_a_backtest_explain_scenario_and_export_give_the_nowcasts_figure(archive
     assert desk.backtest(QUARTER, QUARTER, 32, models=["pooled"]).forecasts.at[0, "pooled"] == expected
     assert desk.export(first=DAY, last=DAY, compute=True).at[0, "Pooled Nowcast"] == expected
 
-    news = desk.explain("2024-06-25", DAY)
-    assert (news.attrs["pooled"]["to"], news["pooled"].iloc[-1]) == (expected, expected)
-    assert abs(news.attrs["pooled"]["reweighting"]) < 0.01 < news["pooled_impact"].abs().sum()
+    before, news = compute(archive_store, date(2024, 6, 26)), desk.explain("2024-06-26", "2024-06-27")
+    shift = Pooler(archive_store).weights(date(2024, 6, 27), QUARTER).bottom_up - before.weights.bottom_up
+    assert news.attrs["pooled"]["to"] == pytest.approx(news["pooled"].iloc[-1])
+    assert news.attrs["pooled"]["reweighting"] == pytest.approx(shift * (before.growth.gdp - before.top_down.gdp))
 
     supposed = desk.scenario("BOPTEXP:2024-05=+5%", as_of=DAY).attrs
     assert (supposed["change"], supposed["pooled"]["baseline"]) == (0, expected)
