@@ -47,12 +47,7 @@ def command(
     if hidden := len(explanation.news) - len(shown):
         rest = explanation.change - sum(one.impact for one, _ in shown)
         say(f"{hidden} more, together {rest:+z.2f}; --all lists them.")
-    _print_totals(explanation)
-    ends = result["pooled"]
-    say(
-        f"Pooled: from {ends['from']:z.2f}% to {ends['to']:z.2f}%: {ends['change']:+z.2f}, of which "
-        f"{ends['reweighting']:+z.2f} is the weights' own change"
-    )
+    _print_totals(explanation, result["pooled"])
 
 
 def _size(news: "News") -> float:
@@ -78,7 +73,7 @@ def _print_news(news: "News", pooled: float, most: int | None) -> None:
         say(f"    {line}")
 
 
-def _print_totals(explanation: "Explanation") -> None:
+def _print_totals(explanation: "Explanation", pooled: dict[str, float]) -> None:
     from gdpnow_assets.catalog import load_catalog
     from gdpnow_assets.explaining.news import CAUSES, ORDERING
     from gdpnow_assets.explaining.surprises import REFERENCE
@@ -96,6 +91,10 @@ def _print_totals(explanation: "Explanation") -> None:
         say(f"* {REFERENCE}\n{ORDERING}")
     else:
         say("Nothing that the model reads came out between those days.")
+    say(
+        f"Pooled: from {pooled['from']:z.2f}% to {pooled['to']:z.2f}%: {pooled['change']:+z.2f}, of which "
+        f"{pooled['reweighting']:+z.2f} is the weights' own change"
+    )
     ends = [f"{one.growth.gdp:z.2f}% for {one.quarter} on {one.vintage.day}" for one in (first, last)]
     headline = f"From {ends[0]} to {ends[1]}: {explanation.change:+z.2f} ({explanation.kind} data)"
     say(headline, style="bold")

@@ -47,10 +47,10 @@ def _print(result: dict[str, Any]) -> None:
     )
     for note in result["notes"]:
         say(note)
+    pooled = result["pooled"]
+    say(f"Pooled: {pooled['gdp']:z.2f}%, {pooled['change']:+z.2f} from {pooled['baseline']:z.2f}%")
     say(
         f"Real GDP growth in {result['quarter']}, as of {result['vintage']}: {result['gdp']:z.2f}% in this scenario, "
         f"{result['change']:+z.2f} from {result['baseline']:z.2f}% ({result['data']} data)",
         style="bold",
     )
-    pooled = result["pooled"]
-    say(f"Pooled: {pooled['gdp']:z.2f}%, {pooled['change']:+z.2f} from {pooled['baseline']:z.2f}%")
