@@ -1,6 +1,7 @@
 import json
 import shutil
 from datetime import date, timedelta
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -140,7 +141,7 @@ def test_an_unpublished_quarter_is_forecast_and_not_scored(store):
 
 
 def test_an_interrupted_backtest_resumes(store, backtest, monkeypatch):
-    monkeypatch.setattr(workers, "LONGEST_BATCH", 1)
+    monkeypatch.setattr(workers, "spread", partial(workers.spread, longest=1))
 
     def interrupt(text):
         if text == "1 of 2":
