@@ -24,7 +24,7 @@ _ROUGHER, _LEAST_SWING = 4, 0.004
 # The months of the year must explain this share of the variance of changes over this many, to be a seasonal pattern.
 _SEASONAL_SHARE, _FEWEST_SEASONAL = 0.6, 36
 # A copy is out of step if moving it a period leaves this share of the gaps between changes, and those are not tiny.
-_LEFT_BY_SHIFT, _LEAST_GAP = 0.25, 0.001
+_LEFT_BY_SHIFT, _LEAST_GAP, _FEWEST_FOR_SHIFT = 0.25, 0.001, 12
 
 
 class Misfit(NamedTuple):
@@ -165,8 +165,9 @@ def _is_more_seasonal(one: pd.Series, other: pd.Series) -> bool:
     gaps = (one - other).dropna()
     if len(gaps) < _FEWEST_SHARED:
         return False
-    # A few periods may happen to be calm, so the copy's own recent past counts too.
-    calm = max(other[gaps.index].abs().median(), other.tail(_FEWEST_SEASONAL).abs().median())
+    # A few periods may happen to be calm, so the copy's own recent past counts too, and so does its rounding.
+    recent = other.tail(_FEWEST_SEASONAL).abs()
+    calm = max(other[gaps.index].abs().median(), recent.median(), recent[recent > 0].min())
     if gaps.abs().median() > _LEAST_SWING and one[gaps.index].abs().median() > _ROUGHER * calm:
         return True
     is_larger = _seasonal_pattern(one[gaps.index]).std() > 2 * _seasonal_pattern(other[gaps.index]).std()
@@ -177,8 +178,12 @@ def _out_of_step(theirs: pd.Series, ours: pd.Series) -> Iterator[Misfit]:
     gaps = (theirs - ours).dropna().abs()
     if len(gaps) < _FEWEST_SIGNED - 1 or gaps.median() < _LEAST_GAP:
         return
+    # Over a few periods a loose match can be chance.
+    most_left = _LEFT_BY_SHIFT * min(len(gaps) / _FEWEST_FOR_SHIFT, 1) ** 2
     for shift, when in ((1, "late, as if dated by day of publication"), (-1, "early")):
-        if (theirs - ours.shift(shift)).abs().median() < _LEFT_BY_SHIFT * gaps.median():
+        left = (theirs - ours.shift(shift)).abs()
+        # Among coarsely rounded figures a median is often zero, so the mean must fall too.
+        if left.median() < most_left * gaps.median() and left.mean() < 2 * most_left * gaps.mean():
             yield Misfit("SHIFTED", f"it has the stored copy's movements a period {when}")
 
 

@@ -89,6 +89,11 @@ def test_revisions_and_other_base_years_fit(series_id, new):
     assert kind(series_id, new, LEVEL) is None
 
 
+def test_a_coarsely_rounded_series_may_be_revised_by_a_step():
+    hours = pd.Series(np.repeat([4.0, 4.1, 4.2], 24), MONTHS)
+    assert kind("AWOTMAN", hours.tail(6) + np.tile([0, 0.1], 3), hours) is None
+
+
 def test_a_signed_series_may_cross_zero_but_not_turn_over_or_change_scale():
     kinds = [kind("CFNAI", new, BALANCE) for new in (BALANCE + 2, -BALANCE.tail(1), -BALANCE, BALANCE * 100)]
     assert kinds == [None, None, "SIGN", "SCALE"]
