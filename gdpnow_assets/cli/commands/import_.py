@@ -81,7 +81,7 @@ def _print_rehearsal(rehearsal: "Rehearsal") -> None:
     changes = rehearsal.changes
     if changes:
         print_table(
-            ["Series", "Model reads", "Added", "Revised", "Most, %", "Vintages", "Ended", "Would end"],
+            ["Series", "Used", "Added", "Revised", "Most, %", "Vintages", "Would end"],
             [
                 [
                     f"{one.series_id} ({one.frequency})",
@@ -90,7 +90,6 @@ def _print_rehearsal(rehearsal: "Rehearsal") -> None:
                     one.revised,
                     one.largest_revision_percent,
                     one.vintages,
-                    one.last_before,
                     one.last_after,
                 ]
                 for one in changes[:_MOST_CHANGES]
