@@ -10,6 +10,7 @@ from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.model.nowcast import Nowcast
 from gdpnow_assets.model.pooling.wiring import whole_graph
 from gdpnow_assets.operations.comparison import comparison_lines
+from gdpnow_assets.report.path_thumbnail import line_chart
 from gdpnow_assets.report.thumbnail import bar_chart
 from gdpnow_assets.store.results import flatten
 from gdpnow_assets.vintage import Observed
@@ -42,19 +43,26 @@ def describe_headline(summary: Mapping[str, Any]) -> dict[str, Any]:
     caption = f"Contributions to {summary['gdp']:z.1f}% growth in {summary['quarter']}, points ({summary['data']})"
     chart = bar_chart(caption, {titles[name]: one["contribution"] for name, one in summary["components"].items()})
     metadata = {
-        # The UI plots each number over the partitions, and prints it with every digit that it has.
+        # The UI plots each number over recent partitions, and prints it with every digit that it has.
         "Nowcast (%)": round(summary["gdp"], 2),
         **({"Pooled (%)": round(summary["pooled"]["gdp"], 2)} if summary.get("pooled") else {}),
         **{field: summary[field] for field in ("gdp", "quarter", "data")},
         "grade": health["grade"],
         "health": MetadataValue.md(health_markdown(health)),
         "table": MetadataValue.md(_table(summary)),
-        "chart": MetadataValue.md(f"![{caption}](data:image/png;base64,{base64.b64encode(chart).decode()})"),
+        "chart": _picture(caption, chart),
         "fallbacks": summary["fallbacks"],
     }
+    if len(path := summary.get("path", {})) > 1:
+        caption = f"Nowcasts of {summary['quarter']} stored so far, percent ({summary['data']})"
+        metadata["path"] = _picture(caption, line_chart(caption, path))
     if others := comparison_lines(summary):
         metadata["published"] = MetadataValue.md("\n\n".join(others))
     return metadata | {name: one["gdp"] for name, one in summary["published"].items()}
+
+
+def _picture(caption: str, png: bytes) -> MetadataValue:
+    return MetadataValue.md(f"![{caption}](data:image/png;base64,{base64.b64encode(png).decode()})")
 
 
 def health_markdown(health: Mapping[str, Any]) -> str:

@@ -24,6 +24,7 @@ from gdpnow_assets.model.pooling.wiring import whole_graph
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.operations.comparison import published_beside
 from gdpnow_assets.operations.nowcasting import save
+from gdpnow_assets.operations.path import stored_path
 from gdpnow_assets.orchestration.checks import CHECK_SPECS, CHECKS, run_checks
 from gdpnow_assets.orchestration.desk import Desk
 from gdpnow_assets.orchestration.event_log import UNPLANNED
@@ -85,6 +86,7 @@ def _run_vintage(
         forget(home.home, day)
         summary = save(home.store, nowcast)
         summary["published"] = published_beside(home.store, summary)
+        summary["path"] = stored_path(home.store, summary)
     yield from _materializations(context, nowcast, summary)
     yield from run_checks(context.selected_asset_check_keys, nowcast, summary["health"])
     if _HEADLINE in context.selected_asset_keys and Path(context.instance.root_directory) == home.home.dagster:
