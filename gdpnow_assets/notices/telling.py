@@ -1,24 +1,20 @@
 """One look at what has changed, and at most one message on all of it."""
 
-import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
-from typing import Any
 
 from filelock import FileLock, Timeout
 
-from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.errors import GdpnowError
 from gdpnow_assets.home import Home
-from gdpnow_assets.model.nowcast import Model
+from gdpnow_assets.model.nowcast import Model, fingerprint
 from gdpnow_assets.notices.changes import Notice, on_nowcast, on_runs, on_silence
 from gdpnow_assets.notices.memory import Memory, keep, recall
 from gdpnow_assets.notices.runs import Outcome
 from gdpnow_assets.notices.sending import NotSent, require_apprise, send
 from gdpnow_assets.notices.settings import Settings, Warn, from_environment
-from gdpnow_assets.operations.nowcasting import in_context, out_of_date, stored_summary
+from gdpnow_assets.operations.nowcasting import stored_summary
 from gdpnow_assets.store import Store
-from gdpnow_assets.vintage import Vintage
 
 
 def tell(home: Home, day: date, outcomes: Sequence[Outcome], warn: Warn) -> bool:
@@ -71,17 +67,12 @@ def _on_store(memory: Memory, store: Store, day: date, settings: Settings) -> It
     vintage = history.as_of(day)
     if vintage.simulated:
         return
-    sql = "SELECT quarter || ' ' || inputs AS run FROM nowcasts WHERE vintage = ? AND spec = ? ORDER BY quarter"
-    runs = store.query(sql, [day, load_catalog().spec_date(None)])["run"]
-    if not runs.empty and (run := f"{day} {runs[0]}") != memory.looked_at:
-        summary = stored_summary(store, day, runs[0].split()[0], None)
-        if not out_of_date(store, history, {day: None}) and _is_headline(summary, vintage):
+    # By the data alone: past errors that come later move the pool's weights, and are no reason to wait or to repeat.
+    inputs = fingerprint(vintage, None)
+    if (run := f"{day} {inputs}") != memory.looked_at:
+        stored = store.query("SELECT quarter FROM nowcasts WHERE vintage = ? AND inputs = ?", [day, inputs])["quarter"]
+        # Someone may have stored only the quarter after next.
+        if not stored.empty and (quarter := str(Model().run(vintage).quarter)) in set(stored):
             memory.looked_at = run
-            yield from on_nowcast(memory, in_context(store, summary, history), history, settings.threshold)
+            yield from on_nowcast(memory, stored_summary(store, day, quarter, None), history, settings.threshold)
     yield from on_silence(memory, vintage.data_digest, day, settings.days)
-
-
-def _is_headline(summary: Mapping[str, Any], vintage: Vintage) -> bool:
-    """Someone may have stored the quarter after next, alone or beside an older nowcast of the next."""
-    nowcast = Model().run(vintage)
-    return summary["quarter"] == str(nowcast.quarter) and math.isclose(summary["gdp"], nowcast.growth.gdp, abs_tol=1e-6)
