@@ -27,6 +27,7 @@ class TopDownPlan(Entry):
     local_mean_months: int
     local_mean_clip: float
     deflator_months: int
+    seasonal_years: int
     design: dict[str, int | float]
     panel: dict[str, Member]
 

@@ -14,6 +14,7 @@ from gdpnow_assets.evaluation.backtest import run_backtest
 from gdpnow_assets.evaluation.pooler import Pooler
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.model.pooling.nowcast import PooledModel
+from gdpnow_assets.model.pooling.top_down import residual_season
 from gdpnow_assets.model.pooling.weights import TrackRecord
 from gdpnow_assets.model.pooling.wording import which_to_quote
 from gdpnow_assets.operations.nowcasting import compute, out_of_date, save
@@ -39,6 +40,12 @@ def test_the_panel_has_25_to_40_series_of_the_catalog_and_every_one_kept_for_it(
     series = load_catalog().series
     assert 25 <= len(PLAN.top_down.panel) <= 40
     assert {key for key, one in series.items() if one.pooled_only} <= set(PLAN.top_down.series) <= series.keys()
+
+
+def test_half_of_a_steady_first_quarter_shortfall_is_expected_again():
+    errors = TimeSeries("Q", pd.Period("2000Q1").ordinal, np.tile([-0.9, 0.3, 0.3, 0.3], 15) + 5e-2)
+    seasons = [residual_season(errors, pd.Period(one), PLAN.top_down) for one in ("2015Q1", "2015Q2")]
+    assert seasons == pytest.approx([-0.45, 0.15])
 
 
 def test_it_is_the_weighted_mean_and_its_13_contributions_add_up(nowcast):

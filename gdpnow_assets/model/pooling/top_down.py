@@ -19,7 +19,8 @@ class TopDown:
     """
     Attributes:
         gdp: Annualized percent; None if the model `lacks` something.
-        terms: The forecast of log growth, as long-run growth, the common cycle and the parts' own movements.
+        terms: The forecast of log growth, as long-run growth, the common cycle, the parts' own movements and
+            residual seasonality.
         long_run_growth: By month.
     """
 
@@ -65,6 +66,8 @@ def forecast_top_down(plan: TopDownPlan, panel: Panel, target: pd.Period) -> Top
     trend = mean + size * fit.trend
     paths = {"long_run_growth": trend, "cycle": size * fit.cycle, "parts": size * fit.parts}
     terms = {name: float(path[end - start]) for name, path in paths.items()}
+    errors = TimeSeries("Q", start // 3, (growth - sum(paths.values()))[months % 3 == 2])
+    terms["season"] = residual_season(errors, target, plan)
     return TopDown(
         float(100 * np.expm1(sum(terms.values()) / 100)),
         panel.real_time_share,
@@ -74,6 +77,14 @@ def forecast_top_down(plan: TopDownPlan, panel: Panel, target: pd.Period) -> Top
         TimeSeries("M", start, trend),
         fallbacks=panel.fallbacks,
     )
+
+
+def residual_season(errors: TimeSeries, target: pd.Period, plan: TopDownPlan) -> float:
+    """How much the target's quarter of the year has lately been missed by, beyond the others."""
+    limit, quarters = plan.local_mean_clip * _moments(errors.values, plan)[1], 4 * plan.seasonal_years
+    recent = np.clip(errors.window(errors.stop - quarters, errors.stop), -limit, limit)
+    same = np.arange(errors.stop - quarters, errors.stop) % 4 == target.ordinal % 4
+    return float(np.nansum(recent[same] - np.nanmean(recent)) / (2 * plan.seasonal_years))
 
 
 def _moments(values: Array, plan: TopDownPlan) -> tuple[Array, Array]:
