@@ -83,6 +83,14 @@ def test_the_path_is_each_days_nowcast_up_to_the_last_materialized(full, simulat
     )
 
 
+def test_the_pooled_path_has_every_day_and_the_page_says_to_quote_its_end(full):
+    pooled = full.summary["pooled"]
+    assert list(full.pooled) == list(full.path)
+    assert full.pooled[max(full.path)].bands((68, 90)) == pooled["bands"]
+    page = render(full)
+    assert f"Quote the pooled {pooled['gdp']:.1f}%" in page and "Its 68% band" in page
+
+
 def test_a_marked_day_shows_its_whole_move_and_a_release_that_went_that_way(full):
     assert [one.day for one in full.largest] == list(full.path)[1:]
     assert sum(one.change for one in full.largest) == pytest.approx(full.path[DAY].gdp - full.path[OPENING].gdp)
