@@ -10,7 +10,8 @@ from gdpnow_assets.parsing import SpecChoice
 from gdpnow_assets.processes import cores_for, spread
 from gdpnow_assets.store.history import History
 
-_VINTAGES_WORTH_A_PROCESS = 40
+# Consecutive days share most of their steps and of X-13's answers. Vintages of different months share none.
+_DAYS_WORTH_A_PROCESS, _MONTHS_WORTH_A_PROCESS = 40, 10
 
 
 @dataclass(frozen=True)
@@ -31,4 +32,6 @@ class Job:
 
 def run_locally(job: Job, occasions: Sequence[Occasion], workers: int | None) -> Generator[Batch]:
     """Batches as they finish. Without `workers`, on as many cores as the work repays."""
-    return spread(job, occasions, workers or cores_for(len(occasions), _VINTAGES_WORTH_A_PROCESS))
+    months = {one.vintage.replace(day=1) for one in occasions}
+    repaid = max(cores_for(len(occasions), _DAYS_WORTH_A_PROCESS), cores_for(len(months), _MONTHS_WORTH_A_PROCESS))
+    return spread(job, occasions, workers or repaid)

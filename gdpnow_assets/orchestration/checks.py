@@ -43,7 +43,11 @@ class Check(NamedTuple):
 
 def _is_fit(evidence: Evidence) -> Verdict:
     grade = evidence.health["grade"]
-    return grade != "unfit", {"grade": grade, "health": MetadataValue.md(health_markdown(evidence.health))}
+    return grade != "unfit", {
+        "description": f"The nowcast is {grade}: {evidence.health['reason']}.",
+        "grade": grade,
+        "health": MetadataValue.md(health_markdown(evidence.health)),
+    }
 
 
 def _has_none(kind: str, evidence: Evidence) -> Verdict:
@@ -113,5 +117,6 @@ def run_checks(selected: Set[AssetCheckKey], nowcast: Nowcast, health: Mapping[s
             check_name=key.name,
             passed=passed,
             severity=CHECKS[key.name].severity,
+            description=facts.pop("description", None),
             metadata={"vintage": str(nowcast.vintage.day), **facts},
         )

@@ -23,7 +23,7 @@ def nowcast(
     """Materialize a vintage unless it is up to date, and return its JSON.
 
     Args:
-        make_errors: Also make the past errors that its bands lack.
+        make_errors: Also make the past errors that its bands lack, on as many cores as that repays.
     """
     store = Store(home.database)
     day, history = vintage_or_default(store, as_of), store.history()
@@ -39,5 +39,5 @@ def nowcast(
     if make_errors:
         from gdpnow_assets.evaluation.past_errors import make_missing_errors
 
-        make_missing_errors(store, summary, progress)
+        make_missing_errors(store, summary, progress, workers=None)
     return in_context(store, summary, history)
