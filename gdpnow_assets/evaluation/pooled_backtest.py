@@ -40,6 +40,8 @@ def add_pool(
         consensus = pool_race.consensus_of(read_published(ledger.store))
         race = pool_race.PoolRace(rows, pool_with or FULL_MODEL, consensus, backtest.quarters_ahead)
     notes = list(backtest.notes)
+    if race and pool_with:
+        notes.append(f"The pool is of {pool_with}'s nowcasts, on {race.data} data. GDPNow alone means our own model.")
     if not (missing := rows[rows[TOP_DOWN].isna()]).empty:
         days = f"{len(missing)} vintages, the first on {missing['vintage'].min()}"
         notes.append(f"The top-down model lacked its data on {days}; the pool is then its other member alone.")

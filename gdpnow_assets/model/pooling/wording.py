@@ -20,7 +20,7 @@ def pooled_notes(top_down: TopDown, weights: Weights) -> list[str]:
     if not weights.quarters:
         origin = load_pooling().pool.default.origin
         return [f"The weights and bands are the default, from {origin}; to learn them the store needs {weights.lacks}."]
-    whose = "our own" if weights.source == OURS else f"{weights.source}'s"
+    whose = "our own" if weights.source == OURS else f"the {str(weights.source).replace('_', ' ').title()}'s"
     quarters = f"{weights.quarters} quarter{'s' * (weights.quarters > 1)}"
     return [f"The weights and bands are learned from {whose} real-time errors in {quarters}."]
 
