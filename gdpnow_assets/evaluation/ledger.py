@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.evaluation.fingerprints import Fingerprints
 from gdpnow_assets.evaluation.forecaster import FULL_MODEL, TITLES, inputs_of
 from gdpnow_assets.evaluation.plan import Occasion, advance_day
-from gdpnow_assets.model.nowcast import fingerprint
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.parsing import SpecChoice, spec_on
 from gdpnow_assets.store import Store
@@ -25,7 +25,7 @@ class Ledger:
     def __init__(self, store: Store, spec: SpecChoice, history: History | None = None) -> None:
         self.store, self.spec = store, spec
         self.history = history or store.history()
-        self._fingerprints: dict[date, str] = {}
+        self._fingerprints = Fingerprints(store, self.history, spec)
 
     def stored(self, *, facts: bool = False) -> pd.DataFrame:
         """The specification's rows with their `days_before`, out of date or not."""
@@ -37,9 +37,7 @@ class Ledger:
         return rows.assign(days_before=np.array(days, dtype=int))
 
     def is_current(self, vintage: date, model: str, inputs: str) -> bool:
-        if vintage not in self._fingerprints:
-            self._fingerprints[vintage] = fingerprint(self.history.as_of(vintage), spec_on(self.spec, vintage))
-        return inputs == inputs_of(model, self._fingerprints[vintage])
+        return inputs == inputs_of(model, self._fingerprints.of(vintage))
 
     def current(self, occasions: Iterable[Occasion], models: Iterable[str], *, facts: bool = False) -> pd.DataFrame:
         """At most one row for each occasion and model."""
@@ -62,7 +60,9 @@ class Ledger:
         """Store forecasts just made from this history."""
         if forecasts:
             self.store.save_forecasts(forecasts)
-            self._fingerprints |= {one.vintage: one.inputs for one in forecasts if one.model == FULL_MODEL}
+        for one in forecasts:
+            if one.model == FULL_MODEL:
+                self._fingerprints.add(one.vintage, one.inputs)
 
 
 def _occasions(rows: pd.DataFrame) -> list[Occasion]:

@@ -7,21 +7,22 @@ from typing import Any
 
 import pandas as pd
 
+from gdpnow_assets import shocks
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.home import Home
-from gdpnow_assets.shocks import Options, ShockStudy, stored_economy, study_shocks
-from gdpnow_assets.sources.web.surveys import SPF_WORKBOOKS
 from gdpnow_assets.store import SHOCKS, Store
 
 
-def run_study(home: Home, files: Sequence[Path], options: Options) -> ShockStudy:
+def run_study(home: Home, files: Sequence[Path], options: shocks.Options) -> "shocks.ShockStudy":
     """On the given files, or else on the downloaded SPF. The result replaces the stored one."""
     if not files:
+        from gdpnow_assets.sources.web.surveys import SPF_WORKBOOKS  # loads the downloaders
+
         files = [home.surveys / workbook.name for workbook in SPF_WORKBOOKS]
         if not all(path.exists() for path in files):
             raise MissingDataError("there is no survey to study: name its files, or run `gdpnow fetch surveys`")
     store = Store(home.database)
-    study = study_shocks(files, stored_economy(store), options)
+    study = shocks.study_shocks(files, shocks.stored_economy(store), options)
     cells = [_cells(table).assign(asset=asset_key(name)) for name, table in study.tables().items()]
     store.save_shocks(pd.concat(cells), json.dumps(study.to_dict()))
     return study

@@ -57,8 +57,7 @@ def _prepared(home: Home, catch_up: bool) -> DagsterInstance:
 def _show_raw_series(instance: DagsterInstance, home: Home, settings: Path) -> None:
     """Comparing every series takes a second, so it is done only after a delivery, a new catalog or new settings."""
     store, mark = Store(home.database), home.dagster / "shown" / "raw"
-    deliveries = store.query("SELECT number, received_at, undone_at FROM deliveries ORDER BY number").to_csv()
-    state = hashlib.blake2b(f"{deliveries} {source_digest('catalog')}".encode() + settings.read_bytes()).digest()
+    state = hashlib.blake2b(f"{store.version()} {source_digest('catalog')}".encode() + settings.read_bytes()).digest()
     if not mark.exists() or mark.read_bytes() != state:
         for event in changed_series(instance, store):
             instance.report_runless_asset_event(event)

@@ -89,7 +89,12 @@ class Store:
         with reading(self.path) as db:
             records = read_records(db, [*(key.series_id for key in catalog.series), *also], lines_of(catalog))
             calendar = Calendar(catalog.releases, db.execute("FROM release_dates").df())
-            return History(catalog, records, calendar, simulated=_note(db, SIMULATED) is not None)
+            return History(catalog, records, calendar, _note(db, SIMULATED) is not None, _version(db))
+
+    def version(self) -> str:
+        """That of its `history()`."""
+        with reading(self.path) as db:
+            return _version(db)
 
     def contents(self) -> dict[SeriesKey, dict[str, Any]]:
         """For every series, its size and span, and a `version` that changes when any of its rows does."""
@@ -134,6 +139,10 @@ class Store:
 def _set_note(db: Connection, key: str, value: str) -> None:
     db.execute("DELETE FROM meta WHERE key = ?", [key])
     db.execute("INSERT INTO meta VALUES (?, ?)", [key, value])
+
+
+def _version(db: Connection) -> str:
+    return db.execute("SELECT hex(coalesce(bit_xor(hash(deliveries)), 0)) FROM deliveries").fetchall()[0][0]
 
 
 def _note(db: Connection, key: str) -> str | None:

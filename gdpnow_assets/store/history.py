@@ -29,7 +29,13 @@ class History:
         records: Mapping[SeriesKey, Record],
         calendar: Calendar,
         simulated: bool = False,
+        version: str | None = None,
     ) -> None:
+        """`version` changes with every delivery that the store takes in, undoes or restores.
+
+        It is None if the records are not simply a store's.
+        """
+        self.version = version
         self.series = catalog.series
         self.records = records
         self.calendar = calendar
