@@ -5,7 +5,6 @@ import pandas as pd
 from gdpnow_assets.delivery import Delivery
 from gdpnow_assets.evaluation.fingerprints import Fingerprints
 from gdpnow_assets.model.nowcast import fingerprint
-from gdpnow_assets.operations.imports import undo_import
 
 DAY = date(2024, 7, 18)
 
@@ -24,7 +23,7 @@ def test_a_remembered_fingerprint_is_the_true_one_after_a_delivery_an_undoing_an
     row = {"series_id": "PAYEMS", "frequency": "M", "period": pd.Timestamp("2024-06-01"), "value": 150_000.0}
     demo_store.add(Delivery("revision", pd.DataFrame([row | {"known_on": pd.Timestamp(DAY)}])))
     assert remembered() != first
-    undo_import(demo_store, 2)
+    demo_store.undo(2)
     assert remembered() == first
 
     [path] = demo_store.path.with_name("cache").iterdir()
