@@ -6,14 +6,15 @@ import re
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import duckdb
 
 from gdpnow_assets.errors import StoreError
 from gdpnow_assets.store import migration
+from gdpnow_assets.store.engines import attached
 
 FORMAT_VERSION = 2
 WAIT_VARIABLE = "GDPNOW_LOCK_WAIT"
@@ -43,6 +44,7 @@ def reading(path: Path) -> Iterator[Connection]:
             if _check_format(db, path) == FORMAT_VERSION:
                 yield db
                 return
+        upgraded: AbstractContextManager[Connection]
         try:
             _upgrade(path)
         except (duckdb.IOException, duckdb.TransactionException, OSError):  # a full disk, or a read-only home
@@ -83,11 +85,16 @@ def _upgrade(path: Path) -> None:
             migration.migrate(db)
 
 
-def _blank(path: str = ":memory:") -> Connection:
-    db = duckdb.connect(path)
-    db.execute(migration.script("deliveries") + migration.script("schema"))
+@contextmanager
+def _blank() -> Iterator[Connection]:
+    with attached(None) as db:
+        _lay_out(db)
+        yield db
+
+
+def _lay_out(db: Connection) -> None:
+    db.execute("BEGIN;" + migration.script("deliveries") + migration.script("schema") + "COMMIT")
     db.execute("INSERT INTO meta VALUES ('format_version', ?)", [str(FORMAT_VERSION)])
-    return db
 
 
 def _create(path: Path) -> None:
@@ -99,7 +106,9 @@ def _create(path: Path) -> None:
         log.replace(path.with_name(f"{log.name}.orphaned"))
     with tempfile.TemporaryDirectory(dir=path.parent, prefix=".new-") as folder:
         draft = Path(folder, path.name)
-        _blank(str(draft)).close()
+        with attached(draft) as db:
+            _lay_out(db)
+            db.execute("CHECKPOINT")  # only the file is linked, and not its log
         try:
             with suppress(FileExistsError):
                 os.link(draft, path)
@@ -108,13 +117,18 @@ def _create(path: Path) -> None:
                 draft.rename(path)
 
 
-def _open(path: Path, *, read_only: bool) -> Connection:
+@contextmanager
+def _open(path: Path, *, read_only: bool) -> Iterator[Connection]:
+    with ExitStack() as stack:
+        yield _once_unlocked(path, lambda: stack.enter_context(attached(path, read_only=read_only)))
+
+
+def _once_unlocked(path: Path, connect: Callable[[], Connection]) -> Connection:
     patience = _patience()
     deadline = time.monotonic() + patience
     while True:
         try:
-            # Without the prefix, DuckDB would download an extension to open a file of another kind.
-            return duckdb.connect(f"duckdb:{path}", read_only=read_only)
+            return connect()
         except duckdb.Error as error:
             if not _LOCKED.search(str(error)):
                 raise

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import duckdb
 
+from gdpnow_assets.store.engines import literal
+
 _SET_ASIDE = """
     ALTER TABLE observations RENAME TO old_observations;
     ALTER TABLE release_dates RENAME TO old_release_dates;
@@ -63,7 +65,7 @@ def keep_copy(db: duckdb.DuckDBPyConnection, path: Path) -> None:
         _remove(leftovers)
         [(name,)] = db.execute("SELECT current_database()").fetchall()
         quoted = name.replace('"', '""')
-        db.execute(f'ATTACH {_literal(draft)} AS "the copy"; COPY FROM DATABASE "{quoted}" TO "the copy"')
+        db.execute(f'ATTACH {literal(draft)} AS "the copy"; COPY FROM DATABASE "{quoted}" TO "the copy"')
         db.execute('CHECKPOINT "the copy"; DETACH "the copy"')
         suffixes = itertools.chain([""], (f"-{number}" for number in itertools.count(2)))
         names = (path.with_name(f"{path.name}.format-1{suffix}") for suffix in suffixes)
@@ -75,14 +77,9 @@ def keep_copy(db: duckdb.DuckDBPyConnection, path: Path) -> None:
 def in_memory(path: Path) -> duckdb.DuckDBPyConnection:
     """For reading a store that cannot be written to."""
     db = duckdb.connect()
-    db.execute(f"ATTACH {_literal(path)} AS old (READ_ONLY); COPY FROM DATABASE old TO memory; DETACH old")
+    db.execute(f"ATTACH {literal(path)} AS old (READ_ONLY); COPY FROM DATABASE old TO memory; DETACH old")
     migrate(db)
     return db
-
-
-def _literal(path: Path) -> str:
-    """ATTACH takes no parameters."""
-    return "'" + str(path.absolute()).replace("'", "''") + "'"
 
 
 def _remove(paths: list[Path]) -> None:

@@ -76,11 +76,8 @@ def after_commit(action):
         def __getattr__(self, name):
             return getattr(self._db, name)
 
-        def __enter__(self):
-            return self
-
-        def __exit__(self, *error):
-            self._db.close()
+        def cursor(self):
+            return Watched(self._db.cursor())
 
         def commit(self):
             self._db.commit()

@@ -1,5 +1,6 @@
 """Seeded properties: the order of importing does not matter, nothing is lost, and an undo leaves no trace."""
 
+from contextlib import ExitStack
 from datetime import date
 
 import numpy as np
@@ -34,11 +35,18 @@ def made_up(seed, dated):
     ]
 
 
-def filled(deliveries):
-    db = connection._blank()
-    for delivery in deliveries:
-        intake.take_in(db, delivery)
-    return db
+@pytest.fixture
+def filled():
+    """Gives a connection to a store in memory that has taken in some deliveries."""
+
+    def fill(deliveries):
+        db = stack.enter_context(connection._blank())
+        for delivery in deliveries:
+            intake.take_in(db, delivery)
+        return db
+
+    with ExitStack() as stack:
+        yield fill
 
 
 def everything(db):
@@ -55,12 +63,12 @@ def deliveries(request):
     return made_up(*request.param)
 
 
-def test_any_order_gives_the_same_series(deliveries):
+def test_any_order_gives_the_same_series(filled, deliveries):
     shuffled = [deliveries[place] for place in np.random.default_rng(0).permutation(FILES)]
     assert everything(filled(deliveries)) == everything(filled(deliveries[::-1])) == everything(filled(shuffled))
 
 
-def test_no_import_shortens_a_series_and_undoing_it_restores_what_was_there(deliveries):
+def test_no_import_shortens_a_series_and_undoing_it_restores_what_was_there(filled, deliveries):
     db = filled(deliveries[:1])
     states = [everything(db)]
     for delivery in deliveries[1:]:
@@ -73,13 +81,13 @@ def test_no_import_shortens_a_series_and_undoing_it_restores_what_was_there(deli
         assert everything(db) == states[number - 2]
 
 
-def test_undoing_an_earlier_import_is_as_if_it_had_never_come(deliveries):
+def test_undoing_an_earlier_import_is_as_if_it_had_never_come(filled, deliveries):
     db = filled(deliveries)
     intake.set_undone(db, 3, True)
     assert everything(db) == everything(filled(deliveries[:2] + deliveries[3:]))
 
 
-def test_each_edition_reads_on_its_day_with_the_figures_that_it_printed():
+def test_each_edition_reads_on_its_day_with_the_figures_that_it_printed(filled):
     random = np.random.default_rng(5)
     printed = {day: [stretch(random, name, day) for name in SERIES] for day in DAYS}
     records = read_records(filled(file(day, *printed[day]) for day in random.permutation(DAYS).tolist()), SERIES)
