@@ -130,9 +130,8 @@ class Store:
     def save_shocks(self, cells: pd.DataFrame, summary: str) -> None:
         """Replace the study of shocks: the rows of `shock_results`, and its JSON."""
         with writing(self.path) as db:
-            db.register("cells", cells)
             db.execute("DELETE FROM shock_results")
-            db.execute("INSERT INTO shock_results BY NAME FROM cells")
+            ledger.insert(db, "shock_results", cells)
             _set_note(db, SHOCKS, summary)
 
 

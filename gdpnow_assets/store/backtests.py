@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from gdpnow_assets.store.connection import Connection
+from gdpnow_assets.store.ledger import insert
 from gdpnow_assets.store.results import flatten
 
 
@@ -26,12 +27,13 @@ class Forecast(NamedTuple):
 
 
 def write_forecasts(db: Connection, forecasts: Sequence[Forecast]) -> None:
-    db.register("rows", pa.Table.from_pylist([one._asdict() for one in forecasts]))
+    rows = pa.Table.from_pylist([one._asdict() for one in forecasts])
+    db.register("rows", rows)
     db.execute(
         "DELETE FROM backtest_forecasts old USING rows WHERE old.vintage = rows.vintage "
         "AND old.quarter = rows.quarter AND old.spec = rows.spec AND old.model = rows.model"
     )
-    db.execute("INSERT INTO backtest_forecasts BY NAME FROM rows")
+    insert(db, "backtest_forecasts", rows)
 
 
 def write_scores(db: Connection, scores: Mapping[str, Any]) -> None:
@@ -40,9 +42,8 @@ def write_scores(db: Connection, scores: Mapping[str, Any]) -> None:
         for field, value in flatten(scores)[1].items()
     ]
     types = {"field": pa.string(), "value": pa.float64(), "text": pa.string()}
-    db.register("rows", pa.Table.from_pylist(rows, pa.schema(types)))
     db.execute("DELETE FROM backtest_scores")
-    db.execute("INSERT INTO backtest_scores BY NAME FROM rows")
+    insert(db, "backtest_scores", pa.Table.from_pylist(rows, pa.schema(types)))
 
 
 def read_scores(db: Connection) -> dict[str, float | str]:

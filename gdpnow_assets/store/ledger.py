@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from gdpnow_assets.delivery import Delivery, SeriesKey
+from gdpnow_assets.errors import StoreError
 from gdpnow_assets.store.connection import Connection
 from gdpnow_assets.store.runs import DAY, Run, Sender, row_numbers
 
@@ -48,9 +49,19 @@ def figure_table(labels: Sequence[Mapping[str, Any]], runs: Sequence[Run]) -> pa
 
 
 def insert(db: Connection, table: str, rows: pa.Table | pd.DataFrame) -> None:
+    """The table is counted, since a DuckDB has been seen to store none of a large delivery and raise nothing."""
+    before = _count(db, table)
     db.register("incoming", rows)
     db.execute(f"INSERT INTO {table} BY NAME FROM incoming")
     db.unregister("incoming")
+    if (stored := _count(db, table) - before) != len(rows):
+        raise StoreError(
+            f"DuckDB took {stored} of {len(rows)} rows for {table}, so this write was not stored. Upgrade DuckDB."
+        )
+
+
+def _count(db: Connection, table: str) -> int:
+    return db.execute(f"SELECT count(*) FROM {table}").fetchall()[0][0]
 
 
 def read_runs(db: Connection, keys: Iterable[SeriesKey], condition: str, **parameters: object) -> list[Run]:

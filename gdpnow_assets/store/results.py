@@ -13,6 +13,7 @@ import numpy as np
 import pyarrow as pa
 
 from gdpnow_assets.store.connection import Connection
+from gdpnow_assets.store.ledger import insert
 from gdpnow_assets.timeseries import TimeSeries, dates_of
 from gdpnow_assets.vintage import Vintage
 
@@ -103,14 +104,13 @@ def write(db: Connection, run: Materialization, tables: Mapping[str, pa.Table]) 
     key = {"vintage": run.vintage.day, "quarter": run.quarter, "spec": run.spec}
     replaced = 0
     for table in ("nowcasts", "results", "lineage"):
-        db.register("rows", tables[table])
         replaced += db.execute(f"DELETE FROM {table} WHERE {_SAME_RUN}", key).fetchall()[0][0]
-        db.execute(
-            f"INSERT INTO {table} BY NAME SELECT $vintage AS vintage, $quarter AS quarter, $spec AS spec, * FROM rows",
-            key,
-        )
+        rows = tables[table]
+        for name, value in key.items():
+            rows = rows.append_column(name, pa.repeat(value, len(rows)))
+        insert(db, table, rows)
     db.register("rows", tables["result_series"])
-    db.execute("INSERT INTO result_series BY NAME FROM rows ANTI JOIN result_series USING (digest)")
+    insert(db, "result_series", db.sql("FROM rows ANTI JOIN result_series USING (digest)").to_arrow_table())
     if replaced:
         db.execute("DELETE FROM result_series WHERE digest NOT IN (SELECT unnest(digests) FROM results)")
 
