@@ -1,5 +1,6 @@
 import functools
 import os
+import shutil
 import sys
 from pathlib import Path
 
@@ -7,11 +8,13 @@ import pytest
 from hypothesis import settings
 
 from gdpnow_assets.cli import main
+from gdpnow_assets.econometrics import seasonal
 from gdpnow_assets.home import Home
 from gdpnow_assets.operations.importing import import_paths
 from gdpnow_assets.sources.simulated import simulate
 from gdpnow_assets.startup import collect_rarely
 from gdpnow_assets.store import SIMULATED, Store
+from gdpnow_assets_tests.sharing import Shared
 from gdpnow_assets_tests.stores import copy_store
 
 collect_rarely()
@@ -87,15 +90,34 @@ def _own_home(tmp_path, monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def real_store(real_data, tmp_path_factory):
+def shared(tmp_path_factory):
+    return Shared(tmp_path_factory.getbasetemp())
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _x13_once(shared):
+    """Many tests read the same vintages, and the program is run once for each series of them."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(seasonal, "_run", shared.remembering(seasonal._run.__wrapped__))
+        yield
+
+
+@pytest.fixture(scope="session")
+def imported(real_data, shared, tmp_path_factory):
+    """Gives a new store of some of the real files and folders, imported in that order."""
+
+    def file_of(names):
+        def make(path):
+            if names[:-1]:
+                shutil.copy(file_of(names[:-1]), path)
+            assert not [one.error for one in import_paths(Store(path), [real_data / names[-1]]) if one.error]
+
+        return shared.file(names, make)
+
+    return lambda *names: copy_store(file_of(names), Home(tmp_path_factory.mktemp("imported")))
+
+
+@pytest.fixture(scope="session")
+def real_store(imported):
     """Gives the store of the monthly data and one folder of national accounts. Shared, so never written to."""
-
-    @functools.cache
-    def build(accounts):
-        store = Store(tmp_path_factory.mktemp(accounts) / "gdpnow.duckdb")
-        assert not [
-            one.error for one in import_paths(store, [real_data / "monthly", real_data / accounts]) if one.error
-        ]
-        return store
-
-    return build
+    return functools.cache(lambda accounts: imported("monthly", accounts))

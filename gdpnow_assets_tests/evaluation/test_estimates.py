@@ -9,7 +9,6 @@ import pytest
 from gdpnow_assets.delivery import OBSERVATION_COLUMNS, Delivery
 from gdpnow_assets.evaluation.estimates import gdp_estimates
 from gdpnow_assets.evaluation.outcomes import read_outcomes
-from gdpnow_assets.operations.importing import import_paths
 from gdpnow_assets.store import Store
 
 PHILADELPHIA, PRINTED = (
@@ -77,13 +76,10 @@ def test_an_empty_store_has_no_estimates(tmp_path):
 
 
 @pytest.fixture(scope="module")
-def real(real_data, tmp_path_factory):
+def real(imported):
     """For each source of early estimates, a store of it and the accounts of 2017."""
-    stores = {}
-    for name in (PHILADELPHIA, PRINTED, "vintages/nipa-2016-2017.parquet", "benchmarks/gdp-first-second-third.xlsx"):
-        stores[name] = store = Store(tmp_path_factory.mktemp("estimates") / "gdpnow.duckdb")
-        assert not [one.error for one in import_paths(store, [real_data / "nipa-2017", real_data / name]) if one.error]
-    return stores
+    names = (PHILADELPHIA, PRINTED, "vintages/nipa-2016-2017.parquet", "benchmarks/gdp-first-second-third.xlsx")
+    return {name: imported("nipa-2017", name) for name in names}
 
 
 def outcomes(store, first, last, against="advance", known_by=None):
@@ -135,9 +131,8 @@ def test_true_accounts_give_every_component_of_the_estimates_known_by_then(real)
     assert growth["2016Q3", "pce"] == pytest.approx(2.8, abs=0.05)  # BEA's release of 2016-11-29
 
 
-def test_vintages_of_gdp_alone_do_not_pass_revised_components_off_as_early_ones(real_data, tmp_path):
-    store = Store(tmp_path / "gdpnow.duckdb")
-    assert not [one.error for one in import_paths(store, [real_data / "nipa-2017"]) if one.error]
+def test_vintages_of_gdp_alone_do_not_pass_revised_components_off_as_early_ones(real_data, imported):
+    store = imported("nipa-2017")
     rows = pd.read_parquet(real_data / "vintages/nipa-2016-2017.parquet", filters=[("series_id", "==", "A191RX")])
     add(store, "gdp", *rows[["series_id", "date", "realtime_start", "value"]].itertuples(index=False))
     found = outcomes(store, "2016Q4", "2016Q4")
