@@ -1,4 +1,4 @@
-"""Every figure of docs/accuracy.md, as Markdown, from fresh temporary stores. Each part runs alone.
+"""The figures of docs/accuracy.md and the long tables behind them, as Markdown, from fresh temporary stores.
 
 python benchmarks/accuracy.py DATA_FOLDER [PART ...]
 """
@@ -39,6 +39,12 @@ PUBLISHED = (
     "more/benchmarks/consensus.csv",
 )
 VINTAGES = ("vintages", "more/vintages")
+VINTAGES_BUT_FRED_MD = (
+    "vintages/headline-series.parquet",
+    "vintages/nipa-2016-2017.parquet",
+    "vintages/philadelphia-fed.parquet",
+    "more/vintages",
+)
 CONTRIBUTIONS = "more/benchmarks/contributions-first-three-estimates.parquet"
 PAPERS_SPAN = ("2000Q1", "2013Q4")
 OURS = ["gdpnow"]
@@ -77,7 +83,7 @@ def store_of(bench: Bench, *names: str) -> Store:
 
 
 def backtest(store: Store, first: str, last: str, days_before: list[int] | None = None, **options: Any) -> Backtest:
-    result = run_backtest(store, first, last, days_before, workers=None, **options)
+    result = run_backtest(store, first, last, days_before, **options)
     for occasion, error in result.failed.items():
         raise GdpnowError(f"{len(result.failed)} vintages failed, first {occasion.vintage}: {error}")
     return result
@@ -100,7 +106,7 @@ def headline(bench: Bench) -> None:
 
 
 def race(bench: Bench) -> None:
-    result = backtest(store_of(bench, *NIPA_2017), *PAPERS_SPAN, [1])
+    result = backtest(store_of(bench, *NIPA_2017), *PAPERS_SPAN, [1], models=TITLES)
     tests, ours = result.diebold_mariano.reindex(list(TABLE_5)), result.rmse.combine(result.rmse_se, with_se)
     rows = [
         (TITLES[name], ours[name], rmse, tests["statistic"][name], statistic, f"{p:.4f}" if p >= 0 else None)
@@ -118,7 +124,9 @@ def race(bench: Bench) -> None:
 
 
 def horizon(bench: Bench) -> None:
-    by_days = backtest(store_of(bench, *NIPA_2017), *PAPERS_SPAN, LEADS).rmse_by_days_before[list(TITLES)]
+    by_days = backtest(store_of(bench, *NIPA_2017), *PAPERS_SPAN, LEADS, models=TITLES).rmse_by_days_before[
+        list(TITLES)
+    ]
     table(["Days before", *TITLES.values()], by_days.itertuples())
 
 
@@ -130,20 +138,19 @@ def supplied(bench: Bench) -> None:
 
 def bands(bench: Bench) -> None:
     result = backtest(store_of(bench, *NIPA_2017), "2005Q1", "2016Q4", LEADS, models=OURS, errors_from="2000Q1")
-    rows = []
+    rmse, rows = result.rmse_by_days_before["gdpnow"].combine(result.rmse_by_days_before_se["gdpnow"], with_se), []
     for days, own in result.forecasts.groupby("days_before"):
         inside = [f"{own['actual'].between(own[f'low_{one}'], own[f'high_{one}']).mean():.0%}" for one in (68, 90)]
-        rows.append((days, own["low_68"].count(), *inside, (own["high_68"] - own["gdp"]).mean()))
-    pooled = result.coverage
-    rows = [*reversed(rows), ("All", int(pooled["forecasts"]), f"{pooled['68']:.0f}%", f"{pooled['90']:.0f}%", None)]
-    table(["Days before", "Outcomes", "In the 68% band", "In the 90% band", "Mean half-width, 68%"], rows)
+        rows.append((days, own["low_68"].count(), rmse[str(days)], (own["high_68"] - own["gdp"]).mean(), *inside))
+    headers = ["Days before", "Outcomes", "RMSE (s.e.)", "Mean half-width, 68%", "In the 68% band", "In the 90% band"]
+    table(headers, reversed(rows))
 
 
 def pandemic(bench: Bench) -> None:
     store = store_of(bench, *NIPA_2024)
     during = backtest(store, "2020Q1", "2020Q4", [1], models=OURS).forecasts
     table(["Quarter", "Nowcast", "Latest estimate"], during[["quarter", "gdp", "actual"]].itertuples(index=False))
-    after = backtest(store, "2021Q1", "2023Q4", [1]).rmse
+    after = backtest(store, "2021Q1", "2023Q4", [1], models=TITLES).rmse
     table(["2021Q1 to 2023Q4", *TITLES.values()], [("RMSE", *after[list(TITLES)])])
 
 
@@ -177,9 +184,10 @@ def archive(bench: Bench) -> None:
 
 def vintages(bench: Bench) -> None:
     span, options = ("2016Q4", "2017Q2"), {"dates_of": "atlanta_fed", "models": OURS, "against": "advance"}
+    footings = {"With true vintages": VINTAGES, "Without FRED-MD's": VINTAGES_BUT_FRED_MD, "Revised copies only": ()}
     runs = {
-        "With true vintages": backtest(store_of(bench, *NIPA_2017, *PUBLISHED, *VINTAGES), *span, **options),
-        "Revised copies only": backtest(store_of(bench, *NIPA_2017, *PUBLISHED), *span, **options),
+        name: backtest(store_of(bench, *NIPA_2017, *PUBLISHED, *files), *span, **options)
+        for name, files in footings.items()
     }
     rows = []
     for name, result in runs.items():
@@ -187,6 +195,13 @@ def vintages(bench: Bench) -> None:
         shares = f"{share.min():.0%} to {share.max():.0%}" if share.max() else "0%"
         rows.append((name, found["forecasts"], shares, *found["rmse"].values(), found["distance"]["gdp"]["rms"]))
     table(["Store", "Dates", "Real-time series", "Our RMSE", "The Atlanta Fed's", "RMS distance"], rows)
+
+    for name, result in runs.items():
+        pairs = result.published.query("forecaster == 'atlanta_fed'")
+        squares = (pairs["ours"] - pairs["theirs"]) ** 2
+        by_quarter = squares.groupby([pairs["measure"], pairs["quarter"]]).mean().unstack() ** 0.5
+        shown = by_quarter.loc[["gdp", "pce_goods", "pce_services"]].rename(component_title)
+        table([f"{name}: RMS distance", *shown.columns], shown.itertuples())
 
     result = runs["With true vintages"]
     theirs = result.published.query("forecaster == 'atlanta_fed' and measure == 'gdp'")
