@@ -46,7 +46,7 @@ class TrackRecords:
             stand_in = self._pool_with or self._plan.stand_in
             if theirs := tuple(self._known(stand_in, day, days_before)):
                 return TrackRecord(days_before, theirs, stand_in)
-        return TrackRecord(days_before, own, FULL_MODEL) if own else TrackRecord(days_before, lacks=self._lacks())
+        return TrackRecord(days_before, own, FULL_MODEL if own else None)
 
     def _known(self, source: str, day: date, days_before: int) -> Iterator[Trial]:
         if not (entries := self._entries[source]):
@@ -70,11 +70,6 @@ class TrackRecords:
                 top_down = self.top_down.real_time_forecast(Occasion(entry.vintage, quarter))
                 return None if top_down is None else Trial(quarter, lead, entry.gdp, top_down, advance)
         return None
-
-    def _lacks(self) -> str:
-        if any(self._entries.values()):
-            return "true vintages on the days of earlier quarters' nowcasts (`gdpnow fetch --history`)"
-        return "real-time nowcasts of earlier quarters: ours, or the Atlanta Fed's archive (`gdpnow import`)"
 
     @cached_property
     def _advance(self) -> dict[str, tuple[float, date]]:

@@ -135,6 +135,11 @@ def test_a_stored_vintage_is_out_of_date_when_an_error_known_on_its_day_arrives(
         assert out_of_date(archive_store, archive_store.history(), {DAY: None}) == expected
 
 
+def test_without_a_record_it_says_what_to_get_and_its_own_storing_does_not_outdate_it(demo_store):
+    assert "Atlanta Fed's archive" in save(demo_store, compute(demo_store, DAY))["pooled"]["notes"][0]
+    assert out_of_date(demo_store, demo_store.history(), {DAY: None}) == []
+
+
 def test_a_backtest_pools_their_nowcast_on_their_dates(archive_store, gdpnow):
     command = ("backtest", "--from", "2024Q1", "--to", "2024Q3", "--pool-with", "atlanta_fed")
     result = json.loads(gdpnow(*command, "--json")[1])

@@ -14,10 +14,10 @@ def trials(quarters, days_before, bottom_up_noise, top_down_noise):
     return tuple(Trial(f"q{at}", days_before, 2 + ours, 2 + theirs, 2.0) for at, (ours, theirs) in enumerate(noise))
 
 
-def test_without_errors_the_weight_is_the_default_and_says_what_is_lacking():
-    weights = learn_weights(PLAN, TrackRecord(45, lacks="an archive"))
+def test_without_errors_the_weight_is_the_default():
+    weights = learn_weights(PLAN, TrackRecord(45))
     assert weights.bottom_up == pytest.approx((DEFAULT[30] + DEFAULT[60]) / 2)
-    assert (weights.quarters, weights.lacks) == (0, "an archive")
+    assert (weights.quarters, weights.source) == (0, None)
 
 
 def test_a_long_record_gives_each_distance_the_weight_of_inverse_variances():

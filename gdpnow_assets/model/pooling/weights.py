@@ -30,13 +30,11 @@ class TrackRecord:
 
     Attributes:
         source: Whose bottom-up forecasts the trials hold.
-        lacks: What the store needs for there to be any.
     """
 
     days_before: int
     trials: tuple[Trial, ...] = field(default=(), repr=False)
     source: str | None = None
-    lacks: str | None = None
 
 
 @dataclass(frozen=True)
@@ -55,7 +53,6 @@ class Weights:
     days_before: int
     quarters: int = 0
     source: str | None = None
-    lacks: str | None = None
 
 
 @dataclass(frozen=True)
@@ -89,8 +86,7 @@ def learn_weights(plan: PoolPlan, record: TrackRecord) -> Weights:
     weight, scale = (float(np.interp(days, default.days_before, one)) for one in (default.weight, default.scale))
     trials = [one for one in record.trials if abs(one.days_before - days) < plan.kernel_days]
     if not trials:
-        lacks = record.lacks or f"real-time errors made about {days} days before a release"
-        return Weights(weight, 1 / plan.weight_prior_quarters, scale, days, lacks=lacks)
+        return Weights(weight, 1 / plan.weight_prior_quarters, scale, days)
 
     quarters, distances, bottom_up, top_down, advance = map(np.array, zip(*trials, strict=True))
     counts = _once_a_quarter(1 - np.abs(distances - days) / plan.kernel_days, quarters)

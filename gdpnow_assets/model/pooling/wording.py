@@ -19,7 +19,10 @@ def pooled_notes(top_down: TopDown, weights: Weights) -> list[str]:
         ]
     if not weights.quarters:
         origin = load_pooling().pool.default.origin
-        return [f"The weights and bands are the default, from {origin}; to learn them the store needs {weights.lacks}."]
+        return [
+            f"The weights and bands are the default, from {origin}. Learning them needs true vintages (`gdpnow fetch "
+            "--history`), and earlier quarters' nowcasts on them or the Atlanta Fed's archive."
+        ]
     whose = "our own" if weights.source == OURS else f"the {str(weights.source).replace('_', ' ').title()}'s"
     quarters = f"{weights.quarters} quarter{'s' * (weights.quarters > 1)}"
     return [f"The weights and bands are learned from {whose} real-time errors in {quarters}."]
