@@ -6,6 +6,7 @@ this class a few, which is the difference between a backtest of minutes and one 
 
 import operator
 from collections.abc import Callable, Sequence
+from datetime import date
 from typing import Literal, Self
 
 import numpy as np
@@ -18,6 +19,16 @@ Frequency = Literal["W", "M", "Q"]
 MONTHS_IN = {"M": 1, "Q": 3}
 _PANDAS_FREQUENCY = {"W": "W-SAT", "M": "M", "Q": "Q"}
 _SATURDAY_OF_WEEK_ZERO = 2  # in days since 1970
+_EPOCH = date(1970, 1, 1).toordinal()
+
+
+def day_number(day: date) -> int:
+    """In days since 1970."""
+    return day.toordinal() - _EPOCH
+
+
+def day_numbers(days: np.ndarray) -> list[int]:
+    return days.astype("datetime64[D]").astype(np.int64).tolist()
 
 
 def ordinals_of(frequency: str, dates: np.ndarray) -> NDArray[np.int64]:

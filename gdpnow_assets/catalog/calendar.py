@@ -1,5 +1,6 @@
 """The release calendar: the day on which each period of each release comes out."""
 
+import bisect
 import functools
 from collections.abc import Mapping
 from datetime import date
@@ -9,7 +10,7 @@ import pandas as pd
 from pandas.tseries.holiday import USFederalHolidayCalendar
 
 from gdpnow_assets.catalog.schema import Release, Series
-from gdpnow_assets.timeseries import MONTHS_IN, dates_of, ordinals_of
+from gdpnow_assets.timeseries import MONTHS_IN, dates_of, day_number, day_numbers, ordinals_of
 
 _SPAN = np.array(["1900-01-01", "2100-01-01"], dtype="datetime64[D]")
 _HOLIDAY_SPAN = ("1990-01-01", "2060-01-01")
@@ -27,11 +28,12 @@ class Calendar:
         self.releases = releases
         self._real = {} if real_dates is None else dict(list(real_dates.groupby("release")))
         self._schedules: dict[str, tuple[int, np.ndarray]] = {}
+        self._day_numbers: dict[str, list[int]] = {}
 
     def due(self, release: str, day: date) -> int:
         """One past the ordinal of the newest period that is out by the end of `day`."""
-        first, days = self._schedule(release)
-        return first + int(days.searchsorted(np.datetime64(day, "D"), side="right"))
+        first, _ = self._schedule(release)
+        return first + bisect.bisect(self._day_numbers[release], day_number(day))
 
     def visible(self, series: Series, day: date) -> int:
         """As `due`, counting an advance figure."""
@@ -39,7 +41,7 @@ class Calendar:
 
     def day_of(self, release: str, ordinal: int) -> date:
         first, days = self._schedule(release)
-        return days[np.clip(ordinal - first, 0, days.size - 1)].item()
+        return days[min(max(ordinal - first, 0), days.size - 1)].item()
 
     def latest(self, release: str, day: date) -> date:
         """The day the release last came out, on or before `day`."""
@@ -64,6 +66,7 @@ class Calendar:
             periods = np.arange(*ordinals_of(release.frequency, _SPAN))
             days = self._followed(release, periods) if release.follows else self._own(name, periods)
             self._schedules[name] = int(periods[0]), days
+            self._day_numbers[name] = day_numbers(days)
         return self._schedules[name]
 
     def _followed(self, release: Release, periods: np.ndarray) -> np.ndarray:

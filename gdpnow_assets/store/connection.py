@@ -115,6 +115,7 @@ def _create(path: Path) -> None:
         except OSError:  # a file system without hard links
             if not path.exists():
                 draft.rename(path)
+    _found_sound.add(path)
 
 
 @contextmanager

@@ -13,6 +13,7 @@ _SEAM_PERIODS = 6
 # few percent, and one or two periods are always a correction or an addition.
 _REBASING = {3: 0.15, 4: 0.15, 5: 0.15, 6: 0.01}
 NO_PERIODS = np.zeros(0, "datetime64[D]")
+_NO_REACH = np.datetime64(date.min)
 
 
 class Edition(NamedTuple):
@@ -30,7 +31,7 @@ class Edition(NamedTuple):
 
     @property
     def reach(self) -> np.datetime64:
-        return self.periods[-1] if self.periods.size else np.datetime64(date.min)
+        return self.periods[-1] if self.periods.size else _NO_REACH
 
     def before(self, period: np.datetime64) -> "Edition":
         count = self.periods.searchsorted(period)

@@ -1,5 +1,6 @@
 """Everything the store has of one series, and what of it was known on a day."""
 
+import bisect
 import functools
 from dataclasses import dataclass, field
 from datetime import date
@@ -10,7 +11,7 @@ import numpy as np
 from gdpnow_assets.store.editions import EMPTY, Edition, link, overlay
 from gdpnow_assets.store.merging import PATCH_PERIODS
 from gdpnow_assets.store.runs import Run
-from gdpnow_assets.timeseries import Array
+from gdpnow_assets.timeseries import Array, day_number, day_numbers
 
 EDITIONS = ""  # the origin under which a record has its editions, whoever sent them
 # Vintages with fewer periods, or editions that go back less far, add to a revised copy and do not replace it.
@@ -41,7 +42,12 @@ class Vintages:
 
     def count(self, day: date) -> int:
         """How many releases there had been by the end of `day`."""
-        return int(self.days.searchsorted(np.datetime64(day), side="right"))
+        return bisect.bisect(self._day_numbers, day_number(day))
+
+    @functools.cached_property
+    def _day_numbers(self) -> list[int]:
+        """A vintage asks thousands of times, and numpy takes ten times as long over one date."""
+        return day_numbers(self.days)
 
     @functools.cached_property
     def reaches(self) -> np.ndarray:
