@@ -6,6 +6,7 @@ from dagster import DagsterRunStatus
 from gdpnow_assets.evaluation.backtest import run_backtest
 from gdpnow_assets.home import Home
 from gdpnow_assets.model.nowcast import Model
+from gdpnow_assets.model.pooling.wiring import whole_graph
 from gdpnow_assets.operations.importing import import_file, import_paths
 from gdpnow_assets.orchestration.instance import open_instance
 from gdpnow_assets.orchestration.nowcasting import nowcast
@@ -52,7 +53,7 @@ def test_a_killed_materialization_stores_no_step_and_its_run_is_marked_failed(ec
 
     expected = Model().run(simulated_history.as_of(LAST_DAY))
     assert nowcast(Home.locate())["gdp"] == expected.growth.gdp
-    assert row_counts(economy_store)["results"] == len(expected.results)
+    assert row_counts(economy_store)["results"] == sum(bool(step.group) for step in whole_graph().steps.values())
     with open_instance(Home.locate()) as instance:
         assert [one.status for one in instance.get_runs()] == [DagsterRunStatus.SUCCESS, DagsterRunStatus.FAILURE]
 
