@@ -14,6 +14,7 @@ from gdpnow_assets.operations.importing import import_paths
 from gdpnow_assets.sources.simulated import simulate
 from gdpnow_assets.startup import collect_rarely
 from gdpnow_assets.store import SIMULATED, Store
+from gdpnow_assets_tests.ordering import place_of
 from gdpnow_assets_tests.sharing import Shared
 from gdpnow_assets_tests.stores import copy_store
 
@@ -22,6 +23,12 @@ settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=
 settings.load_profile("seeded")
 
 CHECKOUT = Path(__file__).resolve().parents[1]
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        items.sort(key=lambda item: place_of(item.path))
 
 
 @pytest.fixture(scope="session")
