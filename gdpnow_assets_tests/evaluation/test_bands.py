@@ -1,7 +1,6 @@
 """The stored forecasts here are made up, with errors that are known: each is the outcome plus 1 or minus 1."""
 
 import shlex
-import shutil
 from datetime import date, timedelta
 
 import numpy as np
@@ -18,8 +17,8 @@ from gdpnow_assets.evaluation.past_errors import make_missing_errors
 from gdpnow_assets.evaluation.settings import settings
 from gdpnow_assets.home import Home
 from gdpnow_assets.model.nowcast import Model, fingerprint
-from gdpnow_assets.store import Store
 from gdpnow_assets.store.backtests import Forecast
+from gdpnow_assets_tests.stores import copy_store
 
 SPEC = load_catalog().spec_date()
 T_95_WITH_10_DEGREES = 1.812  # from a table of Student's t
@@ -29,11 +28,10 @@ def summary(vintage, quarter, spec=SPEC):
     return {"vintage": vintage, "quarter": quarter, "gdp": 2.0, "spec": str(spec)}
 
 
-@pytest.fixture
-def store(simulated_store, simulated_history):
+@pytest.fixture(scope="module")
+def forecast_store(simulated_store, simulated_history, tmp_path_factory):
     """Forecasts on the eve of each release from 2018Q1 to 2022Q4, off by 1 from the estimates of 2021-10-28."""
-    Home.locate().demo.root.mkdir(parents=True)
-    store = Store(shutil.copy(simulated_store.path, Home.locate().demo.database))
+    store = copy_store(simulated_store.path, Home(tmp_path_factory.mktemp("bands")))
     level = simulated_history.as_of(date(2021, 10, 28)).series[SeriesKey("A191RX", "Q")].values.to_pandas()
     growth, rows = 100 * ((level / level.shift()) ** 4 - 1), []
     for quarter in pd.period_range("2018Q1", "2022Q4", freq="Q"):
@@ -43,6 +41,11 @@ def store(simulated_store, simulated_history):
         rows.append(Forecast(day, str(quarter), SPEC, "gdpnow", gdp, "pseudo-real-time", 0.0, inputs, "{}"))
     store.save_forecasts(rows)
     return store
+
+
+@pytest.fixture
+def store(forecast_store):
+    return copy_store(forecast_store.path, Home.locate().demo)
 
 
 def test_bands_rest_on_the_errors_known_by_the_vintage_without_2020(store):

@@ -58,7 +58,7 @@ def everything(db):
     return series, db.execute("FROM observations ORDER BY ALL").fetchall()
 
 
-@pytest.fixture(params=[(1, False), (2, False), (3, True), (4, True)], ids=str)
+@pytest.fixture(scope="module", params=[(1, False), (2, False), (3, True), (4, True)], ids=str)
 def deliveries(request):
     return made_up(*request.param)
 
