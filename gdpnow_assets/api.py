@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from datetime import date
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
 
@@ -30,8 +30,11 @@ from gdpnow_assets.operations.lookup import look_up
 from gdpnow_assets.operations.shock_studies import run_study
 from gdpnow_assets.operations.status import status_of
 from gdpnow_assets.parsing import parse_spec, parse_vintage
-from gdpnow_assets.shocks import Options, ShockStudy
+from gdpnow_assets.shocks import Options
 from gdpnow_assets.store import Store
+
+if TYPE_CHECKING:
+    from gdpnow_assets.shocks import ShockStudy
 
 Day: TypeAlias = str | date
 Quarter: TypeAlias = str | pd.Period
@@ -200,7 +203,7 @@ class GDPNow:
         write_page(gather(self.store, as_of, spec), path)
         return path
 
-    def shocks(self, *files: str | Path, options: Options | None = None) -> ShockStudy:
+    def shocks(self, *files: str | Path, options: Options | None = None) -> "ShockStudy":
         """Krane's decomposition, which the report then shows. Its `tables()` are pandas objects."""
         return run_study(self.home, [Path(file).expanduser() for file in files], options or Options())
 

@@ -51,7 +51,7 @@ def _print_published(backtest: Backtest) -> None:
         ours, theirs = (with_se(found["rmse"][one], found["rmse_se"][one]) for one in ("ours", "theirs"))
         say(found["note"])
         if ours:
-            say(f"RMSE on the {found['forecasts']} days with both: ours {ours}, theirs {theirs}.")
+            say(f"RMSE on the days with both ({found['forecasts']}): ours {ours}, theirs {theirs}.")
         names = [name for name in ("gdp", *catalog.components, *catalog.aggregates) if name in distance]
         rows = [(component_title(name), distance[name]["rms"], distance[name]["mean"]) for name in names]
         print_table(["Our growth less theirs", "RMS", "Mean"], rows)
