@@ -14,6 +14,7 @@ import pandas as pd
 from harness import Bench, run_parts, table
 
 from gdpnow_assets.operations.demo import prepare
+from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
@@ -23,7 +24,7 @@ from gdpnow_assets_tests.health.sweeping import MATERIAL, REAL_DAYS, SIMULATED_D
 def _histories(bench: Bench) -> Iterator[tuple[str, History, list[str]]]:
     for accounts, days in REAL_DAYS.items():
         yield "pseudo-real-time", bench.store("monthly", accounts).history(), days
-    prepare(store := bench.store())
+    prepare(store := Store(bench.scratch / "simulated.duckdb"))
     yield "simulated", store.history(), SIMULATED_DAYS
 
 
