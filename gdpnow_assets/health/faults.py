@@ -1,7 +1,7 @@
 """What is wrong with each raw series of a vintage, and which months it costs."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -10,6 +10,7 @@ import numpy as np
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.health.settings import settings
 from gdpnow_assets.model.nowcast import Nowcast
 from gdpnow_assets.model.readings import Reading
 from gdpnow_assets.model.wiring import keys
@@ -45,6 +46,8 @@ def find_faults(nowcast: Nowcast) -> list[Fault]:
     for key, series in catalog.series.items():
         if not series.pooled_only:
             observed, reading = nowcast.values[keys.raw(key)], nowcast.values[keys.reading(keys.raw(key))]
+            if not reading.published and (release := settings().anticipated.get(key.series_id)):
+                observed = replace(observed, due=vintage.due[release])
             faults += _faults_of(series, observed, reading, this_month, spec)
     return faults
 

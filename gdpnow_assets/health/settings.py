@@ -29,6 +29,7 @@ class Settings(Entry):
     turbulent_months: int
     quarters: int
     excluded_years: tuple[int, ...]
+    anticipated: dict[str, str]
     sources: dict[str, str]
     reconciliations: dict[str, Limit]
     reconciled: Reconciled
