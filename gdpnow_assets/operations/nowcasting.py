@@ -28,11 +28,12 @@ def compute(
     quarter: str | pd.Period | None = None,
     spec: str | date | None = None,
     history: History | None = None,
+    model: Model | None = None,
 ) -> PooledNowcast:
     """Run both models on a vintage, with the quarter and specification as a user gives them. Stores nothing."""
     target, effective = None if quarter is None else parse_quarter(quarter), spec_on(parse_spec(spec), day)
     history = history or store.history()
-    return Pooler(store, history, effective).run(Model().run(history.as_of(day), target, effective))
+    return Pooler(store, history, effective).run((model or Model()).run(history.as_of(day), target, effective))
 
 
 def summarize(nowcast: Nowcast) -> dict[str, Any]:

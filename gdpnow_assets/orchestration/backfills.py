@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 from dagster import AssetKey, DagsterInstance
@@ -22,7 +23,7 @@ from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
 
 _DAYS_WORTH_A_PROCESS = 4
-_LONGEST_BATCH = 3  # so that progress shows every few seconds
+_LONGEST_BATCH = 6  # each opens the instance, and ends with a word of progress
 
 
 @dataclass(frozen=True)
@@ -37,9 +38,13 @@ class _Job:
         with open_instance(self.home, catch_up=False) as instance:
             return {day: self._materialize(instance, day) for day in days}
 
+    @cached_property
+    def _desk(self) -> Desk:
+        return Desk(self.history)
+
     def _materialize(self, instance: DagsterInstance, day: date) -> str | None:
         try:
-            materialize_vintage(instance, self.home, day, spec=self.spec, desk=Desk(self.history))
+            materialize_vintage(instance, self.home, day, spec=self.spec, desk=self._desk)
         except GdpnowError as error:
             return str(error)
         return None

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from gdpnow_assets.model.nowcast import Nowcast
+from gdpnow_assets.model.nowcast import Model, Nowcast
 from gdpnow_assets.operations.nowcasting import compute
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
@@ -11,14 +11,14 @@ Request = tuple[date, str | None, str | None]
 
 
 class Desk:
-    """A command keeps one for all its runs, so that the store is read once and no vintage is computed twice."""
+    """A command keeps one for all its runs, so that the store is read once and no step is repeated."""
 
     def __init__(self, history: History | None = None) -> None:
-        self._history = history
+        self._history, self._model = history, Model()
         self._last: tuple[Request, Nowcast] | None = None
 
     def nowcast(self, store: Store, day: date, quarter: str | None = None, spec: str | None = None) -> Nowcast:
         request = (day, quarter, spec)
         if self._last is None or self._last[0] != request:
-            self._last = request, compute(store, day, quarter, spec, self._history)
+            self._last = request, compute(store, day, quarter, spec, self._history, self._model)
         return self._last[1]
