@@ -36,7 +36,7 @@ from gdpnow_assets.orchestration.resources import HomeResource
 from gdpnow_assets.orchestration.shown import forget, mark_shown
 
 _HEADLINE = AssetKey(keys.NOWCAST)
-# A run of these records every step, in a third of the time and space that selecting each one would take.
+# A run of these records every step, in less time and space than selecting each one would take.
 RUN_STEPS = sorted({*keys.HEADLINES.values(), *(one.asset for one in CHECKS.values())})
 
 
