@@ -15,6 +15,7 @@ from harness import Bench
 from timing import GDPNOW, MEGABYTE, Row, against_peer, command, median_seconds, show, timed
 
 from gdpnow_assets.home import HOME_VARIABLE, Home
+from gdpnow_assets.orchestration.pruning import folder_size
 from gdpnow_assets.store import Store
 
 DATA = ("monthly", "nipa-2024")
@@ -28,10 +29,6 @@ UI_QUERY = """{
     partitionStats { numMaterialized } assetMaterializations(limit: 1) { metadataEntries { label } } } }
   runsOrError(limit: 30) { ... on Runs { results { id status } } }
 }"""
-
-
-def _size(home: Home) -> int:
-    return sum(path.stat().st_size for path in home.root.rglob("*") if path.is_file())
 
 
 def _backfill(home: Home, last: date, count: int) -> float:
@@ -65,9 +62,9 @@ def commands(bench: Bench) -> None:
 
     new, again = _nowcasts(home)
     report = command(home, "report", "--as-of", NEW_DAYS[-1]).seconds
-    before = _size(home)
+    before = folder_size(home.root)
     each = _backfill(home, date(2023, 6, 30), BACKFILL_DAYS) / BACKFILL_DAYS
-    disk = (_size(home) - before) / BACKFILL_DAYS / MEGABYTE
+    disk = (folder_size(home.root) - before) / BACKFILL_DAYS / MEGABYTE
     show(
         in_units("`nowcast` of a vintage that is already materialized", again, 1.0),
         in_units("`nowcast` of a new vintage", new, 3.0),

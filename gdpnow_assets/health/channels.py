@@ -109,8 +109,8 @@ def _bridges(nowcast: Nowcast, component: str) -> Iterator[Channel]:
         for regressor in allowed:
             tried, used = _tried(nowcast, regressor)
             nodes = (*map(keys.indicator, tried), *detail)
-            share = stake * _turbulence(nowcast, used) / len(allowed) ** 0.5
-            yield Channel((component,), share, nodes, _stop(nowcast, used), _lacking(nowcast, used))
+            own_stake = stake * _turbulence(nowcast, used) / len(allowed) ** 0.5
+            yield Channel((component,), own_stake, nodes, _stop(nowcast, used), _lacking(nowcast, used))
 
 
 def _tried(nowcast: Nowcast, regressor: Regressor) -> tuple[list[str], list[str]]:
@@ -168,7 +168,7 @@ def _whole(nowcast: Nowcast) -> Iterator[Channel]:
     components = tuple(catalog.components)
     stake = stake_of(nowcast, components)
     yield Channel(components, stake, (keys.FACTOR_PANEL,), nowcast.horizon.stop, panel=True)
-    lines = [one for one in nowcast.vintage.series.items() if one[0].frequency == "Q" and one[1].values]
     if accounts.real_gdp.stop < nowcast.vintage.series[catalog.headline.real_gdp, "Q"].due:  # type: ignore[index]
-        behind = tuple(key.series_id for key, one in lines if one.values.stop == accounts.real_gdp.stop)
+        lines = {key: one.values for key, one in nowcast.vintage.series.items() if key.frequency == "Q" and one.values}
+        behind = tuple(key.series_id for key, line in lines.items() if line.stop == accounts.real_gdp.stop)
         yield Channel(components, stake, (keys.ACCOUNTS,), None, behind)

@@ -21,9 +21,9 @@ from gdpnow_assets.notices import ADDRESSES_VARIABLE, wanted
 from gdpnow_assets.notices.runs import Outcome
 from gdpnow_assets.orchestration.instance import OWNER_TAG
 from gdpnow_assets.orchestration.jobs import fetch_job
+from gdpnow_assets.orchestration.partitions import PARTITION_TAG
 from gdpnow_assets.orchestration.resources import HomeResource
 
-_PARTITION_TAG = "dagster/partition"
 _ENDED = [DagsterRunStatus.SUCCESS, DagsterRunStatus.FAILURE]
 _LONGEST_FETCH_SECONDS = 3600  # one that was killed stays `started` for ever
 
@@ -65,7 +65,7 @@ def _is_fetching(instance: DagsterInstance, now: float) -> bool:
 def _is_unattended(run: DagsterRun) -> bool:
     """A command reports its own runs, and a backfill of past days could fail by the hundred."""
     day = today().isoformat()
-    return OWNER_TAG not in run.tags and run.tags.get(_PARTITION_TAG, day) == day
+    return OWNER_TAG not in run.tags and run.tags.get(PARTITION_TAG, day) == day
 
 
 def _job_of(run: DagsterRun) -> str:

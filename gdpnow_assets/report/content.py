@@ -18,6 +18,7 @@ from gdpnow_assets.explaining.paragraph import LEAST_MOVE, Change, impacts_by_ti
 from gdpnow_assets.model.aggregation import Growth
 from gdpnow_assets.model.nowcast import Model, Nowcast
 from gdpnow_assets.model.pooling.weights import Predictive
+from gdpnow_assets.operations.comparison import ATLANTA_FED
 from gdpnow_assets.operations.nowcasting import in_context, last_vintage, summarize, vintage_or_default
 from gdpnow_assets.operations.shock_studies import stored_study
 from gdpnow_assets.operations.status import Faults, check_data, due_next
@@ -117,7 +118,7 @@ def gather(store: Store, as_of: str | date | None = None, spec: str | date | Non
         {when: pooler.on(when, quarter, growth.gdp) for when, growth in path.items()},
         news,
         advance_day(history.calendar, quarter),
-        _published_path(store, "atlanta_fed", quarter, day),
+        _published_path(store, ATLANTA_FED, quarter, day),
         record if record and record.forecasts["actual"].count() else None,
         stored_study(store),
         check_data(nowcast.vintage),
