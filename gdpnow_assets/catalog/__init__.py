@@ -51,6 +51,11 @@ class Catalog(schema.Entry):
             for name, patterns in self.families.items()
         }
 
+    @functools.cached_property
+    def titles(self) -> dict[str, str]:
+        """Of the components and then the aggregates."""
+        return {name: one.title for name, one in (self.components | self.aggregates).items()}
+
     def spec_date(self, day: date | None = None) -> date:
         """When the model in force on a day took effect; `date.min` for the original. Default: the latest."""
         return max(effective for effective in self.specs if day is None or effective <= day)

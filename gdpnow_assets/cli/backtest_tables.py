@@ -52,7 +52,7 @@ def _print_published(backtest: Backtest) -> None:
         say(found["note"])
         if ours:
             say(f"RMSE on the days with both ({found['forecasts']}): ours {ours}, theirs {theirs}.")
-        names = [name for name in ("gdp", *catalog.components, *catalog.aggregates) if name in distance]
+        names = [name for name in ("gdp", *catalog.titles) if name in distance]
         rows = [(component_title(name), distance[name]["rms"], distance[name]["mean"]) for name in names]
         print_table(["Our growth less theirs", "RMS", "Mean"], rows)
 

@@ -12,15 +12,14 @@ def print_nowcast(summary: Mapping[str, Any], details: bool = False) -> None:
     from gdpnow_assets.catalog import load_catalog
     from gdpnow_assets.operations.comparison import comparison_lines
 
-    catalog = load_catalog()
+    titles = load_catalog().titles
     if details and (fallbacks := summary["fallbacks"]):
         say(f"Fallbacks ({len(fallbacks)}), where the finest data are not in the store:")
         for fallback in fallbacks:
             say(f"  {fallback}", style="dim")
-    titles = catalog.components | catalog.aggregates
     for section in ("components", "aggregates"):
         rows = [
-            (titles[name].title, one["growth"], one["contribution"], summary["pooled"][section][name]["contribution"])
+            (titles[name], one["growth"], one["contribution"], summary["pooled"][section][name]["contribution"])
             for name, one in summary[section].items()
         ]
         print_table([section.capitalize(), "Growth, %", "Contribution", "Pooled"], rows)

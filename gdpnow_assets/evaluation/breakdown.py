@@ -29,7 +29,7 @@ def by_component(forecasts: pd.DataFrame, outcomes: Outcomes) -> pd.DataFrame:
         rows[name] = [*table.to_numpy().ravel(), *sources]
     table = pd.DataFrame(list(rows.values()), index=list(rows), columns=_BY_COMPONENT, dtype=float)
     counts = [*(f"{one}_quarters" for one in _FIGURES), *SOURCES]
-    order = [name for name in (*catalog.components, *catalog.aggregates) if name in rows]
+    order = [name for name in catalog.titles if name in rows]
     return table.astype(dict.fromkeys(counts, int)).loc[order].rename_axis("component")
 
 

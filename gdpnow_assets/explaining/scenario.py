@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.catalog.names import catalog_names
 from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.errors import InputError, MissingDataError
 from gdpnow_assets.evaluation.pooler import Pooler
@@ -24,7 +25,6 @@ from gdpnow_assets.model.fallback import listed
 from gdpnow_assets.model.nowcast import Model, Nowcast, spec_label
 from gdpnow_assets.model.pooling.nowcast import PooledNowcast
 from gdpnow_assets.model.wiring import keys
-from gdpnow_assets.operations.importing import catalog_names
 from gdpnow_assets.operations.nowcasting import vintage_or_default
 from gdpnow_assets.parsing import parse_day, parse_quarter, parse_spec, spec_on
 from gdpnow_assets.store import Store

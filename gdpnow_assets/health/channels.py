@@ -99,7 +99,7 @@ def _consumption(nowcast: Nowcast, component: str) -> Iterator[Channel]:
 
 def _bridges(nowcast: Nowcast, component: str) -> Iterator[Channel]:
     """Each regressor of each part in use, with an equal share of the part's variance."""
-    catalog, spec, split = load_catalog(), nowcast.values[keys.SPEC], f"subcomponents/{component}"
+    catalog, spec, split = load_catalog(), nowcast.values[keys.SPEC], keys.subcomponents(component)
     subcomponents = nowcast.values[split]
     detail = (split,) if subcomponents.fallbacks else ()
     for name, part in subcomponents.parts.items():
@@ -139,9 +139,7 @@ def _trade(nowcast: Nowcast) -> Iterator[Channel]:
 def _inventories(nowcast: Nowcast) -> Iterator[Channel]:
     """Each industry. Those without data share the variance that the others leave."""
     accounts, horizon = nowcast.values[keys.ACCOUNTS], nowcast.horizon
-    industries = {
-        name: nowcast.values[f"inventories/industry/{name}"] for name in load_catalog().inventories.industries
-    }
+    industries = {name: nowcast.values[keys.inventory_forecast(name)] for name in load_catalog().inventories.industries}
     points = {
         name: POINTS * (4 * one.actual).change() * one.price / accounts.nominal_gdp.lag()
         for name, one in industries.items()
@@ -149,7 +147,7 @@ def _inventories(nowcast: Nowcast) -> Iterator[Channel]:
     }
     rest = total([contribution(accounts, INVENTORIES), *(-one for one in points.values())])
     for name in industries:
-        node = f"inventories/published/{name}"
+        node = keys.published_inventories(name)
         flows = nowcast.values[node]
         if name in points:
             stake = spread(points[name], horizon)
@@ -159,7 +157,7 @@ def _inventories(nowcast: Nowcast) -> Iterator[Channel]:
         if load_catalog().inventories.industries[name].drivers:
             yield Channel((INVENTORIES,), stake, (node,), stop, flows.lacking, _OF_FLOWS)
     stake = stake_of(nowcast, [INVENTORIES])
-    yield Channel((INVENTORIES,), stake, ("inventories/core_bvar",), horizon.stop, weights=_OF_FLOWS, panel=True)
+    yield Channel((INVENTORIES,), stake, (keys.INVENTORY_CORE,), horizon.stop, weights=_OF_FLOWS, panel=True)
 
 
 def _whole(nowcast: Nowcast) -> Iterator[Channel]:

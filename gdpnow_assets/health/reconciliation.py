@@ -61,11 +61,11 @@ def reconcile(nowcast: Nowcast) -> dict[str, Reconciliation]:
 def _inventories(nowcast: Nowcast) -> Gaps:
     """Each industry's book values and valuation adjustment against its real stock; with every industry, the sum."""
     accounts, horizon, plan = nowcast.values[keys.ACCOUNTS], nowcast.horizon, load_catalog().inventories
-    industries = {name: nowcast.values[f"inventories/industry/{name}"] for name in plan.industries}
+    industries = {name: nowcast.values[keys.inventory_forecast(name)] for name in plan.industries}
     point = accounts.nominal_gdp / POINTS  # in dollars
     for name, one in industries.items():
         if one.fitted and plan.industries[name].drivers:
-            theirs = nowcast.values[f"inventories/published/{name}"].stock.change()
+            theirs = nowcast.values[keys.published_inventories(name)].stock.change()
             yield from _relative(name, one.actual, theirs, 4 * one.price / point, horizon, np.std)
     if all(one.fitted for one in industries.values()):
         deflator, theirs = accounts.inventory_deflator.lag(), accounts.quantities[INVENTORIES]

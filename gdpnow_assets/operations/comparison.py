@@ -46,13 +46,12 @@ def published_beside(store: Store, summary: Mapping[str, Any]) -> dict[str, Any]
 
 def comparison_lines(summary: Mapping[str, Any]) -> list[str]:
     """A sentence or two for each forecaster in a nowcast's `published`."""
-    catalog, lines = load_catalog(), []
-    titles = catalog.components | catalog.aggregates
+    titles, lines = load_catalog().titles, []
     for forecaster, theirs in summary["published"].items():
         line = (
             f"{settings().forecasters[forecaster].title}, as of {theirs['vintage']}: {theirs['gdp']:z.2f}%. "
             f"Ours less theirs: {summary['gdp'] - theirs['gdp']:+z.2f}"
         )
-        largest = [f"{titles[name].title} {gap:+z.2f}" for name, gap in theirs["differences"].items()][:_LARGEST]
+        largest = [f"{titles[name]} {gap:+z.2f}" for name, gap in theirs["differences"].items()][:_LARGEST]
         lines.append(f"{line} ({'; '.join(largest)})." if largest else f"{line}.")
     return lines

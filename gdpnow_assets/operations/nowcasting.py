@@ -1,7 +1,8 @@
 """Computing a vintage and keeping it, and reading it back."""
 
+import functools
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from datetime import date
 from typing import Any
@@ -78,25 +79,25 @@ def last_vintage(store: Store) -> date | None:
 
 def out_of_date(store: Store, history: History, specs: dict[date, date | None]) -> list[date]:
     """Of some vintages, each with its specification, those not stored from the present data, code and past errors."""
+    current = {day for day, _ in current_runs(store, history, specs)}
+    return [day for day in specs if day not in current]
+
+
+def current_runs(store: Store, history: History, specs: dict[date, date | None]) -> Iterator[tuple[date, str]]:
+    """The vintage and quarter of each stored run of those days that a new run would repeat."""
     rows = store.query(
-        "SELECT vintage, inputs, quarter, summary -> '$.pooled.learned' FROM nowcasts "
-        "WHERE vintage IN (SELECT unnest(?::DATE[]))",
+        "SELECT vintage, spec::VARCHAR, quarter, inputs, summary -> '$.pooled.learned' FROM nowcasts "
+        "WHERE vintage IN (SELECT unnest(?::DATE[])) ORDER BY vintage",
         [list(specs)],
     )
-    stored: dict[date, list[list[str]]] = {}
-    for day, *run in rows.to_numpy():
-        stored.setdefault(day.date(), []).append(run)
-    poolers = {spec: Pooler(store, history, spec) for spec in {*map(load_catalog().spec_date, specs.values())}}
-
-    def is_current(day: date, spec: date) -> bool:
-        now = fingerprint(history.as_of(day), spec)
-        return any(
-            inputs == now
+    pooler = functools.cache(functools.partial(Pooler, store, history))
+    for vintage, stored_spec, quarter, inputs, learned in rows.to_numpy():
+        day = vintage.date()
+        spec = load_catalog().spec_date(specs[day])
+        if (
+            stored_spec == spec.isoformat()
+            and inputs == fingerprint(history.as_of(day), spec)
             and isinstance(learned, str)
-            and json.loads(learned) == asdict(poolers[spec].weights(day, quarter))
-            for inputs, quarter, learned in stored[day]
-        )
-
-    return [
-        day for day, spec in specs.items() if not (day in stored and is_current(day, load_catalog().spec_date(spec)))
-    ]
+            and json.loads(learned) == asdict(pooler(spec).weights(day, quarter))
+        ):
+            yield day, quarter

@@ -39,7 +39,7 @@ def _releases_read(key: str, nowcast: Nowcast) -> dict[str, str]:
 
 
 def describe_headline(summary: Mapping[str, Any]) -> dict[str, Any]:
-    health, titles = summary["health"], _titles()
+    health, titles = summary["health"], load_catalog().titles
     caption = f"Contributions to {summary['gdp']:z.1f}% growth in {summary['quarter']}, points ({summary['data']})"
     chart = bar_chart(caption, {titles[name]: one["contribution"] for name, one in summary["components"].items()})
     metadata = {
@@ -71,13 +71,8 @@ def health_markdown(health: Mapping[str, Any]) -> str:
     return "\n".join([f"**{health['grade']}**: {health['reason']}.", *header, *rows])
 
 
-def _titles() -> dict[str, str]:
-    catalog = load_catalog()
-    return {name: one.title for name, one in (catalog.components | catalog.aggregates).items()}
-
-
 def _table(summary: Mapping[str, Any]) -> str:
-    titles = _titles()
+    titles = load_catalog().titles
     lines = [
         f"| {summary['quarter']}, {summary['data']} | Growth | Contribution |",
         "|---|--:|--:|",

@@ -8,7 +8,7 @@ from typing import Any
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.home import Home
 from gdpnow_assets.model.nowcast import source_digest
-from gdpnow_assets.operations.nowcasting import out_of_date, stored_summary
+from gdpnow_assets.operations.nowcasting import current_runs, stored_summary
 from gdpnow_assets.parsing import parse_quarter, parse_spec, spec_on
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
@@ -33,14 +33,9 @@ def still_shown(
     except (OSError, ValueError):
         return None
     store, effective = Store(home.database), spec_on(parse_spec(spec), day)
-    if mark["request"] != _request(day, quarter, spec) or out_of_date(store, history, {day: effective}):
+    if mark["request"] != _request(day, quarter, spec):
         return None
-    # A day can be stored for two quarters, and only one of them may be up to date.
-    runs = store.query(
-        "SELECT quarter, inputs FROM nowcasts WHERE vintage = ? AND spec = ?",
-        [day, load_catalog().spec_date(effective)],
-    )
-    if runs["inputs"].nunique() > 1 or mark["target"] not in set(runs["quarter"]):
+    if (day, mark["target"]) not in current_runs(store, history, {day: effective}):
         return None
     return stored_summary(store, day, mark["target"], effective)
 

@@ -110,7 +110,8 @@ def _traded(nowcast: Nowcast, component: str) -> tuple[list[Part], list[Source]]
 def _inventories(nowcast: Nowcast) -> tuple[list[Part], list[Source]]:
     parts, sources = [], []
     for name, change in nowcast.values[keys.INVENTORY_TOTAL].industries.items():
-        forecast, flows = (nowcast.values.get(f"inventories/{step}/{name}") for step in ("industry", "published"))
+        forecast = nowcast.values.get(keys.inventory_forecast(name))
+        flows = nowcast.values.get(keys.published_inventories(name))
         parts.append(Part(_title(name), None, _billions(change), forecast.model if forecast else "an autoregression"))
         if flows and flows.book:
             sources.append(Source(f"{_title(name)}, book value", flows.book.last, None))

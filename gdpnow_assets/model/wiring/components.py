@@ -61,7 +61,7 @@ def _consumption(catalog: Catalog) -> Iterator[Step]:
 def _bridges(catalog: Catalog, component: str) -> Iterator[Step]:
     plan, entry = catalog.bridges[component], catalog.components[component]
     lines = [str(entry.line), *(code for part in plan.parts.values() for code in (*part.lines, *part.weights))]
-    split = f"subcomponents/{component}"
+    split = keys.subcomponents(component)
     yield Step(
         split,
         component,
@@ -115,9 +115,9 @@ def _trade(catalog: Catalog) -> Iterator[Step]:
 
 def _inventories(catalog: Catalog) -> Iterator[Step]:
     plan, core, joint = catalog.inventories, keys.INVENTORY_CORE, "inventories/system"
-    published = {name: f"inventories/published/{name}" for name in plan.industries}
+    published = {name: keys.published_inventories(name) for name in plan.industries}
     valuations = {name: f"inventories/valuation/{name}" for name, one in plan.industries.items() if one.book}
-    forecasts = {name: f"inventories/industry/{name}" for name in plan.industries}
+    forecasts = {name: keys.inventory_forecast(name) for name in plan.industries}
     monthly = {name: key for name, key in published.items() if plan.industries[name].drivers}
 
     for name, industry in plan.industries.items():

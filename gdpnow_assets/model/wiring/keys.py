@@ -63,6 +63,18 @@ def bottom_up(name: str) -> str:
     return f"bottom_up/{name}"
 
 
+def subcomponents(component: str) -> str:
+    return f"subcomponents/{component}"
+
+
+def published_inventories(industry: str) -> str:
+    return f"inventories/published/{industry}"
+
+
+def inventory_forecast(industry: str) -> str:
+    return f"inventories/industry/{industry}"
+
+
 def blend(component: str) -> str:
     return f"blend/{component}"
 
