@@ -1,4 +1,4 @@
-"""Real Dagster runs, in a home's own instance. Each takes some ten seconds, so a test follows a whole story."""
+"""Real Dagster runs, in a home's own instance. Each takes seconds, so a test follows a whole story."""
 
 import json
 import os
@@ -8,12 +8,13 @@ from datetime import date
 
 import pandas as pd
 import pytest
-from dagster import AssetKey, DagsterRunStatus
+from dagster import AssetKey, DagsterEventType, DagsterRunStatus
 
 from gdpnow_assets import GDPNow
 from gdpnow_assets.delivery import Delivery
 from gdpnow_assets.errors import GdpnowError
 from gdpnow_assets.home import Home
+from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.operations.nowcasting import compute
 from gdpnow_assets.operations.shock_studies import stored_study
 from gdpnow_assets.orchestration import backfills, launch, sensors
@@ -141,6 +142,24 @@ def test_a_backfill_redoes_only_what_new_data_touch_and_pruning_it_leaves_the_st
     with open_instance(home) as instance:
         assert instance.get_materialized_partitions(AssetKey("factor")) == {"2024-07-16"}
     assert still_shown(home, Store(home.database).history(), date(2024, 7, 15), None, None) is None
+
+
+def test_a_backfill_in_two_processes_records_every_day_with_the_numbers_of_one(home):
+    store = Store(home.database)
+    history, first, last = store.history(), date(2024, 7, 1), date(2024, 7, 10)
+    days = history.calendar.release_days(first, last)[:4]
+    done = backfills.backfill(home, days[0], days[-1], workers=2)
+    assert done == {"materialized": list(map(str, days)), "unchanged": [], "failed": {}}
+    model = Model()
+    expected = [model.run(history.as_of(day)).growth.gdp for day in days]
+    assert store.query("SELECT gdp FROM nowcasts ORDER BY vintage")["gdp"].tolist() == expected
+    with open_instance(home) as instance:
+        for asset in (HEADLINE, AssetKey("factor")):
+            assert instance.get_materialized_partitions(asset) == set(done["materialized"])
+        runs = instance.get_runs()
+        assert [run.status for run in runs] == [DagsterRunStatus.SUCCESS] * 4
+        started = [instance.all_logs(run.run_id, DagsterEventType.RUN_START)[0] for run in runs]
+    assert len({one.dagster_event.pid for one in started} - {os.getpid()}) == 2
 
 
 def test_a_file_in_the_inbox_is_imported_once_it_has_settled_and_a_bad_one_fails_its_run():
