@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 from gdpnow_assets.errors import MissingDataError
 
 HOME_VARIABLE = "GDPNOW_HOME"
+CACHE_VARIABLE = "GDPNOW_CACHE"
 TIMEZONE = "America/New_York"
 
 
@@ -35,6 +36,10 @@ class Home:
         return self.root / "dagster"
 
     @property
+    def cache(self) -> Path:
+        return self.root / "cache"
+
+    @property
     def inbox(self) -> Path:
         return self.root / "inbox"
 
@@ -50,6 +55,12 @@ class Home:
     def demo(self) -> "Home":
         """The simulated economy's home, apart from real data."""
         return Home(self.root / "demo")
+
+
+def shared_cache() -> Path | None:
+    """The folder in which processes share X-13's answers. Workers and Dagster's runs inherit it."""
+    folder = os.environ.get(CACHE_VARIABLE)
+    return Path(folder) if folder else None
 
 
 def today() -> date:

@@ -117,7 +117,7 @@ class TimeSeries:
         return self.followed_by(np.full(stop - self.stop, self.values[-1]))
 
     def followed_by(self, values: ArrayLike) -> "TimeSeries":
-        return self.with_values(np.append(self.values, values))
+        return self.with_values(np.concatenate([self.values, values]))
 
     def since(self, start: int) -> "TimeSeries":
         if start <= self.start:

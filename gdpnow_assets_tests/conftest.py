@@ -8,8 +8,7 @@ import pytest
 from hypothesis import settings
 
 from gdpnow_assets.cli import main
-from gdpnow_assets.econometrics import seasonal
-from gdpnow_assets.home import Home
+from gdpnow_assets.home import CACHE_VARIABLE, Home
 from gdpnow_assets.operations.importing import import_paths
 from gdpnow_assets.sources.simulated import simulate
 from gdpnow_assets.startup import collect_rarely
@@ -105,7 +104,7 @@ def shared(tmp_path_factory):
 def _x13_once(shared):
     """Many tests read the same vintages, and the program is run once for each series of them."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(seasonal, "_run", shared.remembering(seasonal._run.__wrapped__))
+        patch.setenv(CACHE_VARIABLE, str(shared.folder))
         yield
 
 

@@ -11,6 +11,7 @@ import typer
 
 from gdpnow_assets.cli import commands
 from gdpnow_assets.errors import GdpnowError
+from gdpnow_assets.home import CACHE_VARIABLE, Home
 from gdpnow_assets.startup import collect_rarely
 
 _INTERRUPTED = 130  # the shell's status for Ctrl-C
@@ -26,7 +27,7 @@ app = typer.Typer(
 
 @app.callback()
 def _group() -> None:
-    pass
+    os.environ.setdefault(CACHE_VARIABLE, str(Home.locate().cache))
 
 
 for _module in pkgutil.iter_modules(commands.__path__):

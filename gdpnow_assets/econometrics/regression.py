@@ -3,6 +3,7 @@
 import numpy as np
 
 from gdpnow_assets.econometrics import Array
+from gdpnow_assets.econometrics.remembering import by_content
 
 
 def lag_matrix(y: Array, lags: int) -> Array:
@@ -50,6 +51,7 @@ def simplex_weights(y: Array, x: Array) -> Array:
     return w / w.sum()
 
 
+@by_content
 def nonnegative_ols(y: Array, x: Array) -> Array:
     from scipy.optimize import nnls  # slow to load, and not needed to show a stored nowcast
 

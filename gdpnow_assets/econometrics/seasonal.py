@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from gdpnow_assets.econometrics import Array
+from gdpnow_assets.econometrics.remembering import on_disk
 
 LEAST_MONTHS = 36
 _MOST_MONTHS = 720  # the program holds 780, forecasts included
@@ -32,32 +33,43 @@ class X13Error(RuntimeError):
     """The program is absent or rejected the series."""
 
 
-def x13_adjust(y: Array, year: int, month: int) -> Array:
-    """The adjusted series, given the date of y[0]; holes are filled. Answers are cached by input."""
+def x13_adjust(y: Array, year: int, month: int, cache: Path | None = None) -> Array:
+    """The adjusted series, given the date of y[0]; holes are filled.
+
+    Answers are remembered by input, and processes share them through the folder `cache`.
+    """
     skip = max(y.size - _MOST_MONTHS, 0)
     years, month_index = divmod(month - 1 + skip, 12)
-    adjusted = _run(y[skip:].tobytes(), year + years, month_index + 1)
+    adjusted = _run(y[skip:].tobytes(), year + years, month_index + 1, cache)
     return np.concatenate([np.full(skip, np.nan), adjusted])
 
 
 @functools.lru_cache(maxsize=256)
-def _run(data: bytes, year: int, month: int) -> Array:
+def _run(data: bytes, year: int, month: int, cache: Path | None) -> Array:
     y = np.frombuffer(data)
     scale = np.nanmean(y) / 100
     text = "\n".join(f"{value:.10f}" for value in np.nan_to_num(y / scale, nan=-99999))
+    spec = _SPEC.format(year=year, month=_MONTHS[month - 1], data=text)
     try:
-        with tempfile.TemporaryDirectory() as folder:
-            spec = _SPEC.format(year=year, month=_MONTHS[month - 1], data=text)
-            Path(folder, "series.spc").write_text(spec, encoding="ascii")
-            command = [_program(), "series", "-n"]
-            subprocess.run(command, cwd=folder, capture_output=True, timeout=_TIMEOUT_SECONDS, check=True)
-            table = Path(folder, "series.d11")
-            adjusted = np.loadtxt(table, skiprows=2, usecols=1) if table.exists() else np.zeros(0)
+        program = _program()
+        answer = functools.partial(_execute, program, spec, y.size)
+        if cache is None:
+            return answer() * scale
+        build = Path(program).stat()
+        return on_disk(cache, f"{program} {build.st_size} {build.st_mtime_ns} {spec}", answer) * scale
     except (OSError, ValueError, subprocess.SubprocessError) as error:
         raise X13Error(f"X-13 could not run ({type(error).__name__})") from error
-    if adjusted.size != y.size:
+
+
+def _execute(program: str, spec: str, months: int) -> Array:
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "series.spc").write_text(spec, encoding="ascii")
+        subprocess.run([program, "series", "-n"], cwd=folder, capture_output=True, timeout=_TIMEOUT_SECONDS, check=True)
+        table = Path(folder, "series.d11")
+        adjusted = np.loadtxt(table, skiprows=2, usecols=1) if table.exists() else np.zeros(0)
+    if adjusted.size != months:
         raise X13Error("X-13 rejected the series")
-    return adjusted * scale
+    return adjusted
 
 
 def _program() -> str:

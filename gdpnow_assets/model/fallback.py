@@ -1,5 +1,6 @@
 """The one way the model picks among alternatives: the finest whose data are there, and a word on what it passed."""
 
+import functools
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -40,7 +41,12 @@ def choose(subject: str, alternatives: Sequence[T], *standards: Defect[T], other
 
 def brief(alternative: object) -> str:
     text = str(alternative)
-    return text if len(text) <= 80 else textwrap.shorten(text, 70, placeholder=" ...")
+    return text if len(text) <= 80 else _shortened(text)
+
+
+@functools.cache
+def _shortened(text: str) -> str:
+    return textwrap.shorten(text, 70, placeholder=" ...")
 
 
 def listed(names: Iterable[str], most: int = _MOST_NAMES) -> str:

@@ -73,7 +73,7 @@ def forecast_indicator(
 
 
 def long_enough(changes: TimeSeries, lags: tuple[int, int], spec: Spec) -> bool:
-    return bool(np.isfinite(changes.values).sum() >= spec.least_months + lags[1])
+    return bool(np.count_nonzero(np.isfinite(changes.values)) >= spec.least_months + lags[1])
 
 
 def fit_monthly(
@@ -83,7 +83,7 @@ def fit_monthly(
     common = factor.values.followed_by(factor.forecast.values).window(changes.start, changes.stop)
     dummy = np.zeros(len(changes), bool)
     dummy[[month - changes.start for month in spec.dummy_months if changes.start <= month < changes.stop]] = True
-    usable = np.isfinite(common).sum() >= spec.least_months
+    usable = np.count_nonzero(np.isfinite(common)) >= spec.least_months
     return fit_autoregression(
         changes.values, lags, common if usable else None, spec.forecast_factor_lags, constant=constant, dummy=dummy
     )
@@ -91,4 +91,5 @@ def fit_monthly(
 
 def quarter_means(months: Array, horizon: Horizon) -> tuple[TimeSeries, TimeSeries]:
     """The means of the last three columns and of the three before."""
-    return horizon.series(months[:, -3:].mean(axis=1)), horizon.series(months[:, -TWO_QUARTERS:-3].mean(axis=1))
+    means = (months[:, -TWO_QUARTERS::3] + months[:, -5::3] + months[:, -4::3]) / 3
+    return horizon.series(means[:, 1]), horizon.series(means[:, 0])
