@@ -39,10 +39,13 @@ def split(items: Sequence[Item], workers: int, longest: int = LONGEST_BATCH) -> 
     return batches
 
 
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def cores_for(count: int, worth_a_process: int) -> int:
     """As many as the work repays."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return max(min(cores, count // worth_a_process), 1)
+    return max(min(usable_cores(), count // worth_a_process), 1)
 
 
 def spread(
@@ -92,8 +95,12 @@ _job: Callable[[Any], Any]
 
 def _start(path: Path) -> None:
     global _job
-    collect_rarely()
+    become_worker()
     _job = pickle.loads(path.read_bytes())
+
+
+def become_worker() -> None:
+    collect_rarely()
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends a worker at once, without a traceback of its own
     threading.Thread(target=_end_with_parent, daemon=True).start()
 

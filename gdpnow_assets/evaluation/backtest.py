@@ -26,6 +26,7 @@ from gdpnow_assets.model.nowcast import spec_label
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.parsing import FIRST_VINTAGE, FOLLOW_VINTAGE, parse_quarter, parse_spec, spec_on
 from gdpnow_assets.store import Store
+from gdpnow_assets.store.history import History
 
 STORED = "stored"
 
@@ -102,7 +103,12 @@ def run_backtest(
 
 
 def track_record(
-    store: Store, *, spec: str | date | None = None, against: str = LATEST, known_by: date | None = None
+    store: Store,
+    *,
+    spec: str | date | None = None,
+    against: str = LATEST,
+    known_by: date | None = None,
+    history: History | None = None,
 ) -> Backtest | None:
     """The scores of all that backtests and Dagster have stored and is up to date; None if that is nothing.
 
@@ -111,7 +117,7 @@ def track_record(
     Args:
         known_by: Leave out the later vintages, and use the outcomes as they stood on this day.
     """
-    ledger = Ledger(store, parse_spec(spec))
+    ledger = Ledger(store, parse_spec(spec), history)
     rows = ledger.current([one for one in ledger.occasions() if one.vintage <= (known_by or date.max)], TITLES)
     if rows.empty:
         return None

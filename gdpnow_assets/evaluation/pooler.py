@@ -1,5 +1,6 @@
 """Pooling a nowcast with the top-down model, by what a store knew of both on that day."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 
@@ -31,6 +32,11 @@ class Pooler:
         """The pooled figure alone, for a day whose bottom-up nowcast is known."""
         top_down = self._records.top_down.forecast(Occasion(day, str(quarter))).gdp
         return combine(load_pooling().pool, bottom_up, top_down, self.weights(day, quarter))
+
+    def prepare(self, days: Iterable[date], quarter: pd.Period) -> None:
+        """Make the top-down forecasts that `on` would, before the bottom-up ones are known."""
+        for day in days:
+            self._records.top_down.forecast(Occasion(day, str(quarter)))
 
     def weights(self, day: date, quarter: str | pd.Period) -> Weights:
         return learn_weights(load_pooling().pool, self._records.known_on(day, quarter))

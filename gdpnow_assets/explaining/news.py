@@ -118,16 +118,19 @@ def explain(history: History, first: date, last: date, spec: SpecChoice = None) 
         raise InputError(f"the first day, {first}, is after the last, {last}")
     model = Model()
     closing = model.run(history.as_of(last), spec=spec_on(spec, last))
-    opening = model.run(old := history.as_of(first), spec=spec_on(spec, first))
-    walk = _Walk(model, opening)
-    news: list[News] = []
+    opening = model.run(history.as_of(first), spec=spec_on(spec, first))
+    return Explanation(opening, closing, tuple(news_after(opening, model, history, last, spec)))
+
+
+def news_after(opening: Nowcast, model: Model, history: History, last: date, spec: SpecChoice) -> Iterator[News]:
+    """`model` is best the one that has just run `opening`."""
+    walk, old, first = _Walk(model, opening), opening.vintage, opening.vintage.day
     for day in (first + timedelta(days) for days in range(1, (last - first).days + 1)):
         new = history.as_of(day)
-        news += walk.adopt(load_catalog().spec_date(spec_on(spec, day)), day)
+        yield from walk.adopt(load_catalog().spec_date(spec_on(spec, day)), day)
         for arrival in arrivals(old, new, walk.nowcast.values[keys.SPEC].factor_release):
-            news += walk.take(arrival, day)
+            yield from walk.take(arrival, day)
         old = new
-    return Explanation(opening, closing, tuple(news))
 
 
 class _Walk:

@@ -1,18 +1,19 @@
 """What the page says, gathered from the store. Of the economy it reads nothing published after the vintage."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
+from functools import cache, cached_property, partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.evaluation.backtest import track_record
 from gdpnow_assets.evaluation.plan import advance_day
 from gdpnow_assets.evaluation.pooler import Pooler
 from gdpnow_assets.evaluation.result import Backtest
-from gdpnow_assets.explaining.news import Explanation, News, explain
+from gdpnow_assets.explaining.news import News
 from gdpnow_assets.explaining.outlook import NextRelease, next_releases
 from gdpnow_assets.explaining.paragraph import LEAST_MOVE, Change, impacts_by_title
 from gdpnow_assets.model.aggregation import Growth
@@ -22,12 +23,12 @@ from gdpnow_assets.operations.comparison import ATLANTA_FED
 from gdpnow_assets.operations.nowcasting import in_context, last_vintage, summarize, vintage_or_default
 from gdpnow_assets.operations.shock_studies import stored_study
 from gdpnow_assets.operations.status import Faults, check_data, due_next
-from gdpnow_assets.parsing import SpecChoice, parse_spec, spec_on
+from gdpnow_assets.parsing import parse_spec, spec_on
+from gdpnow_assets.report.replay import Replay, opening_day, replay_quarter
+from gdpnow_assets.second_core import Begin, when_needed
 from gdpnow_assets.store import Store
-from gdpnow_assets.store.history import History
 
 _MARKED_DAYS = 6
-_DAY = timedelta(1)
 
 
 class Move(NamedTuple):
@@ -44,9 +45,7 @@ class Report:
     """
     Attributes:
         summary: The nowcast's JSON.
-        path: The nowcast of this quarter at the end of each day with news.
-        pooled: The pooled nowcast on the same days.
-        news: The releases since the quarter before was published.
+        await_replay: Gives the quarter so far, which another process may still be working on.
         release_day: When the advance estimate is due.
         atlanta_fed: Their nowcasts of this quarter so far, by day; empty unless fetched or imported.
         record: The scored past forecasts, if there are any.
@@ -57,9 +56,8 @@ class Report:
 
     nowcast: Nowcast
     summary: dict[str, Any]
-    path: dict[date, Growth]
-    pooled: dict[date, Predictive]
-    news: tuple[News, ...]
+    await_replay: Callable[[], Replay]
+    pooler: Pooler
     release_day: date
     atlanta_fed: dict[date, float]
     record: Backtest | None
@@ -67,6 +65,19 @@ class Report:
     faults: Faults
     upcoming: list[tuple[date, str, str]]
     outlook: list[NextRelease]
+
+    @property
+    def path(self) -> dict[date, Growth]:
+        return self.await_replay().path
+
+    @property
+    def news(self) -> tuple[News, ...]:
+        return self.await_replay().news
+
+    @cached_property
+    def pooled(self) -> dict[date, Predictive]:
+        """On the days of the path."""
+        return {day: self.pooler.on(day, self.nowcast.quarter, growth.gdp) for day, growth in self.path.items()}
 
     @property
     def change(self) -> Change | None:
@@ -97,46 +108,36 @@ class Report:
         return sorted(sorted(moves, key=lambda one: -abs(one.change))[:_MARKED_DAYS])
 
 
-def gather(store: Store, as_of: str | date | None = None, spec: str | date | None = None) -> Report:
-    """By default, on the last vintage that was materialized. The path is computed here, materialized or not."""
+def gather(
+    store: Store, as_of: str | date | None = None, spec: str | date | None = None, begin: Begin = when_needed
+) -> Report:
+    """By default, on the last vintage that was materialized. The path is computed here, materialized or not.
+
+    Args:
+        begin: Where to replay the quarter. The answer is not asked for until the page needs it.
+    """
     day = vintage_or_default(store, last_vintage(store) if as_of is None else as_of)
     history, choice = store.history(), parse_spec(spec)
+    await_replay = cache(begin(partial(replay_quarter, history, day, choice)))
     model, pooler = Model(), Pooler(store, history, choice)
     nowcast = pooler.run(model.run(history.as_of(day), spec=spec_on(choice, day)))
-    quarter, summary = nowcast.quarter, summarize(nowcast)
-    opened = min(advance_day(history.calendar, quarter - 1), day)
-
-    explanation = _since(history, opened - _DAY, day, choice)
-    first, news = explanation.first, tuple(one for one in explanation.news if one.quarter == quarter)
-    path = {first.vintage.day: first.growth} if first.quarter == quarter else {}
-    path |= {one.day: one.growth for one in news} | {day: nowcast.growth}
-    record = track_record(store, spec=spec, known_by=opened)
+    quarter, calendar = nowcast.quarter, history.calendar
+    opened = opening_day(calendar, quarter, day)
+    record = track_record(store, spec=spec, known_by=opened, history=history)
+    pooler.prepare(pd.date_range(opened, day).date, quarter)
     return Report(
         nowcast,
-        in_context(store, summary, history),
-        path,
-        {when: pooler.on(when, quarter, growth.gdp) for when, growth in path.items()},
-        news,
-        advance_day(history.calendar, quarter),
+        in_context(store, summarize(nowcast), history),
+        await_replay,
+        pooler,
+        advance_day(calendar, quarter),
         _published_path(store, ATLANTA_FED, quarter, day),
         record if record and record.forecasts["actual"].count() else None,
         stored_study(store),
         check_data(nowcast.vintage),
-        list(due_next(history.calendar, day)),
-        next_releases(nowcast, history.calendar, model),
+        list(due_next(calendar, day)),
+        next_releases(nowcast, calendar, model),
     )
-
-
-def _since(history: History, first: date, last: date, spec: SpecChoice) -> Explanation:
-    """From `first`, or from the first day after it for which the store has enough data."""
-    model = Model()
-    while first < last:
-        try:
-            model.run(history.as_of(first), spec=spec_on(spec, first))
-            break
-        except MissingDataError:
-            first += _DAY
-    return explain(history, first, last, spec)
 
 
 def _published_path(store: Store, forecaster: str, quarter: pd.Period, day: date) -> dict[date, float]:

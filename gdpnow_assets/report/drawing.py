@@ -9,11 +9,14 @@ from typing import Any
 import matplotlib
 from markupsafe import Markup
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 INK, MUTED, RULE = "#1b2733", "#5a6673", "#dfe3e8"
 BLUE, ORANGE, GREEN = "#14568c", "#c8641b", "#00775a"
 
+_SVG_DPI = 72
 _INCHES = {"wide": (9.6, 3.5), "narrow": (3.9, 3.1)}
 _STYLE: dict[Any, Any] = {
     "font.family": "sans-serif",
@@ -65,9 +68,10 @@ def draw(description: str, units: str, painter: Painter, *legend: Key) -> Chart:
     for size, inches in _INCHES.items():
         # The salt keeps the ids of clip paths apart between drawings, and the same from run to run.
         with matplotlib.rc_context(_STYLE | {"svg.hashsalt": description + size}):
-            figure = Figure(figsize=inches, layout="constrained")
+            figure = FigureCanvasSVG(Figure(figsize=inches, dpi=_SVG_DPI)).figure
             axes = figure.add_subplot(title=units)
             painter(axes, size == "narrow")
+            ConstrainedLayoutEngine().execute(figure)  # left to `savefig`, it is done twice
             text = io.StringIO()
             figure.savefig(text, format="svg", transparent=True)
         drawings[size] = Markup(_inline(text.getvalue()))

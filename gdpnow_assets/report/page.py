@@ -39,7 +39,11 @@ def render(report: Report) -> str:
         "period": wording.period,
     }
     simulated = report.nowcast.vintage.simulated
-    return environment.get_template("page.html").render(
+    # First what needs no replay of the quarter, since that may still be under way.
+    templates = {name: environment.get_template(name) for name in environment.list_templates()}
+    record_chart = report.record and charts.record_chart(report.record)
+    shocks_chart = report.study and charts.shocks_chart(report.study, simulated)
+    return templates["page.html"].render(
         report=report,
         summary=report.summary,
         paragraph=paragraph(report.summary, report.change),
@@ -50,8 +54,8 @@ def render(report: Report) -> str:
         components=list(open_components(report.nowcast)),
         path_chart=charts.path_chart(report),
         contributions_chart=charts.contributions_chart(report),
-        record_chart=report.record and charts.record_chart(report.record),
-        shocks_chart=report.study and charts.shocks_chart(report.study, simulated),
+        record_chart=record_chart,
+        shocks_chart=shocks_chart,
         model_titles=TITLES,
         comparisons=comparison_lines(report.summary),
         shown_concerns=SHOWN_CONCERNS,

@@ -15,7 +15,7 @@ from gdpnow_assets import GDPNow
 from gdpnow_assets.delivery import Delivery
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.evaluation.backtest import run_backtest
-from gdpnow_assets.home import Home
+from gdpnow_assets.home import CACHE_VARIABLE, Home
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.operations.nowcasting import compute, save
 from gdpnow_assets.operations.shock_studies import stored_study
@@ -129,6 +129,19 @@ def test_a_bare_store_gives_a_page_that_says_how_to_fill_it(simulated_store):
     assert "gdpnow backtest --from 2016Q3 --to 2026Q2 --days-before 60,30,1 --demo" in page
     assert "gdpnow shocks FILE" in page
     assert "Change of quarter" in page
+
+
+def test_the_command_writes_the_same_page_with_a_second_core_and_keeps_x13s_answers_in_the_home(
+    demo_store, gdpnow, monkeypatch
+):
+    expected = render(gather(demo_store, DAY))
+    monkeypatch.setenv(CACHE_VARIABLE, "")  # so that the command's own setting is undone afterwards
+    monkeypatch.delenv(CACHE_VARIABLE)
+    monkeypatch.setattr("gdpnow_assets.second_core.usable_cores", lambda: 2)
+    monkeypatch.setattr("gdpnow_assets.report.replay.news_after", pytest.fail)  # in this process
+    assert gdpnow("report", "--demo", "--as-of", DAY)[0] == 0
+    assert Home.locate().demo.report.read_text(encoding="utf-8") == expected
+    assert list(Home.locate().cache.glob("*.answer"))
 
 
 def test_an_empty_store_says_how_to_get_data(tmp_path):
