@@ -10,6 +10,7 @@ import pandas as pd
 from gdpnow_assets import shocks
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.home import Home
+from gdpnow_assets.model.nowcast import one_thread
 from gdpnow_assets.store import SHOCKS, Store
 
 
@@ -22,7 +23,8 @@ def run_study(home: Home, files: Sequence[Path], options: shocks.Options) -> "sh
         if not all(path.exists() for path in files):
             raise MissingDataError("there is no survey to study: name its files, or run `gdpnow fetch surveys`")
     store = Store(home.database)
-    study = shocks.study_shocks(files, shocks.stored_economy(store), options)
+    with one_thread():
+        study = shocks.study_shocks(files, shocks.stored_economy(store), options)
     cells = [_cells(table).assign(asset=asset_key(name)) for name, table in study.tables().items()]
     store.save_shocks(pd.concat(cells), json.dumps(study.to_dict()))
     return study

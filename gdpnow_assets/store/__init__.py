@@ -29,7 +29,7 @@ class Store:
 
     @property
     def simulated(self) -> bool:
-        return self.note(SIMULATED) is not None
+        return self.path.exists() and self.note(SIMULATED) is not None
 
     def add(self, delivery: Delivery, *, whole: bool = False) -> Receipt:
         """`whole` says that the rows of each day are the series as it stood, and not just what changed.

@@ -87,12 +87,16 @@ def _most_alike(values: pd.Series, stored: dict[SeriesKey, pd.Series]) -> Series
 
 def _likeness(one: np.ndarray, other: np.ndarray) -> float:
     """1 for the same values; else the correlation of the ranks of their changes, which no one month can carry."""
-    if len(set(one)) >= _FEWEST_EQUAL and np.allclose(one, other, rtol=_EQUAL_WITHIN, atol=0):
+    if np.allclose(one, other, rtol=_EQUAL_WITHIN, atol=0) and np.unique(one).size >= _FEWEST_EQUAL:
         return 1.0
-    if (
-        len(one) <= _FEWEST_CHANGES
-        or min(len(set(np.diff(values).round(9))) for values in (one, other)) < _FEWEST_EQUAL
-    ):
+    changes = np.diff(one), np.diff(other)
+    if len(one) <= _FEWEST_CHANGES or min(np.unique(values.round(9)).size for values in changes) < _FEWEST_EQUAL:
         return 0.0
-    mine, theirs = (pd.Series(np.diff(values)).rank() for values in (one, other))
-    return float(mine.corr(theirs))
+    mine, theirs = map(_centred_ranks, changes)
+    return float(mine @ theirs / np.sqrt((mine @ mine) * (theirs @ theirs)))
+
+
+def _centred_ranks(values: np.ndarray) -> np.ndarray:
+    """Ties share their mean rank. pandas takes ten times as long, and this is done for every stored series."""
+    _, groups, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return (counts.cumsum() - counts / 2)[groups] - values.size / 2
