@@ -9,7 +9,9 @@ from hypothesis import settings
 
 from gdpnow_assets.cli import main
 from gdpnow_assets.home import CACHE_VARIABLE, Home
+from gdpnow_assets.model.nowcast import one_thread
 from gdpnow_assets.operations.importing import import_paths
+from gdpnow_assets.processes import usable_cores
 from gdpnow_assets.sources.simulated import simulate
 from gdpnow_assets.startup import collect_rarely
 from gdpnow_assets.store import SIMULATED, Store
@@ -22,6 +24,11 @@ settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=
 settings.load_profile("seeded")
 
 CHECKOUT = Path(__file__).resolve().parents[1]
+
+
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since many tests wait for a server, a lock or another process."""
+    return usable_cores() + 1
 
 
 @pytest.hookimpl(trylast=True)
@@ -98,6 +105,13 @@ def _own_home(tmp_path, monkeypatch):
 @pytest.fixture(scope="session")
 def shared(tmp_path_factory):
     return Shared(tmp_path_factory.getbasetemp())
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _one_thread():
+    """On cores that other workers keep busy, a second thread makes small solves several times slower."""
+    with one_thread():
+        yield
 
 
 @pytest.fixture(scope="session", autouse=True)

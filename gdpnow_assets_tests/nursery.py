@@ -17,7 +17,10 @@ import socket
 import subprocess
 import sys
 
-_LIBRARIES = ("pandas", "pyarrow", "duckdb", "scipy.linalg", "pydantic", "typer", "dagster")
+_LIBRARIES = (
+    *("pandas", "pyarrow.parquet", "duckdb", "scipy.linalg", "scipy.optimize", "scipy.special", "pydantic", "typer"),
+    *("rich.table", "httpx", "matplotlib.figure", "dagster", "dagster._core.storage.event_log"),
+)
 
 
 def start(script, arguments, **options):

@@ -21,7 +21,7 @@ from gdpnow_assets_tests.faults.mishaps import killed
     [
         pytest.param("after('gdpnow_assets.store:take_in', kill, call=2)", 1, id="before the second file's commit"),
         pytest.param("after_commit(kill)", 1, id="with the first file only in the log"),
-        pytest.param("after('gdpnow_assets.store.connection:_lay_out', kill, call=2)", 0, id="creating the store"),
+        pytest.param("after('gdpnow_assets.store.connection:_lay_out', kill)", 0, id="creating the store"),
     ],
 )
 def test_a_killed_import_keeps_whole_files_only(store, tmp_path, mishap, files_kept):
