@@ -16,8 +16,9 @@ import pandas as pd
 from harness import Bench, table
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.econometrics.remembering import forget_estimates
 from gdpnow_assets.errors import GdpnowError
-from gdpnow_assets.home import HOME_VARIABLE, Home
+from gdpnow_assets.home import CACHE_VARIABLE, HOME_VARIABLE, Home
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.model.wiring import keys
 
@@ -69,6 +70,16 @@ def timed(work: Callable[[], Any], clock: Clock = time.perf_counter) -> tuple[fl
     return clock() - start, result
 
 
+def afresh(work: Callable[[], Any]) -> Callable[[], Any]:
+    """With none of the estimates that the process remembers from the last time."""
+
+    def run() -> Any:
+        forget_estimates()
+        return work()
+
+    return run
+
+
 def median_seconds(work: Callable[[], Any], repeats: int, clock: Clock = time.perf_counter) -> float:
     """After one run that is not counted."""
     return statistics.median([timed(work, clock)[0] for _ in range(repeats + 1)][1:])
@@ -76,7 +87,8 @@ def median_seconds(work: Callable[[], Any], repeats: int, clock: Clock = time.pe
 
 def command(home: Home, *arguments: str) -> Run:
     """From its start to its exit."""
-    line, environment = [*METER, *GDPNOW, *arguments, "--json"], os.environ | {HOME_VARIABLE: str(home.root)}
+    line = [*METER, *GDPNOW, *arguments, "--json"]
+    environment = os.environ | {HOME_VARIABLE: str(home.root), CACHE_VARIABLE: str(home.cache)}
     seconds, run = timed(lambda: subprocess.run(line, env=environment, capture_output=True, text=True, check=False))
     if run.returncode:
         raise GdpnowError(f"gdpnow {' '.join(arguments)} failed: {run.stderr[-500:]}")

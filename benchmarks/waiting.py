@@ -1,18 +1,24 @@
 """The parts of speed.py that time what a user waits for: whole commands, from start to exit."""
 
 import os
+import shutil
 import socket
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import date
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
 
 import httpx
+import numpy as np
 from harness import Bench
-from timing import GDPNOW, MEGABYTE, Row, against_peer, command, median_seconds, show, timed
+from timing import GDPNOW, MEGABYTE, Row, against_peer, command, show, timed
 
 from gdpnow_assets.home import HOME_VARIABLE, Home
 from gdpnow_assets.orchestration.pruning import folder_size
@@ -20,7 +26,9 @@ from gdpnow_assets.store import Store
 
 DATA = ("monthly", "nipa-2024")
 UNIT = [sys.executable, "-c", "import dagster, pandas, duckdb, scipy.linalg"]
-NEW_DAYS = ("2023-07-18", "2023-07-19", "2023-07-26")
+NEW_DAYS = ("2023-07-14", "2023-07-18", "2023-07-19", "2023-07-25", "2023-07-26")
+# A report replays its quarter so far, so the last day is the slowest.
+REPORT_DAYS = {"halfway through a quarter's nowcasts": "2023-06-12", "on the eve of a release": "2023-07-26"}
 BACKFILL_DAYS, LARGE_HOME_DAYS = 35, 500
 NO_SLOWER = 1.15  # the noise between two timings of one command
 # What the UI asks for to draw the headline's page, and the list of runs.
@@ -46,32 +54,52 @@ def _used_home(bench: Bench) -> Home:
     return home
 
 
-def _nowcasts(home: Home) -> tuple[float, float]:
-    """The median seconds for a new vintage, and for one that is already there."""
-    pairs = [[command(home, "nowcast", "--as-of", day).seconds for _ in range(2)] for day in NEW_DAYS]
-    new, again = map(statistics.median, zip(*pairs, strict=True))
-    return new, again
+def _copy(bench: Bench, home: Home) -> Home:
+    return Home(Path(shutil.copytree(home.root, tempfile.mkdtemp(dir=bench.scratch), dirs_exist_ok=True)))
+
+
+def _nowcast(home: Home, day: str) -> float:
+    return command(home, "nowcast", "--as-of", day).seconds
+
+
+def _in_units(work: str, most: float, runs: Iterable[Callable[[], float]]) -> Row:
+    """The median of some runs, each against the unit as timed either side of it, since a machine's pace drifts."""
+    units, seconds = [_unit()], []
+    for run in runs:
+        seconds.append(run())
+        units.append(_unit())
+    ratios = sorted(one / statistics.mean(around) for one, around in zip(seconds, pairwise(units), strict=True))
+    measured = f"{statistics.median(seconds):.2f} s; the unit is {statistics.median(units):.2f} s"
+    ratio, spread = statistics.median(ratios), f" ({ratios[0]:.2f} to {ratios[-1]:.2f})" * (len(ratios) > 1)
+    return Row(work, measured, f"{ratio:.2f}{spread}", f"at most {most}", ratio <= most)
+
+
+def _unit() -> float:
+    return timed(lambda: subprocess.run(UNIT, check=True))[0]
 
 
 def commands(bench: Bench) -> None:
-    unit, home = median_seconds(lambda: subprocess.run(UNIT, check=True), 5), _used_home(bench)
+    home = _used_home(bench)
+    nowcasts = [partial(_nowcast, home, day) for day in NEW_DAYS]
+    new = _in_units("`nowcast` of a new vintage", 3.0, nowcasts)
+    again = _in_units("`nowcast` of a vintage that is already materialized", 1.0, nowcasts)
 
-    def in_units(work: str, seconds: float, most: float) -> Row:
-        measured = f"{seconds:.2f} s; the unit is {unit:.2f} s"
-        return Row(work, measured, f"{seconds / unit:.2f}", f"at most {most}", seconds <= most * unit)
+    def first_report(day: str) -> float:
+        return command(_copy(bench, home), "report", "--as-of", day).seconds
 
-    new, again = _nowcasts(home)
-    report = command(home, "report", "--as-of", NEW_DAYS[-1]).seconds
+    reports = [
+        _in_units(f"The first `report` {when}", 2.5, [partial(first_report, day)] * len(NEW_DAYS))
+        for when, day in REPORT_DAYS.items()
+    ]
     before = folder_size(home.root)
-    each = _backfill(home, date(2023, 6, 30), BACKFILL_DAYS) / BACKFILL_DAYS
-    disk = (folder_size(home.root) - before) / BACKFILL_DAYS / MEGABYTE
-    show(
-        in_units("`nowcast` of a vintage that is already materialized", again, 1.0),
-        in_units("`nowcast` of a new vintage", new, 3.0),
-        in_units(f"Each day of a {BACKFILL_DAYS}-day `backfill`", each, 0.6),
-        Row("Disk for each of those days", "store and Dagster together", f"{disk:.2f} MB", "at most 2 MB", disk <= 2),
-        in_units("`report` on the eve of a release", report, 2.5),
+    backfill = _in_units(
+        f"Each day of a {BACKFILL_DAYS}-day `backfill`",
+        0.6,
+        [lambda: _backfill(home, date(2023, 6, 30), BACKFILL_DAYS) / BACKFILL_DAYS],
     )
+    size = (folder_size(home.root) - before) / BACKFILL_DAYS / MEGABYTE
+    disk = Row("Disk for each of those days", "store and Dagster together", f"{size:.2f} MB", "at most 2 MB", size <= 2)
+    show(again, new, backfill, disk, *reports)
 
 
 def quarters(bench: Bench) -> None:
@@ -106,14 +134,20 @@ def _open_ui(home: Home) -> int:
     raise TimeoutError("the UI did not answer")
 
 
+def _waits(home: Home, day: str) -> tuple[float, float, float]:
+    """For a new vintage, for the same again, and for the UI to show every vintage."""
+    new, again = _nowcast(home, day), _nowcast(home, day)
+    seconds, shown = timed(lambda: _open_ui(home))
+    assert shown == len(Store(home.database).query("SELECT vintage FROM nowcasts"))
+    return new, again, seconds
+
+
 def large_home(bench: Bench) -> None:
     small, large = _used_home(bench), _used_home(bench)
     _backfill(large, date(2023, 6, 30), LARGE_HOME_DAYS)
-    times = []
-    for home in (small, large):
-        nowcasts, (seconds, shown) = _nowcasts(home), timed(lambda home=home: _open_ui(home))
-        times.append((*nowcasts, seconds))
-    assert shown > LARGE_HOME_DAYS
+    # Taking turns, so that a change in the machine's pace falls on both alike.
+    rounds = [[_waits(home, day) for home in (small, large)] for day in NEW_DAYS]
+    times = np.median(rounds, axis=0)
     works = (
         "`nowcast` of a new vintage",
         "`nowcast` of a materialized one",

@@ -1,8 +1,8 @@
 """One job done in another process while this one goes on."""
 
-import importlib
 import multiprocessing
 import os
+import pkgutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -26,8 +26,8 @@ def when_needed(job: Callable[[], Answer]) -> Callable[[], Answer]:
 
 
 @contextmanager
-def second_core(*modules: str) -> Iterator[Begin]:
-    """The other process loads the job's `modules` at once, so start it before this one loads its own libraries.
+def second_core(warm_up: str | None = None) -> Iterator[Begin]:
+    """The other process calls `warm_up`, named as `module:function`, while this one loads its own libraries.
 
     A job that fails there, or whose process dies, is done again here, where its error has a traceback.
     """
@@ -36,7 +36,7 @@ def second_core(*modules: str) -> Iterator[Begin]:
         return
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
-    process = context.Process(target=_serve, args=(theirs, modules), daemon=True)
+    process = context.Process(target=_serve, args=(theirs, warm_up), daemon=True)
     with theirs:
         process.start()
     try:
@@ -58,11 +58,11 @@ def _begin(line: Connection, job: Callable[[], Answer]) -> Callable[[], Answer]:
     return wait
 
 
-def _serve(line: Connection, modules: tuple[str, ...]) -> None:
+def _serve(line: Connection, warm_up: str | None) -> None:
     try:
         become_worker()
-        for name in modules:
-            importlib.import_module(name)
+        if warm_up:
+            pkgutil.resolve_name(warm_up)()
         line.send(line.recv()())
     finally:
         os._exit(0)

@@ -2,7 +2,8 @@
 
 from datetime import date
 
-from gdpnow_assets.model.nowcast import Model, Nowcast
+from gdpnow_assets.evaluation.fingerprints import Fingerprints
+from gdpnow_assets.model.nowcast import Model, Nowcast, fingerprint
 from gdpnow_assets.operations.nowcasting import compute
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
@@ -20,5 +21,9 @@ class Desk:
     def nowcast(self, store: Store, day: date, quarter: str | None = None, spec: str | None = None) -> Nowcast:
         request = (day, quarter, spec)
         if self._last is None or self._last[0] != request:
-            self._last = request, compute(store, day, quarter, spec, self._history, self._model)
+            history = self._history or store.history()
+            nowcast = compute(store, day, quarter, spec, history, self._model)
+            # A later nowcast's bands will ask whether this one is still up to date.
+            Fingerprints(store, history, nowcast.spec).add(day, fingerprint(nowcast.vintage, nowcast.spec))
+            self._last = request, nowcast
         return self._last[1]

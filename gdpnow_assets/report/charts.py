@@ -90,7 +90,8 @@ def contributions_chart(report: Report) -> Chart:
     def paint(axes: Axes, narrow: bool) -> None:
         for side in (points.clip(min=0), points.clip(max=0)):
             for top, height, key in zip(side.cumsum(axis=0), side, _GROUPS.values(), strict=True):
-                axes.stairs(top, edges, baseline=top - height, fill=True, color=key.color, lw=0, alpha=0.85)
+                low, high = (np.append(ends, ends[-1]) for ends in (top - height, top))
+                axes.fill_between(edges, low, high, step="post", color=key.color, lw=0, alpha=0.85)
         axes.axhline(0, color=MUTED, lw=0.8)
         axes.stairs(points.sum(axis=0), edges, baseline=None, color=INK, lw=2)
         axes.use_sticky_edges = False

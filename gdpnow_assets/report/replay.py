@@ -1,16 +1,19 @@
 """The quarter so far, release by release. It is half of a report's work, and needs only the history."""
 
+import importlib
 from datetime import date, timedelta
 from typing import NamedTuple
 
 import pandas as pd
 
+from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.calendar import Calendar
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.evaluation.plan import advance_day
 from gdpnow_assets.explaining.news import News, news_after
 from gdpnow_assets.model.aggregation import Growth
 from gdpnow_assets.model.nowcast import Model, Nowcast
+from gdpnow_assets.model.wiring import model_graph
 from gdpnow_assets.parsing import SpecChoice, spec_on
 from gdpnow_assets.store.history import History
 
@@ -22,6 +25,13 @@ class Replay(NamedTuple):
 
     path: dict[date, Growth]
     news: tuple[News, ...]
+
+
+def warm_up() -> None:
+    """What a replay loads on first use."""
+    importlib.import_module("scipy.optimize")
+    model_graph()
+    Calendar(load_catalog().releases).release_days(date.min, date.min)
 
 
 def opening_day(calendar: Calendar, quarter: pd.Period, day: date) -> date:

@@ -53,16 +53,21 @@ def read_scores(db: Connection) -> dict[str, float | str]:
 
 def read_forecasts(db: Connection, assets: Mapping[str, str], facts: bool) -> pd.DataFrame:
     """The columns of `Forecast`, with or without the facts. A vintage may be there from both origins."""
+    # Each side's JSON is read before the join, which would otherwise carry all of it for every model.
     rows = db.sql(
         f"""
+        WITH runs AS MATERIALIZED (
+            SELECT vintage, quarter, spec, data, inputs, (summary ->> 'real_time_share')::DOUBLE AS real_time_share
+            FROM nowcasts
+        ), headlines AS MATERIALIZED (
+            SELECT vintage, quarter, spec, model, (facts ->> 'gdp')::DOUBLE AS gdp {", facts" * facts}
+            FROM results
+            JOIN (SELECT unnest($models::VARCHAR[]) AS model, unnest($assets::VARCHAR[]) AS asset) USING (asset)
+        )
         SELECT * {"" if facts else "EXCLUDE (facts)"} FROM (
             FROM backtest_forecasts
             UNION ALL BY NAME
-            SELECT vintage, quarter, spec, model, (facts ->> 'gdp')::DOUBLE AS gdp, data,
-                (summary ->> 'real_time_share')::DOUBLE AS real_time_share, inputs, facts
-            FROM results
-            JOIN (SELECT unnest($models::VARCHAR[]) AS model, unnest($assets::VARCHAR[]) AS asset) USING (asset)
-            JOIN nowcasts USING (vintage, quarter, spec)
+            FROM headlines JOIN runs USING (vintage, quarter, spec)
         )
         ORDER BY vintage, quarter, model
         """,

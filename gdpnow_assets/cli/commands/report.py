@@ -23,7 +23,7 @@ def command(
     path = output or home.report
     if not json:
         progress("Replaying the quarter...")
-    with second_core("gdpnow_assets.report.replay", "scipy.optimize") as begin:
+    with second_core("gdpnow_assets.report.replay:warm_up") as begin:
         from gdpnow_assets.report.content import gather
         from gdpnow_assets.store import Store
 
