@@ -17,6 +17,7 @@ from harness import Bench, paragraph, run_parts, table
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.pooled import load_pooling
+from gdpnow_assets.econometrics.remembering import forget_estimates
 from gdpnow_assets.econometrics.student import fit_scale
 from gdpnow_assets.evaluation import plan, scores
 from gdpnow_assets.evaluation.estimates import gdp_estimates
@@ -169,6 +170,7 @@ def speed(bench: Bench) -> None:
     vintage = history.as_of(plan.advance_day(history.calendar, "2017Q2") - timedelta(1))
     seconds = []
     for _ in range(5):
+        forget_estimates()
         start = time.process_time()
         nowcast = PooledModel().run(Model().run(vintage), TrackRecord(1))
         seconds.append(time.process_time() - start)

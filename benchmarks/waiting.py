@@ -27,8 +27,12 @@ from gdpnow_assets.store import Store
 DATA = ("monthly", "nipa-2024")
 UNIT = [sys.executable, "-c", "import dagster, pandas, duckdb, scipy.linalg"]
 NEW_DAYS = ("2023-07-14", "2023-07-18", "2023-07-19", "2023-07-25", "2023-07-26")
-# A report replays its quarter so far, so the last day is the slowest.
-REPORT_DAYS = {"halfway through a quarter's nowcasts": "2023-06-12", "on the eve of a release": "2023-07-26"}
+# A report replays the days of its quarter that none before it has. The quarter's last has the most.
+REPORTS = {
+    "`report` on the eve of a release, a week after the last one": ("2023-07-19", "2023-07-26"),
+    "The quarter's first `report`, halfway through": ("2023-06-12",),
+    "The quarter's first `report`, on the eve of the release": ("2023-07-26",),
+}
 BACKFILL_DAYS, LARGE_HOME_DAYS = 35, 500
 NO_SLOWER = 1.15  # the noise between two timings of one command
 # What the UI asks for to draw the headline's page, and the list of runs.
@@ -84,13 +88,12 @@ def commands(bench: Bench) -> None:
     new = _in_units("`nowcast` of a new vintage", 3.0, nowcasts)
     again = _in_units("`nowcast` of a vintage that is already materialized", 1.0, nowcasts)
 
-    def first_report(day: str) -> float:
-        return command(_copy(bench, home), "report", "--as-of", day).seconds
+    def report(days: tuple[str, ...]) -> float:
+        """That of the last day, in a home that has had those of the others."""
+        copy = _copy(bench, home)
+        return [command(copy, "report", "--as-of", day).seconds for day in days][-1]
 
-    reports = [
-        _in_units(f"The first `report` {when}", 2.5, [partial(first_report, day)] * len(NEW_DAYS))
-        for when, day in REPORT_DAYS.items()
-    ]
+    reports = [_in_units(work, 2.5, [partial(report, days)] * len(NEW_DAYS)) for work, days in REPORTS.items()]
     before = folder_size(home.root)
     backfill = _in_units(
         f"Each day of a {BACKFILL_DAYS}-day `backfill`",

@@ -4,12 +4,12 @@ import functools
 import shutil
 import subprocess
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 from gdpnow_assets.econometrics import Array
-from gdpnow_assets.econometrics.remembering import on_disk
 
 LEAST_MONTHS = 36
 _MOST_MONTHS = 720  # the program holds 780, forecasts included
@@ -29,23 +29,27 @@ x11 {{ save = (d11) print = none }}
 """
 
 
+# Gives the answer that it has kept to a question, or else calls for one and keeps it.
+Recall = Callable[[str, Callable[[], list[float]]], list[float]]
+
+
 class X13Error(RuntimeError):
     """The program is absent or rejected the series."""
 
 
-def x13_adjust(y: Array, year: int, month: int, cache: Path | None = None) -> Array:
+def x13_adjust(y: Array, year: int, month: int, recall: Recall | None = None) -> Array:
     """The adjusted series, given the date of y[0]; holes are filled.
 
-    Answers are remembered by input, and processes share them through the folder `cache`.
+    Answers are remembered by input, and processes share them through `recall`.
     """
     skip = max(y.size - _MOST_MONTHS, 0)
     years, month_index = divmod(month - 1 + skip, 12)
-    adjusted = _run(y[skip:].tobytes(), year + years, month_index + 1, cache)
+    adjusted = _run(y[skip:].tobytes(), year + years, month_index + 1, recall)
     return np.concatenate([np.full(skip, np.nan), adjusted])
 
 
 @functools.lru_cache(maxsize=256)
-def _run(data: bytes, year: int, month: int, cache: Path | None) -> Array:
+def _run(data: bytes, year: int, month: int, recall: Recall | None) -> Array:
     y = np.frombuffer(data)
     scale = np.nanmean(y) / 100
     text = "\n".join(f"{value:.10f}" for value in np.nan_to_num(y / scale, nan=-99999))
@@ -53,15 +57,15 @@ def _run(data: bytes, year: int, month: int, cache: Path | None) -> Array:
     try:
         program = _program()
         answer = functools.partial(_execute, program, spec, y.size)
-        if cache is None:
-            return answer() * scale
+        if recall is None:
+            return np.array(answer()) * scale
         build = Path(program).stat()
-        return on_disk(cache, f"{program} {build.st_size} {build.st_mtime_ns} {spec}", answer) * scale
+        return np.array(recall(f"{program} {build.st_size} {build.st_mtime_ns} {spec}", answer)) * scale
     except (OSError, ValueError, subprocess.SubprocessError) as error:
         raise X13Error(f"X-13 could not run ({type(error).__name__})") from error
 
 
-def _execute(program: str, spec: str, months: int) -> Array:
+def _execute(program: str, spec: str, months: int) -> list[float]:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "series.spc").write_text(spec, encoding="ascii")
         subprocess.run([program, "series", "-n"], cwd=folder, capture_output=True, timeout=_TIMEOUT_SECONDS, check=True)
@@ -69,7 +73,7 @@ def _execute(program: str, spec: str, months: int) -> Array:
         adjusted = np.loadtxt(table, skiprows=2, usecols=1) if table.exists() else np.zeros(0)
     if adjusted.size != months:
         raise X13Error("X-13 rejected the series")
-    return adjusted
+    return adjusted.tolist()
 
 
 def _program() -> str:

@@ -7,9 +7,10 @@ difference between two consecutive runs, so the impacts add up to the change exa
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from datetime import date, timedelta
-from typing import Any, get_args
+from typing import Annotated, Any, get_args
 
 import pandas as pd
+from pydantic import PlainSerializer, PlainValidator
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.errors import InputError, MissingDataError
@@ -30,6 +31,7 @@ ORDERING = (
 
 # Percentage points of GDP growth, by component.
 Points = Mapping[str, float]
+Quarter = Annotated[pd.Period, PlainValidator(lambda text: pd.Period(text, "Q")), PlainSerializer(str)]
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class News:
     """One release on one day; or a change of quarter or of model, which is then its `release` and its only cause.
 
     Attributes:
-        quarter: The quarter being forecast afterwards, `growth` its nowcast and `vintage` its data.
+        quarter: The quarter being forecast afterwards, and `growth` its nowcast.
         causes: What each cause did to the components' contributions.
         extended: The ids of the series that gained a period, and `revised` of those whose past changed.
     """
@@ -45,9 +47,8 @@ class News:
     release: str
     title: str
     day: date
-    quarter: pd.Period
+    quarter: Quarter
     growth: Growth
-    vintage: Vintage = field(repr=False, compare=False)
     causes: Mapping[Cause, Points]
     surprises: tuple[Surprise, ...] = ()
     extended: tuple[str, ...] = ()
@@ -85,9 +86,12 @@ class News:
 
 @dataclass(frozen=True)
 class Explanation:
+    """`vintages` has the data as each item of `news` left them."""
+
     first: Nowcast
     last: Nowcast
     news: tuple[News, ...]
+    vintages: tuple[Vintage, ...] = field(repr=False, compare=False)
 
     @property
     def change(self) -> float:
@@ -119,33 +123,41 @@ def explain(history: History, first: date, last: date, spec: SpecChoice = None) 
     model = Model()
     closing = model.run(history.as_of(last), spec=spec_on(spec, last))
     opening = model.run(history.as_of(first), spec=spec_on(spec, first))
-    return Explanation(opening, closing, tuple(news_after(opening, model, history, last, spec)))
+    walk = Walk(model, opening)
+    steps = [
+        (news, walk.nowcast.vintage)
+        for days in range(1, (last - first).days + 1)
+        for news in walk.on_to(history.as_of(first + timedelta(days)), spec)
+    ]
+    return Explanation(opening, closing, tuple(news for news, _ in steps), tuple(vintage for _, vintage in steps))
 
 
-def news_after(opening: Nowcast, model: Model, history: History, last: date, spec: SpecChoice) -> Iterator[News]:
-    """`model` is best the one that has just run `opening`."""
-    walk, old, first = _Walk(model, opening), opening.vintage, opening.vintage.day
-    for day in (first + timedelta(days) for days in range(1, (last - first).days + 1)):
-        new = history.as_of(day)
-        yield from walk.adopt(load_catalog().spec_date(spec_on(spec, day)), day)
-        for arrival in arrivals(old, new, walk.nowcast.values[keys.SPEC].factor_release):
-            yield from walk.take(arrival, day)
-        old = new
-
-
-class _Walk:
-    """The nowcast so far, which each step moves on."""
+class Walk:
+    """The nowcast so far, which each step moves on. `model` is best the one that has just run it."""
 
     def __init__(self, model: Model, nowcast: Nowcast) -> None:
-        self.model, self.nowcast = model, nowcast
+        self.model, self.nowcast, self._last_day = model, nowcast, nowcast.vintage
         self._held_over: list[str] = []
 
-    def adopt(self, spec: date, day: date) -> Iterator[News]:
+    @property
+    def is_level(self) -> bool:
+        """Whether the nowcast is the last day's own, with no release left that the model could not use."""
+        return not self._held_over
+
+    def on_to(self, vintage: Vintage, spec: SpecChoice) -> Iterator[News]:
+        """The next day's news."""
+        day = vintage.day
+        yield from self._adopt(load_catalog().spec_date(spec_on(spec, day)), day)
+        for arrival in arrivals(self._last_day, vintage, self.nowcast.values[keys.SPEC].factor_release):
+            yield from self._take(arrival, day)
+        self._last_day = vintage
+
+    def _adopt(self, spec: date, day: date) -> Iterator[News]:
         if spec != self.nowcast.spec:
             note = f"The specification of {spec_label(spec)} takes over, on the same data."
             yield self._switch("change_of_model", self.model.run(self.nowcast.vintage, spec=spec), day, note)
 
-    def take(self, arrival: Arrival, day: date) -> Iterator[News]:
+    def _take(self, arrival: Arrival, day: date) -> Iterator[News]:
         before, title = self.nowcast, load_catalog().releases[arrival.release].title
         notes = list(_notes(arrival, before))
         runs = self._run(arrival, None)
@@ -178,7 +190,6 @@ class _Walk:
                 day,
                 self.nowcast.quarter,
                 self.nowcast.growth,
-                self.nowcast.vintage,
                 causes,
                 surprises(before, self.nowcast, arrival.extended),
                 tuple(key.series_id for key in arrival.extended),
@@ -199,7 +210,7 @@ class _Walk:
     def _switch(self, cause: Cause, nowcast: Nowcast, day: date, note: str) -> News:
         moves, self.nowcast = _moves(self.nowcast, nowcast), nowcast
         title = cause.replace("_", " ").capitalize()
-        return News(cause, title, day, nowcast.quarter, nowcast.growth, nowcast.vintage, {cause: moves}, notes=(note,))
+        return News(cause, title, day, nowcast.quarter, nowcast.growth, {cause: moves}, notes=(note,))
 
 
 def _moves(before: Nowcast, after: Nowcast) -> dict[str, float]:

@@ -17,9 +17,9 @@ def with_pooled(explanation: Explanation, pooler: Pooler) -> dict[str, Any]:
     plan, result = load_pooling().pool, explanation.to_dict()
     first = pooler.run(explanation.first)
     members = (first.growth.gdp, first.top_down.gdp)
-    for news, row in zip(explanation.news, result["releases"], strict=True):
+    for news, vintage, row in zip(explanation.news, explanation.vintages, result["releases"], strict=True):
         before, weights = members, pooler.weights(news.day, news.quarter)
-        members = (news.growth.gdp, pooler.model.top_down(news.vintage.series, news.quarter).gdp)
+        members = (news.growth.gdp, pooler.model.top_down(vintage.series, news.quarter).gdp)
         pooled = combine(plan, *members, weights).gdp
         row |= {"pooled": pooled, "pooled_impact": pooled - combine(plan, *before, weights).gdp, "top_down": members[1]}
     start, end = first.pooled.gdp, pooler.run(explanation.last).pooled.gdp

@@ -13,6 +13,8 @@ from gdpnow_assets.model.fallback import Fallbacks, listed
 from gdpnow_assets.model.readings import Reading
 from gdpnow_assets.timeseries import NOTHING, TimeSeries
 
+WITHOUT_X13 = "used moving averages"
+
 # What each name in a step's formulas stands for: a Reading, a Bundle, or a result with `values` and `lacking`.
 Data = Mapping[Reference, Any]
 
@@ -88,7 +90,7 @@ def evaluate(formula: Formula, data: Data, spec: Spec) -> Evaluated:
         values = formula.evaluate(read, recipes.FUNCTIONS)
     except X13Error as error:
         values = formula.evaluate(read, recipes.FUNCTIONS_WITHOUT_X13)
-        notes = (f"seasonal adjustment: {error}; used moving averages",)
+        notes = (f"seasonal adjustment: {error}; {WITHOUT_X13}",)
     current = [one for reference, one in readings.items() if reference.scope != "earlier"]
     return Evaluated(
         values, tuple(dict.fromkeys(lacking)), tuple(readings.values()), notes, _behind(current), tuple(references)

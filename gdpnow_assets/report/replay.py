@@ -1,23 +1,31 @@
-"""The quarter so far, release by release. It is half of a report's work, and needs only the history."""
+"""The quarter so far, release by release. Each day's news is kept, so tomorrow's report adds one day to today's."""
 
 import importlib
+from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import NamedTuple
 
 import pandas as pd
+from pydantic import ConfigDict, TypeAdapter
 
+from gdpnow_assets.cache import Cache
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.calendar import Calendar
+from gdpnow_assets.catalog.pooled import load_pooling
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.evaluation.plan import advance_day
-from gdpnow_assets.explaining.news import News, news_after
+from gdpnow_assets.explaining.news import News, Walk
 from gdpnow_assets.model.aggregation import Growth
-from gdpnow_assets.model.nowcast import Model, Nowcast
+from gdpnow_assets.model.formulas import WITHOUT_X13
+from gdpnow_assets.model.nowcast import Model, Nowcast, fingerprint, source_digest
+from gdpnow_assets.model.pooling.nowcast import PooledModel, top_down_fingerprint
 from gdpnow_assets.model.wiring import model_graph
 from gdpnow_assets.parsing import SpecChoice, spec_on
 from gdpnow_assets.store.history import History
+from gdpnow_assets.vintage import Vintage
 
 _DAY = timedelta(1)
+_NEWS = TypeAdapter(list[News], config=ConfigDict(ser_json_inf_nan="constants"))
 
 
 class Replay(NamedTuple):
@@ -39,14 +47,25 @@ def opening_day(calendar: Calendar, quarter: pd.Period, day: date) -> date:
     return min(advance_day(calendar, quarter - 1), day)
 
 
-def replay_quarter(history: History, day: date, spec: SpecChoice) -> Replay:
+def replay_quarter(history: History, day: date, spec: SpecChoice, cache: Cache) -> Replay:
     model = Model()
     last = model.run(history.as_of(day), spec=spec_on(spec, day))
     quarter = last.quarter
     first = _first_nowcast(model, history, opening_day(history.calendar, quarter, day) - _DAY, day, spec) or last
-    news = tuple(one for one in news_after(first, model, history, day, spec) if one.quarter == quarter)
+    news = tuple(one for one in _news_after(first, model, history, day, spec, cache) if one.quarter == quarter)
     path = {first.vintage.day: first.growth} if first.quarter == quarter else {}
     return Replay(path | {one.day: one.growth for one in news} | {day: last.growth}, news)
+
+
+def replay_top_down(history: History, quarter: pd.Period, day: date, cache: Cache) -> dict[date, float | None]:
+    """The top-down nowcast on each day that the path can have."""
+    model = PooledModel()
+
+    def on(when: date) -> float | None:
+        series = history.observed(load_pooling().top_down.series, when)
+        return cache.recall(f"{quarter} {top_down_fingerprint(series)}", lambda: model.top_down(series, quarter).gdp)
+
+    return {when: on(when) for when in pd.date_range(opening_day(history.calendar, quarter, day) - _DAY, day).date}
 
 
 def _first_nowcast(model: Model, history: History, start: date, stop: date, spec: SpecChoice) -> Nowcast | None:
@@ -57,3 +76,34 @@ def _first_nowcast(model: Model, history: History, start: date, stop: date, spec
         except MissingDataError:
             continue
     return None
+
+
+def _news_after(
+    first: Nowcast, model: Model, history: History, last: date, spec: SpecChoice, cache: Cache
+) -> Iterator[News]:
+    """The model walks only through the days that are not in the cache."""
+    walk: Walk | None = Walk(model, first)
+    old, with_x13 = first.vintage, _had_x13(first)
+    while old.day < last:
+        new = history.as_of(old.day + _DAY)
+        question, from_level = _question(old, new, spec), walk is None or walk.is_level
+        if with_x13 and from_level and (kept := cache.get(question)) is not None:
+            news, walk = _NEWS.validate_json(kept), None
+        else:
+            walk = walk or Walk(model, model.run(old, spec=spec_on(spec, old.day)))
+            news = list(walk.on_to(new, spec))
+            with_x13 = with_x13 and _had_x13(walk.nowcast)
+            if with_x13 and from_level and walk.is_level:
+                cache.put(question, _NEWS.dump_json(news))
+        yield from news
+        old = new
+
+
+def _question(old: Vintage, new: Vintage, spec: SpecChoice) -> str:
+    ends = (fingerprint(one, spec_on(spec, one.day)) for one in (old, new))
+    return " ".join([str(new.day), *ends, source_digest("explaining")])
+
+
+def _had_x13(nowcast: Nowcast) -> bool:
+    """Whether it could run is the one thing behind a nowcast that its fingerprint leaves out."""
+    return not any(note.endswith(WITHOUT_X13) for note in nowcast.fallbacks)

@@ -3,10 +3,9 @@ import subprocess
 import numpy as np
 import pytest
 
+from gdpnow_assets.cache import Cache
 from gdpnow_assets.econometrics import seasonal
-from gdpnow_assets.econometrics.remembering import by_content, forget_estimates, on_disk
-
-ANSWER = np.array([1.5, 2.5, 3.5])
+from gdpnow_assets.econometrics.remembering import by_content, forget_estimates
 
 
 def test_a_function_runs_again_for_any_change_in_its_arguments_and_only_then():
@@ -22,36 +21,18 @@ def test_a_function_runs_again_for_any_change_in_its_arguments_and_only_then():
     assert (total(y), len(calls)) == (16, 6)
 
 
-@pytest.mark.parametrize(
-    "spoil",
-    [lambda content: b"", lambda content: content[:-8], lambda content: content[:-1] + b"\x00"],
-    ids=["empty", "cut short", "one byte changed"],
-)
-def test_a_damaged_answer_on_disk_is_made_again(tmp_path, spoil):
-    on_disk(tmp_path, "question", lambda: ANSWER)
-    [path] = tmp_path.iterdir()
-    path.write_bytes(spoil(path.read_bytes()))
-    assert on_disk(tmp_path, "question", lambda: ANSWER).tolist() == ANSWER.tolist()
-    assert on_disk(tmp_path, "question", pytest.fail).tolist() == ANSWER.tolist()
-
-
-def test_a_folder_that_cannot_be_made_is_done_without(tmp_path):
-    assert on_disk(tmp_path / "no home" / "cache", "question", lambda: ANSWER) is ANSWER
-    assert not list(tmp_path.iterdir())
-
-
 def test_another_process_gets_x13s_answer_without_running_it_unless_the_series_differs(tmp_path, monkeypatch):
     months = np.arange(120)
     y = np.exp(0.002 * months + 0.1 * np.sin(months * np.pi / 6) + np.random.default_rng(1).normal(0, 0.001, 120))
     monkeypatch.setattr(seasonal, "_run", seasonal._run.__wrapped__)  # past this process's own memory
-    expected = seasonal.x13_adjust(y, 2010, 1)
-    assert seasonal.x13_adjust(y, 2010, 1, tmp_path).tolist() == expected.tolist()
+    expected, recall = seasonal.x13_adjust(y, 2010, 1), Cache(tmp_path).recall
+    assert seasonal.x13_adjust(y, 2010, 1, recall).tolist() == expected.tolist()
 
     def refuse(*arguments, **options):
         raise PermissionError
 
     monkeypatch.setattr(subprocess, "run", refuse)
-    assert seasonal.x13_adjust(y, 2010, 1, tmp_path).tolist() == expected.tolist()
+    assert seasonal.x13_adjust(y, 2010, 1, recall).tolist() == expected.tolist()
     for other in ((y, 2010, 2), (np.append(y[:-1], 1.001 * y[-1]), 2010, 1)):
         with pytest.raises(seasonal.X13Error):
-            seasonal.x13_adjust(*other, tmp_path)
+            seasonal.x13_adjust(*other, recall)

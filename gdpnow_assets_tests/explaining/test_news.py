@@ -6,22 +6,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.delivery import SeriesKey
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.explaining.arrivals import arrivals
 from gdpnow_assets.explaining.news import CAUSES, explain
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.store.editions import Edition
-from gdpnow_assets.store.history import History
 from gdpnow_assets.store.record import Record, Vintages
+from gdpnow_assets_tests.histories import altered, with_a_gap
 
 RETAIL, PCE = SeriesKey("RSAFS", "M"), SeriesKey("DGDSRX", "M")
 SATURDAY, SUNDAY = date(2026, 9, 19), date(2026, 9, 20)
-
-
-def altered(history, records):
-    return History(load_catalog(), {**history.records, **records}, history.calendar, history.simulated)
 
 
 def as_copy(history, key, stop=None):
@@ -122,16 +117,7 @@ def test_a_release_that_falls_due_with_no_data_is_under_calendar(simulated_histo
 
 
 def test_a_day_on_which_the_model_cannot_run_is_counted_with_the_next_and_said(simulated_history):
-    key, friday = SeriesKey("DSERRC", "Q"), date(2026, 9, 18)
-    ((name, rows),) = simulated_history.records[key].origins.items()
-    quarter, value = np.datetime64("2026-01-01"), simulated_history.as_of(friday).series[key].values.values[-2]
-    at = rows.periods.searchsorted(quarter, side="right")
-    withdrawn_and_restored = Vintages(
-        np.insert(rows.periods, at, [quarter, quarter]),
-        np.insert(rows.known_on, at, np.array([SATURDAY, SUNDAY], "datetime64[D]")),
-        np.insert(rows.values, at, [np.nan, 1.001 * value]),
-    )
-    history = altered(simulated_history, {key: Record(origins={name: withdrawn_and_restored})})
+    history, friday = with_a_gap(simulated_history, SATURDAY, SUNDAY), date(2026, 9, 18)
     result = explain(history, friday, SUNDAY).to_dict()
     assert_adds_up(history, result, friday, SUNDAY)
     withdrawal, restoration = result["releases"]

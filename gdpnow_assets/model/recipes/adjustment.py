@@ -1,6 +1,10 @@
 """Seasonal adjustment of the series that their agencies publish unadjusted."""
 
-from gdpnow_assets.econometrics.seasonal import LEAST_MONTHS, moving_average_adjust, x13_adjust
+import functools
+from pathlib import Path
+
+from gdpnow_assets.cache import Cache
+from gdpnow_assets.econometrics.seasonal import LEAST_MONTHS, Recall, moving_average_adjust, x13_adjust
 from gdpnow_assets.home import shared_cache
 from gdpnow_assets.timeseries import NOTHING, TimeSeries
 
@@ -8,7 +12,14 @@ from gdpnow_assets.timeseries import NOTHING, TimeSeries
 def seasonally_adjust(series: TimeSeries) -> TimeSeries:
     if len(series) < LEAST_MONTHS:
         return NOTHING
-    return series.with_values(x13_adjust(series.values, series.first.year, series.first.month, shared_cache()))
+    recall = _recall_in(shared_cache())
+    return series.with_values(x13_adjust(series.values, series.first.year, series.first.month, recall))
+
+
+@functools.cache
+def _recall_in(folder: Path | None) -> Recall | None:
+    """Always the same object for a folder, as it is part of the key under which the process remembers an answer."""
+    return Cache(folder).recall if folder else None
 
 
 def adjust_by_moving_average(series: TimeSeries) -> TimeSeries:

@@ -1,0 +1,77 @@
+"""Whatever earlier reports have left in the cache, a replay gives what `explain` does."""
+
+import shutil
+from datetime import date, timedelta
+
+import pandas as pd
+import pytest
+
+from gdpnow_assets.cache import Cache
+from gdpnow_assets.econometrics.seasonal import X13Error
+from gdpnow_assets.explaining.news import Walk, explain
+from gdpnow_assets.model.pooling.nowcast import PooledModel
+from gdpnow_assets.report.replay import replay_quarter, replay_top_down
+from gdpnow_assets_tests.histories import with_a_gap
+
+QUARTER = pd.Period("2026Q3")
+EVE, FRIDAY, SATURDAY, SUNDAY, MONDAY = (date(2026, 7, 29) + timedelta(days) for days in (0, 2, 3, 4, 5))
+
+
+def explained(history, last, spec=None):
+    return tuple(one for one in explain(history, EVE, last, spec).news if one.quarter == QUARTER)
+
+
+@pytest.fixture(scope="module")
+def fridays(simulated_history, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("fridays")
+    replay_quarter(simulated_history, FRIDAY, None, Cache(folder))
+    return folder
+
+
+@pytest.fixture
+def cache(fridays, tmp_path):
+    """As Friday's report left it."""
+    return Cache(shutil.copytree(fridays, tmp_path / "cache"))
+
+
+def test_the_next_report_walks_only_the_new_days(simulated_history, cache, monkeypatch):
+    expected, walked, on_to = explained(simulated_history, MONDAY), [], Walk.on_to
+    monkeypatch.setattr(Walk, "on_to", lambda walk, new, spec: walked.append(new.day) or on_to(walk, new, spec))
+    for _ in range(2):
+        assert replay_quarter(simulated_history, MONDAY, None, cache).news == expected
+        assert walked == [SATURDAY, SUNDAY, MONDAY]
+
+
+def test_other_data_or_another_specification_get_nothing_that_was_kept(simulated_history, cache):
+    kept = replay_quarter(simulated_history, FRIDAY, None, cache).news
+    for history, spec in (
+        (with_a_gap(simulated_history, FRIDAY - timedelta(1), FRIDAY), None),
+        (simulated_history, date.min),
+    ):
+        assert kept != replay_quarter(history, FRIDAY, spec, cache).news == explained(history, FRIDAY, spec)
+
+
+def test_a_release_that_is_held_over_to_the_next_day_is_told_of_every_time(simulated_history, cache):
+    history = with_a_gap(simulated_history, SATURDAY, SUNDAY)
+    expected = explained(history, SUNDAY)
+    assert "could not use alone" in expected[-1].notes[0]
+    for _ in range(2):
+        assert replay_quarter(history, SUNDAY, None, cache).news == expected
+
+
+def test_days_without_x13_are_neither_kept_nor_mixed_with_those_that_were(simulated_history, cache, monkeypatch):
+    def fail(*arguments):
+        raise X13Error("X-13 could not run")
+
+    kept = sorted(cache.folder.iterdir())
+    monkeypatch.setattr("gdpnow_assets.model.recipes.adjustment.x13_adjust", fail)
+    assert replay_quarter(simulated_history, MONDAY, None, cache).news == explained(simulated_history, MONDAY)
+    assert sorted(cache.folder.iterdir()) == kept
+
+
+def test_the_top_down_path_is_each_days_own_and_is_fitted_once(simulated_history, cache, monkeypatch):
+    path = replay_top_down(simulated_history, QUARTER, MONDAY, cache)
+    for day in (EVE, FRIDAY, MONDAY):
+        assert path[day] == PooledModel().top_down(simulated_history.as_of(day).series, QUARTER).gdp
+    monkeypatch.setattr(PooledModel, "top_down", pytest.fail)
+    assert replay_top_down(simulated_history, QUARTER, MONDAY, cache) == path
