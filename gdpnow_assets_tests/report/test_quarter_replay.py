@@ -44,10 +44,8 @@ def test_the_next_report_walks_only_the_new_days(simulated_history, cache, monke
 
 def test_other_data_or_another_specification_get_nothing_that_was_kept(simulated_history, cache):
     kept = replay_quarter(simulated_history, FRIDAY, None, cache).news
-    for history, spec in (
-        (with_a_gap(simulated_history, FRIDAY - timedelta(1), FRIDAY), None),
-        (simulated_history, date.min),
-    ):
+    revised = with_a_gap(simulated_history, FRIDAY - timedelta(1), FRIDAY)
+    for history, spec in [(revised, None), (simulated_history, date.min)]:
         assert kept != replay_quarter(history, FRIDAY, spec, cache).news == explained(history, FRIDAY, spec)
 
 
