@@ -10,7 +10,6 @@ from datetime import date
 from functools import cached_property
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.home import Home
 from gdpnow_assets.model.nowcast import code_digest, fingerprint, source_digest
 from gdpnow_assets.parsing import SpecChoice, spec_on
 from gdpnow_assets.store import Store
@@ -23,7 +22,7 @@ class Fingerprints:
     def __init__(self, store: Store, history: History, spec: SpecChoice) -> None:
         self._history, self._spec = history, spec
         name = f"{history.version}-{code_digest()}-{source_digest('store', 'vintage.py')}"
-        self._path = Home(store.path.parent).cache / f"{name}.fingerprints"
+        self._path = store.cache.folder / f"{name}.fingerprints"
 
     def of(self, day: date) -> str:
         if self._key(day) not in self._known:

@@ -1,5 +1,6 @@
 """Pooling a nowcast with the top-down model, by what a store knew of both on that day."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 
@@ -7,6 +8,7 @@ import pandas as pd
 
 from gdpnow_assets.catalog.pooled import load_pooling
 from gdpnow_assets.evaluation.ledger import Ledger
+from gdpnow_assets.evaluation.plan import Occasion
 from gdpnow_assets.evaluation.track_records import TrackRecords
 from gdpnow_assets.model.nowcast import Nowcast
 from gdpnow_assets.model.pooling.nowcast import PooledModel, PooledNowcast
@@ -26,9 +28,16 @@ class Pooler:
         pooled = self.model.run(nowcast, self._records.known_on(nowcast.vintage.day, nowcast.quarter))
         return replace(pooled, made_on_the_way=tuple(self._records.top_down.unkept))
 
-    def on(self, day: date, quarter: pd.Period, bottom_up: float, top_down: float | None) -> Predictive:
-        """The pooled figure alone, for a day whose two nowcasts are known."""
+    def on(self, day: date, quarter: pd.Period, bottom_up: float) -> Predictive:
+        """The pooled figure alone, for a day whose bottom-up nowcast is known."""
+        top_down = self._records.top_down.forecast(Occasion(day, str(quarter))).gdp
         return combine(load_pooling().pool, bottom_up, top_down, self.weights(day, quarter))
+
+    def prepare(self, days: Iterable[date], quarter: pd.Period) -> None:
+        """Make the top-down forecasts that `on` would, before the bottom-up ones are known."""
+        for day in days:
+            self._records.top_down.forecast(Occasion(day, str(quarter)))
+            self._records.known_on(day, quarter)
 
     def weights(self, day: date, quarter: str | pd.Period) -> Weights:
         return learn_weights(load_pooling().pool, self._records.known_on(day, quarter))

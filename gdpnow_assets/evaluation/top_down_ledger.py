@@ -1,7 +1,8 @@
-"""Top-down forecasts of past days: from the store where they are up to date, and else made anew."""
+"""Top-down forecasts of past days: from the store where they are up to date, else from the cache, else made anew."""
 
 import json
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
@@ -9,7 +10,7 @@ from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.pooled import load_pooling
 from gdpnow_assets.evaluation.forecaster import TOP_DOWN
 from gdpnow_assets.evaluation.plan import Occasion
-from gdpnow_assets.model.pooling.nowcast import PooledModel, top_down_fingerprint
+from gdpnow_assets.model.pooling.nowcast import PooledModel, RawSeries, top_down_fingerprint
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.backtests import Forecast
 from gdpnow_assets.store.history import History
@@ -17,7 +18,7 @@ from gdpnow_assets.store.results import flatten
 
 
 class TopDownLedger:
-    """It writes only in `keep`."""
+    """It writes to the store only in `keep`."""
 
     def __init__(self, store: Store, history: History) -> None:
         self._store, self._history, self._model = store, history, PooledModel()
@@ -54,7 +55,17 @@ class TopDownLedger:
         inputs = top_down_fingerprint(series)
         if stored := self._stored.get((occasion, inputs)):
             return stored
-        result, spec = self._model.top_down(series, pd.Period(occasion.quarter, "Q")), load_catalog().spec_date()
-        kind, facts = result.kind(self._history.simulated), json.dumps(flatten(result)[1])
-        self.unkept.append(Forecast(*occasion, spec, TOP_DOWN, result.gdp, kind, result.real_time_share, inputs, facts))
+        question = f"{occasion.quarter} {inputs} {self._history.simulated}"
+        fields = self._store.cache.recall(question, lambda: self._fit(series, occasion.quarter))
+        spec = load_catalog().spec_date()
+        self.unkept.append(Forecast(occasion.vintage, occasion.quarter, spec, TOP_DOWN, inputs=inputs, **fields))
         return self.unkept[-1]
+
+    def _fit(self, series: RawSeries, quarter: str) -> dict[str, Any]:
+        result = self._model.top_down(series, pd.Period(quarter, "Q"))
+        return {
+            "gdp": result.gdp,
+            "data": result.kind(self._history.simulated),
+            "real_time_share": result.real_time_share,
+            "facts": json.dumps(flatten(result)[1]),
+        }

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from gdpnow_assets.cache import Cache
 from gdpnow_assets.evaluation.backtest import track_record
 from gdpnow_assets.evaluation.plan import advance_day
 from gdpnow_assets.evaluation.pooler import Pooler
@@ -17,7 +16,6 @@ from gdpnow_assets.evaluation.result import Backtest
 from gdpnow_assets.explaining.news import News
 from gdpnow_assets.explaining.outlook import NextRelease, next_releases
 from gdpnow_assets.explaining.paragraph import LEAST_MOVE, Change, impacts_by_title
-from gdpnow_assets.home import Home
 from gdpnow_assets.model.aggregation import Growth
 from gdpnow_assets.model.nowcast import Model, Nowcast
 from gdpnow_assets.model.pooling.weights import Predictive
@@ -26,7 +24,7 @@ from gdpnow_assets.operations.nowcasting import in_context, last_vintage, summar
 from gdpnow_assets.operations.shock_studies import stored_study
 from gdpnow_assets.operations.status import Faults, check_data, due_next
 from gdpnow_assets.parsing import parse_spec, spec_on
-from gdpnow_assets.report.replay import Replay, opening_day, replay_quarter, replay_top_down
+from gdpnow_assets.report.replay import Replay, opening_day, replay_quarter
 from gdpnow_assets.second_core import Begin, when_needed
 from gdpnow_assets.store import Store
 
@@ -59,7 +57,6 @@ class Report:
     nowcast: Nowcast
     summary: dict[str, Any]
     await_replay: Callable[[], Replay]
-    top_down: dict[date, float | None]
     pooler: Pooler
     release_day: date
     atlanta_fed: dict[date, float]
@@ -80,8 +77,7 @@ class Report:
     @cached_property
     def pooled(self) -> dict[date, Predictive]:
         """On the days of the path."""
-        quarter = self.nowcast.quarter
-        return {day: self.pooler.on(day, quarter, one.gdp, self.top_down[day]) for day, one in self.path.items()}
+        return {day: self.pooler.on(day, self.nowcast.quarter, growth.gdp) for day, growth in self.path.items()}
 
     @property
     def change(self) -> Change | None:
@@ -121,17 +117,18 @@ def gather(
         begin: Where to replay the quarter. The answer is not asked for until the page needs it.
     """
     day = vintage_or_default(store, last_vintage(store) if as_of is None else as_of)
-    history, choice, kept = store.history(), parse_spec(spec), Cache(Home(store.path.parent).cache)
-    await_replay = cache(begin(partial(replay_quarter, history, day, choice, kept)))
+    history, choice = store.history(), parse_spec(spec)
+    await_replay = cache(begin(partial(replay_quarter, history, day, choice, store.cache)))
     model, pooler = Model(), Pooler(store, history, choice)
     nowcast = pooler.run(model.run(history.as_of(day), spec=spec_on(choice, day)))
     quarter, calendar = nowcast.quarter, history.calendar
-    record = track_record(store, spec=spec, known_by=opening_day(calendar, quarter, day), history=history)
+    opened = opening_day(calendar, quarter, day)
+    record = track_record(store, spec=spec, known_by=opened, history=history)
+    pooler.prepare(pd.date_range(opened, day).date, quarter)
     return Report(
         nowcast,
         in_context(store, summarize(nowcast), history),
         await_replay,
-        replay_top_down(history, quarter, day, kept),
         pooler,
         advance_day(calendar, quarter),
         _published_path(store, ATLANTA_FED, quarter, day),

@@ -11,14 +11,12 @@ from pydantic import ConfigDict, TypeAdapter
 from gdpnow_assets.cache import Cache
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.calendar import Calendar
-from gdpnow_assets.catalog.pooled import load_pooling
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.evaluation.plan import advance_day
 from gdpnow_assets.explaining.news import News, Walk
 from gdpnow_assets.model.aggregation import Growth
 from gdpnow_assets.model.formulas import WITHOUT_X13
 from gdpnow_assets.model.nowcast import Model, Nowcast, fingerprint, source_digest
-from gdpnow_assets.model.pooling.nowcast import PooledModel, top_down_fingerprint
 from gdpnow_assets.model.wiring import model_graph
 from gdpnow_assets.parsing import SpecChoice, spec_on
 from gdpnow_assets.store.history import History
@@ -55,17 +53,6 @@ def replay_quarter(history: History, day: date, spec: SpecChoice, cache: Cache) 
     news = tuple(one for one in _news_after(first, model, history, day, spec, cache) if one.quarter == quarter)
     path = {first.vintage.day: first.growth} if first.quarter == quarter else {}
     return Replay(path | {one.day: one.growth for one in news} | {day: last.growth}, news)
-
-
-def replay_top_down(history: History, quarter: pd.Period, day: date, cache: Cache) -> dict[date, float | None]:
-    """The top-down nowcast on each day that the path can have."""
-    model = PooledModel()
-
-    def on(when: date) -> float | None:
-        series = history.observed(load_pooling().top_down.series, when)
-        return cache.recall(f"{quarter} {top_down_fingerprint(series)}", lambda: model.top_down(series, quarter).gdp)
-
-    return {when: on(when) for when in pd.date_range(opening_day(history.calendar, quarter, day) - _DAY, day).date}
 
 
 def _first_nowcast(model: Model, history: History, start: date, stop: date, spec: SpecChoice) -> Nowcast | None:

@@ -8,9 +8,11 @@ from typing import Any
 
 import pandas as pd
 
+from gdpnow_assets.cache import Cache
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.calendar import Calendar
 from gdpnow_assets.delivery import Delivery, SeriesKey
+from gdpnow_assets.home import Home
 from gdpnow_assets.store import backtests, ledger, results
 from gdpnow_assets.store.accounts import lines_of
 from gdpnow_assets.store.connection import Connection, reading, writing
@@ -30,6 +32,11 @@ class Store:
     @property
     def simulated(self) -> bool:
         return self.path.exists() and self.note(SIMULATED) is not None
+
+    @property
+    def cache(self) -> Cache:
+        """Beside the file."""
+        return Cache(Home(self.path.parent).cache)
 
     def add(self, delivery: Delivery, *, whole: bool = False) -> Receipt:
         """`whole` says that the rows of each day are the series as it stood, and not just what changed.

@@ -9,8 +9,7 @@ import pytest
 from gdpnow_assets.cache import Cache
 from gdpnow_assets.econometrics.seasonal import X13Error
 from gdpnow_assets.explaining.news import Walk, explain
-from gdpnow_assets.model.pooling.nowcast import PooledModel
-from gdpnow_assets.report.replay import replay_quarter, replay_top_down
+from gdpnow_assets.report.replay import replay_quarter
 from gdpnow_assets_tests.histories import with_a_gap
 
 QUARTER = pd.Period("2026Q3")
@@ -65,11 +64,3 @@ def test_days_without_x13_are_neither_kept_nor_mixed_with_those_that_were(simula
     monkeypatch.setattr("gdpnow_assets.model.recipes.adjustment.x13_adjust", fail)
     assert replay_quarter(simulated_history, MONDAY, None, cache).news == explained(simulated_history, MONDAY)
     assert sorted(cache.folder.iterdir()) == kept
-
-
-def test_the_top_down_path_is_each_days_own_and_is_fitted_once(simulated_history, cache, monkeypatch):
-    path = replay_top_down(simulated_history, QUARTER, MONDAY, cache)
-    for day in (EVE, FRIDAY, MONDAY):
-        assert path[day] == PooledModel().top_down(simulated_history.as_of(day).series, QUARTER).gdp
-    monkeypatch.setattr(PooledModel, "top_down", pytest.fail)
-    assert replay_top_down(simulated_history, QUARTER, MONDAY, cache) == path
