@@ -91,5 +91,4 @@ def fit_monthly(
 
 def quarter_means(months: Array, horizon: Horizon) -> tuple[TimeSeries, TimeSeries]:
     """The means of the last three columns and of the three before."""
-    means = (months[:, -TWO_QUARTERS::3] + months[:, -5::3] + months[:, -4::3]) / 3
-    return horizon.series(means[:, 1]), horizon.series(means[:, 0])
+    return horizon.series(months[:, -3:].mean(axis=1)), horizon.series(months[:, -TWO_QUARTERS:-3].mean(axis=1))
