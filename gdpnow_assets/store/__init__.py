@@ -31,7 +31,7 @@ class Store:
 
     @property
     def simulated(self) -> bool:
-        return self.path.exists() and self.note(SIMULATED) is not None
+        return self.note(SIMULATED) is not None
 
     @property
     def cache(self) -> Cache:
@@ -126,6 +126,8 @@ class Store:
             return db.execute(sql, list(parameters)).df()
 
     def note(self, key: str) -> str | None:
+        if not self.path.exists():
+            return None
         with reading(self.path) as db:
             return _note(db, key)
 

@@ -1,5 +1,6 @@
 """HTTP for every source: one rate limit, timeouts, retries, and only whole replies that are not web pages."""
 
+import functools
 import queue
 import re
 import threading
@@ -246,9 +247,14 @@ class Client:
         return f"the reply of {host} was cut off: {cause}"
 
 
+@functools.cache
+def _own_version() -> str:
+    return version("gdpnow")
+
+
 def _agents(service: str, contact: str) -> list[str]:
     names = {
-        "project": f"gdpnow/{version('gdpnow')}",
+        "project": f"gdpnow/{_own_version()}",
         "library": f"python-httpx/{httpx.__version__}",
         "contact": f"({contact})" if contact else "",
     }
