@@ -54,11 +54,10 @@ def economy():
 
 
 @pytest.fixture(scope="session")
-def unmarked_store(economy, tmp_path_factory):
+def unmarked_store(economy, shared, tmp_path_factory):
     """The simulated economy posing as real data, since imports and sensors leave a simulated store alone."""
-    store = Store(tmp_path_factory.mktemp("unmarked") / "gdpnow.duckdb")
-    store.add(economy.delivery)
-    return store
+    path = shared.file("unmarked", lambda draft: Store(draft).add(economy.delivery))
+    return copy_store(path, Home(tmp_path_factory.mktemp("unmarked")))
 
 
 @pytest.fixture(scope="session")
@@ -108,9 +107,11 @@ def shared(tmp_path_factory):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _one_thread():
-    """On cores that other workers keep busy, a second thread makes small solves several times slower."""
-    with one_thread():
+def _one_core():
+    """Other workers keep the cores busy, so more threads or processes only cost time. A test can still ask for them."""
+    with one_thread(), pytest.MonkeyPatch.context() as patch:
+        for module in ("processes", "second_core"):
+            patch.setattr(f"gdpnow_assets.{module}.usable_cores", lambda: 1)
         yield
 
 

@@ -1,7 +1,8 @@
 """New processes that have the large libraries loaded already, which is most of a short command's time.
 
-Each is forked from one interpreter that has imported those and nothing of gdpnow. It then runs its script, and ends,
-as `python -c` would. The test holds a stand-in, which hands over its streams and ends in the same way.
+Each is forked from one interpreter that has imported those, and of gdpnow only the model, which keeps no state. It then
+runs its script, and ends, as `python -c` would. The test holds a stand-in, which hands over its streams and ends in the
+same way.
 """
 
 import atexit
@@ -16,6 +17,7 @@ import signal
 import socket
 import subprocess
 import sys
+from pathlib import Path
 
 _LIBRARIES = (
     *("pandas", "pyarrow.parquet", "duckdb", "scipy.linalg", "scipy.optimize", "scipy.special", "pydantic", "typer"),
@@ -59,6 +61,8 @@ def _serve(door):
     gc.disable()
     for name in _LIBRARIES:
         importlib.import_module(name)
+    sys.path.insert(0, str(Path(__file__).parents[1]))
+    importlib.import_module("gdpnow_assets.model.pooling.wiring").whole_graph()
     gc.freeze()
     gc.enable()
     while (received := socket.recv_fds(door, 1 << 20, 4))[0]:

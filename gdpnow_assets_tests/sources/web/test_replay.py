@@ -103,11 +103,15 @@ def test_a_history_fetched_in_two_goes_replays_as_the_economys_own_vintages(
 
     fetched, true = store.history(), own.history()
     days = true.calendar.release_days(FIRST, TODAY)
-    ours, theirs = Model(), Model()
+    ours, theirs, compared = Model(), Model(), {}
     for day in days:
         vintage, expected = fetched.as_of(day), true.as_of(day)
         for key, observed in expected.series.items():
             values, true_values = vintage.series[key].values, observed.values
+            last, last_true = compared.get(key, (None, None))
+            if values is last and true_values is last_true:
+                continue
+            compared[key] = values, true_values
             assert values.stop == true_values.stop, (day, key)
             assert np.array_equal(values.values, true_values.values, equal_nan=True), (day, key)
         if day in days[:: len(days) // 3]:
