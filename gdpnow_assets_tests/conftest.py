@@ -11,7 +11,6 @@ from gdpnow_assets.cli import main
 from gdpnow_assets.home import CACHE_VARIABLE, Home
 from gdpnow_assets.model.nowcast import one_thread
 from gdpnow_assets.operations.importing import import_paths
-from gdpnow_assets.processes import usable_cores
 from gdpnow_assets.sources.simulated import simulate
 from gdpnow_assets.startup import collect_rarely
 from gdpnow_assets.store import SIMULATED, Store
@@ -24,11 +23,6 @@ settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=
 settings.load_profile("seeded")
 
 CHECKOUT = Path(__file__).resolve().parents[1]
-
-
-def pytest_xdist_auto_num_workers():
-    """One more than the cores, since many tests wait for a server, a lock or another process."""
-    return usable_cores() + 1
 
 
 @pytest.hookimpl(trylast=True)
