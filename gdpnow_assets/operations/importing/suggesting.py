@@ -97,6 +97,6 @@ def _likeness(one: np.ndarray, other: np.ndarray) -> float:
 
 
 def _centred_ranks(values: np.ndarray) -> np.ndarray:
-    """Ties share their mean rank. pandas takes ten times as long, and this is done for every stored series."""
+    """Ties share their mean rank. pandas takes three times as long, and this is done for every stored series."""
     _, groups, counts = np.unique(values, return_inverse=True, return_counts=True)
     return (counts.cumsum() - counts / 2)[groups] - values.size / 2
