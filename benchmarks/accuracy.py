@@ -15,7 +15,7 @@ from harness import Bench, paragraph, run_parts, table
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.cli.backtest_tables import ERROR_PARTS, component_title, with_se
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.errors import GdpnowError
 from gdpnow_assets.evaluation.backtest import run_backtest
 from gdpnow_assets.evaluation.forecaster import TITLES
@@ -84,8 +84,8 @@ def store_of(bench: Bench, *names: str) -> Store:
 
 def backtest(store: Store, first: str, last: str, days_before: list[int] | None = None, **options: Any) -> Backtest:
     result = run_backtest(store, first, last, days_before, **options)
-    for occasion, error in result.failed.items():
-        raise GdpnowError(f"{len(result.failed)} vintages failed, first {occasion.vintage}: {error}")
+    for origin, error in result.failed.items():
+        raise GdpnowError(f"{len(result.failed)} vintages failed, first {origin.vintage}: {error}")
     return result
 
 

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from gdpnow_assets.errors import GdpnowError
-from gdpnow_assets.home import Home
 from gdpnow_assets.operations.importing import import_paths
+from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.store import Store
 
 

@@ -17,7 +17,7 @@ from harness import Bench, paragraph, run_parts, table
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.pooled import load_pooling
-from gdpnow_assets.econometrics.remembering import forget_estimates
+from gdpnow_assets.econometrics.memoize import forget_estimates
 from gdpnow_assets.econometrics.student import fit_scale
 from gdpnow_assets.evaluation import plan, scores
 from gdpnow_assets.evaluation.estimates import gdp_estimates

@@ -21,7 +21,7 @@ from harness import paragraph, table
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.schema import Series
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.store import Store
 
 FIRST_RELEASE = pd.Period("2013-07", "M")

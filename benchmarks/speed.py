@@ -33,9 +33,9 @@ from waiting import commands, every_day, large_home, quarters
 
 from gdpnow_assets.evaluation.forecaster import TITLES, Forecaster
 from gdpnow_assets.evaluation.plan import on_release_days
-from gdpnow_assets.home import Home
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.operations.nowcasting import save
+from gdpnow_assets.runtime.home import Home
 
 FLAT = 1.25  # the most that peak memory may grow with ten times the vintages
 

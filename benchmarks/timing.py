@@ -16,11 +16,11 @@ import pandas as pd
 from harness import Bench, table
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.econometrics.remembering import forget_estimates
+from gdpnow_assets.econometrics.memoize import forget_estimates
 from gdpnow_assets.errors import GdpnowError
-from gdpnow_assets.home import CACHE_VARIABLE, HOME_VARIABLE, Home
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.model.wiring import keys
+from gdpnow_assets.runtime.home import CACHE_VARIABLE, HOME_VARIABLE, Home
 
 DATA = ("monthly", "nipa-2017")
 VINTAGE = date(2017, 7, 27)

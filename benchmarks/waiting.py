@@ -20,8 +20,8 @@ import numpy as np
 from harness import Bench
 from timing import GDPNOW, MEGABYTE, Row, against_peer, command, show, timed
 
-from gdpnow_assets.home import HOME_VARIABLE, Home
 from gdpnow_assets.orchestration.pruning import folder_size
+from gdpnow_assets.runtime.home import HOME_VARIABLE, Home
 from gdpnow_assets.store import Store
 
 DATA = ("monthly", "nipa-2024")

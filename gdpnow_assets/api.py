@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
 
+from gdpnow_assets.datatypes.parsing import parse_spec, parse_vintage
 from gdpnow_assets.errors import GdpnowError, InputError
 from gdpnow_assets.evaluation.backtest import run_backtest
 from gdpnow_assets.evaluation.pooler import Pooler
@@ -19,17 +20,16 @@ from gdpnow_assets.evaluation.result import Backtest
 from gdpnow_assets.explaining.news import CAUSES, explain
 from gdpnow_assets.explaining.pooled_news import with_pooled
 from gdpnow_assets.explaining.scenario import scenario_of
-from gdpnow_assets.home import Home
 from gdpnow_assets.operations import fetching, nowcasting
 from gdpnow_assets.operations.export import nowcast_history
 from gdpnow_assets.operations.export_files import write_history
 from gdpnow_assets.operations.importing import ImportOptions, import_paths
-from gdpnow_assets.operations.importing.rehearsal import rehearse
+from gdpnow_assets.operations.importing.dry_run import dry_run_import
 from gdpnow_assets.operations.imports import list_imports, restore_import, undo_import
 from gdpnow_assets.operations.lookup import look_up
 from gdpnow_assets.operations.shock_studies import run_study
 from gdpnow_assets.operations.status import status_of
-from gdpnow_assets.parsing import parse_spec, parse_vintage
+from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.shocks import Options
 from gdpnow_assets.store import Store
 
@@ -68,11 +68,11 @@ class GDPNow:
         and the nowcast `before` and `after`.
         """
         options, given = ImportOptions.parse(as_id, known_on, force), [Path(path).expanduser() for path in paths]
-        rehearsal = rehearse(self.store, given, options) if dry_run else None
-        files = rehearsal.files if rehearsal else list(import_paths(self.store, given, options))
+        preview = dry_run_import(self.store, given, options) if dry_run else None
+        files = preview.files if preview else list(import_paths(self.store, given, options))
         if errors := [one.error for one in files if one.error]:
             raise InputError("\n".join(errors))
-        facts = {key: value for key, value in asdict(rehearsal).items() if key != "files"} if rehearsal else {}
+        facts = {key: value for key, value in asdict(preview).items() if key != "files"} if preview else {}
         return _with_attrs(pd.DataFrame(map(asdict, files)), facts)
 
     def imports(self) -> pd.DataFrame:

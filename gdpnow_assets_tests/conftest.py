@@ -8,11 +8,11 @@ import pytest
 from hypothesis import settings
 
 from gdpnow_assets.cli import main
-from gdpnow_assets.home import CACHE_VARIABLE, Home
 from gdpnow_assets.model.nowcast import one_thread
 from gdpnow_assets.operations.importing import import_paths
+from gdpnow_assets.runtime.home import CACHE_VARIABLE, Home
+from gdpnow_assets.runtime.startup import collect_rarely
 from gdpnow_assets.sources.simulated import simulate
-from gdpnow_assets.startup import collect_rarely
 from gdpnow_assets.store import SIMULATED, Store
 from gdpnow_assets_tests.ordering import place_of
 from gdpnow_assets_tests.sharing import Shared
@@ -105,7 +105,7 @@ def _one_core():
     """Other workers keep the cores busy, so more threads or processes only cost time. A test can still ask for them."""
     with one_thread(), pytest.MonkeyPatch.context() as patch:
         for module in ("processes", "second_core"):
-            patch.setattr(f"gdpnow_assets.{module}.usable_cores", lambda: 1)
+            patch.setattr(f"gdpnow_assets.runtime.{module}.usable_cores", lambda: 1)
         yield
 
 

@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.store.history import History
 from gdpnow_assets.store.record import Record, Vintages
 

@@ -1,7 +1,7 @@
 import shutil
 from pathlib import Path
 
-from gdpnow_assets.home import Home
+from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.store import Store
 
 

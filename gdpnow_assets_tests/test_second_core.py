@@ -5,12 +5,12 @@ from functools import partial
 
 import pytest
 
-from gdpnow_assets.second_core import second_core
+from gdpnow_assets.runtime.second_core import second_core
 
 
 @pytest.fixture(autouse=True)
 def _two_cores(monkeypatch):
-    monkeypatch.setattr("gdpnow_assets.second_core.usable_cores", lambda: 2)
+    monkeypatch.setattr("gdpnow_assets.runtime.second_core.usable_cores", lambda: 2)
 
 
 def test_the_job_runs_in_another_process():
@@ -19,7 +19,7 @@ def test_the_job_runs_in_another_process():
 
 
 def test_on_one_core_it_runs_here(monkeypatch):
-    monkeypatch.setattr("gdpnow_assets.second_core.usable_cores", lambda: 1)
+    monkeypatch.setattr("gdpnow_assets.runtime.second_core.usable_cores", lambda: 1)
     with second_core() as begin:
         assert (begin(os.getpid)(), multiprocessing.active_children()) == (os.getpid(), [])
 

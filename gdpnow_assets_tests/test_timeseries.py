@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gdpnow_assets.timeseries import TimeSeries, dates_of, ordinals_of
+from gdpnow_assets.datatypes.timeseries import TimeSeries, dates_of, ordinals_of
 
 values = st.lists(st.floats(1, 100) | st.just(np.nan), max_size=20)
 monthly = st.builds(TimeSeries, st.just("M"), st.integers(-15, 15), values)

@@ -1,17 +1,16 @@
 """What the model is made of: series, releases, indicators, components and dated settings, read from TOML."""
 
 import functools
-import tomllib
 from collections.abc import Iterator
 from datetime import date
 from fnmatch import fnmatchcase
-from importlib.resources import files
 from typing import Any
 
 from gdpnow_assets.catalog import schema
 from gdpnow_assets.catalog.formula import Formula
 from gdpnow_assets.catalog.spec import Spec
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
+from gdpnow_assets.runtime.settings import read_settings
 
 _INDICATOR_FILES = ("indicators", "consumption", "trade", "inventories")
 
@@ -94,7 +93,7 @@ def load_catalog() -> Catalog:
 
 
 def _read(name: str) -> dict[str, Any]:
-    return tomllib.loads(files(__name__).joinpath(f"{name}.toml").read_text(encoding="utf-8"))
+    return read_settings(f"catalog/{name}")
 
 
 def _grouped(groups: list[dict[str, Any]]) -> Iterator[schema.Series]:

@@ -10,7 +10,7 @@ import pandas as pd
 from pandas.tseries.holiday import USFederalHolidayCalendar
 
 from gdpnow_assets.catalog.schema import Release, Series
-from gdpnow_assets.timeseries import MONTHS_IN, dates_of, day_number, day_numbers, ordinals_of
+from gdpnow_assets.datatypes.timeseries import MONTHS_IN, dates_of, day_number, day_numbers, ordinals_of
 
 _SPAN = np.array(["1900-01-01", "2100-01-01"], dtype="datetime64[D]")
 _HOLIDAY_SPAN = ("1990-01-01", "2060-01-01")

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from pydantic_core import core_schema
 
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
 
 _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Add: operator.add,

@@ -2,12 +2,11 @@
 
 import functools
 import re
-import tomllib
 from collections.abc import Iterator
-from importlib.resources import files
 from typing import Any
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.runtime.settings import read_settings
 
 _MOST_SUGGESTIONS = 3
 
@@ -35,7 +34,7 @@ def likely_ids(name: str) -> list[str]:
 
 @functools.cache
 def _settings() -> dict[str, Any]:
-    return tomllib.loads(files(__package__).joinpath("names.toml").read_text(encoding="utf-8"))
+    return read_settings("catalog/names")
 
 
 def _aliases() -> Iterator[tuple[str, str]]:

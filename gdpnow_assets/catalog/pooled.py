@@ -1,12 +1,11 @@
 """The settings of the top-down model and of the pool. pooled.toml says what each means."""
 
 import functools
-import tomllib
-from importlib.resources import files
 from typing import Literal
 
 from gdpnow_assets.catalog.schema import Entry
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
+from gdpnow_assets.runtime.settings import read_settings
 
 
 class Member(Entry):
@@ -69,4 +68,4 @@ class Pooling(Entry):
 
 @functools.cache
 def load_pooling() -> Pooling:
-    return Pooling(**tomllib.loads(files(__package__).joinpath("pooled.toml").read_text(encoding="utf-8")))
+    return Pooling(**read_settings("catalog/pooled"))

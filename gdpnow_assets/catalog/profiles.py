@@ -1,12 +1,11 @@
 """What the catalog's series look like; profiles.toml says what each field means."""
 
 import functools
-import tomllib
 from datetime import date
 from fnmatch import fnmatchcase
-from importlib.resources import files
 
 from gdpnow_assets.catalog.schema import Entry, Series
+from gdpnow_assets.runtime.settings import read_settings
 
 
 class Profiles(Entry):
@@ -25,4 +24,4 @@ class Profiles(Entry):
 
 @functools.cache
 def load_profiles() -> Profiles:
-    return Profiles(**tomllib.loads(files(__package__).joinpath("profiles.toml").read_text(encoding="utf-8")))
+    return Profiles(**read_settings("catalog/profiles"))

@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 from pydantic import BaseModel, ConfigDict
 
 from gdpnow_assets.catalog.formula import Formula, Reference
-from gdpnow_assets.delivery import SeriesKey
-from gdpnow_assets.timeseries import Frequency
+from gdpnow_assets.datatypes.delivery import SeriesKey
+from gdpnow_assets.datatypes.timeseries import Frequency
 
 Transform = Literal["log_difference", "difference", "level"]
 Panel = dict[Transform, tuple[Formula, ...]]

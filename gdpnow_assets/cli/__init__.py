@@ -11,8 +11,8 @@ import typer
 
 from gdpnow_assets.cli import commands
 from gdpnow_assets.errors import GdpnowError
-from gdpnow_assets.home import CACHE_VARIABLE, Home
-from gdpnow_assets.startup import collect_rarely
+from gdpnow_assets.runtime.home import CACHE_VARIABLE, Home
+from gdpnow_assets.runtime.startup import collect_rarely
 
 _INTERRUPTED = 130  # the shell's status for Ctrl-C
 

@@ -5,21 +5,21 @@ import math
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.pooled import load_pooling
 from gdpnow_assets.cli.terminal import print_table, say
+from gdpnow_assets.datatypes.vintage import DATA_KINDS
 from gdpnow_assets.evaluation.component_outcomes import CHAINED
 from gdpnow_assets.evaluation.forecaster import ALL_TITLES, FULL_MODEL
 from gdpnow_assets.evaluation.outcomes import LATEST
 from gdpnow_assets.evaluation.pool_race import PoolRace
 from gdpnow_assets.evaluation.result import Backtest
 from gdpnow_assets.evaluation.settings import settings
-from gdpnow_assets.vintage import DATA_KINDS
 
 _FAILURES_SHOWN = 10
 ERROR_PARTS = {"miss": "Our miss of the advance estimate", "revision": "BEA's later revision", "total": "Together"}
 
 
 def print_backtest(backtest: Backtest) -> None:
-    for occasion, error in list(backtest.failed.items())[:_FAILURES_SHOWN]:
-        say(f"Failed: {occasion.quarter} as of {occasion.vintage}: {error}")
+    for origin, error in list(backtest.failed.items())[:_FAILURES_SHOWN]:
+        say(f"Failed: {origin.quarter} as of {origin.vintage}: {error}")
     _print_published(backtest)
     if backtest.forecasts["actual"].count():
         _print_early_components(backtest)

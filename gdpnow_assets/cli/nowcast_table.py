@@ -32,7 +32,7 @@ def print_nowcast(summary: Mapping[str, Any], details: bool = False) -> None:
 
 
 def _print_headline(summary: Mapping[str, Any]) -> None:
-    from gdpnow_assets.vintage import DATA_KINDS
+    from gdpnow_assets.datatypes.vintage import DATA_KINDS
 
     headline = f"Real GDP growth in {summary['quarter']}, as of {summary['vintage']}: {summary['gdp']:z.2f}%"
     say(f"{headline} at an annual rate", style="bold")

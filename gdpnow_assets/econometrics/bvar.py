@@ -9,8 +9,8 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
 from gdpnow_assets.econometrics import Array
+from gdpnow_assets.econometrics.memoize import memoize_by_content
 from gdpnow_assets.econometrics.regression import lag_matrix
-from gdpnow_assets.econometrics.remembering import by_content
 
 _TINY_VARIANCE = 1e-14  # keeps a series that never moves from making the prior singular
 
@@ -40,7 +40,7 @@ class Var:
         return path
 
 
-@by_content
+@memoize_by_content
 def fit_bvar(y: Array, lags: int, tightness: float, own_lag: Array | float, sum_tightness: float | None = None) -> Var:
     """The posterior mean, which is OLS on the data and the prior's dummy observations.
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gdpnow_assets.econometrics import Array
-from gdpnow_assets.econometrics.remembering import by_content
+from gdpnow_assets.econometrics.memoize import memoize_by_content
 
 
 def lag_matrix(y: Array, lags: int) -> Array:
@@ -51,7 +51,7 @@ def simplex_weights(y: Array, x: Array) -> Array:
     return w / w.sum()
 
 
-@by_content
+@memoize_by_content
 def nonnegative_ols(y: Array, x: Array) -> Array:
     from scipy.optimize import nnls  # slow to load, and not needed to show a stored nowcast
 

@@ -10,21 +10,21 @@ from importlib.util import find_spec
 import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.datatypes.parsing import FIRST_VINTAGE, FOLLOW_VINTAGE, parse_quarter, parse_spec, spec_on
 from gdpnow_assets.errors import GdpnowError, InputError, MissingDataError
 from gdpnow_assets.evaluation import plan, published
 from gdpnow_assets.evaluation.bands import band_ends
 from gdpnow_assets.evaluation.computing import Progress, compute_and_keep
 from gdpnow_assets.evaluation.forecaster import FULL_MODEL, POOLED, TITLES, TOP_DOWN, choose_models
-from gdpnow_assets.evaluation.ledger import OCCASION, Ledger
+from gdpnow_assets.evaluation.ledger import ORIGIN_COLUMNS, Ledger
 from gdpnow_assets.evaluation.outcomes import LATEST, Outcomes, read_outcomes
-from gdpnow_assets.evaluation.plan import Occasion
+from gdpnow_assets.evaluation.plan import ForecastOrigin
 from gdpnow_assets.evaluation.pooled_backtest import add_pool, with_live_forecast
 from gdpnow_assets.evaluation.result import Backtest
 from gdpnow_assets.evaluation.settings import ADVANCE, settings
 from gdpnow_assets.model.accounts import HOW_TO_GET_DATA
 from gdpnow_assets.model.nowcast import spec_label
 from gdpnow_assets.model.wiring import keys
-from gdpnow_assets.parsing import FIRST_VINTAGE, FOLLOW_VINTAGE, parse_quarter, parse_spec, spec_on
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
 
@@ -74,8 +74,8 @@ def run_backtest(
     ledger = Ledger(store, parse_spec(spec))
     if not ledger.history.records:
         raise MissingDataError(f"the store is empty. {HOW_TO_GET_DATA}")
-    occasions, notes = _occasions(ledger, pd.period_range(earliest, end), days_before, dates_of)
-    scored = [one for one in occasions if one.quarter >= str(start)]
+    origins, notes = _origins(ledger, pd.period_range(earliest, end), days_before, dates_of)
+    scored = [one for one in origins if one.quarter >= str(start)]
     if not scored:
         raise InputError(f"{start} to {end} has no such vintage from {FIRST_VINTAGE} to today")
     if pool_with and len(live := with_live_forecast(store, pool_with, scored)) < len(scored):
@@ -85,12 +85,12 @@ def run_backtest(
 
     bottom_up = [name for name in chosen if name in TITLES]
     needed = list(dict.fromkeys([FULL_MODEL, *bottom_up]))
-    earlier = [one for one in occasions if one.quarter < str(start)]
+    earlier = [one for one in origins if one.quarter < str(start)]
     if earlier:
         notes.append(f"{len(earlier)} vintages from {earliest} serve only for the bands' errors, and are not scored.")
     lacking, failed = sorted([*ledger.lacking(earlier, [FULL_MODEL]), *ledger.lacking(scored, needed)]), {}
     if lacking:
-        progress(f"Computing {len(lacking)} of {len(occasions)} vintages...")
+        progress(f"Computing {len(lacking)} of {len(origins)} vintages...")
         failed = compute_and_keep(ledger, lacking, needed, progress, workers, scheduler)
     if failed.keys() >= set(scored):
         raise GdpnowError(f"every vintage failed. The first, {scored[0].vintage}: {failed[scored[0]]}")
@@ -118,14 +118,14 @@ def track_record(
         known_by: Leave out the later vintages, and use the outcomes as they stood on this day.
     """
     ledger = Ledger(store, parse_spec(spec), history)
-    rows = ledger.current([one for one in ledger.occasions() if one.vintage <= (known_by or date.max)], TITLES)
+    rows = ledger.current([one for one in ledger.origins() if one.vintage <= (known_by or date.max)], TITLES)
     if rows.empty:
         return None
     outcomes = read_outcomes(store, ledger.history, rows["quarter"], against, known_by)
     counts = rows["quarter"].isin(outcomes.growth.index).groupby(rows["model"]).sum()
     models = [name for name in TITLES if counts.get(name) == counts[FULL_MODEL]]
-    occasions = list(map(Occasion, rows["vintage"], rows["quarter"]))
-    return _score(ledger, occasions, models, outcomes, rows["days_before"].nunique() > settings().days_per_span)
+    origins = list(map(ForecastOrigin, rows["vintage"], rows["quarter"]))
+    return _score(ledger, origins, models, outcomes, rows["days_before"].nunique() > settings().days_per_span)
 
 
 def _check(earliest: pd.Period, start: pd.Period, end: pd.Period, workers: int | None, scheduler: str | None) -> None:
@@ -143,9 +143,9 @@ def _check(earliest: pd.Period, start: pd.Period, end: pd.Period, workers: int |
         raise InputError("a scheduler needs Dask; install gdpnow with its `cluster` extra")
 
 
-def _occasions(
+def _origins(
     ledger: Ledger, quarters: pd.PeriodIndex, days_before: int | Iterable[int] | None, dates_of: str | None
-) -> tuple[list[Occasion], list[str]]:
+) -> tuple[list[ForecastOrigin], list[str]]:
     calendar = ledger.history.calendar
     if days_before is not None and dates_of is not None:
         raise InputError("give days before the release or a forecaster's dates, not both")
@@ -155,7 +155,7 @@ def _occasions(
     if dates_of is None:
         return plan.on_release_days(calendar, quarters), []
     wanted = set(quarters.astype(str))
-    dates = ledger.occasions() if dates_of == STORED else published.dates_of(ledger.store, dates_of)
+    dates = ledger.origins() if dates_of == STORED else published.dates_of(ledger.store, dates_of)
     if not dates:
         raise MissingDataError(
             "the store has no forecasts yet; backfill some vintages, or give days before the release"
@@ -166,18 +166,20 @@ def _occasions(
     return ours, [left_out] if len(ours) < len(theirs) else []
 
 
-def _score(ledger: Ledger, occasions: list[Occasion], models: list[str], outcomes: Outcomes, spans: bool) -> Backtest:
-    rows = ledger.current(occasions, [FULL_MODEL, *models], facts=True)
-    forecasts = rows[rows["model"] == FULL_MODEL][[*OCCASION, "days_before", "gdp", "data", "real_time_share"]]
+def _score(
+    ledger: Ledger, origins: list[ForecastOrigin], models: list[str], outcomes: Outcomes, spans: bool
+) -> Backtest:
+    rows = ledger.current(origins, [FULL_MODEL, *models], facts=True)
+    forecasts = rows[rows["model"] == FULL_MODEL][[*ORIGIN_COLUMNS, "days_before", "gdp", "data", "real_time_share"]]
     forecasts.insert(4, "actual", forecasts["quarter"].map(outcomes.growth).astype(float))
-    by_model = rows.pivot(index=OCCASION, columns="model", values="gdp").reindex(columns=models)
-    forecasts = forecasts.join(by_model, on=OCCASION).reset_index(drop=True)
+    by_model = rows.pivot(index=ORIGIN_COLUMNS, columns="model", values="gdp").reindex(columns=models)
+    forecasts = forecasts.join(by_model, on=ORIGIN_COLUMNS).reset_index(drop=True)
     forecasts = forecasts.join(band_ends(ledger, forecasts))
     adds_up = rows["model"].isin(list(keys.HEADLINES))
     components = _components(rows[adds_up])
 
     calendar, release = ledger.history.calendar, settings().advance_release
-    ahead = max(pd.Period(quarter, "Q").ordinal + 1 - calendar.due(release, day) for day, quarter in set(occasions))
+    ahead = max(pd.Period(quarter, "Q").ordinal + 1 - calendar.due(release, day) for day, quarter in set(origins))
     theirs = published.read_published(ledger.store)
     pairs = published.side_by_side(theirs, forecasts, components)
     effective = load_catalog().spec_date(spec_on(ledger.spec, date.max))
@@ -202,7 +204,7 @@ def _components(rows: pd.DataFrame) -> pd.DataFrame:
     paths |= {name: f"aggregates.{name}" for name in catalog.aggregates}
     fields = [f"{path}.{figure}" for path in paths.values() for figure in ("growth", "contribution")]
     figures = pd.DataFrame(([*map(json.loads(facts).get, fields)] for facts in rows["facts"]), dtype=float).to_numpy()
-    table = rows.loc[rows.index.repeat(len(paths)), [*OCCASION, "model"]].reset_index(drop=True)
+    table = rows.loc[rows.index.repeat(len(paths)), [*ORIGIN_COLUMNS, "model"]].reset_index(drop=True)
     growth, contribution = figures.reshape(-1, 2).T
     return table.assign(component=list(paths) * len(rows), growth=growth, contribution=contribution)
 

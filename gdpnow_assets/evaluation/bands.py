@@ -11,16 +11,16 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.datatypes.parsing import FIRST_VINTAGE, parse_day, parse_quarter, parse_spec
+from gdpnow_assets.datatypes.timeseries import Array
 from gdpnow_assets.evaluation.estimates import gdp_estimates
 from gdpnow_assets.evaluation.forecaster import FULL_MODEL
 from gdpnow_assets.evaluation.ledger import Ledger
 from gdpnow_assets.evaluation.outcomes import LATEST, published_growth
 from gdpnow_assets.evaluation.plan import advance_day
 from gdpnow_assets.evaluation.settings import ADVANCE, settings
-from gdpnow_assets.parsing import FIRST_VINTAGE, parse_day, parse_quarter, parse_spec
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
-from gdpnow_assets.timeseries import Array
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,10 @@ from distributed import Client, KilledWorker, WorkerPlugin, as_completed, get_wo
 
 from gdpnow_assets.errors import GdpnowError, InputError
 from gdpnow_assets.evaluation.forecaster import Batch
-from gdpnow_assets.evaluation.plan import Occasion
+from gdpnow_assets.evaluation.plan import ForecastOrigin
 from gdpnow_assets.evaluation.workers import Job
 from gdpnow_assets.model.nowcast import code_digest, source_digest
-from gdpnow_assets.processes import RESUME, split
+from gdpnow_assets.runtime.processes import RESUME, split
 
 _CONNECT_SECONDS = 10
 _FIRST_WORKER_SECONDS = 60
@@ -35,7 +35,7 @@ class _Briefing(WorkerPlugin):
         return pickle.loads(self._pickled)
 
 
-def run_on_cluster(job: Job, occasions: Sequence[Occasion], address: str) -> Generator[Batch]:
+def run_on_cluster(job: Job, origins: Sequence[ForecastOrigin], address: str) -> Generator[Batch]:
     """Batches as they finish. Dask runs again whatever a lost worker had in hand."""
     name = f"gdpnow-{uuid.uuid4().hex}"
     with _connect(address) as client:
@@ -45,7 +45,7 @@ def run_on_cluster(job: Job, occasions: Sequence[Occasion], address: str) -> Gen
             raise GdpnowError(f"the Dask scheduler at {address} has no workers") from None
         try:
             client.register_plugin(_Briefing(job), name=name)
-            batches = split(occasions, len(client.nthreads()))
+            batches = split(origins, len(client.nthreads()))
             futures = {client.submit(_run, name, batch, pure=False): batch for batch in batches}
             for future in as_completed(futures, loop=client.loop):
                 batch = futures.pop(future)
@@ -69,9 +69,9 @@ def _connect(address: str) -> Client:
         raise InputError(f"cannot reach a Dask scheduler at {address!r} ({error})") from None
 
 
-def _run(name: str, occasions: Sequence[Occasion]) -> Batch:
+def _run(name: str, origins: Sequence[ForecastOrigin]) -> Batch:
     with _one_at_a_time:
-        return get_worker().plugins[name].job.forecaster.run(occasions)  # type: ignore[attr-defined]
+        return get_worker().plugins[name].job.forecaster.run(origins)  # type: ignore[attr-defined]
 
 
 def _code() -> str:

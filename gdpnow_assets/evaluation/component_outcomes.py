@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
+from gdpnow_assets.datatypes.vintage import Vintage
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.evaluation.estimates import growth_of, prints
 from gdpnow_assets.evaluation.settings import settings
@@ -16,7 +17,6 @@ from gdpnow_assets.model.aggregation import aggregate_published
 from gdpnow_assets.model.wiring import keys, model_graph
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
-from gdpnow_assets.vintage import Vintage
 
 # Where a contribution comes from, best first. The last is an approximation.
 SOURCES = ACCOUNTS, PRINTED, CHAINED = "accounts", "printed", "chained_dollars"

@@ -5,7 +5,7 @@ from contextlib import closing
 
 from gdpnow_assets.evaluation.forecaster import FULL_MODEL, Batch
 from gdpnow_assets.evaluation.ledger import Ledger
-from gdpnow_assets.evaluation.plan import Occasion
+from gdpnow_assets.evaluation.plan import ForecastOrigin
 from gdpnow_assets.evaluation.workers import Job, run_locally
 
 Progress = Callable[[str], None]
@@ -13,27 +13,27 @@ Progress = Callable[[str], None]
 
 def compute_and_keep(
     ledger: Ledger,
-    occasions: list[Occasion],
+    origins: list[ForecastOrigin],
     models: list[str],
     progress: Progress,
     workers: int | None = 1,
     scheduler: str | None = None,
-) -> dict[Occasion, str]:
+) -> dict[ForecastOrigin, str]:
     """Store each batch as it comes, so that an interrupted run resumes. Returns the failures."""
-    failed: dict[Occasion, str] = {}
+    failed: dict[ForecastOrigin, str] = {}
     done = 0
-    with closing(_batches(Job(ledger.history, ledger.spec, models), occasions, workers, scheduler)) as batches:
+    with closing(_batches(Job(ledger.history, ledger.spec, models), origins, workers, scheduler)) as batches:
         for batch in batches:
             ledger.add(batch.forecasts)
             failed |= batch.failed
             done += sum(one.model == FULL_MODEL for one in batch.forecasts)
-            progress(f"{done + len(failed)} of {len(occasions)}")
+            progress(f"{done + len(failed)} of {len(origins)}")
     return dict(sorted(failed.items()))
 
 
-def _batches(job: Job, occasions: list[Occasion], workers: int | None, scheduler: str | None) -> Generator[Batch]:
+def _batches(job: Job, origins: list[ForecastOrigin], workers: int | None, scheduler: str | None) -> Generator[Batch]:
     if not scheduler:
-        return run_locally(job, occasions, workers)
+        return run_locally(job, origins, workers)
     from gdpnow_assets.evaluation.cluster import run_on_cluster
 
-    return run_on_cluster(job, occasions, scheduler)
+    return run_on_cluster(job, origins, scheduler)

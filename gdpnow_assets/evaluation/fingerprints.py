@@ -10,8 +10,8 @@ from datetime import date
 from functools import cached_property
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.datatypes.parsing import SpecChoice, spec_on
 from gdpnow_assets.model.nowcast import code_digest, fingerprint, source_digest
-from gdpnow_assets.parsing import SpecChoice, spec_on
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
 
@@ -21,7 +21,7 @@ _WHOLE_LINE = re.compile(r"^([\d-]{10} [\d-]{10}) ([0-9a-f]{32})$", re.MULTILINE
 class Fingerprints:
     def __init__(self, store: Store, history: History, spec: SpecChoice) -> None:
         self._history, self._spec = history, spec
-        name = f"{history.version}-{code_digest()}-{source_digest('store', 'vintage.py')}"
+        name = f"{history.version}-{code_digest()}-{source_digest('store', 'datatypes')}"
         self._path = store.cache.folder / f"{name}.fingerprints"
 
     def of(self, day: date) -> str:

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 import pandas as pd
 from threadpoolctl import ThreadpoolController
 
+from gdpnow_assets.datatypes.parsing import SpecChoice, spec_on
 from gdpnow_assets.errors import GdpnowError, InputError
-from gdpnow_assets.evaluation.plan import Occasion
+from gdpnow_assets.evaluation.plan import ForecastOrigin
 from gdpnow_assets.evaluation.rivals import rival_graph
 from gdpnow_assets.model.graph import Graph, Memory
 from gdpnow_assets.model.nowcast import Model, fingerprint, source_digest
 from gdpnow_assets.model.wiring import keys
-from gdpnow_assets.parsing import SpecChoice, spec_on
 from gdpnow_assets.store.backtests import Forecast
 from gdpnow_assets.store.history import History
 from gdpnow_assets.store.results import flatten
@@ -35,7 +35,7 @@ _FAILURES = (GdpnowError, ArithmeticError, LookupError, ValueError)
 @dataclass
 class Batch:
     forecasts: list[Forecast] = field(default_factory=list)
-    failed: dict[Occasion, str] = field(default_factory=dict)
+    failed: dict[ForecastOrigin, str] = field(default_factory=dict)
 
 
 def choose_models(names: Iterable[str] | None) -> list[str]:
@@ -61,20 +61,20 @@ class Forecaster:
         self._rivals = Graph(rival_graph().steps[name] for name in models if name not in keys.HEADLINES)
         self._model, self._memory, self._blas = Model(), Memory(self._rivals), ThreadpoolController()
 
-    def run(self, occasions: Iterable[Occasion]) -> Batch:
+    def run(self, origins: Iterable[ForecastOrigin]) -> Batch:
         """A vintage that fails does not stop the others."""
         batch = Batch()
-        for occasion in occasions:
+        for origin in origins:
             try:
-                batch.forecasts += self._forecast(occasion)
+                batch.forecasts += self._forecast(origin)
             except _FAILURES as error:
                 expected = isinstance(error, GdpnowError)
-                batch.failed[occasion] = str(error) if expected else f"{type(error).__name__}: {error}"
+                batch.failed[origin] = str(error) if expected else f"{type(error).__name__}: {error}"
         return batch
 
-    def _forecast(self, occasion: Occasion) -> list[Forecast]:
-        vintage, spec = self._history.as_of(occasion.vintage), spec_on(self._spec, occasion.vintage)
-        nowcast = self._model.run(vintage, pd.Period(occasion.quarter, "Q"), spec)
+    def _forecast(self, origin: ForecastOrigin) -> list[Forecast]:
+        vintage, spec = self._history.as_of(origin.vintage), spec_on(self._spec, origin.vintage)
+        nowcast = self._model.run(vintage, pd.Period(origin.quarter, "Q"), spec)
         results = {name: nowcast.values[key] for name, key in keys.HEADLINES.items()}
         with self._blas.limit(limits=1):
             values = self._memory.evaluate({key: nowcast.values[key] for key in self._rivals.given})
@@ -82,7 +82,7 @@ class Forecaster:
         digest, kind, share = fingerprint(vintage, spec), vintage.kind, vintage.real_time_share
         return [
             Forecast(
-                *occasion,
+                *origin,
                 nowcast.spec,
                 name,
                 one.gdp,

@@ -8,14 +8,14 @@ import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.schema import Series
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
+from gdpnow_assets.datatypes.timeseries import TimeSeries, ordinals_of
 from gdpnow_assets.errors import InputError, MissingDataError
 from gdpnow_assets.evaluation import component_outcomes
 from gdpnow_assets.evaluation.estimates import gdp_estimates
 from gdpnow_assets.evaluation.settings import ADVANCE, settings
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
-from gdpnow_assets.timeseries import TimeSeries, ordinals_of
 
 LATEST = "latest"
 

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
+from gdpnow_assets.datatypes.parsing import parse_day, parse_spec
 from gdpnow_assets.evaluation import plan
 from gdpnow_assets.evaluation.bands import advised_quarters, errors_for
 from gdpnow_assets.evaluation.computing import Progress, compute_and_keep
 from gdpnow_assets.evaluation.forecaster import FULL_MODEL
 from gdpnow_assets.evaluation.ledger import Ledger
 from gdpnow_assets.evaluation.settings import settings
-from gdpnow_assets.parsing import parse_day, parse_spec
 from gdpnow_assets.store import Store
 
 
@@ -25,8 +25,8 @@ def make_missing_errors(store: Store, summary: Mapping[str, Any], progress: Prog
         return
     advised = advised_quarters(ledger.history, parse_day(summary["vintage"]))
     quarters = [one for one in advised if one.year not in settings().bands.excluded_years]
-    occasions = plan.before_release(ledger.history.calendar, quarters, [min(days_before, settings().most_days_before)])
-    if not (lacking := ledger.lacking(occasions, [FULL_MODEL])):
+    origins = plan.before_release(ledger.history.calendar, quarters, [min(days_before, settings().most_days_before)])
+    if not (lacking := ledger.lacking(origins, [FULL_MODEL])):
         return
     progress(f"Replaying {len(lacking)} past quarters, for the errors that the bands rest on...")
     if failed := compute_and_keep(ledger, lacking, [FULL_MODEL], progress, workers):

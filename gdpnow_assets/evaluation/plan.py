@@ -7,14 +7,14 @@ from typing import NamedTuple
 import pandas as pd
 
 from gdpnow_assets.catalog.calendar import Calendar
+from gdpnow_assets.datatypes.parsing import FIRST_VINTAGE
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.evaluation.settings import settings
-from gdpnow_assets.home import today
 from gdpnow_assets.model.accounts import MOST_QUARTERS_AHEAD
-from gdpnow_assets.parsing import FIRST_VINTAGE
+from gdpnow_assets.runtime.home import today
 
 
-class Occasion(NamedTuple):
+class ForecastOrigin(NamedTuple):
     vintage: date
     quarter: str
 
@@ -23,21 +23,23 @@ def advance_day(calendar: Calendar, quarter: str | pd.Period) -> date:
     return calendar.day_of(settings().advance_release, pd.Period(quarter, "Q").ordinal)
 
 
-def before_release(calendar: Calendar, quarters: Iterable[pd.Period], days_before: Iterable[int]) -> list[Occasion]:
+def before_release(
+    calendar: Calendar, quarters: Iterable[pd.Period], days_before: Iterable[int]
+) -> list[ForecastOrigin]:
     leads = set(days_before)
     if not leads or not all(1 <= days <= settings().most_days_before for days in leads):
         raise InputError(f"days before the release must be from 1 to {settings().most_days_before}")
     return _in_order(
-        Occasion(advance_day(calendar, quarter) - timedelta(days), str(quarter))
+        ForecastOrigin(advance_day(calendar, quarter) - timedelta(days), str(quarter))
         for quarter in quarters
         for days in leads
     )
 
 
-def on_release_days(calendar: Calendar, quarters: Iterable[pd.Period]) -> list[Occasion]:
+def on_release_days(calendar: Calendar, quarters: Iterable[pd.Period]) -> list[ForecastOrigin]:
     """From the advance estimate of the quarter before, to the eve of the quarter's own."""
     return _in_order(
-        Occasion(day, str(quarter))
+        ForecastOrigin(day, str(quarter))
         for quarter in quarters
         for day in calendar.release_days(
             advance_day(calendar, quarter - 1), advance_day(calendar, quarter) - timedelta(1)
@@ -45,16 +47,16 @@ def on_release_days(calendar: Calendar, quarters: Iterable[pd.Period]) -> list[O
     )
 
 
-def within_reach(calendar: Calendar, occasions: Iterable[Occasion]) -> list[Occasion]:
+def within_reach(calendar: Calendar, origins: Iterable[ForecastOrigin]) -> list[ForecastOrigin]:
     """Those whose quarter was unpublished on the day, and no further ahead than the model forecasts."""
 
-    def quarters_ahead(one: Occasion) -> int:
+    def quarters_ahead(one: ForecastOrigin) -> int:
         return pd.Period(one.quarter, "Q").ordinal + 1 - calendar.due(settings().advance_release, one.vintage)
 
-    return _in_order(one for one in occasions if 1 <= quarters_ahead(one) <= MOST_QUARTERS_AHEAD)
+    return _in_order(one for one in origins if 1 <= quarters_ahead(one) <= MOST_QUARTERS_AHEAD)
 
 
-def _in_order(occasions: Iterable[Occasion]) -> list[Occasion]:
+def _in_order(origins: Iterable[ForecastOrigin]) -> list[ForecastOrigin]:
     """By date, so that each vintage shares most of its steps with the one before."""
     last = today()
-    return sorted({one for one in occasions if FIRST_VINTAGE <= one.vintage <= last})
+    return sorted({one for one in origins if FIRST_VINTAGE <= one.vintage <= last})

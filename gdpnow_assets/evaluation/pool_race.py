@@ -11,8 +11,8 @@ from gdpnow_assets.catalog.pooled import load_pooling
 from gdpnow_assets.econometrics.student import crps
 from gdpnow_assets.evaluation import scores
 from gdpnow_assets.evaluation.forecaster import FULL_MODEL, POOLED, TOP_DOWN
-from gdpnow_assets.evaluation.ledger import OCCASION
-from gdpnow_assets.evaluation.plan import Occasion
+from gdpnow_assets.evaluation.ledger import ORIGIN_COLUMNS
+from gdpnow_assets.evaluation.plan import ForecastOrigin
 from gdpnow_assets.evaluation.settings import settings
 from gdpnow_assets.evaluation.top_down_ledger import TopDownLedger
 from gdpnow_assets.evaluation.track_records import TrackRecords
@@ -25,8 +25,8 @@ _KEPT_EVERY = 100  # forecasts, so that an interrupted run resumes
 def top_down_columns(ledger: TopDownLedger, rows: pd.DataFrame, progress: Callable[[str], None]) -> pd.DataFrame:
     """`top_down` and `top_down_data` for each row's vintage and quarter."""
     found = []
-    for occasion in _occasions(rows):
-        forecast = ledger.forecast(occasion)
+    for origin in _origins(rows):
+        forecast = ledger.forecast(origin)
         found.append((forecast.gdp, None if forecast.gdp is None else forecast.data))
         if len(ledger.unkept) >= _KEPT_EVERY:
             ledger.keep()
@@ -38,8 +38,8 @@ def top_down_columns(ledger: TopDownLedger, rows: pd.DataFrame, progress: Callab
 def pooled_columns(records: TrackRecords, rows: pd.DataFrame, bottom_up: str) -> pd.DataFrame:
     """What `nowcast` gives on each row's day, from the column `bottom_up` and from `top_down`."""
     plan, found = load_pooling().pool, []
-    for occasion, own, top_down in zip(_occasions(rows), rows[bottom_up], rows[TOP_DOWN], strict=True):
-        weights = learn_weights(plan, records.known_on(*occasion))
+    for origin, own, top_down in zip(_origins(rows), rows[bottom_up], rows[TOP_DOWN], strict=True):
+        weights = learn_weights(plan, records.known_on(*origin))
         pooled = combine(plan, own, None if np.isnan(top_down) else top_down, weights)
         details = {"weight": pooled.weight, "quarters_learned": weights.quarters, "scale": pooled.scale}
         for percent, (low, high) in pooled.bands(plan.percents).items():
@@ -143,5 +143,5 @@ def consensus_of(published: pd.DataFrame) -> dict[str, float]:
     return rows.sort_values("published_on").groupby("quarter")["value"].last().to_dict()
 
 
-def _occasions(rows: pd.DataFrame) -> Iterable[Occasion]:
-    return map(Occasion._make, rows[OCCASION].itertuples(index=False))
+def _origins(rows: pd.DataFrame) -> Iterable[ForecastOrigin]:
+    return map(ForecastOrigin._make, rows[ORIGIN_COLUMNS].itertuples(index=False))

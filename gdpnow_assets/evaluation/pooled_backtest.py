@@ -10,19 +10,19 @@ from gdpnow_assets.evaluation import pool_race
 from gdpnow_assets.evaluation.computing import Progress
 from gdpnow_assets.evaluation.forecaster import FULL_MODEL, POOLED, TOP_DOWN
 from gdpnow_assets.evaluation.ledger import Ledger
-from gdpnow_assets.evaluation.plan import Occasion
+from gdpnow_assets.evaluation.plan import ForecastOrigin
 from gdpnow_assets.evaluation.published import read_published
 from gdpnow_assets.evaluation.result import Backtest
 from gdpnow_assets.evaluation.track_records import TrackRecords, live_forecasts
 from gdpnow_assets.store import Store
 
 
-def with_live_forecast(store: Store, forecaster: str, occasions: Sequence[Occasion]) -> list[Occasion]:
+def with_live_forecast(store: Store, forecaster: str, origins: Sequence[ForecastOrigin]) -> list[ForecastOrigin]:
     """Those on which a forecaster had a recent nowcast out, to be pooled with."""
-    theirs = _newest(store, forecaster, pd.DataFrame(occasions, columns=Occasion._fields))
+    theirs = _newest(store, forecaster, pd.DataFrame(origins, columns=ForecastOrigin._fields))
     if theirs.isna().all():
         raise MissingDataError(f"the store has no live nowcast by {forecaster!r} to pool with on those days")
-    return [one for one, found in zip(occasions, theirs.notna(), strict=True) if found]
+    return [one for one, found in zip(origins, theirs.notna(), strict=True) if found]
 
 
 def add_pool(

@@ -7,13 +7,13 @@ from datetime import date
 import pandas as pd
 
 from gdpnow_assets.catalog.pooled import load_pooling
+from gdpnow_assets.datatypes.parsing import SpecChoice
 from gdpnow_assets.evaluation.ledger import Ledger
-from gdpnow_assets.evaluation.plan import Occasion
+from gdpnow_assets.evaluation.plan import ForecastOrigin
 from gdpnow_assets.evaluation.track_records import TrackRecords
 from gdpnow_assets.model.nowcast import Nowcast
 from gdpnow_assets.model.pooling.nowcast import PooledModel, PooledNowcast
 from gdpnow_assets.model.pooling.weights import Predictive, Weights, combine, learn_weights
-from gdpnow_assets.parsing import SpecChoice
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
 
@@ -30,13 +30,13 @@ class Pooler:
 
     def on(self, day: date, quarter: pd.Period, bottom_up: float) -> Predictive:
         """The pooled figure alone, for a day whose bottom-up nowcast is known."""
-        top_down = self._records.top_down.forecast(Occasion(day, str(quarter))).gdp
+        top_down = self._records.top_down.forecast(ForecastOrigin(day, str(quarter))).gdp
         return combine(load_pooling().pool, bottom_up, top_down, self.weights(day, quarter))
 
     def prepare(self, days: Iterable[date], quarter: pd.Period) -> None:
         """Make the top-down forecasts that `on` would, before the bottom-up ones are known."""
         for day in days:
-            self._records.top_down.forecast(Occasion(day, str(quarter)))
+            self._records.top_down.forecast(ForecastOrigin(day, str(quarter)))
             self._records.known_on(day, quarter)
 
     def weights(self, day: date, quarter: str | pd.Period) -> Weights:

@@ -4,13 +4,13 @@ import pandas as pd
 
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.evaluation.forecaster import FULL_MODEL
-from gdpnow_assets.evaluation.ledger import OCCASION
-from gdpnow_assets.evaluation.plan import Occasion
+from gdpnow_assets.evaluation.ledger import ORIGIN_COLUMNS
+from gdpnow_assets.evaluation.plan import ForecastOrigin
 from gdpnow_assets.evaluation.settings import Publisher, settings
 from gdpnow_assets.model.accounts import INVENTORIES
 from gdpnow_assets.store import Store
 
-COLUMNS = ["forecaster", *OCCASION, "measure", "published_on", "theirs", "ours"]
+COLUMNS = ["forecaster", *ORIGIN_COLUMNS, "measure", "published_on", "theirs", "ours"]
 
 
 def read_published(store: Store) -> pd.DataFrame:
@@ -19,7 +19,7 @@ def read_published(store: Store) -> pd.DataFrame:
     return rows.assign(quarter=pd.PeriodIndex(rows["quarter"], freq="Q").astype(str))
 
 
-def dates_of(store: Store, forecaster: str) -> list[Occasion]:
+def dates_of(store: Store, forecaster: str) -> list[ForecastOrigin]:
     rows = read_published(store)
     own = rows[(rows["forecaster"] == forecaster) & (rows["measure"] == "gdp")]
     if own.empty:
@@ -27,15 +27,17 @@ def dates_of(store: Store, forecaster: str) -> list[Occasion]:
         raise MissingDataError(
             f"the store has no forecasts by {forecaster!r} (it has {others}); `gdpnow import` reads their files"
         )
-    return list(map(Occasion, own["published_on"].dt.date, own["quarter"]))
+    return list(map(ForecastOrigin, own["published_on"].dt.date, own["quarter"]))
 
 
 def side_by_side(published: pd.DataFrame, forecasts: pd.DataFrame, components: pd.DataFrame) -> pd.DataFrame:
     """For each of our forecasts, each forecaster's newest for that quarter that was out by then and is recent."""
-    growth = components[components["model"] == FULL_MODEL].pivot(index=OCCASION, columns="component", values="growth")
+    growth = components[components["model"] == FULL_MODEL].pivot(
+        index=ORIGIN_COLUMNS, columns="component", values="growth"
+    )
     if published.empty or growth.empty:
         return pd.DataFrame(columns=COLUMNS)
-    ours = _measures(growth.assign(gdp=forecasts.set_index(OCCASION)["gdp"]), "ours")
+    ours = _measures(growth.assign(gdp=forecasts.set_index(ORIGIN_COLUMNS)["gdp"]), "ours")
     ours["day"] = pd.to_datetime(ours["vintage"]).astype(published["published_on"].dtype)
     wide = published.pivot(index=["forecaster", "published_on", "quarter"], columns="measure", values="value")
     pairs = [
@@ -49,7 +51,7 @@ def side_by_side(published: pd.DataFrame, forecasts: pd.DataFrame, components: p
         )
         for _, theirs in _measures(wide, "theirs").groupby("forecaster")
     ]
-    matched = pd.concat(pairs).dropna(subset="theirs").sort_values(["forecaster", *OCCASION, "measure"])
+    matched = pd.concat(pairs).dropna(subset="theirs").sort_values(["forecaster", *ORIGIN_COLUMNS, "measure"])
     return matched.assign(published_on=matched["published_on"].dt.date)[COLUMNS].reset_index(drop=True)
 
 

@@ -8,9 +8,9 @@ import pandas as pd
 
 from gdpnow_assets.evaluation import breakdown, scores
 from gdpnow_assets.evaluation.forecaster import FULL_MODEL
-from gdpnow_assets.evaluation.ledger import OCCASION
+from gdpnow_assets.evaluation.ledger import ORIGIN_COLUMNS
 from gdpnow_assets.evaluation.outcomes import Outcomes
-from gdpnow_assets.evaluation.plan import Occasion
+from gdpnow_assets.evaluation.plan import ForecastOrigin
 from gdpnow_assets.evaluation.pool_race import PoolRace
 from gdpnow_assets.evaluation.published import caveat
 from gdpnow_assets.evaluation.settings import settings
@@ -42,7 +42,7 @@ class Backtest:
     spec: str
     quarters_ahead: int
     in_spans: bool
-    failed: Mapping[Occasion, str]
+    failed: Mapping[ForecastOrigin, str]
     computed: int
     notes: tuple[str, ...]
     pool: PoolRace | None = None
@@ -117,8 +117,8 @@ class Backtest:
 
     def _contribution_errors(self, model: str) -> pd.DataFrame:
         own = self.components[self.components["model"] == model]
-        forecast = own.pivot(index=OCCASION, columns="component", values="contribution")
-        forecast["gdp"] = self.forecasts.set_index(OCCASION)["gdp" if model == FULL_MODEL else model]
+        forecast = own.pivot(index=ORIGIN_COLUMNS, columns="component", values="contribution")
+        forecast["gdp"] = self.forecasts.set_index(ORIGIN_COLUMNS)["gdp" if model == FULL_MODEL else model]
         actual = self.outcomes.contributions.reindex(forecast.index.get_level_values("quarter"))
         return forecast[actual.columns] - actual.to_numpy()
 

@@ -1,10 +1,9 @@
 """The settings of scoring. settings.toml says what each means."""
 
 import functools
-import tomllib
-from importlib.resources import files
 
 from gdpnow_assets.catalog.schema import Entry
+from gdpnow_assets.runtime.settings import read_settings
 
 ADVANCE = "advance"
 
@@ -68,4 +67,4 @@ class Settings(Entry):
 
 @functools.cache
 def settings() -> Settings:
-    return Settings(**tomllib.loads(files(__package__).joinpath("settings.toml").read_text(encoding="utf-8")))
+    return Settings(**read_settings("evaluation/settings"))

@@ -11,7 +11,7 @@ from gdpnow_assets.catalog.pooled import load_pooling
 from gdpnow_assets.evaluation.estimates import gdp_estimates
 from gdpnow_assets.evaluation.forecaster import FULL_MODEL
 from gdpnow_assets.evaluation.ledger import Ledger
-from gdpnow_assets.evaluation.plan import Occasion, advance_day
+from gdpnow_assets.evaluation.plan import ForecastOrigin, advance_day
 from gdpnow_assets.evaluation.published import read_published
 from gdpnow_assets.evaluation.settings import settings
 from gdpnow_assets.evaluation.top_down_ledger import TopDownLedger
@@ -67,7 +67,7 @@ class TrackRecords:
         for lead, entry in sorted(leads, key=lambda pair: (abs(pair[0] - days_before), -pair[0])):
             near = lead > 0 and abs(lead - days_before) <= self._plan.tolerance_days
             if near and (entry.inputs is None or self._ledger.is_current(entry.vintage, FULL_MODEL, entry.inputs)):
-                top_down = self.top_down.real_time_forecast(Occasion(entry.vintage, quarter))
+                top_down = self.top_down.real_time_forecast(ForecastOrigin(entry.vintage, quarter))
                 return None if top_down is None else Trial(quarter, lead, entry.gdp, top_down, advance)
         return None
 

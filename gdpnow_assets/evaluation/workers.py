@@ -4,10 +4,10 @@ from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from gdpnow_assets.datatypes.parsing import SpecChoice
 from gdpnow_assets.evaluation.forecaster import Batch, Forecaster
-from gdpnow_assets.evaluation.plan import Occasion
-from gdpnow_assets.parsing import SpecChoice
-from gdpnow_assets.processes import cores_for, spread
+from gdpnow_assets.evaluation.plan import ForecastOrigin
+from gdpnow_assets.runtime.processes import cores_for, spread
 from gdpnow_assets.store.history import History
 
 # Consecutive days share most of their steps and of X-13's answers. Vintages of different months share none.
@@ -26,12 +26,12 @@ class Job:
     def forecaster(self) -> Forecaster:
         return Forecaster(self.history, self.spec, self.models)
 
-    def __call__(self, occasions: Sequence[Occasion]) -> Batch:
-        return self.forecaster.run(occasions)
+    def __call__(self, origins: Sequence[ForecastOrigin]) -> Batch:
+        return self.forecaster.run(origins)
 
 
-def run_locally(job: Job, occasions: Sequence[Occasion], workers: int | None) -> Generator[Batch]:
+def run_locally(job: Job, origins: Sequence[ForecastOrigin], workers: int | None) -> Generator[Batch]:
     """Batches as they finish. Without `workers`, on as many cores as the work repays."""
-    months = {one.vintage.replace(day=1) for one in occasions}
-    repaid = max(cores_for(len(occasions), _DAYS_WORTH_A_PROCESS), cores_for(len(months), _MONTHS_WORTH_A_PROCESS))
-    return spread(job, occasions, workers or repaid)
+    months = {one.vintage.replace(day=1) for one in origins}
+    repaid = max(cores_for(len(origins), _DAYS_WORTH_A_PROCESS), cores_for(len(months), _MONTHS_WORTH_A_PROCESS))
+    return spread(job, origins, workers or repaid)

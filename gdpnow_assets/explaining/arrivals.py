@@ -6,8 +6,8 @@ from typing import Literal
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.schema import Series
-from gdpnow_assets.delivery import SeriesKey
-from gdpnow_assets.vintage import Observed, Vintage
+from gdpnow_assets.datatypes.delivery import SeriesKey
+from gdpnow_assets.datatypes.vintage import Observed, Vintage
 
 Cause = Literal["new_observations", "revisions", "calendar", "change_of_quarter", "change_of_model"]
 

@@ -13,15 +13,15 @@ import pandas as pd
 from pydantic import PlainSerializer, PlainValidator
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.datatypes.parsing import SpecChoice, spec_on
+from gdpnow_assets.datatypes.vintage import DataKind, Vintage
 from gdpnow_assets.errors import InputError, MissingDataError
 from gdpnow_assets.explaining.arrivals import Arrival, Cause, arrivals
 from gdpnow_assets.explaining.surprises import Surprise, surprises
 from gdpnow_assets.model.aggregation import Growth
 from gdpnow_assets.model.nowcast import Model, Nowcast, spec_label
 from gdpnow_assets.model.wiring import keys
-from gdpnow_assets.parsing import SpecChoice, spec_on
 from gdpnow_assets.store.history import History
-from gdpnow_assets.vintage import DataKind, Vintage
 
 CAUSES: tuple[Cause, ...] = get_args(Cause)
 ORDERING = (

@@ -4,11 +4,9 @@ The effect is the difference between two scenarios, one with the release as expe
 """
 
 import functools
-import tomllib
 from dataclasses import dataclass
 from datetime import date
 from fnmatch import fnmatchcase
-from importlib.resources import files
 
 import numpy as np
 import pandas as pd
@@ -16,13 +14,14 @@ import pandas as pd
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.calendar import Calendar
 from gdpnow_assets.catalog.schema import Entry, Series
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.evaluation.plan import advance_day
 from gdpnow_assets.explaining.scenario import Setting, suppose
 from gdpnow_assets.model.monthly import fit_monthly, long_enough
 from gdpnow_assets.model.nowcast import Model, Nowcast
 from gdpnow_assets.model.wiring import keys
+from gdpnow_assets.runtime.settings import read_settings
 
 
 class Watched(Entry):
@@ -61,7 +60,7 @@ class NextRelease:
 
 @functools.cache
 def settings() -> Settings:
-    return Settings(**tomllib.loads(files(__package__).joinpath("outlook.toml").read_text(encoding="utf-8")))
+    return Settings(**read_settings("explaining/outlook"))
 
 
 def next_releases(nowcast: Nowcast, calendar: Calendar, model: Model) -> list[NextRelease]:

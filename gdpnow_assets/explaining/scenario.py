@@ -18,6 +18,9 @@ import pandas as pd
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.names import catalog_names
 from gdpnow_assets.catalog.schema import Series
+from gdpnow_assets.datatypes.parsing import parse_day, parse_quarter, parse_spec, spec_on
+from gdpnow_assets.datatypes.timeseries import TimeSeries, ordinals_of
+from gdpnow_assets.datatypes.vintage import Observed, Vintage
 from gdpnow_assets.errors import InputError, MissingDataError
 from gdpnow_assets.evaluation.pooler import Pooler
 from gdpnow_assets.model.aggregation import Figure
@@ -26,11 +29,8 @@ from gdpnow_assets.model.nowcast import Model, Nowcast, spec_label
 from gdpnow_assets.model.pooling.nowcast import PooledNowcast
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.operations.nowcasting import vintage_or_default
-from gdpnow_assets.parsing import parse_day, parse_quarter, parse_spec, spec_on
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
-from gdpnow_assets.timeseries import TimeSeries, ordinals_of
-from gdpnow_assets.vintage import Observed, Vintage
 
 _FORM = re.compile(r"([^:=]+):([^=]+)=\s*(([+-]?)(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(%?)")
 _EXAMPLES = "RSAFS:2017-06=+0.5%, PAYEMS:2017-06=+200 or HOUST:2017-06=1215"

@@ -12,13 +12,13 @@ import numpy as np
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.schema import Transform
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
+from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries
 from gdpnow_assets.model.aggregation import annualize
 from gdpnow_assets.model.indicators import Indicator
 from gdpnow_assets.model.monthly import forecast_indicator
 from gdpnow_assets.model.nowcast import Nowcast
 from gdpnow_assets.model.wiring import keys, model_graph
-from gdpnow_assets.timeseries import NOTHING, TimeSeries
 
 Basis = Literal["model", "reference"]
 REFERENCE = "The model holds no forecast of this series; the figure is what its monthly equation would give."

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.schema import Regressor
+from gdpnow_assets.datatypes.timeseries import TimeSeries, total
 from gdpnow_assets.health.usual import spread, turbulence
 from gdpnow_assets.model.accounts import INVENTORIES, Accounts
 from gdpnow_assets.model.nowcast import Nowcast
 from gdpnow_assets.model.wiring import keys
-from gdpnow_assets.timeseries import TimeSeries, total
 
 POINTS = 400  # a quarter's log growth as percent at an annual rate
 # The share of a quarter's variance that comes from each month's news, from two months before it to its last.

@@ -10,12 +10,12 @@ import numpy as np
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.datatypes.timeseries import MONTHS_IN, dates_of, ordinals_of
+from gdpnow_assets.datatypes.vintage import Observed
 from gdpnow_assets.health.settings import settings
 from gdpnow_assets.model.nowcast import Nowcast
 from gdpnow_assets.model.readings import Reading
 from gdpnow_assets.model.wiring import keys
-from gdpnow_assets.timeseries import MONTHS_IN, dates_of, ordinals_of
-from gdpnow_assets.vintage import Observed
 
 # `unsupplied` is an optional series that is absent or given up, which is no fault but might help.
 State = Literal["absent", "late", "flawed", "short", "unsupplied"]

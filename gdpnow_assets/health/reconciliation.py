@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.datatypes.timeseries import Array, TimeSeries, total
 from gdpnow_assets.health.channels import POINTS
 from gdpnow_assets.health.settings import settings
 from gdpnow_assets.health.usual import recent, rms
@@ -14,7 +15,6 @@ from gdpnow_assets.model.accounts import INVENTORIES, Horizon, line_of
 from gdpnow_assets.model.nowcast import Nowcast
 from gdpnow_assets.model.recipes.baskets import fisher_less
 from gdpnow_assets.model.wiring import keys
-from gdpnow_assets.timeseries import Array, TimeSeries, total
 
 _LEAST_QUARTERS = 8
 _ROUNDING = 1e-9  # a history this close to BEA's was built from it, and proves nothing

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.errors import GdpnowError
 from gdpnow_assets.health.channels import Channel, stake_of
 from gdpnow_assets.health.concerns import Concern

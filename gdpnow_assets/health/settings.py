@@ -1,10 +1,9 @@
 """The shape of settings.toml, which says what each field means."""
 
 import functools
-import tomllib
-from importlib.resources import files
 
 from gdpnow_assets.catalog.schema import Entry
+from gdpnow_assets.runtime.settings import read_settings
 
 
 class Limit(Entry):
@@ -37,4 +36,4 @@ class Settings(Entry):
 
 @functools.cache
 def settings() -> Settings:
-    return Settings(**tomllib.loads(files(__package__).joinpath("settings.toml").read_text(encoding="utf-8")))
+    return Settings(**read_settings("health/settings"))

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from gdpnow_assets.datatypes.timeseries import MONTHS_IN, Array, TimeSeries
 from gdpnow_assets.health.settings import settings
 from gdpnow_assets.model.accounts import Horizon
-from gdpnow_assets.timeseries import MONTHS_IN, Array, TimeSeries
 
 _EPOCH = 1970  # of the periods' ordinals
 

@@ -10,11 +10,11 @@ import pandas as pd
 from gdpnow_assets.catalog import Catalog
 from gdpnow_assets.catalog.schema import Line
 from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.datatypes.timeseries import TimeSeries, overlap
 from gdpnow_assets.errors import InputError, MissingDataError
 from gdpnow_assets.model.fallback import Fallbacks, listed
 from gdpnow_assets.model.indicators import Indicator
 from gdpnow_assets.model.readings import Reading
-from gdpnow_assets.timeseries import TimeSeries, overlap
 
 INVENTORIES = "inventories"
 MOST_QUARTERS_AHEAD = 2

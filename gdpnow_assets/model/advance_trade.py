@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from gdpnow_assets.catalog.formula import Formula
 from gdpnow_assets.catalog.schema import Advance, AdvanceFlow, Goods
 from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.datatypes.timeseries import TimeSeries, total
 from gdpnow_assets.model.fallback import lacks
 from gdpnow_assets.model.formulas import Bundle, Data, Evaluated, evaluate
 from gdpnow_assets.model.ragged_edge import fill_ragged_edge
 from gdpnow_assets.model.recipes.baskets import at_usual_share, less, tornqvist
 from gdpnow_assets.model.recipes.linking import extend, splice
-from gdpnow_assets.timeseries import TimeSeries, total
 
 Read = Callable[[Formula], TimeSeries]
 

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from gdpnow_assets.catalog import Catalog
+from gdpnow_assets.datatypes.timeseries import TimeSeries
 from gdpnow_assets.econometrics.index_numbers import annualize_contributions, contributions, fisher_ratio
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.model.accounts import INVENTORIES, Accounts, Horizon
@@ -14,7 +15,6 @@ from gdpnow_assets.model.blend import Blend
 from gdpnow_assets.model.fallback import listed
 from gdpnow_assets.model.inventories.total import InventoryForecast
 from gdpnow_assets.model.quarterly import PriceForecast
-from gdpnow_assets.timeseries import TimeSeries
 
 Variant = Literal["blended", "monthly", "bvar"]
 Levels = Mapping[str, float]

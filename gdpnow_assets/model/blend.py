@@ -6,6 +6,7 @@ import numpy as np
 
 from gdpnow_assets.catalog.schema import Trade
 from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries, stack
 from gdpnow_assets.econometrics.regression import combination_weight
 from gdpnow_assets.model.accounts import INVENTORIES, Accounts, Horizon
 from gdpnow_assets.model.bridges import BottomUp
@@ -13,7 +14,6 @@ from gdpnow_assets.model.fallback import Fallbacks
 from gdpnow_assets.model.inventories.total import InventoryForecast
 from gdpnow_assets.model.quarterly import QuantityForecast
 from gdpnow_assets.model.trade import TradeForecast
-from gdpnow_assets.timeseries import NOTHING, TimeSeries, stack
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import numpy as np
 from gdpnow_assets.catalog import Catalog, schema
 from gdpnow_assets.catalog.formula import Formula
 from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries, stack, total
 from gdpnow_assets.econometrics.regression import complete_rows, ols, with_constant
 from gdpnow_assets.model.accounts import Horizon, line_of
 from gdpnow_assets.model.fallback import Fallbacks, choose, lacks
@@ -16,7 +17,6 @@ from gdpnow_assets.model.monthly import MonthlyForecast
 from gdpnow_assets.model.quarterly import autoregress
 from gdpnow_assets.model.readings import Reading
 from gdpnow_assets.model.recipes.baskets import fisher_less, fisher_sum
-from gdpnow_assets.timeseries import NOTHING, TimeSeries, stack, total
 
 
 @dataclass(frozen=True)

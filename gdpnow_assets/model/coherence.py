@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from gdpnow_assets.catalog import Catalog
 from gdpnow_assets.catalog.schema import Series
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
+from gdpnow_assets.datatypes.vintage import Observed, Vintage
 from gdpnow_assets.model.fallback import Fallbacks, listed
 from gdpnow_assets.model.recipes.linking import extend
-from gdpnow_assets.vintage import Observed, Vintage
 
 ADDS_NOISE = "which adds their revisions as noise"
 

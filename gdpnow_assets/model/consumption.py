@@ -6,12 +6,12 @@ import numpy as np
 
 from gdpnow_assets.catalog.schema import Consumption, Partition
 from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.datatypes.timeseries import TimeSeries
 from gdpnow_assets.model.accounts import Horizon
 from gdpnow_assets.model.bridges import BottomUp
 from gdpnow_assets.model.fallback import choose, lacks
 from gdpnow_assets.model.indicators import Indicator
 from gdpnow_assets.model.monthly import MonthlyForecast
-from gdpnow_assets.timeseries import TimeSeries
 
 
 def add_up_consumption(

@@ -7,12 +7,12 @@ import numpy as np
 
 from gdpnow_assets.catalog.schema import Panel
 from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.datatypes.timeseries import NOTHING, Array, TimeSeries, stack
 from gdpnow_assets.econometrics.autoregression import Autoregression
 from gdpnow_assets.econometrics.factor import fit_factor_model, replace_outliers, smooth_factor
 from gdpnow_assets.model.accounts import Horizon
 from gdpnow_assets.model.fallback import Fallbacks, lacks
 from gdpnow_assets.model.formulas import Data, evaluate, stationary
-from gdpnow_assets.timeseries import NOTHING, Array, TimeSeries, stack
 
 _REPLAYED_MONTHS = 36  # covers the longest forecast and the factor's lags
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.catalog.spec import Spec
-from gdpnow_assets.timeseries import Array
+from gdpnow_assets.datatypes.timeseries import Array
 
 
 def not_positive(values: Array, series: Series, spec: Spec) -> np.ndarray:

@@ -7,11 +7,11 @@ from typing import Any
 from gdpnow_assets.catalog.formula import Formula, Reference
 from gdpnow_assets.catalog.schema import Transform
 from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries
 from gdpnow_assets.econometrics.seasonal import X13Error
 from gdpnow_assets.model import recipes
 from gdpnow_assets.model.fallback import Fallbacks, listed
 from gdpnow_assets.model.readings import Reading
-from gdpnow_assets.timeseries import NOTHING, TimeSeries
 
 WITHOUT_X13 = "used moving averages"
 

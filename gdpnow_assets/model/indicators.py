@@ -9,12 +9,12 @@ import numpy as np
 from gdpnow_assets.catalog import schema
 from gdpnow_assets.catalog.formula import Formula, Reference
 from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries
 from gdpnow_assets.model import recipes
 from gdpnow_assets.model.fallback import Fallbacks, brief, choose, lacks, listed
 from gdpnow_assets.model.formulas import Data, Evaluated, evaluate
 from gdpnow_assets.model.proxies import beats_own_forecast
 from gdpnow_assets.model.readings import fill_holes, staleness
-from gdpnow_assets.timeseries import NOTHING, TimeSeries
 
 
 @dataclass(frozen=True)

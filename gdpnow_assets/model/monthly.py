@@ -6,12 +6,12 @@ import numpy as np
 
 from gdpnow_assets.catalog.schema import Transform
 from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.datatypes.timeseries import NOTHING, Array, TimeSeries
 from gdpnow_assets.econometrics.autoregression import Autoregression, fit_autoregression
 from gdpnow_assets.model.accounts import Horizon
 from gdpnow_assets.model.factor import Factor
 from gdpnow_assets.model.formulas import stationary
 from gdpnow_assets.model.indicators import Indicator
-from gdpnow_assets.timeseries import NOTHING, Array, TimeSeries
 
 TWO_QUARTERS = 6
 

@@ -13,6 +13,7 @@ import pandas as pd
 from threadpoolctl import ThreadpoolController
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.datatypes.vintage import Vintage
 from gdpnow_assets.model.accounts import Horizon
 from gdpnow_assets.model.aggregation import Growth
 from gdpnow_assets.model.coherence import make_coherent
@@ -20,7 +21,6 @@ from gdpnow_assets.model.fallback import Fallbacks
 from gdpnow_assets.model.graph import Memory
 from gdpnow_assets.model.provenance import real_time_components, share_of_forecast
 from gdpnow_assets.model.wiring import keys, model_graph
-from gdpnow_assets.vintage import Vintage
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +120,7 @@ def fingerprint(vintage: Vintage, spec: date | None) -> str:
 
 
 def code_digest() -> str:
-    return source_digest("catalog", "econometrics", "model", "timeseries.py")
+    return source_digest("catalog", "econometrics", "model", "datatypes")
 
 
 @functools.cache

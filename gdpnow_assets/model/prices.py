@@ -7,12 +7,12 @@ import numpy as np
 
 from gdpnow_assets.catalog import schema
 from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries
 from gdpnow_assets.model.accounts import Horizon
 from gdpnow_assets.model.fallback import Fallbacks, lacks
 from gdpnow_assets.model.formulas import stationary
 from gdpnow_assets.model.indicators import Indicator
 from gdpnow_assets.model.ragged_edge import fill_ragged_edge
-from gdpnow_assets.timeseries import NOTHING, TimeSeries
 
 
 @dataclass(frozen=True)

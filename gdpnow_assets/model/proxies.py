@@ -4,9 +4,9 @@ import numpy as np
 
 from gdpnow_assets.catalog import schema
 from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.datatypes.timeseries import MONTHS_IN, Array, TimeSeries
 from gdpnow_assets.econometrics.autoregression import fit_autoregression
 from gdpnow_assets.model.formulas import stationary
-from gdpnow_assets.timeseries import MONTHS_IN, Array, TimeSeries
 
 
 def beats_own_forecast(series: TimeSeries, proxy: TimeSeries, entry: schema.Indicator, spec: Spec) -> bool:

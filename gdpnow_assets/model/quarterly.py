@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.datatypes.timeseries import Array, TimeSeries, overlap, stack
 from gdpnow_assets.econometrics.autoregression import fit_autoregression
 from gdpnow_assets.econometrics.bvar import fit_bvar
 from gdpnow_assets.econometrics.regression import lag_matrix
 from gdpnow_assets.model.accounts import INVENTORIES, Accounts, Horizon
-from gdpnow_assets.timeseries import Array, TimeSeries, overlap, stack
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gdpnow_assets.datatypes.timeseries import TimeSeries, overlap, stack
 from gdpnow_assets.econometrics.bvar import fit_bvar
 from gdpnow_assets.econometrics.conditional import conditional_forecast
 from gdpnow_assets.econometrics.regression import lag_matrix
-from gdpnow_assets.timeseries import TimeSeries, overlap, stack
 
 
 def fill_ragged_edge(

@@ -6,10 +6,10 @@ import numpy as np
 
 from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.datatypes.timeseries import MONTHS_IN, NOTHING, TimeSeries
+from gdpnow_assets.datatypes.vintage import Observed
 from gdpnow_assets.model import flaws
 from gdpnow_assets.model.fallback import Fallbacks, listed
-from gdpnow_assets.timeseries import MONTHS_IN, NOTHING, TimeSeries
-from gdpnow_assets.vintage import Observed
 
 _RECENT_PERIODS = 9  # an older fault has no bearing on the nowcast worth a message
 _FLAWS = {

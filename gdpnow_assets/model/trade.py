@@ -7,6 +7,7 @@ import numpy as np
 
 from gdpnow_assets.catalog.schema import Trade
 from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.datatypes.timeseries import NOTHING, Array, TimeSeries
 from gdpnow_assets.model.accounts import Accounts, Horizon
 from gdpnow_assets.model.factor import Factor
 from gdpnow_assets.model.fallback import Fallbacks, lacks
@@ -15,7 +16,6 @@ from gdpnow_assets.model.monthly import TWO_QUARTERS, fit_monthly, long_enough, 
 from gdpnow_assets.model.prices import Deflator
 from gdpnow_assets.model.recipes.frequency import interpolate
 from gdpnow_assets.model.recipes.linking import scale_to
-from gdpnow_assets.timeseries import NOTHING, Array, TimeSeries
 
 _SIGNS = np.array([1.0, -1.0])  # exports, imports
 

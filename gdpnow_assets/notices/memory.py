@@ -6,7 +6,7 @@ from pathlib import Path
 from pydantic import BaseModel, ValidationError
 
 from gdpnow_assets.notices.settings import Warn
-from gdpnow_assets.writing import write_whole
+from gdpnow_assets.runtime.writing import write_whole
 
 
 class Told(BaseModel):

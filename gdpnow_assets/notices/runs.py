@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from datetime import date
 
 from gdpnow_assets.errors import GdpnowError
-from gdpnow_assets.home import Home, today
 from gdpnow_assets.notices import wanted
+from gdpnow_assets.runtime.home import Home, today
 
 
 @dataclass
@@ -48,6 +48,6 @@ def then_telling(home: Home, warn: Callable[[str], None]) -> Iterator[Runs]:
         raise
     finally:
         if wanted() and not interrupted:
-            from gdpnow_assets.notices.telling import tell
+            from gdpnow_assets.notices.notify import tell
 
             tell(home, runs.day, runs.outcomes, warn)

@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 from gdpnow_assets.errors import GdpnowError
-from gdpnow_assets.notices import ADDRESSES_VARIABLE, courier
+from gdpnow_assets.notices import ADDRESSES_VARIABLE, apprise_subprocess
 from gdpnow_assets.notices.settings import Warn
 
 
@@ -25,7 +25,11 @@ def send(title: str, body: str, seconds: float, warn: Warn) -> None:
     faults = []
     try:
         done = subprocess.run(
-            [sys.executable, "-P", courier.__file__], input=message, capture_output=True, timeout=seconds, check=False
+            [sys.executable, "-P", apprise_subprocess.__file__],
+            input=message,
+            capture_output=True,
+            timeout=seconds,
+            check=False,
         )
         printed = done.stdout
         if done.returncode:
@@ -34,11 +38,11 @@ def send(title: str, body: str, seconds: float, warn: Warn) -> None:
         printed = late.stdout or b""
         faults.append(f"an address did not finish in {seconds:g} seconds")
     outcomes = printed.decode(errors="replace").split()
-    if courier.UNREADABLE in outcomes:
+    if apprise_subprocess.UNREADABLE in outcomes:
         faults.append(f"{ADDRESSES_VARIABLE} has an address that Apprise cannot read")
-    if refused := outcomes.count(courier.REFUSED):
+    if refused := outcomes.count(apprise_subprocess.REFUSED):
         faults.append(f"{'an address' if refused == 1 else f'{refused} addresses'} refused it or did not answer")
-    if courier.SENT not in outcomes:
+    if apprise_subprocess.SENT not in outcomes:
         raise NotSent("; ".join(faults) or "Apprise gave no answer")
     if faults:
         warn(f"the notice did not reach every address: {'; '.join(faults)}")

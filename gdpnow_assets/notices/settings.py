@@ -2,12 +2,11 @@
 
 import math
 import os
-import tomllib
 from collections.abc import Callable
-from importlib.resources import files
 
 from gdpnow_assets.catalog.schema import Entry
 from gdpnow_assets.notices import ADDRESSES_VARIABLE
+from gdpnow_assets.runtime.settings import read_settings
 
 Warn = Callable[[str], None]
 
@@ -20,7 +19,7 @@ class Settings(Entry):
 
 
 def defaults() -> Settings:
-    return Settings(**tomllib.loads(files(__package__).joinpath("settings.toml").read_text(encoding="utf-8")))
+    return Settings(**read_settings("notices/settings"))
 
 
 def from_environment(warn: Warn) -> Settings:

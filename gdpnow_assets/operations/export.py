@@ -11,6 +11,7 @@ import pandas as pd
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.calendar import Calendar
 from gdpnow_assets.catalog.pooled import load_pooling
+from gdpnow_assets.datatypes.parsing import FIRST_VINTAGE, SpecChoice, check_order, parse_spec, parse_vintage, spec_on
 from gdpnow_assets.errors import InputError, MissingDataError
 from gdpnow_assets.evaluation.estimates import gdp_estimates
 from gdpnow_assets.evaluation.plan import advance_day
@@ -18,7 +19,6 @@ from gdpnow_assets.evaluation.pooler import Pooler
 from gdpnow_assets.health import SHOWN_CONCERNS
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.operations.nowcasting import summarize
-from gdpnow_assets.parsing import FIRST_VINTAGE, SpecChoice, check_order, parse_spec, parse_vintage, spec_on
 from gdpnow_assets.store import Store
 
 VINTAGE, QUARTER, GDP = "Forecast Date", "Quarter being forecasted", "GDP Nowcast"

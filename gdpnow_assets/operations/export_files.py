@@ -8,10 +8,10 @@ from pathlib import Path
 import pandas as pd
 import xlsxwriter
 
+from gdpnow_assets.datatypes.vintage import DATA_KINDS
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.operations.export import BASE_YEAR, CONTRIBUTION, GDP, QUARTER, VINTAGE
-from gdpnow_assets.vintage import DATA_KINDS
-from gdpnow_assets.writing import write_whole
+from gdpnow_assets.runtime.writing import write_whole
 
 _STARTS_A_FORMULA = ("=", "+", "-", "@")
 _README = (

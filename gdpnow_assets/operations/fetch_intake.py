@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.home import today
 from gdpnow_assets.operations.importing import conform
+from gdpnow_assets.runtime.home import today
 from gdpnow_assets.sources.web.failures import DownloadError
 from gdpnow_assets.sources.web.source import Batch, Mark
 from gdpnow_assets.store import Store

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from gdpnow_assets.catalog.schema import Series
+from gdpnow_assets.datatypes.parsing import parse_vintage
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.home import Home, today
 from gdpnow_assets.operations.fetch_intake import Fetched, Intake
 from gdpnow_assets.operations.importing import refuse_simulated
-from gdpnow_assets.parsing import parse_vintage
+from gdpnow_assets.runtime.home import Home, today
 from gdpnow_assets.sources.web import series_of, sources_for
 from gdpnow_assets.sources.web.client import Client
 from gdpnow_assets.sources.web.failures import DownloadError, NoNetwork

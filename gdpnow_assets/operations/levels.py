@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.datatypes.timeseries import TimeSeries, stack
 from gdpnow_assets.econometrics.index_numbers import fisher_ratio
 from gdpnow_assets.model.accounts import INVENTORIES, Accounts
 from gdpnow_assets.model.aggregation import annualize
 from gdpnow_assets.model.nowcast import Nowcast
 from gdpnow_assets.model.wiring import keys
-from gdpnow_assets.timeseries import TimeSeries, stack
 
 _BASE_YEAR_TOLERANCE = 1e-3  # of GDP: above BEA's rounding, and below any year's inflation
 

@@ -8,14 +8,14 @@ import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.names import catalog_names
-from gdpnow_assets.delivery import FREQUENCIES, MONTHS_IN_PERIOD, SeriesKey
+from gdpnow_assets.datatypes.delivery import FREQUENCIES, MONTHS_IN_PERIOD, SeriesKey
+from gdpnow_assets.datatypes.timeseries import TimeSeries, dates_of
 from gdpnow_assets.errors import InputError, MissingDataError
 from gdpnow_assets.model.accounts import HOW_TO_GET_DATA
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.model.wiring import keys, model_graph
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import RELEASE_CYCLE
-from gdpnow_assets.timeseries import TimeSeries, dates_of
 
 _WEEK = np.timedelta64(7, "D")
 

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.datatypes.parsing import parse_quarter, parse_spec, parse_vintage, spec_on
 from gdpnow_assets.evaluation.bands import bands_for
 from gdpnow_assets.evaluation.pooler import Pooler
 from gdpnow_assets.health import assess
@@ -17,7 +18,6 @@ from gdpnow_assets.model.nowcast import Model, Nowcast, fingerprint
 from gdpnow_assets.model.pooling.nowcast import PooledNowcast
 from gdpnow_assets.operations.comparison import published_beside
 from gdpnow_assets.operations.levels import investment_and_levels
-from gdpnow_assets.parsing import parse_quarter, parse_spec, parse_vintage, spec_on
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
 from gdpnow_assets.store.results import Materialization

@@ -9,8 +9,8 @@ import pandas as pd
 
 from gdpnow_assets import shocks
 from gdpnow_assets.errors import MissingDataError
-from gdpnow_assets.home import Home
 from gdpnow_assets.model.nowcast import one_thread
+from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.store import SHOCKS, Store
 
 

@@ -10,7 +10,9 @@ import numpy as np
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.calendar import Calendar
 from gdpnow_assets.catalog.schema import Series
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
+from gdpnow_assets.datatypes.timeseries import TimeSeries
+from gdpnow_assets.datatypes.vintage import DataKind, Vintage
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.health import assess
 from gdpnow_assets.model import flaws
@@ -21,8 +23,6 @@ from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.operations.nowcasting import last_vintage, vintage_or_default
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.coverage import Coverage, coverage
-from gdpnow_assets.timeseries import TimeSeries
-from gdpnow_assets.vintage import DataKind, Vintage
 
 _SUMMED_QUARTERS = 24
 ACCOUNTS_TOLERANCE = 1e-3  # of GDP; BEA's rounding stays far below

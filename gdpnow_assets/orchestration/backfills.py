@@ -9,16 +9,16 @@ from typing import Any
 
 from dagster import AssetKey, DagsterInstance
 
+from gdpnow_assets.datatypes.parsing import check_order, parse_spec, parse_vintage, spec_on
 from gdpnow_assets.errors import GdpnowError, MissingDataError
-from gdpnow_assets.home import Home
 from gdpnow_assets.model.accounts import HOW_TO_GET_DATA
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.operations.nowcasting import out_of_date
 from gdpnow_assets.orchestration.desk import Desk
 from gdpnow_assets.orchestration.instance import open_instance
 from gdpnow_assets.orchestration.launch import materialize_vintage
-from gdpnow_assets.parsing import check_order, parse_spec, parse_vintage, spec_on
-from gdpnow_assets.processes import cores_for, spread
+from gdpnow_assets.runtime.home import Home
+from gdpnow_assets.runtime.processes import cores_for, spread
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
 

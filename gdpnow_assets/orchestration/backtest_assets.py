@@ -23,14 +23,14 @@ from dagster import (
 )
 from pydantic import Field
 
+from gdpnow_assets.datatypes.parsing import FIRST_VINTAGE
 from gdpnow_assets.evaluation.backtest import STORED, run_backtest
 from gdpnow_assets.evaluation.forecaster import TITLES
 from gdpnow_assets.evaluation.outcomes import LATEST
-from gdpnow_assets.home import today
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.orchestration.failures import as_failure
 from gdpnow_assets.orchestration.resources import HomeResource
-from gdpnow_assets.parsing import FIRST_VINTAGE
+from gdpnow_assets.runtime.home import today
 from gdpnow_assets.store import Store
 
 FORECASTS, SCORES = AssetKey(["backtest", "forecasts"]), AssetKey(["backtest", "scores"])

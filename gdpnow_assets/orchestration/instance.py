@@ -17,11 +17,11 @@ from dagster._check import CheckError
 from filelock import FileLock, Timeout
 
 from gdpnow_assets.errors import InputError, StoreError
-from gdpnow_assets.home import Home
 from gdpnow_assets.model.nowcast import source_digest
 from gdpnow_assets.orchestration.raw_assets import changed_series
+from gdpnow_assets.runtime.home import Home
+from gdpnow_assets.runtime.writing import write_whole
 from gdpnow_assets.store import Store
-from gdpnow_assets.writing import write_whole
 
 OWNER_TAG = "gdpnow/owner"
 _UNFINISHED = [DagsterRunStatus.NOT_STARTED, DagsterRunStatus.STARTING, DagsterRunStatus.STARTED]

@@ -20,15 +20,15 @@ from dagster import (
     define_asset_job,
 )
 
+from gdpnow_assets.datatypes.parsing import parse_spec, spec_on
 from gdpnow_assets.errors import GdpnowError
-from gdpnow_assets.home import Home
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.operations.nowcasting import stored_summary
 from gdpnow_assets.orchestration.desk import Desk
 from gdpnow_assets.orchestration.instance import owning_run
 from gdpnow_assets.orchestration.resources import HomeResource
 from gdpnow_assets.orchestration.steps import RUN_STEPS, assets_of
-from gdpnow_assets.parsing import parse_spec, spec_on
+from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.store import Store
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}

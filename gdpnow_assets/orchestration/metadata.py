@@ -7,13 +7,13 @@ from typing import Any
 from dagster import MetadataValue
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.datatypes.vintage import Observed
 from gdpnow_assets.model.nowcast import Nowcast
 from gdpnow_assets.model.pooling.wiring import whole_graph
 from gdpnow_assets.operations.comparison import comparison_lines
 from gdpnow_assets.report.path_thumbnail import line_chart
 from gdpnow_assets.report.thumbnail import bar_chart
 from gdpnow_assets.store.results import flatten
-from gdpnow_assets.vintage import Observed
 
 _MOST_FIELDS = 14
 

@@ -16,13 +16,13 @@ from dagster import (
     sensor,
 )
 
-from gdpnow_assets.home import today
 from gdpnow_assets.notices import ADDRESSES_VARIABLE, wanted
 from gdpnow_assets.notices.runs import Outcome
 from gdpnow_assets.orchestration.instance import OWNER_TAG
 from gdpnow_assets.orchestration.jobs import fetch_job
 from gdpnow_assets.orchestration.partitions import PARTITION_TAG
 from gdpnow_assets.orchestration.resources import HomeResource
+from gdpnow_assets.runtime.home import today
 
 _ENDED = [DagsterRunStatus.SUCCESS, DagsterRunStatus.FAILURE]
 _LONGEST_FETCH_SECONDS = 3600  # one that was killed stays `started` for ever
@@ -34,8 +34,8 @@ def notices(context: SensorEvaluationContext, home: HomeResource) -> SkipReason:
     if not wanted():
         context.update_cursor(None)
         return SkipReason(f"{ADDRESSES_VARIABLE} is not set.")
+    from gdpnow_assets.notices.notify import tell
     from gdpnow_assets.notices.settings import defaults
-    from gdpnow_assets.notices.telling import tell
 
     now, instance = time.time(), context.instance
     since, retry_at = json.loads(context.cursor) if context.cursor else (now, 0)

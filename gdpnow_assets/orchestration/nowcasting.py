@@ -4,10 +4,10 @@ from collections.abc import Callable
 from datetime import date
 from typing import Any
 
-from gdpnow_assets.home import Home
 from gdpnow_assets.operations.nowcasting import in_context, vintage_or_default
 from gdpnow_assets.orchestration.desk import Desk
 from gdpnow_assets.orchestration.shown import still_shown
+from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.store import Store
 
 

@@ -8,12 +8,12 @@ from zoneinfo import ZoneInfo
 
 from dagster import RunRecord
 
-from gdpnow_assets.home import TIMEZONE, Home
+from gdpnow_assets.datatypes.parsing import parse_day
 from gdpnow_assets.orchestration.event_log import PooledEventLog
 from gdpnow_assets.orchestration.instance import open_instance
 from gdpnow_assets.orchestration.partitions import PARTITION_TAG
 from gdpnow_assets.orchestration.shown import forget
-from gdpnow_assets.parsing import parse_day
+from gdpnow_assets.runtime.home import TIMEZONE, Home
 
 
 def prune(

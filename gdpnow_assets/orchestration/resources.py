@@ -1,6 +1,6 @@
 from dagster import ConfigurableResource
 
-from gdpnow_assets.home import Home
+from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.store import Store
 
 

@@ -1,8 +1,8 @@
 from dagster import DefaultScheduleStatus, RunRequest, SkipReason, schedule
 
-from gdpnow_assets.home import TIMEZONE
 from gdpnow_assets.orchestration.jobs import fetch_job
 from gdpnow_assets.orchestration.resources import HomeResource
+from gdpnow_assets.runtime.home import TIMEZONE
 
 
 # Releases come at 8:30, 9:15, 10:00 and 14:00, and FRED has them within the hour.

@@ -2,13 +2,13 @@ import time
 
 from dagster import AssetKey, DefaultSensorStatus, RunRequest, SensorEvaluationContext, SensorResult, sensor
 
-from gdpnow_assets.home import today
 from gdpnow_assets.operations.importing import files_in
 from gdpnow_assets.operations.nowcasting import out_of_date
 from gdpnow_assets.orchestration.jobs import import_job, nowcast_job
 from gdpnow_assets.orchestration.raw_assets import changed_series
 from gdpnow_assets.orchestration.resources import HomeResource
 from gdpnow_assets.orchestration.steps import RUN_STEPS
+from gdpnow_assets.runtime.home import today
 
 _SETTLE_SECONDS = 5  # a file changed more recently may still be being copied
 

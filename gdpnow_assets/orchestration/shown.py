@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.home import Home
+from gdpnow_assets.datatypes.parsing import parse_quarter, parse_spec, spec_on
 from gdpnow_assets.model.nowcast import source_digest
 from gdpnow_assets.operations.nowcasting import current_runs, stored_summary
-from gdpnow_assets.parsing import parse_quarter, parse_spec, spec_on
+from gdpnow_assets.runtime.home import Home
+from gdpnow_assets.runtime.writing import write_whole
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
-from gdpnow_assets.writing import write_whole
 
 
 def mark_shown(home: Home, day: date, quarter: str | None, spec: str | None, target: str) -> None:

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import NoReturn
 
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.home import HOME_VARIABLE, Home
 from gdpnow_assets.orchestration.instance import open_instance
+from gdpnow_assets.runtime.home import HOME_VARIABLE, Home
 
 _LOOPBACK = "127.0.0.1"
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from gdpnow_assets.datatypes.parsing import parse_spec, spec_on
 from gdpnow_assets.evaluation.backtest import track_record
 from gdpnow_assets.evaluation.plan import advance_day
 from gdpnow_assets.evaluation.pooler import Pooler
@@ -23,9 +24,8 @@ from gdpnow_assets.operations.comparison import ATLANTA_FED
 from gdpnow_assets.operations.nowcasting import in_context, last_vintage, summarize, vintage_or_default
 from gdpnow_assets.operations.shock_studies import stored_study
 from gdpnow_assets.operations.status import Faults, check_data, due_next
-from gdpnow_assets.parsing import parse_spec, spec_on
 from gdpnow_assets.report.replay import Replay, opening_day, replay_quarter
-from gdpnow_assets.second_core import Begin, when_needed
+from gdpnow_assets.runtime.second_core import Begin, when_needed
 from gdpnow_assets.store import Store
 
 _MARKED_DAYS = 6

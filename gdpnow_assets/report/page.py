@@ -15,8 +15,8 @@ from gdpnow_assets.operations.comparison import comparison_lines
 from gdpnow_assets.report import charts, wording
 from gdpnow_assets.report.components import open_components
 from gdpnow_assets.report.content import Report
+from gdpnow_assets.runtime.writing import write_whole
 from gdpnow_assets.shocks.published import PERMANENT_SHARE
-from gdpnow_assets.writing import write_whole
 
 
 def write_page(report: Report, path: Path) -> None:

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import pandas as pd
 from pydantic import ConfigDict, TypeAdapter
 
-from gdpnow_assets.cache import Cache
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.calendar import Calendar
+from gdpnow_assets.datatypes.parsing import SpecChoice, spec_on
+from gdpnow_assets.datatypes.vintage import Vintage
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.evaluation.plan import advance_day
 from gdpnow_assets.explaining.news import News, Walk
@@ -18,9 +19,8 @@ from gdpnow_assets.model.aggregation import Growth
 from gdpnow_assets.model.formulas import WITHOUT_X13
 from gdpnow_assets.model.nowcast import Model, Nowcast, fingerprint, source_digest
 from gdpnow_assets.model.wiring import model_graph
-from gdpnow_assets.parsing import SpecChoice, spec_on
+from gdpnow_assets.runtime.cache import Cache
 from gdpnow_assets.store.history import History
-from gdpnow_assets.vintage import Vintage
 
 _DAY = timedelta(1)
 _NEWS = TypeAdapter(list[News], config=ConfigDict(ser_json_inf_nan="constants"))

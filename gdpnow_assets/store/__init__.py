@@ -8,11 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-from gdpnow_assets.cache import Cache
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.calendar import Calendar
-from gdpnow_assets.delivery import Delivery, SeriesKey
-from gdpnow_assets.home import Home
+from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
+from gdpnow_assets.runtime.cache import Cache
+from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.store import backtests, ledger, results
 from gdpnow_assets.store.accounts import lines_of
 from gdpnow_assets.store.connection import Connection, reading, writing

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from gdpnow_assets.catalog import Catalog
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.store.editions import EMPTY, NO_PERIODS, ROUNDING, Edition
 from gdpnow_assets.store.merging import is_patch, merge_copies, newest_first
 from gdpnow_assets.store.record import Record

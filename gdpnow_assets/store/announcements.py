@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.store.connection import Connection
 from gdpnow_assets.store.ledger import insert
 from gdpnow_assets.store.runs import Sender

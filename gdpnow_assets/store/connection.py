@@ -15,8 +15,8 @@ import duckdb
 from gdpnow_assets.errors import StoreError
 from gdpnow_assets.store import migration
 from gdpnow_assets.store.engines import attached
+from gdpnow_assets.store.migration import FORMAT_VERSION
 
-FORMAT_VERSION = 2
 WAIT_VARIABLE = "GDPNOW_LOCK_WAIT"
 _DEFAULT_WAIT_SECONDS = 60.0
 _LOCKED = re.compile(r"could not set lock|another process|already (open|attached)|different configuration", re.I)
@@ -93,7 +93,7 @@ def _blank() -> Iterator[Connection]:
 
 
 def _lay_out(db: Connection) -> None:
-    db.execute("BEGIN;" + migration.script("deliveries") + migration.script("schema") + "COMMIT")
+    db.execute("BEGIN;" + "".join(map(migration.script, ("deliveries", "schema", "format_3"))) + "COMMIT")
     db.execute("INSERT INTO meta VALUES ('format_version', ?)", [str(FORMAT_VERSION)])
 
 

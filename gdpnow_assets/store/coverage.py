@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
+from gdpnow_assets.datatypes.timeseries import dates_of
 from gdpnow_assets.store.history import RELEASE_CYCLE, History
 from gdpnow_assets.store.record import Record
-from gdpnow_assets.timeseries import dates_of
 
 ACCOUNTS = "accounts"  # the quarterly accounts stand apart from their source, as they are true together or not at all
 

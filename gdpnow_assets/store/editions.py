@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gdpnow_assets.timeseries import Array
+from gdpnow_assets.datatypes.timeseries import Array
 
 ROUNDING = 1e-4  # a relative difference that can come from one source printing fewer digits than another
 _SEAM_PERIODS = 6

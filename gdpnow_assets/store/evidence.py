@@ -7,9 +7,9 @@ import numpy as np
 
 from gdpnow_assets.catalog import Catalog
 from gdpnow_assets.catalog.calendar import Calendar
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
+from gdpnow_assets.datatypes.timeseries import MONTHS_IN, dates_of, ordinals_of
 from gdpnow_assets.store.record import Record
-from gdpnow_assets.timeseries import MONTHS_IN, dates_of, ordinals_of
 
 _EARLIEST = timedelta(days=14)  # ahead of its rule that a release is believed
 # A few series of a release can have a period from an advance report, and a few can lag.

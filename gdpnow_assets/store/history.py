@@ -9,13 +9,13 @@ import numpy as np
 from gdpnow_assets.catalog import Catalog
 from gdpnow_assets.catalog.calendar import Calendar
 from gdpnow_assets.catalog.schema import Series
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
+from gdpnow_assets.datatypes.timeseries import TimeSeries, dates_of, ordinals_of
+from gdpnow_assets.datatypes.vintage import Observed, Vintage
 from gdpnow_assets.store.accounts import Accounts
 from gdpnow_assets.store.editions import Edition
 from gdpnow_assets.store.evidence import Evidence
 from gdpnow_assets.store.record import Record
-from gdpnow_assets.timeseries import TimeSeries, dates_of, ordinals_of
-from gdpnow_assets.vintage import Observed, Vintage
 
 RELEASE_CYCLE = timedelta(days=35)
 

@@ -6,7 +6,7 @@ from datetime import date, datetime
 
 import numpy as np
 
-from gdpnow_assets.delivery import Delivery, SeriesKey
+from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.store import ledger, standing
 from gdpnow_assets.store.announcements import stage

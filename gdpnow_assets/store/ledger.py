@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from gdpnow_assets.delivery import Delivery, SeriesKey
+from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
 from gdpnow_assets.errors import StoreError
 from gdpnow_assets.store.connection import Connection
 from gdpnow_assets.store.runs import DAY, Run, Sender, row_numbers

@@ -6,7 +6,7 @@ from collections.abc import Collection
 import numpy as np
 import pyarrow as pa
 
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.store.connection import Connection
 from gdpnow_assets.store.editions import Edition
 from gdpnow_assets.store.ledger import LISTS, OF_SERIES, in_order, read_runs, unpack

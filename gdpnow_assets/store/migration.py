@@ -1,4 +1,4 @@
-"""From format 1, which kept only what stood, to format 2, which keeps every delivery."""
+"""Bringing an older store up to date. Format 2 began to keep every delivery, and format 3 only added tables."""
 
 import itertools
 from importlib.resources import files
@@ -7,6 +7,8 @@ from pathlib import Path
 import duckdb
 
 from gdpnow_assets.store.engines import literal
+
+FORMAT_VERSION = 3
 
 _SET_ASIDE = """
     ALTER TABLE observations RENAME TO old_observations;
@@ -36,7 +38,6 @@ _CARRY_OVER = """
     DROP TABLE old_observations;
     DROP TABLE old_release_dates;
     DROP TABLE old_forecasts;
-    UPDATE meta SET value = '2' WHERE key = 'format_version';
 """
 
 
@@ -51,7 +52,14 @@ def migrate(db: duckdb.DuckDBPyConnection) -> None:
 
 
 def _carry_over(db: duckdb.DuckDBPyConnection) -> None:
-    db.execute(_SET_ASIDE + script("deliveries") + _CARRY_OVER)
+    if _format_of(db) == 1:
+        db.execute(_SET_ASIDE + script("deliveries") + _CARRY_OVER)
+    db.execute(script("format_3"))
+    db.execute("UPDATE meta SET value = ? WHERE key = 'format_version'", [str(FORMAT_VERSION)])
+
+
+def _format_of(db: duckdb.DuckDBPyConnection) -> int:
+    return int(db.execute("SELECT value FROM meta WHERE key = 'format_version'").fetchall()[0][0])
 
 
 def keep_copy(db: duckdb.DuckDBPyConnection, path: Path) -> None:
@@ -68,7 +76,7 @@ def keep_copy(db: duckdb.DuckDBPyConnection, path: Path) -> None:
         db.execute(f'ATTACH {literal(draft)} AS "the copy"; COPY FROM DATABASE "{quoted}" TO "the copy"')
         db.execute('CHECKPOINT "the copy"; DETACH "the copy"')
         suffixes = itertools.chain([""], (f"-{number}" for number in itertools.count(2)))
-        names = (path.with_name(f"{path.name}.format-1{suffix}") for suffix in suffixes)
+        names = (path.with_name(f"{path.name}.format-{_format_of(db)}{suffix}") for suffix in suffixes)
         draft.rename(next(one for one in names if not one.exists()))
     finally:
         _remove(leftovers)

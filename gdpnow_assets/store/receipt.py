@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
 
 _NAMES_SHOWN = 5
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gdpnow_assets.datatypes.timeseries import Array, day_number, day_numbers
 from gdpnow_assets.store.editions import EMPTY, Edition, link, overlay
 from gdpnow_assets.store.merging import PATCH_PERIODS
 from gdpnow_assets.store.runs import Run
-from gdpnow_assets.timeseries import Array, day_number, day_numbers
 
 EDITIONS = ""  # the origin under which a record has its editions, whoever sent them
 # Vintages with fewer periods, or editions that go back less far, add to a revised copy and do not replace it.

@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
+from gdpnow_assets.datatypes.timeseries import Array
 from gdpnow_assets.store.editions import Edition
-from gdpnow_assets.timeseries import Array
 
 Form = Literal["copy", "edition", "vintages"]
 DAY = "datetime64[D]"

@@ -12,7 +12,7 @@ from typing import TypeVar
 import numpy as np
 import pyarrow as pa
 
-from gdpnow_assets.delivery import MONTHS_IN_PERIOD, SeriesKey
+from gdpnow_assets.datatypes.delivery import MONTHS_IN_PERIOD, SeriesKey
 from gdpnow_assets.store.connection import Connection
 from gdpnow_assets.store.editions import EMPTY, Edition
 from gdpnow_assets.store.ledger import OF_SERIES, figure_table, insert, read_runs

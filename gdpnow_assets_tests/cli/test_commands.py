@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from gdpnow_assets.home import Home
+from gdpnow_assets.runtime.home import Home
 
 
 def test_help_loads_no_heavy_library():

@@ -9,14 +9,14 @@ import pytest
 from typer.testing import CliRunner
 
 from gdpnow_assets.cli import app
-from gdpnow_assets.delivery import FORECAST_COLUMNS, Delivery, SeriesKey
+from gdpnow_assets.datatypes.delivery import FORECAST_COLUMNS, Delivery, SeriesKey
 from gdpnow_assets.errors import GdpnowError, InputError, MissingDataError
 from gdpnow_assets.evaluation import forecaster, workers
 from gdpnow_assets.evaluation.backtest import run_backtest, track_record
 from gdpnow_assets.evaluation.plan import on_release_days
-from gdpnow_assets.home import Home
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.operations.nowcasting import compute, save
+from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.store import Store
 
 SPAN = ("2019Q1", "2019Q2", [30, 1])

@@ -6,11 +6,11 @@ from dagster import build_sensor_context
 
 from gdpnow_assets.errors import GdpnowError
 from gdpnow_assets.evaluation.backtest import run_backtest
-from gdpnow_assets.home import Home
 from gdpnow_assets.orchestration.backtest_assets import SCORES, new_scores
 from gdpnow_assets.orchestration.instance import open_instance
 from gdpnow_assets.orchestration.launch import materialize_vintage, run_job
 from gdpnow_assets.orchestration.resources import HomeResource
+from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.store import Store
 
 

@@ -10,13 +10,13 @@ from typer.testing import CliRunner
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.cli import app
-from gdpnow_assets.delivery import Delivery, SeriesKey
+from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
 from gdpnow_assets.evaluation.backtest import track_record
 from gdpnow_assets.evaluation.bands import Errors, bands_for
 from gdpnow_assets.evaluation.past_errors import make_missing_errors
 from gdpnow_assets.evaluation.settings import settings
-from gdpnow_assets.home import Home
 from gdpnow_assets.model.nowcast import Model, fingerprint
+from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.store.backtests import Forecast
 from gdpnow_assets_tests.stores import copy_store
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gdpnow_assets.delivery import OBSERVATION_COLUMNS, Delivery
+from gdpnow_assets.datatypes.delivery import OBSERVATION_COLUMNS, Delivery
 from gdpnow_assets.evaluation.estimates import gdp_estimates
 from gdpnow_assets.evaluation.outcomes import read_outcomes
 from gdpnow_assets.store import Store

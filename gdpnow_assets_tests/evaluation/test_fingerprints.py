@@ -2,7 +2,7 @@ from datetime import date
 
 import pandas as pd
 
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.evaluation.fingerprints import Fingerprints
 from gdpnow_assets.model.nowcast import fingerprint
 

@@ -6,6 +6,7 @@ import pytest
 from statsmodels.tsa.ar_model import AutoReg
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
+from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries
 from gdpnow_assets.econometrics.bvar import Var
 from gdpnow_assets.evaluation.rivals import rival_graph, rival_settings
 from gdpnow_assets.evaluation.rivals.autoregressions import as_quarterly_growth
@@ -13,7 +14,6 @@ from gdpnow_assets.evaluation.rivals.mixed_frequency import estimate_monthly_gdp
 from gdpnow_assets.evaluation.rivals.smoother import QuarterlySmoother
 from gdpnow_assets.model.factor import Factor
 from gdpnow_assets.model.nowcast import Model
-from gdpnow_assets.timeseries import NOTHING, TimeSeries
 
 
 @pytest.fixture(scope="module")

@@ -8,7 +8,7 @@ import pytest
 
 from gdpnow_assets.errors import GdpnowError, InputError
 from gdpnow_assets.evaluation.backtest import run_backtest
-from gdpnow_assets.processes import LONGEST_BATCH, split
+from gdpnow_assets.runtime.processes import LONGEST_BATCH, split
 from gdpnow_assets.store import Store
 
 SPAN = ("2019Q2", "2019Q2", range(1, 16))

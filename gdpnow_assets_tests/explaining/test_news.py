@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.explaining.arrivals import arrivals
 from gdpnow_assets.explaining.news import CAUSES, explain

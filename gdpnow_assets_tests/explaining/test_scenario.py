@@ -2,12 +2,12 @@ from datetime import date
 
 import pytest
 
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import GdpnowError
 from gdpnow_assets.explaining.scenario import run_scenario
-from gdpnow_assets.home import Home
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.operations.importing import import_file
+from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.store import Store
 from gdpnow_assets_tests.stores import copy_store
 

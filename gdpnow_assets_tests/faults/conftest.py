@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from gdpnow_assets.home import Home
+from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.store import Store
 from gdpnow_assets_tests.faults.mishaps import run
 from gdpnow_assets_tests.stores import copy_store

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.evaluation.backtest import run_backtest
 from gdpnow_assets.operations.demo import prepare
 from gdpnow_assets.operations.nowcasting import compute, save

@@ -13,13 +13,13 @@ import numpy as np
 import pytest
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
+from gdpnow_assets.datatypes.timeseries import TimeSeries
+from gdpnow_assets.datatypes.vintage import Observed
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.model.readings import screen
 from gdpnow_assets.sources.simulated import LAST_DAY
-from gdpnow_assets.timeseries import TimeSeries
-from gdpnow_assets.vintage import Observed
 from gdpnow_assets_tests.faults.spoiling import FAULTS, Trial, monthly_series, scaled, spoiled
 
 SAMPLE = 8

@@ -7,8 +7,8 @@ import duckdb
 import pytest
 
 from gdpnow_assets.errors import StoreError
-from gdpnow_assets.home import Home
 from gdpnow_assets.operations.importing import import_file
+from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.connection import FORMAT_VERSION
 from gdpnow_assets_tests.faults.contents import observations, write_series

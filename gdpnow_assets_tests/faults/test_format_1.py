@@ -5,7 +5,7 @@ from datetime import date
 import duckdb
 import pytest
 
-from gdpnow_assets.delivery import Delivery, SeriesKey
+from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.operations.nowcasting import save, stored_summary
 from gdpnow_assets.store import Store, migration
@@ -75,7 +75,7 @@ def beside(store):
 def test_a_command_that_only_reads_migrates_it_and_keeps_a_copy(old, gdpnow):
     _, rows = held(old.path)
     assert gdpnow("series", "PAYEMS")[0] == 0
-    assert (held(old.path), held(f"{old.path}.format-1")) == (("2", rows), ("1", rows))
+    assert (held(old.path), held(f"{old.path}.format-1")) == (("3", rows), ("1", rows))
     assert beside(old) == ["", ".format-1"]
 
 
@@ -93,9 +93,9 @@ def test_an_earlier_copy_is_not_overwritten(old):
 def test_a_kill_around_the_migrations_commit_loses_nothing(old, mishap):
     _, rows = held(old.path)
     killed("imports", mishap=mishap)
-    assert held(old.path) == ("2" if "commit" in mishap else "1", rows)
+    assert held(old.path) == ("3" if "commit" in mishap else "1", rows)
     assert old.simulated
-    assert held(old.path) == ("2", rows)
+    assert held(old.path) == ("3", rows)
 
 
 def test_processes_that_open_it_at_once_migrate_it_once(old, monkeypatch):
@@ -103,7 +103,7 @@ def test_processes_that_open_it_at_once_migrate_it_once(old, monkeypatch):
     _, rows = held(old.path)
     outcomes = [finish(one) for one in [start("imports") for _ in range(3)]]
     assert [(one.returncode, one.stderr) for one in outcomes] == [(0, "")] * 3
-    assert (held(old.path), beside(old)) == (("2", rows), ["", ".format-1"])
+    assert (held(old.path), beside(old)) == (("3", rows), ["", ".format-1"])
 
 
 def test_where_it_cannot_be_migrated_it_is_read_as_it_lies(old, monkeypatch):

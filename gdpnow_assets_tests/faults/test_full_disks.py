@@ -5,10 +5,10 @@ import shutil
 
 import pytest
 
-from gdpnow_assets.home import Home
 from gdpnow_assets.operations.importing import import_file
 from gdpnow_assets.operations.nowcasting import compute, save
 from gdpnow_assets.orchestration.instance import open_instance
+from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.sources.simulated import LAST_DAY
 from gdpnow_assets_tests.faults.contents import observations, row_counts, write_series
 from gdpnow_assets_tests.faults.mishaps import complaint, run

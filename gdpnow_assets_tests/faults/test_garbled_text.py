@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gdpnow_assets.catalog.formula import Formula
+from gdpnow_assets.datatypes.parsing import parse_day, parse_quarter, parse_spec, parse_vintage
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.parsing import parse_day, parse_quarter, parse_spec, parse_vintage
 
 PIECES = ["2017", "0000", "9999", "-", "07", "27", "02-30", "Q", "2", "W", " ", "\0", "\u0661\u0667", "vintage"]
 

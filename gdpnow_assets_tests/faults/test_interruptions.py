@@ -5,8 +5,8 @@ import signal
 
 import pytest
 
-from gdpnow_assets.home import Home
 from gdpnow_assets.orchestration.ui import serve
+from gdpnow_assets.runtime.home import Home
 from gdpnow_assets_tests.faults.contents import observations, row_counts, write_series
 from gdpnow_assets_tests.faults.mishaps import complaint, run
 

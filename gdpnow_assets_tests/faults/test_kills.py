@@ -4,13 +4,13 @@ import pytest
 from dagster import DagsterRunStatus
 
 from gdpnow_assets.evaluation.backtest import run_backtest
-from gdpnow_assets.home import Home
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.model.pooling.wiring import whole_graph
 from gdpnow_assets.operations.importing import import_file, import_paths
 from gdpnow_assets.orchestration.instance import open_instance
 from gdpnow_assets.orchestration.nowcasting import nowcast
-from gdpnow_assets.processes import LONGEST_BATCH
+from gdpnow_assets.runtime.home import Home
+from gdpnow_assets.runtime.processes import LONGEST_BATCH
 from gdpnow_assets.sources.simulated import LAST_DAY
 from gdpnow_assets_tests.faults.contents import observations, row_counts, write_series
 from gdpnow_assets_tests.faults.mishaps import killed

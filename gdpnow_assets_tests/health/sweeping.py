@@ -5,10 +5,10 @@ from datetime import timedelta
 from typing import NamedTuple
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.datatypes.timeseries import TimeSeries
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.health import SHOWN_CONCERNS, assess
 from gdpnow_assets.model.nowcast import Model
-from gdpnow_assets.timeseries import TimeSeries
 
 MATERIAL = 0.3
 REAL_DAYS = {

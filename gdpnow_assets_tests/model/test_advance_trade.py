@@ -7,8 +7,8 @@ from datetime import date
 import pytest
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.datatypes.timeseries import total
 from gdpnow_assets.model.nowcast import Model
-from gdpnow_assets.timeseries import total
 from gdpnow_assets_tests.model.workbench import bumped, edited, month, raw, result, rmse, run, without
 
 CATALOG = load_catalog()

@@ -8,11 +8,11 @@ import statsmodels.api as sm
 from statsmodels.tsa.ar_model import AutoReg
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.datatypes.timeseries import TimeSeries, stack, total
 from gdpnow_assets.model.factor import Factor
 from gdpnow_assets.model.recipes.anticipation import extend_by_bvar, extend_by_distributed_lag
 from gdpnow_assets.model.wiring.keys import ACCOUNTS, FACTOR, HORIZON, SPEC
 from gdpnow_assets.sources.simulated import LAST_DAY
-from gdpnow_assets.timeseries import TimeSeries, stack, total
 from gdpnow_assets_tests.model.workbench import month, quarter, raw, rerun, result, rmse, run, without
 
 COMPONENTS = list(load_catalog().bridges)

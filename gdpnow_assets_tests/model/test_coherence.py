@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.model.coherence import make_coherent
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.model.wiring.keys import INVENTORY_TOTAL

@@ -8,7 +8,7 @@ import pytest
 import statsmodels.api as sm
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.timeseries import stack
+from gdpnow_assets.datatypes.timeseries import stack
 from gdpnow_assets_tests.model.workbench import bumped, edited, eve, month, quarter, raw, result, rmse, run, without
 
 AUGUST, SEPTEMBER = month("2026-08"), month("2026-09")

@@ -11,10 +11,10 @@ import numpy as np
 import pytest
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.datatypes.timeseries import TimeSeries
 from gdpnow_assets.model.blend import blend_weight
 from gdpnow_assets.model.wiring.keys import FACTOR, HORIZON, SPEC
 from gdpnow_assets.sources.simulated import LAST_DAY
-from gdpnow_assets.timeseries import TimeSeries
 from gdpnow_assets_tests.model.workbench import bumped, edited, month, quarter, raw, rerun, result, run
 
 PROBES = {}

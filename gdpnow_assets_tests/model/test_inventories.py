@@ -8,12 +8,12 @@ import pytest
 from scipy.optimize import least_squares
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.datatypes.timeseries import TimeSeries, overlap, stack, total
 from gdpnow_assets.econometrics.bvar import fit_bvar
 from gdpnow_assets.model.inventories.total import OWN_MONTHS, QUARTERLY, SYSTEM
 from gdpnow_assets.model.wiring.keys import HORIZON, INVENTORY_TOTAL, NOWCAST, SPEC
 from gdpnow_assets.sources.simulated import LAST_DAY
 from gdpnow_assets.store.history import History
-from gdpnow_assets.timeseries import TimeSeries, overlap, stack, total
 from gdpnow_assets_tests.model.workbench import edited, eve, month, quarter, raw, rerun, result, rmse, run, without
 
 INDUSTRIES = load_catalog().inventories.industries

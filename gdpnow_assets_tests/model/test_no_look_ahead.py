@@ -9,10 +9,10 @@ import pytest
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.calendar import Calendar
+from gdpnow_assets.datatypes.timeseries import dates_of
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.operations.nowcasting import compute
 from gdpnow_assets.store import Store
-from gdpnow_assets.timeseries import dates_of
 
 DAY, LATER = date(2024, 6, 12), date(2024, 7, 18)
 

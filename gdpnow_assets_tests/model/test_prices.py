@@ -7,7 +7,7 @@ import pytest
 import statsmodels.api as sm
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.timeseries import stack
+from gdpnow_assets.datatypes.timeseries import stack
 from gdpnow_assets_tests.model.workbench import bumped, edited, month, quarter, raw, result, rmse, run, without
 
 IMPORT_LINES = ["B647RC", "A820RC", "B648RC", "B696RC", "A650RC", "B651RC", "A652RC"]

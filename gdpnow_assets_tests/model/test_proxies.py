@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from gdpnow_assets.catalog import load_catalog, schema
+from gdpnow_assets.datatypes.timeseries import TimeSeries
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.model.proxies import beats_own_forecast
-from gdpnow_assets.timeseries import TimeSeries
 from gdpnow_assets_tests.model.workbench import edited, month, raw, result
 
 SPEC, KEY = load_catalog().spec(), "indicator/auto_sales"

@@ -9,10 +9,10 @@ import pandas as pd
 from threadpoolctl import ThreadpoolController
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
+from gdpnow_assets.datatypes.timeseries import TimeSeries
 from gdpnow_assets.model.graph import Graph, Memory
 from gdpnow_assets.model.wiring import keys, model_graph
-from gdpnow_assets.timeseries import TimeSeries
 
 _BLAS = ThreadpoolController()
 

@@ -1,6 +1,6 @@
 import pytest
 
-from gdpnow_assets.home import Home
+from gdpnow_assets.runtime.home import Home
 from gdpnow_assets_tests.notices.mailbox import subscribed
 
 

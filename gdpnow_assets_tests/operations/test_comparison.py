@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from gdpnow_assets import GDPNow
-from gdpnow_assets.delivery import FORECAST_COLUMNS, Delivery
+from gdpnow_assets.datatypes.delivery import FORECAST_COLUMNS, Delivery
 from gdpnow_assets.operations.comparison import comparison_lines
 
 

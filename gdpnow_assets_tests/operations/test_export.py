@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 
 from gdpnow_assets.errors import InputError, MissingDataError
-from gdpnow_assets.home import Home
 from gdpnow_assets.operations.export import nowcast_history
 from gdpnow_assets.operations.export_files import write_history
 from gdpnow_assets.operations.levels import investment_and_levels
 from gdpnow_assets.operations.nowcasting import compute, save
+from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.sources.files import read_file
 from gdpnow_assets.store.results import Materialization
 from gdpnow_assets_tests.stores import copy_store

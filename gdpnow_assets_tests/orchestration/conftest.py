@@ -1,6 +1,6 @@
 import pytest
 
-from gdpnow_assets.home import Home
+from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.sources.simulated import LAST_DAY
 from gdpnow_assets_tests.stores import copy_store
 

@@ -11,12 +11,12 @@ from dagster._utils.schedules import schedule_execution_time_iterator
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.definitions import defs
-from gdpnow_assets.home import today
 from gdpnow_assets.model.pooling.wiring import whole_graph
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.orchestration.partitions import VINTAGES
 from gdpnow_assets.orchestration.resources import HomeResource
 from gdpnow_assets.orchestration.schedules import fetch_after_releases
+from gdpnow_assets.runtime.home import today
 
 CHECKOUT = Path(__file__).parents[2]
 

@@ -1,8 +1,8 @@
 import pytest
 
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.home import Home
 from gdpnow_assets.orchestration.instance import open_instance
+from gdpnow_assets.runtime.home import Home
 
 STORAGE = "event_log_storage:\n  module: {}\n  class: PooledEventLog\n  config:\n    base_dir: {}\n"
 OURS = "gdpnow_assets.orchestration.event_log"

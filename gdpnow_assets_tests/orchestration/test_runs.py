@@ -11,9 +11,8 @@ import pytest
 from dagster import AssetKey, DagsterEventType, DagsterRunStatus
 
 from gdpnow_assets import GDPNow
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import GdpnowError
-from gdpnow_assets.home import Home
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.operations.nowcasting import compute
 from gdpnow_assets.operations.shock_studies import stored_study
@@ -22,6 +21,7 @@ from gdpnow_assets.orchestration.instance import open_instance
 from gdpnow_assets.orchestration.nowcasting import nowcast
 from gdpnow_assets.orchestration.registry import definitions
 from gdpnow_assets.orchestration.shown import still_shown
+from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.sources.simulated import LAST_DAY
 from gdpnow_assets.store import Store
 from gdpnow_assets_tests.orchestration.sensing import tick
@@ -86,7 +86,8 @@ def run_without_dagster(home, day):
     history = Store(home.database).history()
     assert still_shown(home, history, day, "2024Q3", None) is still_shown(home, history, day, None, "original") is None
     script = (
-        "import json, sys; from gdpnow_assets.home import Home; from gdpnow_assets.orchestration.nowcasting import *; "
+        "import json, sys; from gdpnow_assets.runtime.home import Home; "
+        "from gdpnow_assets.orchestration.nowcasting import *; "
         f"print(json.dumps(nowcast(Home.locate(), '{day}'))); assert 'dagster' not in sys.modules"
     )
     return json.loads(subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout)

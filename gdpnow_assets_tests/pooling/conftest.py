@@ -7,9 +7,9 @@ import pytest
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.calendar import Calendar
-from gdpnow_assets.delivery import FORECAST_COLUMNS
+from gdpnow_assets.datatypes.delivery import FORECAST_COLUMNS
 from gdpnow_assets.evaluation.plan import advance_day
-from gdpnow_assets.home import Home
+from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.store import Store
 from gdpnow_assets_tests.stores import copy_store
 

@@ -9,7 +9,9 @@ import pytest
 from gdpnow_assets import GDPNow
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.pooled import load_pooling
-from gdpnow_assets.delivery import Delivery, SeriesKey
+from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
+from gdpnow_assets.datatypes.timeseries import TimeSeries
+from gdpnow_assets.datatypes.vintage import Observed
 from gdpnow_assets.evaluation.backtest import run_backtest
 from gdpnow_assets.evaluation.pooler import Pooler
 from gdpnow_assets.model.nowcast import Model
@@ -19,8 +21,6 @@ from gdpnow_assets.model.pooling.weights import TrackRecord
 from gdpnow_assets.model.pooling.wording import which_to_quote
 from gdpnow_assets.operations.nowcasting import compute, out_of_date, save
 from gdpnow_assets.store import Store
-from gdpnow_assets.timeseries import TimeSeries
-from gdpnow_assets.vintage import Observed
 
 DAY, QUARTER, LATER = date(2024, 6, 28), pd.Period("2024Q2"), date(2024, 9, 30)
 PLAN = load_pooling()

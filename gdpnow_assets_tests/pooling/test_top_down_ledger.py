@@ -3,14 +3,14 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from gdpnow_assets.evaluation.plan import Occasion
+from gdpnow_assets.evaluation.plan import ForecastOrigin
 from gdpnow_assets.evaluation.top_down_ledger import TopDownLedger
 from gdpnow_assets.model.pooling.nowcast import PooledModel
 
 OCCASIONS = [
-    Occasion(date(2026, 7, 1), "2026Q2"),
-    Occasion(date(2026, 7, 1), "2026Q3"),
-    Occasion(date(2026, 7, 29), "2026Q2"),
+    ForecastOrigin(date(2026, 7, 1), "2026Q2"),
+    ForecastOrigin(date(2026, 7, 1), "2026Q3"),
+    ForecastOrigin(date(2026, 7, 29), "2026Q2"),
 ]
 
 

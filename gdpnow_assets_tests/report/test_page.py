@@ -12,10 +12,9 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 
 from gdpnow_assets import GDPNow
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.evaluation.backtest import run_backtest
-from gdpnow_assets.home import CACHE_VARIABLE, Home
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.operations.nowcasting import compute, save
 from gdpnow_assets.operations.shock_studies import stored_study
@@ -23,6 +22,7 @@ from gdpnow_assets.report.components import open_components
 from gdpnow_assets.report.content import gather
 from gdpnow_assets.report.page import render, write_page
 from gdpnow_assets.report.thumbnail import bar_chart
+from gdpnow_assets.runtime.home import CACHE_VARIABLE, Home
 from gdpnow_assets.shocks import Options
 from gdpnow_assets.store import Store
 from gdpnow_assets_tests.stores import copy_store
@@ -134,7 +134,7 @@ def test_a_bare_store_gives_a_page_that_says_how_to_fill_it(simulated_store):
 def test_the_command_writes_the_same_page_with_a_second_core(simulated_store, demo_store, gdpnow, monkeypatch):
     expected = render(gather(simulated_store, OPENING))
     monkeypatch.delenv(CACHE_VARIABLE)
-    monkeypatch.setattr("gdpnow_assets.second_core.usable_cores", lambda: 2)
+    monkeypatch.setattr("gdpnow_assets.runtime.second_core.usable_cores", lambda: 2)
     monkeypatch.setattr("gdpnow_assets.report.replay.Walk", pytest.fail)  # in this process
     assert gdpnow("report", "--demo", "--as-of", OPENING)[0] == 0
     assert Home.locate().demo.report.read_text(encoding="utf-8") == expected

@@ -6,10 +6,10 @@ from datetime import date, timedelta
 import pandas as pd
 import pytest
 
-from gdpnow_assets.cache import Cache
 from gdpnow_assets.econometrics.seasonal import X13Error
 from gdpnow_assets.explaining.news import Walk, explain
 from gdpnow_assets.report.replay import replay_quarter
+from gdpnow_assets.runtime.cache import Cache
 from gdpnow_assets_tests.histories import with_a_gap
 
 QUARTER = pd.Period("2026Q3")

@@ -6,10 +6,10 @@ import pytest
 from typer.testing import CliRunner
 
 from gdpnow_assets.cli import app
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.home import Home
 from gdpnow_assets.operations.shock_studies import stored_study
+from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.shocks import Economy, Options, stored_economy, study_shocks
 from gdpnow_assets.store import Store
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gdpnow_assets.delivery import Delivery, SeriesKey
+from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
 from gdpnow_assets.store.connection import reading
 from gdpnow_assets.store.loading import read_records
 from gdpnow_assets.store.record import Record

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gdpnow_assets.delivery import Delivery
-from gdpnow_assets.home import Home
+from gdpnow_assets.datatypes.delivery import Delivery
+from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.store import Store
 from gdpnow_assets_tests.store.deliveries import figures, file, read, record_of
 

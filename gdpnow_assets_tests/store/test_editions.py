@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.store.intake import FETCH_NOTES
 from gdpnow_assets_tests.store.deliveries import figures, file, read, record_of
 

@@ -5,7 +5,7 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 
 RETAIL = ("RSAFS", "M")
 # By release day: the series, its last period and that period's value. Each release revises the period before by 1.

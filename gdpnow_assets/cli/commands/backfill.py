@@ -4,7 +4,7 @@ import typer
 
 from gdpnow_assets.cli.terminal import Demo, Json, SpecDate, print_json, progress, say
 from gdpnow_assets.errors import GdpnowError
-from gdpnow_assets.home import Home
+from gdpnow_assets.runtime.home import Home
 
 
 def command(

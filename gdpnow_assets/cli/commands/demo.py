@@ -1,6 +1,6 @@
 from gdpnow_assets.cli.nowcast_table import print_nowcast
 from gdpnow_assets.cli.terminal import Json, print_json, progress, say
-from gdpnow_assets.home import Home
+from gdpnow_assets.runtime.home import Home
 
 _BACKTEST_QUARTERS, _BACKTEST_DAYS = ("2023Q3", "2026Q2"), (60, 30, 1)
 

@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gdpnow_assets.cli.terminal import Demo, Json, SpecDate, print_json, print_table, progress, say
-from gdpnow_assets.home import Home
+from gdpnow_assets.runtime.home import Home
 
 if TYPE_CHECKING:
     from gdpnow_assets.explaining.news import Explanation, News
@@ -23,11 +23,11 @@ def command(
     json: Json = False,
 ) -> None:
     """Show what moved the nowcast between two days, release by release."""
+    from gdpnow_assets.datatypes.parsing import parse_spec, parse_vintage
     from gdpnow_assets.evaluation.pooler import Pooler
     from gdpnow_assets.explaining.news import explain
     from gdpnow_assets.explaining.pooled_news import with_pooled
     from gdpnow_assets.operations.nowcasting import vintage_or_default
-    from gdpnow_assets.parsing import parse_spec, parse_vintage
     from gdpnow_assets.store import Store
 
     store = Store(Home.locate(demo=demo).database)

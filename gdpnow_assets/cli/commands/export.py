@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from gdpnow_assets.cli.terminal import Demo, Json, print_json, say
-from gdpnow_assets.home import Home
+from gdpnow_assets.runtime.home import Home
 
 
 def command(

@@ -5,7 +5,7 @@ import typer
 
 from gdpnow_assets.cli.terminal import Json, print_json, progress, say
 from gdpnow_assets.errors import GdpnowError, InputError
-from gdpnow_assets.home import Home
+from gdpnow_assets.runtime.home import Home
 
 
 def command(

@@ -6,11 +6,11 @@ import typer
 
 from gdpnow_assets.cli.terminal import Json, print_json, print_table, say
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.home import Home
+from gdpnow_assets.runtime.home import Home
 
 if TYPE_CHECKING:
     from gdpnow_assets.operations.importing import Imported
-    from gdpnow_assets.operations.importing.rehearsal import Rehearsal
+    from gdpnow_assets.operations.importing.dry_run import ImportPreview
 
 _MOST_NOTES = 8
 _MOST_CHANGES = 40
@@ -35,27 +35,27 @@ def command(
     json: Json = False,
 ) -> None:
     """Read series, release dates or others' forecasts from files into the store."""
+    from gdpnow_assets.datatypes.parsing import parse_vintage
     from gdpnow_assets.operations.importing import ImportOptions, import_paths
-    from gdpnow_assets.parsing import parse_vintage
     from gdpnow_assets.store import Store
 
     store, options = Store(Home.locate().database), ImportOptions.parse(as_id, known_on, force)
     if as_of and not dry_run:
         raise InputError("--as-of dates the nowcasts of --dry-run; to date a file's figures, use --known-on")
-    rehearsal = None
+    preview = None
     if dry_run:
-        from gdpnow_assets.operations.importing.rehearsal import rehearse
+        from gdpnow_assets.operations.importing.dry_run import dry_run_import
 
-        rehearsal = rehearse(store, paths, options, parse_vintage(as_of) if as_of else None)
+        preview = dry_run_import(store, paths, options, parse_vintage(as_of) if as_of else None)
     files = []
-    for one in rehearsal.files if rehearsal else import_paths(store, paths, options):
+    for one in preview.files if preview else import_paths(store, paths, options):
         files.append(one)
         if not (json or one.error):
             _print_file(one)
     if json:
-        print_json({"dry_run": True, **asdict(rehearsal)} if rehearsal else {"files": list(map(asdict, files))})
-    elif rehearsal:
-        _print_rehearsal(rehearsal)
+        print_json({"dry_run": True, **asdict(preview)} if preview else {"files": list(map(asdict, files))})
+    elif preview:
+        _print_dry_run(preview)
     if errors := [one.error for one in files if one.error]:
         raise InputError("\n".join(errors))
     if not any(one.observations or one.release_dates or one.forecasts for one in files):
@@ -77,8 +77,8 @@ def _print_file(one: "Imported") -> None:
         say(f"  and {len(one.notes) - shown} more notes, which --json lists")
 
 
-def _print_rehearsal(rehearsal: "Rehearsal") -> None:
-    changes = rehearsal.changes
+def _print_dry_run(preview: "ImportPreview") -> None:
+    changes = preview.changes
     if changes:
         print_table(
             ["Series", "Used", "Added", "Revised", "Most, %", "Vintages", "Would end"],
@@ -100,7 +100,7 @@ def _print_rehearsal(rehearsal: "Rehearsal") -> None:
         say("No series would change.")
     if len(changes) > _MOST_CHANGES:
         say(f"and {len(changes) - _MOST_CHANGES:,} more series, which --json lists")
-    for when, one in (("before", rehearsal.before), ("after", rehearsal.after)):
+    for when, one in (("before", preview.before), ("after", preview.after)):
         result = f"none ({one.error})" if one.error else f"{one.gdp:.2f}% for {one.quarter} ({one.data})"
-        say(f"Nowcast of {rehearsal.vintage} {when}: {result}")
+        say(f"Nowcast of {preview.vintage} {when}: {result}")
     say("Dry run: nothing was stored.")

@@ -1,6 +1,6 @@
 from gdpnow_assets.cli.nowcast_table import print_nowcast
 from gdpnow_assets.cli.terminal import AsOf, Demo, Details, Json, Quarter, SpecDate, print_json, progress
-from gdpnow_assets.home import Home
+from gdpnow_assets.runtime.home import Home
 
 
 def command(

@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from gdpnow_assets.cli.terminal import Demo, Json, SpecDate, print_json, progress, say
-from gdpnow_assets.home import Home
+from gdpnow_assets.runtime.home import Home
 
 
 def command(
@@ -17,7 +17,7 @@ def command(
     json: Json = False,
 ) -> None:
     """Write one self-contained HTML page on a vintage."""
-    from gdpnow_assets.second_core import second_core
+    from gdpnow_assets.runtime.second_core import second_core
 
     home = Home.locate(demo=demo)
     path = output or home.report

@@ -3,7 +3,7 @@ from typing import Annotated, Any
 import typer
 
 from gdpnow_assets.cli.terminal import AsOf, Demo, Json, Quarter, SpecDate, print_json, print_table, say
-from gdpnow_assets.home import Home
+from gdpnow_assets.runtime.home import Home
 
 
 def command(

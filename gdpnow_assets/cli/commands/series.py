@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from gdpnow_assets.cli.terminal import AsOf, Demo, Json, print_json, say
-from gdpnow_assets.home import Home
+from gdpnow_assets.runtime.home import Home
 
 
 def command(

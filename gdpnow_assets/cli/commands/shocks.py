@@ -7,7 +7,7 @@ import typer
 
 from gdpnow_assets.cli.terminal import Json, print_json, print_table, progress, say
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.home import Home
+from gdpnow_assets.runtime.home import Home
 
 if TYPE_CHECKING:
     import pandas as pd

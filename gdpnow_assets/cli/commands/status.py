@@ -2,7 +2,7 @@ from itertools import groupby
 from typing import Any
 
 from gdpnow_assets.cli.terminal import AsOf, Demo, Json, print_json, print_table, say
-from gdpnow_assets.home import Home
+from gdpnow_assets.runtime.home import Home
 
 _RELEASES_SHOWN, _HELPFUL_SHOWN = 10, 8
 _FAULTS = {"stale": "Stale", "holes": "With a hole", "jumps": "Perhaps in other units"}

@@ -3,8 +3,8 @@ import sys
 from gdpnow_assets.cli.nowcast_table import print_nowcast
 from gdpnow_assets.cli.terminal import Details, Json, print_json, progress
 from gdpnow_assets.errors import GdpnowError
-from gdpnow_assets.home import Home
 from gdpnow_assets.notices.runs import then_telling
+from gdpnow_assets.runtime.home import Home
 
 
 def command(json: Json = False, details: Details = False) -> None:

@@ -1,20 +1,19 @@
 """The models that forecast GDP directly (Higgins 2014, section 4), as steps that follow the nowcast's."""
 
 import functools
-import tomllib
 from functools import partial
-from importlib.resources import files
 
 from gdpnow_assets.evaluation.rivals.autoregressions import factor_augmented, rolling
 from gdpnow_assets.evaluation.rivals.mixed_frequency import mixed_frequency_bvar
 from gdpnow_assets.evaluation.rivals.settings import Rivals
 from gdpnow_assets.model.graph import Graph, Step
 from gdpnow_assets.model.wiring import keys
+from gdpnow_assets.runtime.settings import read_settings
 
 
 @functools.cache
 def rival_settings() -> Rivals:
-    return Rivals(**tomllib.loads(files(__name__).joinpath("settings.toml").read_text(encoding="utf-8")))
+    return Rivals(**read_settings("evaluation/rivals/settings"))
 
 
 @functools.cache

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.datatypes.timeseries import TimeSeries, stack
 from gdpnow_assets.econometrics.regression import complete_rows, ols, with_constant
 from gdpnow_assets.evaluation.rivals.settings import FactorAugmented, RivalForecast, Rolling
 from gdpnow_assets.model.accounts import Accounts, Horizon
@@ -13,7 +14,6 @@ from gdpnow_assets.model.aggregation import annualize
 from gdpnow_assets.model.factor import Factor
 from gdpnow_assets.model.readings import Reading, staleness
 from gdpnow_assets.model.recipes.frequency import trailing_mean
-from gdpnow_assets.timeseries import TimeSeries, stack
 
 
 def rolling(

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.datatypes.timeseries import Array, TimeSeries, stack
 from gdpnow_assets.econometrics.bvar import fit_bvar
 from gdpnow_assets.econometrics.denton import denton
 from gdpnow_assets.econometrics.regression import ols, with_constant
@@ -14,7 +15,6 @@ from gdpnow_assets.model.accounts import Accounts, Horizon
 from gdpnow_assets.model.aggregation import annualize
 from gdpnow_assets.model.indicators import Indicator
 from gdpnow_assets.model.readings import Reading, staleness
-from gdpnow_assets.timeseries import Array, TimeSeries, stack
 
 
 def mixed_frequency_bvar(

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from gdpnow_assets.catalog.formula import Formula
 from gdpnow_assets.catalog.schema import Industry
 from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries
 from gdpnow_assets.model.accounts import Horizon
 from gdpnow_assets.model.fallback import Fallbacks, lacks
 from gdpnow_assets.model.formulas import Data, evaluate
-from gdpnow_assets.timeseries import NOTHING, TimeSeries
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import numpy as np
 
 from gdpnow_assets.catalog.schema import Inventories
 from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.datatypes.timeseries import NOTHING, Array, TimeSeries, overlap, stack
 from gdpnow_assets.econometrics.bvar import Var, fit_bvar, join_blocks
 from gdpnow_assets.econometrics.conditional import Evidence, conditional_forecast
 from gdpnow_assets.model.accounts import Horizon
@@ -15,7 +16,6 @@ from gdpnow_assets.model.fallback import Fallbacks
 from gdpnow_assets.model.formulas import Data
 from gdpnow_assets.model.inventories.flows import Flows
 from gdpnow_assets.model.inventories.valuation import Valuation
-from gdpnow_assets.timeseries import NOTHING, Array, TimeSeries, overlap, stack
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries, stack
 from gdpnow_assets.econometrics.autoregression import fit_autoregression
 from gdpnow_assets.econometrics.index_numbers import fisher_ratio
 from gdpnow_assets.model.accounts import INVENTORIES, Accounts, Horizon
@@ -14,7 +15,6 @@ from gdpnow_assets.model.inventories.flows import Flows
 from gdpnow_assets.model.inventories.system import Investment, System
 from gdpnow_assets.model.inventories.valuation import Valuation
 from gdpnow_assets.model.quarterly import autoregress
-from gdpnow_assets.timeseries import NOTHING, TimeSeries, stack
 
 SYSTEM, OWN_MONTHS, QUARTERLY = "the inventory BVAR", "its own months", "a quarterly autoregression"
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gdpnow_assets.catalog.spec import Spec
+from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries, overlap, stack
 from gdpnow_assets.econometrics.regression import complete_rows, ols, simplex_weights, with_constant
 from gdpnow_assets.model.inventories.flows import Flows
-from gdpnow_assets.timeseries import NOTHING, TimeSeries, overlap, stack
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,13 @@ import pandas as pd
 
 from gdpnow_assets.catalog import Catalog
 from gdpnow_assets.catalog.pooled import PoolPlan
+from gdpnow_assets.datatypes.timeseries import NOTHING, Array
 from gdpnow_assets.model.accounts import INVENTORIES, Accounts, Horizon
 from gdpnow_assets.model.aggregation import Figure, Growth, annualize
 from gdpnow_assets.model.blend import Blend
 from gdpnow_assets.model.pooling.top_down import TopDown
 from gdpnow_assets.model.pooling.weights import Bands, Weights, combine
 from gdpnow_assets.model.quarterly import QuantityForecast
-from gdpnow_assets.timeseries import NOTHING, Array
 
 _MOST_ROUNDS, _TOLERANCE = 50, 1e-11
 

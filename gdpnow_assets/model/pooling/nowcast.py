@@ -9,7 +9,8 @@ import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.pooled import load_pooling
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
+from gdpnow_assets.datatypes.vintage import Observed
 from gdpnow_assets.model.graph import Memory
 from gdpnow_assets.model.nowcast import Nowcast, code_digest, one_thread
 from gdpnow_assets.model.pooling import wiring
@@ -18,7 +19,6 @@ from gdpnow_assets.model.pooling.top_down import TopDown
 from gdpnow_assets.model.pooling.weights import TrackRecord, Weights
 from gdpnow_assets.model.pooling.wording import pooled_notes
 from gdpnow_assets.model.wiring import keys
-from gdpnow_assets.vintage import Observed
 
 RawSeries = Mapping[SeriesKey, Observed]
 

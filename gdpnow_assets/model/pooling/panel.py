@@ -9,12 +9,12 @@ import pandas as pd
 from gdpnow_assets.catalog import Catalog
 from gdpnow_assets.catalog.pooled import Member, TopDownPlan
 from gdpnow_assets.catalog.spec import Spec
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
+from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries
+from gdpnow_assets.datatypes.vintage import Observed
 from gdpnow_assets.model.accounts import MOST_QUARTERS_AHEAD
 from gdpnow_assets.model.fallback import Fallbacks, listed
 from gdpnow_assets.model.readings import Reading, screen
-from gdpnow_assets.timeseries import NOTHING, TimeSeries
-from gdpnow_assets.vintage import Observed
 
 Readings = Mapping[str, Reading]
 

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from gdpnow_assets.catalog.pooled import TopDownPlan
+from gdpnow_assets.datatypes.timeseries import NOTHING, Array, TimeSeries, stack
 from gdpnow_assets.econometrics.dynamic_factor import Design, Sample, fit_dynamic_factor
 from gdpnow_assets.model.fallback import Fallbacks
 from gdpnow_assets.model.pooling.panel import Panel
-from gdpnow_assets.timeseries import NOTHING, Array, TimeSeries, stack
 
 
 @dataclass(frozen=True)

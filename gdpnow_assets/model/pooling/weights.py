@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from gdpnow_assets.catalog.pooled import PoolPlan
+from gdpnow_assets.datatypes.timeseries import Array
 from gdpnow_assets.econometrics.student import fit_scale
-from gdpnow_assets.timeseries import Array
 
 Bands = Mapping[str, tuple[float, float]]
 

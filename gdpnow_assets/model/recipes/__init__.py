@@ -1,8 +1,8 @@
 """The functions that the catalog's formulas may call. Each gives an empty series when its data are missing."""
 
+from gdpnow_assets.datatypes.timeseries import TimeSeries
 from gdpnow_assets.model.recipes import adjustment, anticipation, baskets, frequency, linking
 from gdpnow_assets.model.recipes.linking import fill, splice
-from gdpnow_assets.timeseries import TimeSeries
 
 __all__ = ["FUNCTIONS", "FUNCTIONS_WITHOUT_X13", "fill", "splice"]
 

@@ -3,10 +3,10 @@
 import functools
 from pathlib import Path
 
-from gdpnow_assets.cache import Cache
+from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries
 from gdpnow_assets.econometrics.seasonal import LEAST_MONTHS, Recall, moving_average_adjust, x13_adjust
-from gdpnow_assets.home import shared_cache
-from gdpnow_assets.timeseries import NOTHING, TimeSeries
+from gdpnow_assets.runtime.cache import Cache
+from gdpnow_assets.runtime.home import shared_cache
 
 
 def seasonally_adjust(series: TimeSeries) -> TimeSeries:
@@ -19,7 +19,7 @@ def seasonally_adjust(series: TimeSeries) -> TimeSeries:
 @functools.cache
 def _recall_in(folder: Path | None) -> Recall | None:
     """Always the same object for a folder, as it is part of the key under which the process remembers an answer."""
-    return Cache(folder).recall if folder else None
+    return Cache(folder).get_or_compute if folder else None
 
 
 def adjust_by_moving_average(series: TimeSeries) -> TimeSeries:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from gdpnow_assets.datatypes.timeseries import NOTHING, Array, TimeSeries, overlap, stack, total
 from gdpnow_assets.econometrics.index_numbers import fisher_ratio, fisher_remainder, tornqvist_growth
 from gdpnow_assets.model.recipes.frequency import last_quarter
 from gdpnow_assets.model.recipes.linking import chain, extend, fill
-from gdpnow_assets.timeseries import NOTHING, Array, TimeSeries, overlap, stack, total
 
 Part = tuple[TimeSeries, TimeSeries]
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries, dates_of, ordinals_of, overlap, stack, total
 from gdpnow_assets.econometrics import denton as interpolation
 from gdpnow_assets.econometrics.regression import complete_rows, ols, with_constant
 from gdpnow_assets.model.recipes.linking import chain, extend, splice
-from gdpnow_assets.timeseries import NOTHING, TimeSeries, dates_of, ordinals_of, overlap, stack, total
 
 _LEAST_QUARTERS = 12
 _QUARTERS_HELD = 2  # as far past its data as a nowcast can reach

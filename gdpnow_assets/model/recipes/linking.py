@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gdpnow_assets.timeseries import TimeSeries
+from gdpnow_assets.datatypes.timeseries import TimeSeries
 
 
 def chain(growth: TimeSeries) -> TimeSeries:

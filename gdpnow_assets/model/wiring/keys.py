@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from gdpnow_assets.catalog import Catalog
 from gdpnow_assets.catalog.formula import Formula, Reference
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
 
 SPEC, QUARTER = "given/spec", "given/quarter"
 

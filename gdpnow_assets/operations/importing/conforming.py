@@ -7,7 +7,7 @@ import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.names import known_id
-from gdpnow_assets.delivery import Delivery, SeriesKey
+from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
 from gdpnow_assets.sources.files import scale_of
 
 _MOST_LISTED = 6

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import pandas as pd
 
-from gdpnow_assets.delivery import Delivery, SeriesKey
+from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
 from gdpnow_assets.store import Store
 
 

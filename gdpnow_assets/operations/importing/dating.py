@@ -12,11 +12,11 @@ from gdpnow_assets.catalog.calendar import Calendar
 from gdpnow_assets.catalog.names import known_id, likely_ids
 from gdpnow_assets.catalog.profiles import load_profiles
 from gdpnow_assets.catalog.schema import Series
-from gdpnow_assets.delivery import Delivery, SeriesKey
+from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
+from gdpnow_assets.datatypes.timeseries import dates_of
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.operations.importing.conforming import listed, rows_of
 from gdpnow_assets.store import Store
-from gdpnow_assets.timeseries import dates_of
 
 # How far ahead of the calendar's day a release can come.
 _EARLY = {"W": timedelta(3), "M": timedelta(12), "Q": timedelta(12)}

@@ -12,7 +12,7 @@ import pandas as pd
 
 from gdpnow_assets.catalog.profiles import load_profiles
 from gdpnow_assets.catalog.schema import Series
-from gdpnow_assets.delivery import Label, Qualifier
+from gdpnow_assets.datatypes.delivery import Label, Qualifier
 from gdpnow_assets.sources.files import qualifiers_in
 
 # Ratios of levels: beyond any revision; beyond a mistyped figure; beyond any change of base year.

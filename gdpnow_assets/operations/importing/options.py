@@ -8,11 +8,11 @@ from typing import Self
 import pandas as pd
 
 from gdpnow_assets.catalog.names import known_id
-from gdpnow_assets.delivery import Delivery, SeriesKey
+from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
+from gdpnow_assets.datatypes.parsing import parse_day
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.home import today
 from gdpnow_assets.operations.importing.conforming import listed, renamed
-from gdpnow_assets.parsing import parse_day
+from gdpnow_assets.runtime.home import today
 
 _ONLY = ""
 

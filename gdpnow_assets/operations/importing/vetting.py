@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.delivery import Delivery, Label, SeriesKey
+from gdpnow_assets.datatypes.delivery import Delivery, Label, SeriesKey
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.operations.importing.conforming import renamed
 from gdpnow_assets.operations.importing.copies import delivered_values, stored_values

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files.tables.grid import Grid
 from gdpnow_assets.sources.files.tables.replies import record_grid, records_in

@@ -5,7 +5,7 @@ from datetime import date
 from pathlib import PurePosixPath
 from typing import Any
 
-from gdpnow_assets.delivery import Delivery, SeriesKey
+from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files.tables.assembly import Figure, deliver, release_date_table
 from gdpnow_assets.sources.files.tables.cells import key_of, number_at, text_of

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from gdpnow_assets.catalog.names import known_id
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files import publishers
 from gdpnow_assets.sources.files.tables.assembly import labels_from, merge

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from datetime import date
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.delivery import Delivery, SeriesKey
+from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
+from gdpnow_assets.datatypes.timeseries import TimeSeries
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.simulated.estimates import FINAL, LAST_YEAR, published
 from gdpnow_assets.sources.simulated.inventories import Holdings
 from gdpnow_assets.sources.simulated.publication import FIRST_VINTAGE, growth_estimates, publish
 from gdpnow_assets.sources.simulated.sectors import Sectors
-from gdpnow_assets.timeseries import TimeSeries
 
 __all__ = ["FIRST_VINTAGE", "LAST_DAY", "Economy", "simulate"]
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gdpnow_assets.datatypes.timeseries import Array
 from gdpnow_assets.econometrics.index_numbers import fisher_ratio
 from gdpnow_assets.sources.simulated.estimates import (
     FINAL,
@@ -16,7 +17,6 @@ from gdpnow_assets.sources.simulated.estimates import (
     rebased,
     unrevised,
 )
-from gdpnow_assets.timeseries import Array
 
 MILLIONS_IN_A_BILLION = 1000
 

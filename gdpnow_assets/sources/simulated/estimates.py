@@ -6,7 +6,7 @@ vintage can be of different ages and still fit together.
 
 import numpy as np
 
-from gdpnow_assets.timeseries import Array, Frequency, TimeSeries, dates_of, ordinals_of
+from gdpnow_assets.datatypes.timeseries import Array, Frequency, TimeSeries, dates_of, ordinals_of
 
 ESTIMATES, FINAL = 3, 2
 FIRST_YEAR, BASE_YEAR, LAST_YEAR = 1980, 2017, 2030

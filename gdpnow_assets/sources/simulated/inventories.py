@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gdpnow_assets.datatypes.timeseries import Array
 from gdpnow_assets.sources.simulated.accounting import MILLIONS_IN_A_BILLION, Amount
 from gdpnow_assets.sources.simulated.estimates import FINAL, change, final, lag, rebased
-from gdpnow_assets.timeseries import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,9 +10,9 @@ import pandas as pd
 from gdpnow_assets.catalog import Catalog
 from gdpnow_assets.catalog.calendar import Calendar
 from gdpnow_assets.catalog.schema import Series
-from gdpnow_assets.delivery import OBSERVATION_COLUMNS
+from gdpnow_assets.datatypes.delivery import OBSERVATION_COLUMNS
+from gdpnow_assets.datatypes.timeseries import Array, dates_of
 from gdpnow_assets.sources.simulated.estimates import ESTIMATES, FIRST_YEAR, PERIODS, lag, month_of, unrevised
-from gdpnow_assets.timeseries import Array, dates_of
 
 FIRST_VINTAGE = date(2014, 1, 1)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.signal import lfilter
 
+from gdpnow_assets.datatypes.timeseries import Array, dates_of, ordinals_of
 from gdpnow_assets.sources.simulated.accounting import Amount, amount
 from gdpnow_assets.sources.simulated.estimates import (
     ESTIMATES,
@@ -15,7 +16,6 @@ from gdpnow_assets.sources.simulated.estimates import (
     rebased,
     unrevised,
 )
-from gdpnow_assets.timeseries import Array, dates_of, ordinals_of
 
 FACTOR_RHO = (0.5, 0.2, 0.15)
 # Levels return slowly to their trends, which keeps shares of GDP plausible over fifty years.

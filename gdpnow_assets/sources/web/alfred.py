@@ -7,7 +7,7 @@ from datetime import date
 import pandas as pd
 
 from gdpnow_assets.catalog.schema import Series
-from gdpnow_assets.delivery import OBSERVATION_COLUMNS, Delivery
+from gdpnow_assets.datatypes.delivery import OBSERVATION_COLUMNS, Delivery
 from gdpnow_assets.sources.files.tables.assembly import DAY, release_date_table
 from gdpnow_assets.sources.web.failures import DownloadError, Refusal
 from gdpnow_assets.sources.web.fred_api import Fred

@@ -10,7 +10,7 @@ from datetime import date, timedelta
 import pandas as pd
 
 from gdpnow_assets.catalog.schema import Series
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files.tables.assembly import forecast_table
 from gdpnow_assets.sources.web import alfred

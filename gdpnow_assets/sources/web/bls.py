@@ -6,7 +6,7 @@ from functools import partial
 
 from pydantic import BaseModel, Field, ValidationError
 
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.sources.web.failures import DownloadError, SourceDown, without_key
 from gdpnow_assets.sources.web.recent import follow
 from gdpnow_assets.sources.web.settings import BLS_KEY_VARIABLE

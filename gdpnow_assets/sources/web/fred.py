@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 
 from gdpnow_assets.catalog.schema import Series
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.web import alfred
 from gdpnow_assets.sources.web.failures import DownloadError, Refusal, SourceDown

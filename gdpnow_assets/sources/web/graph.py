@@ -13,12 +13,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gdpnow_assets.delivery import OBSERVATION_COLUMNS, SeriesKey
+from gdpnow_assets.datatypes.delivery import OBSERVATION_COLUMNS, SeriesKey
+from gdpnow_assets.datatypes.timeseries import ordinals_of
 from gdpnow_assets.sources.files.tables import limits
 from gdpnow_assets.sources.files.tables.assembly import DAY
 from gdpnow_assets.sources.web.client import Client
 from gdpnow_assets.sources.web.failures import DownloadError, Refusal
-from gdpnow_assets.timeseries import ordinals_of
 
 MOST_LINES = 12
 _FIRST_YEAR = 1900

@@ -8,7 +8,7 @@ import hashlib
 from collections.abc import Callable
 from datetime import date, timedelta
 
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.sources.web.source import Batch, Job
 
 RECENT_YEARS = 3

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from gdpnow_assets.catalog.schema import Series
-from gdpnow_assets.delivery import Delivery, SeriesKey
+from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
 from gdpnow_assets.sources.files.tables.assembly import Figure, deliver
 from gdpnow_assets.sources.web.client import Client
 from gdpnow_assets.sources.web.failures import DownloadError

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from gdpnow_assets.errors import InputError
+from gdpnow_assets.runtime.writing import write_whole
 from gdpnow_assets.sources.files.tables.grid import grids_of
 from gdpnow_assets.sources.web.failures import DownloadError
 from gdpnow_assets.sources.web.published import download_if_changed
 from gdpnow_assets.sources.web.source import Batch, Job, Source
-from gdpnow_assets.writing import write_whole
 
 _SERVICE = "philadelphia_fed"
 _SPF = "survey-of-professional-forecasters/data-files/files"

@@ -1,11 +1,10 @@
 """The TOML files of this package: the services, BEA's archive, and the ids that the catalog does not hold."""
 
-import tomllib
-from importlib.resources import files
 from typing import Any
 
 from gdpnow_assets.catalog.schema import Entry
-from gdpnow_assets.timeseries import Frequency
+from gdpnow_assets.datatypes.timeseries import Frequency
+from gdpnow_assets.runtime.settings import read_settings
 
 
 class Service(Entry):
@@ -40,7 +39,7 @@ class _Archive(Entry):
 
 
 def _read(name: str) -> dict[str, Any]:
-    return tomllib.loads(files(__package__).joinpath(f"{name}.toml").read_text(encoding="utf-8"))
+    return read_settings(f"sources/web/{name}")
 
 
 SERVICES = {name: Service(**entry) for name, entry in _read("services").items()}

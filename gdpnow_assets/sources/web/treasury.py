@@ -8,7 +8,7 @@ from typing import Literal
 from pydantic import BaseModel, Field, FiniteFloat, ValidationError
 
 from gdpnow_assets.catalog.schema import Series
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.sources.web.failures import DownloadError
 from gdpnow_assets.sources.web.recent import follow
 from gdpnow_assets.sources.web.source import Batch, Job, Source, monthly, summary

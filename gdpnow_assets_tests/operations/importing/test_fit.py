@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.delivery import Label, SeriesKey
+from gdpnow_assets.datatypes.delivery import Label, SeriesKey
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.operations.importing.copies import stored_values
 from gdpnow_assets.operations.importing.fit import doubts_about, misfit_of

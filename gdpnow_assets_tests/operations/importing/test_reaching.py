@@ -10,8 +10,8 @@ from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.names import catalog_names, known_id, likely_ids
 from gdpnow_assets.catalog.profiles import load_profiles
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.home import Home
 from gdpnow_assets.model.nowcast import Model
+from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.sources.simulated import LAST_DAY
 from gdpnow_assets_tests.stores import copy_store
 

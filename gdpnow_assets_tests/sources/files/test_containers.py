@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 import xlsxwriter
 
-from gdpnow_assets.delivery import OBSERVATION_COLUMNS
+from gdpnow_assets.datatypes.delivery import OBSERVATION_COLUMNS
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files import UnrecognizedFile, read_file
 from gdpnow_assets.sources.files.tables import limits

@@ -2,7 +2,7 @@
 
 import pytest
 
-from gdpnow_assets.delivery import Qualifier
+from gdpnow_assets.datatypes.delivery import Qualifier
 from gdpnow_assets.sources.files import qualifiers_in, scale_of
 
 ONE, TWO = "2024-01,1\n2024-02,2\n", "2024-01,1,5\n2024-02,2,6\n"

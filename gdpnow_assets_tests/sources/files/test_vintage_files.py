@@ -6,7 +6,7 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.operations.importing import conform
 from gdpnow_assets.sources.files import read_file, scale_of

@@ -8,13 +8,13 @@ import pytest
 from statsmodels.tsa.ar_model import AutoReg
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
+from gdpnow_assets.datatypes.timeseries import overlap, stack, total
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.sources.simulated import FIRST_VINTAGE, LAST_DAY, simulate
 from gdpnow_assets.sources.simulated.sectors import Sectors
 from gdpnow_assets.sources.simulated.shocks import FACTOR_RHO
-from gdpnow_assets.timeseries import overlap, stack, total
 
 CATALOG = load_catalog()
 ESTIMATES = {"gdp": "GDP_GROWTH_ADVANCE", "gdp_second": "GDP_GROWTH_SECOND", "gdp_third": "GDP_GROWTH_THIRD"}

@@ -6,8 +6,8 @@ from types import SimpleNamespace
 import pandas as pd
 import pytest
 
-from gdpnow_assets.home import Home
 from gdpnow_assets.operations import fetching
+from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.sources.web import series_of
 from gdpnow_assets.sources.web.settings import ADDRESSES, address_variable
 from gdpnow_assets.store.connection import reading
@@ -32,7 +32,7 @@ def services(monkeypatch, tmp_path):
     monkeypatch.setenv("GDPNOW_RETRY_WAIT", "0")
     monkeypatch.setenv("GDPNOW_REQUEST_INTERVAL", "0")
     clock = SimpleNamespace(now=lambda zone: datetime.combine(services.today, time(12), zone))
-    monkeypatch.setattr("gdpnow_assets.home.datetime", clock)
+    monkeypatch.setattr("gdpnow_assets.runtime.home.datetime", clock)
     yield services
     services.close()
 

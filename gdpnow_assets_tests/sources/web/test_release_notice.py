@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from gdpnow_assets.evaluation.settings import settings
-from gdpnow_assets.notices.telling import tell
+from gdpnow_assets.notices.notify import tell
 from gdpnow_assets.operations.fetching import fetch
 from gdpnow_assets.operations.nowcasting import compute, save
 from gdpnow_assets.orchestration.instance import open_instance

@@ -82,7 +82,7 @@ def fill(archive, accounts):
 def test_a_history_fetched_in_two_goes_replays_as_the_economys_own_vintages(
     truth, economy, services, with_key, gdpnow, home, tmp_path, monkeypatch
 ):
-    pinned = f"import gdpnow_assets.home as home, datetime; home.today = lambda: {TODAY!r}"
+    pinned = f"import gdpnow_assets.runtime.home as home, datetime; home.today = lambda: {TODAY!r}"
     eager = "import gdpnow_assets.operations.fetch_intake as intake; intake._SAVE_EVERY_SECONDS = 0"
     mishap = f"{pinned}; {eager}; after('gdpnow_assets.store:Store.archive', kill, call=7)"
     assert run("fetch", "bea", "--history", FIRST, mishap=mishap).returncode == -signal.SIGKILL

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.sources.files.publishers.atlanta_fed import read_gdpnow_archive
 from gdpnow_assets.sources.files.publishers.bea_api import read_bea_reply
 from gdpnow_assets.sources.files.publishers.bea_editions import join_sheets

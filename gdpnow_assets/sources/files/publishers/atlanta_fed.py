@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from datetime import timedelta
 
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.sources.files.publishers.landmarks import data_rows, find_header
 from gdpnow_assets.sources.files.tables.assembly import Figure, deliver, forecast_table, release_date_table
 from gdpnow_assets.sources.files.tables.cells import is_missing, key_of, numbers_in

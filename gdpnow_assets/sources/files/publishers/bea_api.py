@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files.tables.assembly import Figure, deliver
 from gdpnow_assets.sources.files.tables.cells import number_at, text_of

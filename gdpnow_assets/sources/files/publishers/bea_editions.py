@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gdpnow_assets.delivery import OBSERVATION_COLUMNS, Delivery, SeriesKey
+from gdpnow_assets.datatypes.delivery import OBSERVATION_COLUMNS, Delivery, SeriesKey
 from gdpnow_assets.sources.files.tables.units import scale_of
 
 # A table that ends this long before its day is one of early years. Annual tables can be two years behind.

@@ -1,12 +1,11 @@
 """Series codes for the lines of an iTable download, which prints none."""
 
 import re
-import tomllib
 from functools import cache
-from importlib.resources import files
 from typing import Any
 
 from gdpnow_assets.errors import InputError
+from gdpnow_assets.runtime.settings import read_settings
 from gdpnow_assets.sources.files.tables.cells import key_of, text_of
 from gdpnow_assets.sources.files.tables.grid import Grid
 
@@ -16,7 +15,7 @@ _INSTEAD = "Import BEA's section workbook or flat file instead, which print the 
 
 @cache
 def _register() -> dict[str, Any]:
-    return tomllib.loads(files(__package__).joinpath("bea_lines.toml").read_text(encoding="utf-8"))
+    return read_settings("sources/files/publishers/bea_lines")
 
 
 def known_lines(table: str) -> list[tuple[str | None, str]]:

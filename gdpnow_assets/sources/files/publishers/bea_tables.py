@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.sources.files.publishers.bea_lines import codes_of_lines
 from gdpnow_assets.sources.files.publishers.landmarks import find_header, printed_day, title_lines
 from gdpnow_assets.sources.files.tables.assembly import DAY, deliver

@@ -3,7 +3,7 @@
 import re
 from datetime import date
 
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.sources.files.publishers.landmarks import (
     data_rows,
     find_header,

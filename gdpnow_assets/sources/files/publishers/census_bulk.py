@@ -3,7 +3,7 @@
 import re
 from functools import cache
 
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files.publishers.census_ids import census_id
 from gdpnow_assets.sources.files.publishers.landmarks import find_header

@@ -2,7 +2,7 @@
 
 import re
 
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.sources.files.publishers.landmarks import find_header, label_of, read_columns, title_lines
 from gdpnow_assets.sources.files.tables.cells import key_of
 from gdpnow_assets.sources.files.tables.grid import Grid, UnrecognizedFile

@@ -4,7 +4,7 @@ import math
 import re
 from datetime import date
 
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.sources.files.publishers.census_ids import listed_id
 from gdpnow_assets.sources.files.publishers.landmarks import find_header, label_of, printed_day, title_lines
 from gdpnow_assets.sources.files.tables.assembly import Figure, deliver

@@ -4,7 +4,7 @@ import math
 import re
 from datetime import date
 
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files.publishers.landmarks import find_header, label_of, title_lines, units_line
 from gdpnow_assets.sources.files.tables.assembly import Figure, deliver

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files.publishers.landmarks import find_header
 from gdpnow_assets.sources.files.tables.assembly import DAY

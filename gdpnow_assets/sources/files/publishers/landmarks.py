@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from datetime import date
 
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.sources.files.tables.assembly import Figure, deliver
 from gdpnow_assets.sources.files.tables.cells import is_number, key_of, numbers_in, words_of
 from gdpnow_assets.sources.files.tables.grid import Cell, Grid

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.sources.files.publishers.landmarks import data_rows, find_header, title_lines
 from gdpnow_assets.sources.files.tables.assembly import forecast_table
 from gdpnow_assets.sources.files.tables.cells import key_of, numbers_in

@@ -1,6 +1,6 @@
 """The Philadelphia Fed's files: the Survey of Professional Forecasters and BEA's successive estimates."""
 
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.sources.files.publishers.landmarks import data_rows, find_header, read_columns, title_lines
 from gdpnow_assets.sources.files.tables.assembly import forecast_table
 from gdpnow_assets.sources.files.tables.cells import key_of, numbers_in, text_of

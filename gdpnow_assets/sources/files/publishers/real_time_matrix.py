@@ -1,10 +1,8 @@
 """The Philadelphia Fed's real-time data set: a row for each period and a column for each vintage."""
 
 import re
-import tomllib
 from datetime import date
 from functools import cache
-from importlib.resources import files
 
 import numpy as np
 import pandas as pd
@@ -12,7 +10,8 @@ import pandas as pd
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.calendar import Calendar
 from gdpnow_assets.catalog.schema import Entry
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
+from gdpnow_assets.runtime.settings import read_settings
 from gdpnow_assets.sources.files.publishers.landmarks import data_rows, find_header
 from gdpnow_assets.sources.files.tables.assembly import Figure, deliver
 from gdpnow_assets.sources.files.tables.cells import numbers_in, text_of
@@ -32,8 +31,8 @@ class _Variable(Entry):
 
 @cache
 def _variables() -> dict[str, _Variable]:
-    text = files(__package__).joinpath("real_time_matrix.toml").read_text(encoding="utf-8")
-    return {name: _Variable(**entry) for name, entry in tomllib.loads(text).items()}
+    variables = read_settings("sources/files/publishers/real_time_matrix")
+    return {name: _Variable(**entry) for name, entry in variables.items()}
 
 
 def read_real_time_matrix(grid: Grid) -> Delivery | None:

@@ -1,6 +1,6 @@
 """A calendar of releases: `release,date` and, if known, the `period` that each covered."""
 
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.sources.files.publishers.landmarks import find_header
 from gdpnow_assets.sources.files.tables.assembly import release_date_table
 from gdpnow_assets.sources.files.tables.cells import is_missing, is_number, key_of, text_of

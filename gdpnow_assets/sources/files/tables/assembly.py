@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gdpnow_assets.delivery import (
+from gdpnow_assets.datatypes.delivery import (
     FORECAST_COLUMNS,
     MONTHS_IN_PERIOD,
     OBSERVATION_COLUMNS,

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.names import known_id
-from gdpnow_assets.delivery import Qualifier
+from gdpnow_assets.datatypes.delivery import Qualifier
 from gdpnow_assets.sources.files.tables.cells import key_of, text_of, words_of
 from gdpnow_assets.sources.files.tables.grid import Cell, filled
 from gdpnow_assets.sources.files.tables.headings import name_of, role_of

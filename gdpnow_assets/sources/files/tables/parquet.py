@@ -5,7 +5,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gdpnow_assets.delivery import FREQUENCIES, Delivery
+from gdpnow_assets.datatypes.delivery import FREQUENCIES, Delivery
 from gdpnow_assets.sources.files.tables.assembly import DAY, deliver
 from gdpnow_assets.sources.files.tables.headings import roles_of
 from gdpnow_assets.sources.files.tables.periods import FIRST_YEAR, LAST_YEAR

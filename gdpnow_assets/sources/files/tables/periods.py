@@ -10,7 +10,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from gdpnow_assets.delivery import MONTHS_IN_PERIOD
+from gdpnow_assets.datatypes.delivery import MONTHS_IN_PERIOD
 from gdpnow_assets.sources.files.tables.cells import key_of, text_of
 from gdpnow_assets.sources.files.tables.day_numbers import EPOCHS, day_count, day_counts
 from gdpnow_assets.sources.files.tables.grid import Cell, Grid

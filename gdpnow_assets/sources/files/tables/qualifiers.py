@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from gdpnow_assets.delivery import Qualifier
+from gdpnow_assets.datatypes.delivery import Qualifier
 
 _PERCENT = r"(?:%|\bper ?cent(?:age)?|\bpct\.?)"
 # Phrases that mean the same wherever they stand.

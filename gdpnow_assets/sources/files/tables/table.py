@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from gdpnow_assets.catalog.names import known_id
-from gdpnow_assets.delivery import Delivery, Label, Qualifier, SeriesKey
+from gdpnow_assets.datatypes.delivery import Delivery, Label, Qualifier, SeriesKey
 from gdpnow_assets.sources.files.tables.alfred import as_revisions, series_of
 from gdpnow_assets.sources.files.tables.assembly import DAY, deliver, merge
 from gdpnow_assets.sources.files.tables.cells import numbers_in, text_of, words_of

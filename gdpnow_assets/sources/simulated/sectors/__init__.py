@@ -8,16 +8,16 @@ It may call the methods of `Shocks` and the functions listed below. Where it giv
 a value, that line's chained dollars, quantity index and price index follow.
 """
 
-import tomllib
 from fnmatch import fnmatchcase
 from importlib.resources import files
 from typing import Any
 
 from gdpnow_assets.catalog import Catalog
 from gdpnow_assets.catalog.formula import Formula, Reference
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
+from gdpnow_assets.datatypes.timeseries import Array
+from gdpnow_assets.runtime.settings import read_settings
 from gdpnow_assets.sources.simulated import accounting, estimates, inventories, shocks
-from gdpnow_assets.timeseries import Array
 
 _FUNCTIONS = {
     function.__name__: function
@@ -52,7 +52,9 @@ class Sectors:
         self._formulas: dict[str, dict[str, str]] = {table: {} for table in (_HIDDEN, "M", "Q", "W")}
         for path in files(__name__).iterdir():
             if path.name.endswith(".toml"):
-                for table, formulas in tomllib.loads(path.read_text(encoding="utf-8")).items():
+                for table, formulas in read_settings(
+                    f"sources/simulated/sectors/{path.name.removesuffix('.toml')}"
+                ).items():
                     self._formulas[table] |= formulas
         self._results: dict[tuple[str, str], Any] = {}
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import timedelta
 
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files.publishers.bea_editions import join_sheets
 from gdpnow_assets.sources.files.publishers.bea_tables import read_bea_table

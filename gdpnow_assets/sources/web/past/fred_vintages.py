@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from gdpnow_assets.catalog.schema import Series
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.sources.web import alfred
 from gdpnow_assets.sources.web.failures import DownloadError, Refusal, SourceDown
 from gdpnow_assets.sources.web.past import release_days

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from gdpnow_assets.catalog.schema import Series
-from gdpnow_assets.delivery import Delivery
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files.tables.assembly import release_date_table
 from gdpnow_assets.sources.web.alfred import MOST_PERIODS_PER_RELEASE

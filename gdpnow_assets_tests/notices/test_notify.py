@@ -7,10 +7,10 @@ from datetime import date
 import pytest
 from dagster import DagsterInstance, Failure, job, op
 
+from gdpnow_assets.notices.notify import tell
 from gdpnow_assets.notices.runs import Outcome
 from gdpnow_assets.notices.sending import send
 from gdpnow_assets.notices.settings import from_environment
-from gdpnow_assets.notices.telling import tell
 from gdpnow_assets.orchestration.notice_sensor import notices
 from gdpnow_assets_tests.notices.mailbox import TOKEN
 from gdpnow_assets_tests.orchestration.sensing import tick
@@ -93,4 +93,4 @@ def test_the_commands_load_nothing_of_the_notices_but_their_switch():
     code = "import sys, gdpnow_assets.cli; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert "gdpnow_assets.notices.runs" in loaded
-    assert not {"apprise", "gdpnow_assets.notices.telling", "gdpnow_assets.explaining"} & set(loaded)
+    assert not {"apprise", "gdpnow_assets.notices.notify", "gdpnow_assets.explaining"} & set(loaded)

@@ -7,8 +7,8 @@ from datetime import date
 from functools import cached_property
 from typing import Literal
 
-from gdpnow_assets.delivery import SeriesKey
-from gdpnow_assets.timeseries import NOTHING, TimeSeries
+from gdpnow_assets.datatypes.delivery import SeriesKey
+from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries
 
 DataKind = Literal["real-time", "pseudo-real-time", "simulated"]
 DATA_KINDS: dict[str, str] = {

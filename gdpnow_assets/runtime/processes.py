@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from gdpnow_assets.errors import GdpnowError
-from gdpnow_assets.startup import collect_rarely
+from gdpnow_assets.runtime.startup import collect_rarely
 
 # A batch is long enough for its vintages to share steps, and short enough that an interruption loses seconds.
 LONGEST_BATCH = 20

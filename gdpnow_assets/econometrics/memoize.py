@@ -21,7 +21,7 @@ class _Call:
     run: Callable[[], Any] = field(compare=False)
 
 
-def by_content(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
+def memoize_by_content(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
     """`functools.lru_cache` for a pure function of arrays. Callers share an answer, and must not change it."""
     memory = functools.lru_cache(_MOST_ANSWERS)(lambda call: call.run())
     _memories.append(memory)

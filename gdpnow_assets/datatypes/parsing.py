@@ -7,7 +7,7 @@ from typing import Literal
 import pandas as pd
 
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.home import today
+from gdpnow_assets.runtime.home import today
 
 FIRST_VINTAGE = date(1999, 1, 1)
 FOLLOW_VINTAGE: Literal["vintage"] = "vintage"

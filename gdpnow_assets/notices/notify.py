@@ -6,7 +6,6 @@ from datetime import date
 from filelock import FileLock, Timeout
 
 from gdpnow_assets.errors import GdpnowError
-from gdpnow_assets.home import Home
 from gdpnow_assets.model.nowcast import Model, fingerprint
 from gdpnow_assets.notices.changes import Notice, on_nowcast, on_runs, on_silence
 from gdpnow_assets.notices.memory import Memory, keep, recall
@@ -14,6 +13,7 @@ from gdpnow_assets.notices.runs import Outcome
 from gdpnow_assets.notices.sending import NotSent, require_apprise, send
 from gdpnow_assets.notices.settings import Settings, Warn, from_environment
 from gdpnow_assets.operations.nowcasting import stored_summary
+from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.store import Store
 
 

@@ -11,17 +11,17 @@ import numpy as np
 import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.delivery import SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
+from gdpnow_assets.datatypes.timeseries import dates_of
 from gdpnow_assets.errors import GdpnowError, StoreError
-from gdpnow_assets.home import today
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.operations.importing.copies import stored_values
 from gdpnow_assets.operations.importing.intake import Imported, import_paths, refuse_simulated
 from gdpnow_assets.operations.importing.options import ImportOptions
+from gdpnow_assets.runtime.home import today
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.connection import reading
 from gdpnow_assets.store.history import History
-from gdpnow_assets.timeseries import dates_of
 
 _EMPTY = pd.Series([], pd.DatetimeIndex([]), dtype=float)
 
@@ -53,7 +53,7 @@ class Headline:
 
 
 @dataclass(frozen=True)
-class Rehearsal:
+class ImportPreview:
     files: list[Imported]
     changes: list[Change]
     vintage: date
@@ -61,7 +61,9 @@ class Rehearsal:
     after: Headline
 
 
-def rehearse(store: Store, paths: Iterable[Path], options: ImportOptions, day: date | None = None) -> Rehearsal:
+def dry_run_import(
+    store: Store, paths: Iterable[Path], options: ImportOptions, day: date | None = None
+) -> ImportPreview:
     """The nowcasts are those of `day`; by default of the day that the options name, or of today."""
     day = day or options.known_on or today()
     with tempfile.TemporaryDirectory(prefix="gdpnow-") as folder:
@@ -72,7 +74,7 @@ def rehearse(store: Store, paths: Iterable[Path], options: ImportOptions, day: d
         files = list(import_paths(after, paths, options))
         histories, model = (before.history(), after.history()), Model()
         headlines = [_headline(model, history, day) for history in histories]
-        return Rehearsal(files, _changes((before, after), histories), day, *headlines)
+        return ImportPreview(files, _changes((before, after), histories), day, *headlines)
 
 
 def _copy(store: Store, *targets: Path) -> None:

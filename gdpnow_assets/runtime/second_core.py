@@ -9,7 +9,7 @@ from functools import partial
 from multiprocessing.connection import Connection
 from typing import Protocol, TypeVar
 
-from gdpnow_assets.processes import become_worker, usable_cores
+from gdpnow_assets.runtime.processes import become_worker, usable_cores
 
 Answer = TypeVar("Answer")
 
