@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from datetime import date
-from typing import Any
 
 import pandas as pd
 
@@ -14,7 +13,8 @@ from gdpnow_assets.evaluation.estimates import growth_of, prints
 from gdpnow_assets.evaluation.settings import settings
 from gdpnow_assets.model.accounts import Accounts
 from gdpnow_assets.model.aggregation import aggregate_published
-from gdpnow_assets.model.wiring import keys, model_graph
+from gdpnow_assets.model.nowcast import Model
+from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
 
@@ -89,18 +89,7 @@ def _has_true_accounts(vintage: Vintage) -> bool:
 
 
 def _accounts(vintage: Vintage) -> Accounts | None:
-    """Runs only the steps that the accounts need."""
-    steps = model_graph().steps
-    values: dict[str, Any] = {keys.SPEC: load_catalog().spec()}
-    values |= {keys.raw(key): observed for key, observed in vintage.series.items()}
-    values |= {keys.due(release): period for release, period in vintage.due.items()}
-
-    def value_of(key: str) -> Any:
-        if key not in values:
-            values[key] = steps[key].run({source: value_of(source) for source in steps[key].sources})
-        return values[key]
-
     try:
-        return value_of(keys.ACCOUNTS)
+        return Model().run_step(keys.ACCOUNTS, vintage)
     except MissingDataError:
         return None

@@ -79,7 +79,7 @@ class Forecaster:
         with self._blas.limit(limits=1):
             values = self._memory.evaluate({key: nowcast.values[key] for key in self._rivals.given})
         results |= {name: values[name] for name in self._rivals.steps}
-        digest, kind, share = fingerprint(vintage, spec), vintage.kind, vintage.real_time_share
+        digest, kind, share = fingerprint(vintage, spec), nowcast.as_read.kind, nowcast.as_read.real_time_share
         return [
             Forecast(
                 *origin,

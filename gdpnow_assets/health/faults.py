@@ -45,7 +45,7 @@ def find_faults(nowcast: Nowcast) -> list[Fault]:
     faults: list[Fault] = []
     for key, series in catalog.series.items():
         if not series.pooled_only:
-            observed, reading = nowcast.values[keys.raw(key)], nowcast.values[keys.reading(keys.raw(key))]
+            observed, reading = nowcast.as_read.series[key], nowcast.values[keys.reading(keys.raw(key))]
             if not reading.published and (release := settings().anticipated.get(key.series_id)):
                 observed = replace(observed, due=vintage.due[release])
             faults += _faults_of(series, observed, reading, this_month, spec)

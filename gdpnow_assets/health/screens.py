@@ -15,7 +15,6 @@ from gdpnow_assets.health.losses import Upstream
 from gdpnow_assets.health.reconciliation import reconcile
 from gdpnow_assets.health.settings import settings
 from gdpnow_assets.model import flaws
-from gdpnow_assets.model.coherence import ADDS_NOISE
 from gdpnow_assets.model.fallback import listed
 from gdpnow_assets.model.nowcast import Model, Nowcast
 from gdpnow_assets.model.wiring import keys, model_graph
@@ -92,7 +91,7 @@ def _coarser(nowcast: Nowcast) -> Iterator[tuple[str, list[str], str]]:
     if unadjusted := [key for key, some in notes.items() if any(one.startswith(_WITHOUT_X13) for one in some)]:
         what = "X-13 could not run, so some series were seasonally adjusted by moving averages"
         yield what, unadjusted, "Install the Census Bureau's X-13ARIMA-SEATS and put `x13as` on the PATH."
-    if families := [note.partition(":")[0] for note in nowcast.mixed if note.endswith(ADDS_NOISE)]:
+    if families := [family.name for family in nowcast.mixed if family.unmatched]:
         members = [key for family in families for key in load_catalog().family_members[family]]
         yield f"Revised parts meet real-time totals in {listed(families)}", _readings(members), _GET_VINTAGES
     if unseen := nowcast.vintage.unknown_revisions:

@@ -1,60 +1,82 @@
-"""Reading a total and its parts as of one time, so that their difference does not hold revisions."""
+"""Reading a total and its parts as of the same date, so that the difference between them holds no revisions."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 from gdpnow_assets.catalog import Catalog
-from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.datatypes.delivery import SeriesKey
-from gdpnow_assets.datatypes.vintage import Observed, Vintage
-from gdpnow_assets.model.fallback import Fallbacks, listed
+from gdpnow_assets.datatypes.vintage import Observed
+from gdpnow_assets.model.fallback import listed
 from gdpnow_assets.model.recipes.linking import extend
 
-ADDS_NOISE = "which adds their revisions as noise"
 
+@dataclass(frozen=True)
+class Family:
+    """How the series that some formula subtracts from one another were read.
 
-def make_coherent(vintage: Vintage, catalog: Catalog) -> tuple[Vintage, Fallbacks]:
-    """Where part of a family is a revised copy, the rest is read from revised copies too, if the store has them."""
-    copies: dict[SeriesKey, Observed] = {}
-    notes = []
-    for family, members in catalog.family_members.items():
-        real_time, revised = _by_kind(members, vintage.series)
-        if not (real_time and revised):
-            continue
-        copies |= {key: _as_copy(catalog.series[key], one) for key, one in real_time.items() if one.revised}
-        reach = max(one.values.stop for one in revised.values())
-        mixed = [
-            key for key, one in real_time.items() if not one.revised or one.revised.stop < min(reach, one.values.stop)
-        ]
-        if mixed:
-            outcome = f"they are set against true vintages of {_names(mixed)}, {ADDS_NOISE}"
+    Attributes:
+        revised: The members of which the store has only a revised copy.
+        real_time: The members that have true vintages.
+        unmatched: The members of `real_time` whose revised copy is missing or too short to be read beside `revised`.
+        copies: The revised copies that are read in place of true vintages.
+    """
+
+    name: str
+    revised: tuple[SeriesKey, ...]
+    real_time: tuple[SeriesKey, ...]
+    unmatched: tuple[SeriesKey, ...] = ()
+    copies: Mapping[SeriesKey, Observed] = field(default_factory=dict)
+
+    @property
+    def is_mixed(self) -> bool:
+        return bool(self.revised and self.real_time)
+
+    @property
+    def note(self) -> str:
+        """What was done about a mixed family."""
+        if self.unmatched:
+            outcome = (
+                f"they are set against true vintages of {_ids(self.unmatched)}, which adds their revisions as noise"
+            )
         else:
-            outcome = f"used the revised copy of {_names(list(real_time))} too"
-        notes.append(f"{family}: no true vintages of {_names(list(revised))}; {outcome}")
-
-    # A copy has seen every revision, so it has none to pass on to consumption.
-    earlier = {
-        key: replace(one, values=copies[key].values.before(one.values.stop), known_on=None) if key in copies else one
-        for key, one in vintage.earlier.items()
-    }
-    return replace(vintage, series={**vintage.series, **copies}, earlier=earlier), tuple(notes)
+            outcome = f"used the revised copy of {_ids(self.real_time)} too"
+        return f"{self.name}: no true vintages of {_ids(self.revised)}; {outcome}"
 
 
-def _by_kind(
-    members: Sequence[SeriesKey], series: Mapping[SeriesKey, Observed]
-) -> tuple[dict[SeriesKey, Observed], dict[SeriesKey, Observed]]:
-    """The members that are true vintages, and those that are revised copies."""
-    present = {key: series[key] for key in members if series[key].values}
-    real_time = {key: one for key, one in present.items() if one.known_on is not None}
-    return real_time, {key: one for key, one in present.items() if key not in real_time}
+def read_family(catalog: Catalog, name: str, members: Mapping[SeriesKey, Observed]) -> Family:
+    """If some members are revised copies, the rest are read from revised copies too, where the store has them."""
+    real_time = {key: member for key, member in members.items() if member.values and member.known_on}
+    revised = {key: member for key, member in members.items() if member.values and not member.known_on}
+    family = Family(name, tuple(revised), tuple(real_time))
+    if not family.is_mixed:
+        return family
+    revised_stop = max(member.values.stop for member in revised.values())
+    copies, unmatched = {}, []
+    for key, member in real_time.items():
+        if member.revised:
+            copies[key] = _revised_copy(member, signed=catalog.series[key].signed)
+        if not member.revised or member.revised.stop < min(revised_stop, member.values.stop):
+            unmatched.append(key)
+    return replace(family, unmatched=tuple(unmatched), copies=copies)
 
 
-def _as_copy(series: Series, observed: Observed) -> Observed:
-    """The true vintage still gives the months that the copy lacks."""
+def read_member(key: SeriesKey, observed: Observed, family: Family) -> Observed:
+    return family.copies.get(key, observed)
+
+
+def read_earlier_member(key: SeriesKey, observed: Observed, family: Family) -> Observed:
+    """A member as it stood when PCE last came out. A revised copy has no later revisions to pass on to consumption."""
+    if key not in family.copies:
+        return observed
+    return replace(observed, values=family.copies[key].values.before(observed.values.stop), known_on=None)
+
+
+def _revised_copy(observed: Observed, *, signed: bool) -> Observed:
+    """The revised copy, extended by the true vintage's later months."""
     copy, newer = observed.revised, observed.values
-    values = copy.followed_by(newer.window(copy.stop, newer.stop)) if series.signed else extend(copy, newer)
+    values = copy.followed_by(newer.window(copy.stop, newer.stop)) if signed else extend(copy, newer)
     return Observed(values, observed.due)
 
 
-def _names(keys: Sequence[SeriesKey]) -> str:
+def _ids(keys: tuple[SeriesKey, ...]) -> str:
     return listed(key.series_id for key in keys)

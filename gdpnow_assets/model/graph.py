@@ -51,6 +51,18 @@ class Graph:
             found |= dict.fromkeys(self.dependencies(source) if hidden else [source])
         return list(found)
 
+    def upstream(self, keys: Iterable[str]) -> list[str]:
+        """The keys of some steps and of all the steps that they need, in an order that can be run."""
+        needed = set(keys)
+        for key, step in reversed(self.steps.items()):
+            if key in needed:
+                needed.update(step.sources)
+        return [key for key in self.steps if key in needed]
+
+    def subgraph(self, keys: Iterable[str]) -> "Graph":
+        """The part of the graph that some steps need."""
+        return Graph(self.steps[key] for key in self.upstream(keys))
+
 
 class Memory:
     """The last value of every node, so that a run repeats only the steps whose inputs changed.

@@ -4,7 +4,7 @@ import functools
 import hashlib
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -16,9 +16,8 @@ from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.datatypes.vintage import Vintage
 from gdpnow_assets.model.accounts import Horizon
 from gdpnow_assets.model.aggregation import Growth
-from gdpnow_assets.model.coherence import make_coherent
-from gdpnow_assets.model.fallback import Fallbacks
-from gdpnow_assets.model.graph import Memory
+from gdpnow_assets.model.coherence import Family
+from gdpnow_assets.model.graph import Graph, Memory
 from gdpnow_assets.model.provenance import real_time_components, share_of_forecast
 from gdpnow_assets.model.wiring import keys, model_graph
 
@@ -27,15 +26,29 @@ from gdpnow_assets.model.wiring import keys, model_graph
 class Nowcast:
     """
     Attributes:
+        vintage: The data that the model was given; see also `as_read`.
         spec: The day on which the specification that was used took effect.
         values: Every node of the graph, by key.
-        mixed: The families of series that the vintage has partly as true vintages, and what was done.
     """
 
     vintage: Vintage
     spec: date
     values: Mapping[str, Any]
-    mixed: Fallbacks = ()
+
+    @property
+    def mixed(self) -> list[Family]:
+        """The families of series that have true vintages of only some members."""
+        families = (self.values[keys.family(name)] for name in load_catalog().families)
+        return [family for family in families if family.is_mixed]
+
+    @functools.cached_property
+    def as_read(self) -> Vintage:
+        """The vintage with the revised copies that the mixed families read in place of true vintages."""
+        copies = {key: copy for family in self.mixed for key, copy in family.copies.items()}
+        earlier = {key: self.values[keys.as_read(keys.earlier(key))] for key in copies.keys() & self.vintage.earlier}
+        return replace(
+            self.vintage, series={**self.vintage.series, **copies}, earlier={**self.vintage.earlier, **earlier}
+        )
 
     @property
     def horizon(self) -> Horizon:
@@ -59,7 +72,7 @@ class Nowcast:
         """Every fallback taken, the components' first and then the indicators'."""
         results = [self.values[key] for key in model_graph().declared]
         notes = [note for result in results for note in getattr(result, "fallbacks", ())]
-        return list(dict.fromkeys([*self.vintage.notes, *notes, *self.mixed]))
+        return list(dict.fromkeys([*self.vintage.notes, *notes, *(family.note for family in self.mixed)]))
 
     def summary(self) -> dict[str, Any]:
         """The JSON that `gdpnow nowcast` prints, less the bands."""
@@ -68,8 +81,8 @@ class Nowcast:
             "vintage": self.vintage.day.isoformat(),
             "quarter": str(self.quarter),
             "gdp": growth.gdp,
-            "data": self.vintage.kind,
-            "real_time_share": self.vintage.real_time_share,
+            "data": self.as_read.kind,
+            "real_time_share": self.as_read.real_time_share,
             "real_time_components": real_time,
             "real_time_gdp_share": share_of_forecast(growth, real_time),
             "spec": spec_label(self.spec),
@@ -94,19 +107,35 @@ class Model:
             spec: Use the model as it stood on this day. Default: today's.
         """
         effective = self._catalog.spec_date(spec)
-        coherent, mixed = make_coherent(vintage, self._catalog)
-        given: dict[str, Any] = {keys.SPEC: self._catalog.specs[effective], keys.QUARTER: None}
-        given |= {self._raw_keys[key]: observed for key, observed in coherent.series.items()}
-        given |= {keys.earlier(key): observed for key, observed in coherent.earlier.items()}
-        given |= {keys.due(release): due for release, due in vintage.due.items()}
-        given |= {keys.quarter_before(key): None for key in keys.HEADLINES.values()}
+        given = self._given(vintage, effective)
         with one_thread():
             values = self._next_quarter.evaluate(given)
             if quarter is not None and quarter != values[keys.HORIZON].target:
                 given[keys.QUARTER] = quarter
                 given |= {keys.quarter_before(key): values[key] for key in keys.HEADLINES.values()}
                 values = self._quarter_after.evaluate(given)
-        return Nowcast(vintage, effective, values, mixed)
+        return Nowcast(vintage, effective, values)
+
+    def run_step(self, key: str, vintage: Vintage, spec: date | None = None) -> Any:
+        """One step's result for the first unpublished quarter. Only the steps that it needs are run."""
+        with one_thread():
+            return Memory(_subgraph(key)).evaluate(self._given(vintage, spec))[key]
+
+    def own_quarter(self, vintage: Vintage, spec: date | None = None) -> pd.Period:
+        """The first unpublished quarter, which `run` forecasts by default."""
+        return self.run_step(keys.HORIZON, vintage, spec).target
+
+    def _given(self, vintage: Vintage, spec: date | None) -> dict[str, Any]:
+        given: dict[str, Any] = {keys.SPEC: self._catalog.spec(spec), keys.QUARTER: None}
+        given |= {self._raw_keys[key]: observed for key, observed in vintage.series.items()}
+        given |= {keys.earlier(key): observed for key, observed in vintage.earlier.items()}
+        given |= {keys.due(release): due for release, due in vintage.due.items()}
+        return given | {keys.quarter_before(key): None for key in keys.HEADLINES.values()}
+
+
+@functools.cache
+def _subgraph(key: str) -> Graph:
+    return model_graph().subgraph([key])
 
 
 def spec_label(effective: date) -> str:

@@ -50,7 +50,7 @@ def in_context(store: Store, summary: Mapping[str, Any], history: History | None
 def save(store: Store, nowcast: Nowcast) -> dict[str, Any]:
     """Every step's result in one transaction, so that a stored vintage is never a mix of two runs."""
     inputs, summary = fingerprint(nowcast.vintage, nowcast.spec), summarize(nowcast)
-    store.save(Materialization(nowcast.vintage, summary["quarter"], nowcast.spec, inputs, nowcast.results, summary))
+    store.save(Materialization(nowcast.as_read, summary["quarter"], nowcast.spec, inputs, nowcast.results, summary))
     if isinstance(nowcast, PooledNowcast) and nowcast.made_on_the_way:
         store.save_forecasts(nowcast.made_on_the_way)
     return summary

@@ -67,10 +67,10 @@ def test_a_supposed_revision_counts_where_the_model_reads_the_revised_copy_of_a_
     on_copies = run_scenario(store.history(), EVE, ["HOUST:2026-07=+20%"]).to_dict()["change"]
     store.add(Delivery("vintages", rows[rows["series_id"] == "HOUST"]))
     scenario = run_scenario(store.history(), EVE, ["HOUST:2026-07=+20%"])
-    assert "used the revised copy of HOUST too" in scenario.nowcast.mixed[0]
+    assert "used the revised copy of HOUST too" in scenario.nowcast.mixed[0].note
     figure, (old, new) = (
         scenario.figures[0],
-        (one.values["raw/monthly/HOUST"].values for one in (scenario.baseline, scenario.nowcast)),
+        (one.as_read.series["HOUST", "M"].values for one in (scenario.baseline, scenario.nowcast)),
     )
     assert new.values[-1] / old.values[-1] == pytest.approx(figure.value / figure.replaces)
     assert scenario.to_dict()["change"] * on_copies > 0

@@ -8,8 +8,8 @@ import pytest
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.datatypes.delivery import SeriesKey
-from gdpnow_assets.model.coherence import make_coherent
 from gdpnow_assets.model.nowcast import Model
+from gdpnow_assets.model.wiring import keys, model_graph
 from gdpnow_assets.model.wiring.keys import INVENTORY_TOTAL
 from gdpnow_assets_tests.model.workbench import quarter, raw
 
@@ -49,24 +49,52 @@ def test_revised_parts_are_taken_from_the_revised_total(model, vintage):
     assert any(one.startswith("retail sales: no true vintages of RSMVPD") for one in mixed.fallbacks)
 
 
-def test_a_family_of_true_vintages_is_left_as_it_is(vintage):
+def test_a_family_of_true_vintages_is_left_as_it_is(model, vintage):
     whole = with_first_prints(vintage, "RSAFS")
-    assert make_coherent(whole, CATALOG) == (whole, ())
+    assert model.run_step("as_read/raw/monthly/RSAFS", whole) == whole.series["RSAFS", "M"]
+    assert not model.run_step("family/retail sales", whole).is_mixed
 
 
-def test_the_true_vintage_gives_the_month_that_the_copy_lacks(vintage):
+def test_the_true_vintage_gives_the_month_that_the_copy_lacks(model, vintage):
     starts = raw(vintage, "HOUST")
     mixed = changed(as_copies(vintage, "HOUST1F"), "HOUST", revised=1.1 * starts.before(starts.stop - 1))
-    assert raw(make_coherent(mixed, CATALOG)[0], "HOUST").values == pytest.approx(1.1 * starts.values)
+    assert model.run_step("reading/raw/monthly/HOUST", mixed).values.values == pytest.approx(1.1 * starts.values)
 
 
-def test_a_total_without_a_revised_copy_is_used_and_the_noise_is_named(vintage):
-    coherent, notes = make_coherent(as_copies(vintage, "HOUST1F"), CATALOG)
-    assert raw(coherent, "HOUST") == raw(vintage, "HOUST")
-    assert notes == (
+def test_a_total_without_a_revised_copy_is_used_and_the_noise_is_named(model, vintage):
+    family = model.run_step("family/housing starts", as_copies(vintage, "HOUST1F"))
+    assert (family.copies, family.unmatched) == ({}, (("HOUST", "M"),))
+    assert family.note == (
         "housing starts: no true vintages of HOUST1F; "
-        "they are set against true vintages of HOUST, which adds their revisions as noise",
+        "they are set against true vintages of HOUST, which adds their revisions as noise"
     )
+
+
+def test_the_share_of_true_vintages_counts_a_copy_that_was_read_in_place_of_one(model, vintage):
+    nowcast = model.run(with_first_prints(as_copies(vintage, *PARTS), "RSAFS"))
+    present = [key for key, observed in vintage.series.items() if observed.values and key not in vintage.aside]
+    assert nowcast.summary()["real_time_share"] == pytest.approx(1 - (len(PARTS) + 1) / len(present))
+    assert nowcast.as_read.series["RSAFS", "M"].known_on is nowcast.as_read.earlier["RSAFS", "M"].known_on is None
+
+
+def test_a_step_depends_on_the_whole_family_of_a_series_that_it_reads_and_on_no_other():
+    readers = [key for key, step in model_graph().steps.items() if step.group]
+    read = {key: set(model_graph().dependencies(key)) for key in readers}
+    for members in CATALOG.family_members.values():
+        family = set(map(keys.raw, members))
+        assert all(family <= sources or family.isdisjoint(sources) for sources in read.values())
+    assert {key for key in read["accounts"] if key.startswith("raw/monthly")} == set()
+
+
+def test_no_series_is_in_two_families():
+    members = [key for family in CATALOG.family_members.values() for key in set(family)]
+    assert len(members) == len(set(members))
+
+
+def test_the_quarter_of_a_vintage_is_found_from_the_accounts_alone(model, vintage):
+    assert model.own_quarter(vintage) == model.run(vintage).quarter
+    needed = model_graph().upstream([keys.HORIZON])
+    assert needed[-2:] == [keys.ACCOUNTS, keys.HORIZON] and keys.FACTOR not in needed
 
 
 def test_revised_book_values_give_both_quarters_of_the_change_in_inventory_investment(model, vintage, economy):

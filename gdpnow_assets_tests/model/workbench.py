@@ -11,7 +11,7 @@ from threadpoolctl import ThreadpoolController
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.datatypes.timeseries import TimeSeries
-from gdpnow_assets.model.graph import Graph, Memory
+from gdpnow_assets.model.graph import Memory
 from gdpnow_assets.model.wiring import keys, model_graph
 
 _BLAS = ThreadpoolController()
@@ -19,10 +19,7 @@ _BLAS = ThreadpoolController()
 
 @functools.cache
 def _memory(wanted):
-    steps, needed = model_graph().steps, set(wanted)
-    for step in reversed(steps.values()):
-        needed.update(step.sources if step.key in needed else ())
-    return Memory(Graph(step for key, step in steps.items() if key in needed))
+    return Memory(model_graph().subgraph(wanted))
 
 
 def run(vintage, *wanted, spec=None):

@@ -78,7 +78,7 @@ class PooledModel:
         values |= {wiring.TARGET: nowcast.quarter, wiring.RECORD: record}
         with one_thread():
             values |= self._pool.evaluate({key: values[key] for key in self._pool.graph.given})
-        return PooledNowcast(nowcast.vintage, nowcast.spec, values, nowcast.mixed)
+        return PooledNowcast(nowcast.vintage, nowcast.spec, values)
 
     def _top_down_steps(self, series: RawSeries, target: pd.Period) -> dict[str, Any]:
         """It has one specification, whichever the bottom-up model is run with."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from gdpnow_assets.catalog import Catalog, schema
-from gdpnow_assets.model import accounts, advance_trade, factor, indicators, monthly, prices, readings
+from gdpnow_assets.model import accounts, advance_trade, coherence, factor, indicators, monthly, prices, readings
 from gdpnow_assets.model.graph import Input, Step
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.model.wiring.keys import ACCOUNTS, FACTOR, HORIZON, SPEC
@@ -22,10 +22,20 @@ def steps(catalog: Catalog) -> Iterator[Step]:
 
 
 def _readings(catalog: Catalog) -> Iterator[Step]:
-    sources = {keys.raw(key): key for key in catalog.series} | {keys.earlier(key): key for key in catalog.revisable}
-    for source, key in sources.items():
+    """The hidden steps that choose between a raw series' true vintage and its revised copy, and then screen it."""
+    family_of = {key: keys.family(name) for name, members in catalog.family_members.items() for key in members}
+    for name, members in catalog.family_members.items():
+        read_family = partial(coherence.read_family, catalog, name)
+        yield Step(keys.family(name), None, "", read_family, {"members": {key: keys.raw(key) for key in members}})
+    sources = [(keys.raw(key), key, coherence.read_member) for key in catalog.series]
+    sources += [(keys.earlier(key), key, coherence.read_earlier_member) for key in catalog.revisable]
+    for source, key, read_member in sources:
+        observed = source
+        if key in family_of:
+            observed = keys.as_read(source)
+            yield Step(observed, None, "", partial(read_member, key), {"observed": source, "family": family_of[key]})
         screen = partial(readings.screen, catalog.series[key])
-        yield Step(keys.reading(source), None, "A raw series, screened", screen, {"observed": source, "spec": SPEC})
+        yield Step(keys.reading(source), None, "", screen, {"observed": observed, "spec": SPEC})
 
 
 def _accounts(catalog: Catalog) -> Iterator[Step]:

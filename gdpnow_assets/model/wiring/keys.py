@@ -27,6 +27,14 @@ def earlier(key: SeriesKey) -> str:
     return f"earlier/{key.series_id}"
 
 
+def family(name: str) -> str:
+    return f"family/{name}"
+
+
+def as_read(source: str) -> str:
+    return f"as_read/{source}"
+
+
 def reading(source: str) -> str:
     return f"reading/{source}"
 
