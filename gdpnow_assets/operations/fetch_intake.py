@@ -10,7 +10,7 @@ import pandas as pd
 
 from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.operations.importing import conform
+from gdpnow_assets.operations.importing import normalize
 from gdpnow_assets.runtime.home import today
 from gdpnow_assets.sources.web.failures import DownloadError
 from gdpnow_assets.sources.web.source import Batch, Mark
@@ -73,7 +73,7 @@ class Intake:
         for batch in batches:
             if delivery := batch.delivery:
                 # Each by itself, since two releases can give one series in different units.
-                conformed = conform(delivery) if delivery.units else delivery
+                conformed = normalize(delivery) if delivery.units else delivery
                 alike[delivery.origin, batch.whole].append(conformed)
                 # In the archive, billions are the rule for years on end, and no news.
                 self._notes += delivery.skipped if batch.whole else conformed.skipped

@@ -15,8 +15,8 @@ from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.datatypes.timeseries import dates_of
 from gdpnow_assets.errors import GdpnowError, StoreError
 from gdpnow_assets.model.nowcast import Model
-from gdpnow_assets.operations.importing.copies import stored_values
-from gdpnow_assets.operations.importing.intake import Imported, import_paths, refuse_simulated
+from gdpnow_assets.operations.importing.files import Imported, import_paths, refuse_simulated
+from gdpnow_assets.operations.importing.latest_values import stored_values
 from gdpnow_assets.operations.importing.options import ImportOptions
 from gdpnow_assets.runtime.home import today
 from gdpnow_assets.store import Store

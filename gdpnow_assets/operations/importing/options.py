@@ -11,7 +11,7 @@ from gdpnow_assets.catalog.names import known_id
 from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
 from gdpnow_assets.datatypes.parsing import parse_day
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.operations.importing.conforming import listed, renamed
+from gdpnow_assets.operations.importing.normalization import listed, renamed
 from gdpnow_assets.runtime.home import today
 
 _ONLY = ""

@@ -7,10 +7,10 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from gdpnow_assets.sources.files.tables.cells import is_missing, numbers_in, text_of
+from gdpnow_assets.sources.files.tables.cells import cell_text, is_missing, numbers_in
 from gdpnow_assets.sources.files.tables.grid import Cell, Grid
-from gdpnow_assets.sources.files.tables.headings import name_of
-from gdpnow_assets.sources.files.tables.periods import Stamp, periods_in
+from gdpnow_assets.sources.files.tables.headings import heading_key
+from gdpnow_assets.sources.files.tables.periods import ParsedDate, periods_in
 
 _TITLE_ROWS = 50
 
@@ -33,11 +33,11 @@ class Sheet:
     @classmethod
     def find(cls, grid: Grid, is_header: Callable[[Collection[str]], bool]) -> Self | None:
         for header, cells in enumerate(grid.rows[:_TITLE_ROWS]):
-            keys = [name_of(cell) for cell in cells]
+            keys = [heading_key(cell) for cell in cells]
             if not is_header(keys):
                 continue
             if repeated := [cell for cell, key in zip(cells, keys, strict=True) if key and keys.count(key) > 1]:
-                raise grid.error(header, f"two columns are headed {text_of(repeated[0])!r}. Keep one.")
+                raise grid.error(header, f"two columns are headed {cell_text(repeated[0])!r}. Keep one.")
             body = enumerate(grid.rows[header + 1 :], header + 1)
             rows = [number for number, row in body if row != cells and not _is_aside(row)]
             if not rows:
@@ -59,7 +59,7 @@ class Sheet:
         self.reject(table <= 0, "is not a level of GDP")
         return table
 
-    def stamps(self, column: int) -> list[Stamp]:
+    def stamps(self, column: int) -> list[ParsedDate]:
         return periods_in(self.grid, self.rows, column)
 
     def months(self, column: int) -> list[pd.Period]:
@@ -69,11 +69,11 @@ class Sheet:
         """Raise an error for the first cell that `wrong`, laid out as `numbers` gives it, marks."""
         for row, column in np.argwhere(wrong.to_numpy())[:1]:
             cell = self.grid.rows[self.rows[row]][self.columns[wrong.columns[column]]]
-            raise self.grid.error(self.rows[row], f"{text_of(cell)!r} {problem}.")
+            raise self.grid.error(self.rows[row], f"{cell_text(cell)!r} {problem}.")
 
 
 def _is_aside(row: list[Cell]) -> bool:
     """Empty, a lone cell, a comment or a note on sources."""
     filled = [cell for cell in row if not is_missing(cell)]
-    words = text_of(filled[0]) if filled else ""
+    words = cell_text(filled[0]) if filled else ""
     return len(filled) < 2 or words.startswith("#") or words.lower().startswith(("note", "source"))

@@ -15,10 +15,10 @@ import pandas as pd
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.shocks.panel import Panel, Survey, growth_path, half_year_growth
 from gdpnow_assets.shocks.readers.sheet import Sheet
-from gdpnow_assets.sources.files.tables.cells import text_of
+from gdpnow_assets.sources.files.tables.cells import cell_text
 from gdpnow_assets.sources.files.tables.grid import Cell
-from gdpnow_assets.sources.files.tables.headings import name_of
-from gdpnow_assets.sources.files.tables.periods import Stamp, is_period, is_serial, parse_period, periods_in
+from gdpnow_assets.sources.files.tables.headings import heading_key
+from gdpnow_assets.sources.files.tables.periods import ParsedDate, is_day_number, is_period, parse_period, periods_in
 
 _SURVEY = ("survey", "surveydate", "surveymonth", "forecastdate", "issue", "vintage", "date")
 _TARGET = ("target", "targetperiod", "period")
@@ -138,13 +138,13 @@ def _targets(sheet: Sheet) -> list[Target]:
     cells = {row: sheet.grid.rows[row][column] for row in sheet.rows}
     dated = [row for row, cell in cells.items() if not _is_long_run(cell)]
     for row in dated:
-        if not (is_period(cells[row]) or is_serial(cells[row])):
+        if not (is_period(cells[row]) or is_day_number(cells[row])):
             raise _bad_target(sheet, row, cells[row])
     stamps = dict(zip(dated, periods_in(sheet.grid, dated, column), strict=True))
     return [_target(sheet, row, cell, stamps[row]) if row in stamps else None for row, cell in cells.items()]
 
 
-def _target(sheet: Sheet, row: int, cell: Cell, stamp: Stamp | None) -> Target:
+def _target(sheet: Sheet, row: int, cell: Cell, stamp: ParsedDate | None) -> Target:
     """A day stands for its quarter. A month is refused, since 2007-11 could as well be five years."""
     if stamp is None or stamp.frequency == "M":
         raise _bad_target(sheet, row, cell)
@@ -153,8 +153,8 @@ def _target(sheet: Sheet, row: int, cell: Cell, stamp: Stamp | None) -> Target:
 
 def _bad_target(sheet: Sheet, row: int, cell: Cell) -> InputError:
     advice = "Write a quarter as 2005Q1, a year as 2007, and the long run as long run or 2012-2016."
-    return sheet.grid.error(row, f"{text_of(cell)!r} is not a target. {advice}")
+    return sheet.grid.error(row, f"{cell_text(cell)!r} is not a target. {advice}")
 
 
 def _is_long_run(cell: Cell) -> bool:
-    return name_of(cell) in _LONG_RUN or bool(_YEAR_RANGE.fullmatch(text_of(cell)))
+    return heading_key(cell) in _LONG_RUN or bool(_YEAR_RANGE.fullmatch(cell_text(cell)))

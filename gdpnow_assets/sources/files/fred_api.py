@@ -7,8 +7,8 @@ from typing import Any
 
 from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files.tables.assembly import Figure, deliver, release_date_table
-from gdpnow_assets.sources.files.tables.cells import key_of, number_at, text_of
+from gdpnow_assets.sources.files.tables.cells import cell_text, number_at, plain_words
+from gdpnow_assets.sources.files.tables.deliveries import Observation, build_delivery, release_date_table
 from gdpnow_assets.sources.files.tables.grid import Grid
 from gdpnow_assets.sources.files.tables.periods import parse_period, periods_in
 from gdpnow_assets.sources.files.tables.replies import record_grid, records_in
@@ -46,7 +46,7 @@ def read_fred_reply(name: str, reply: dict[str, Any]) -> Delivery | None:
         return _release_dates(name, reply)
     if "seriess" in reply:
         rows = record_grid(name, reply["seriess"], "id", "frequency_short", "units").rows
-        units = {SeriesKey(text_of(row[0]), text_of(row[1])): text_of(row[2]) for row in rows}
+        units = {SeriesKey(cell_text(row[0]), cell_text(row[1])): cell_text(row[2]) for row in rows}
         ids = ", ".join(key.series_id for key in units)
         return Delivery(name, units=units, skipped=(f"{name} describes {ids} but holds no values",))
     if "vintage_dates" in reply:
@@ -75,7 +75,7 @@ def _saved_observations(name: str, reply: dict[str, Any]) -> Delivery:
     else:
         series_id = PurePosixPath(name).stem
         notes.append(f"{name} names no series: its own name, {series_id}, is taken as the id")
-        if (transformation := key_of(str(reply.get("units", "lin")))) != "lin":
+        if (transformation := plain_words(str(reply.get("units", "lin")))) != "lin":
             series_id += f"_{transformation.upper()}"
             notes.append(f"{name} holds a transformation ({transformation}), stored as {series_id}")
         delivery = _observations(name, reply, series_id)
@@ -89,7 +89,7 @@ def _observations(name: str, reply: dict[str, Any], series_id: str) -> Delivery:
     window = parse_period(str(reply.get("realtime_start")))
     opens = window.day if window else _BEGINNING_OF_TIME
     figures = [
-        Figure(series_id, None, period.day, number_at(grid, row, 1), row + 1, vintage.day)
+        Observation(series_id, None, period.day, number_at(grid, row, 1), row + 1, vintage.day)
         for row, period, vintage in zip(rows, periods_in(grid, rows, 0), periods_in(grid, rows, 2), strict=True)
     ]
     notes = []
@@ -98,12 +98,12 @@ def _observations(name: str, reply: dict[str, Any], series_id: str) -> Delivery:
         notes.append(f"{name} shows one day, {opens}, and no dates of publication: it is a revised copy")
     elif any(figure.known_on == opens for figure in figures):
         notes.append(f"{name} has no vintages before {opens}: older values are dated on that day")
-    return replace(deliver(grid.source, figures, skipped=notes), origin=name)
+    return replace(build_delivery(grid.source, figures, skipped=notes), origin=name)
 
 
 def _release_dates(name: str, reply: dict[str, Any]) -> Delivery:
     grid = record_grid(name, reply["release_dates"], "release_id", "date")
-    numbers = [text_of(row[0]) for row in grid.rows]
+    numbers = [cell_text(row[0]) for row in grid.rows]
     days = periods_in(grid, range(len(numbers)), 1)
     dates = [(RELEASE_NAMES[n], day.day, None) for n, day in zip(numbers, days, strict=True) if n in RELEASE_NAMES]
     unknown = ", ".join(sorted(set(numbers) - RELEASE_NAMES.keys()))

@@ -16,11 +16,11 @@ from gdpnow_assets.sources.files.tables import limits
 from gdpnow_assets.sources.files.tables.grid import (
     UnrecognizedFile,
     formula_errors,
-    grids_of,
     is_parquet,
     is_text,
     parquet_grid,
     parquet_table,
+    parse_grids,
     text_grid,
     unpack,
 )
@@ -59,7 +59,7 @@ def _read_member(name: str, content: bytes) -> Delivery:
     if is_parquet(content):
         table = parquet_table(name, content)
         return read_long_parquet(name, table) or read_sheets(name, [parquet_grid(name, table)])
-    delivery = _read_text(name, content) if is_text(content) else read_sheets(name, grids_of(name, content))
+    delivery = _read_text(name, content) if is_text(content) else read_sheets(name, parse_grids(name, content))
     return replace(delivery, skipped=(*delivery.skipped, *formula_errors(name, content)))
 
 

@@ -8,8 +8,8 @@ from gdpnow_assets.catalog.names import known_id
 from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files import publishers
-from gdpnow_assets.sources.files.tables.assembly import labels_from, merge
-from gdpnow_assets.sources.files.tables.cells import is_number, text_of
+from gdpnow_assets.sources.files.tables.cells import cell_text, is_number
+from gdpnow_assets.sources.files.tables.deliveries import labels_from, merge_deliveries
 from gdpnow_assets.sources.files.tables.grid import SEARCHED_ROWS, Grid, UnrecognizedFile
 from gdpnow_assets.sources.files.tables.periods import infer_frequency, parse_period
 from gdpnow_assets.sources.files.tables.table import read_table
@@ -31,7 +31,7 @@ def gather(name: str, readings: Iterable[Callable[[], Delivery]]) -> Delivery:
             passed_over.append(error)
     if parts:
         causes = (str(error).partition(". ")[0].rstrip(".") for error in passed_over)
-        return merge(name, parts, [f"passed over: {cause}" for cause in causes])
+        return merge_deliveries(name, parts, [f"passed over: {cause}" for cause in causes])
     faults = [error for error in passed_over if isinstance(error, _NoSeries)]
     if faults or len(passed_over) == 1:
         raise (faults or passed_over)[0]
@@ -64,6 +64,6 @@ def _holds_series(grid: Grid) -> bool:
     rows = grid.rows[:SEARCHED_ROWS]
     dates = [[stamp.day for stamp in map(parse_period, row) if stamp] for row in rows]
     down = [days[0] for days, row in zip(dates, rows, strict=True) if days and any(map(is_number, row[1:]))]
-    is_named = any(known_id(text_of(cell)) for row in rows for cell in row[1:])
+    is_named = any(known_id(cell_text(cell)) for row in rows for cell in row[1:])
     runs = [down, *(days for days in dates if len(days) > 2)]
     return (is_named and any(dates)) or any(len(set(days)) > 1 and infer_frequency(days) for days in runs)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.datatypes.delivery import OBSERVATION_COLUMNS, Delivery
-from gdpnow_assets.sources.files.tables.assembly import DAY, release_date_table
+from gdpnow_assets.sources.files.tables.deliveries import DATE_DTYPE, release_date_table
 from gdpnow_assets.sources.web.failures import DownloadError, Refusal
 from gdpnow_assets.sources.web.fred_api import Fred
 from gdpnow_assets.sources.web.source import Batch, Job
@@ -113,7 +113,7 @@ def _typed(table: pd.DataFrame, series: Series) -> pd.DataFrame:
     if table.empty:
         raise DownloadError("the reply has no observations")
     rows = table.rename(columns={"date": "period", "realtime_start": "known_on"})
-    rows = rows.astype({"period": DAY, "known_on": DAY, "value": float}).assign(**series.key._asdict())
+    rows = rows.astype({"period": DATE_DTYPE, "known_on": DATE_DTYPE, "value": float}).assign(**series.key._asdict())
     return rows[list(OBSERVATION_COLUMNS)]
 
 

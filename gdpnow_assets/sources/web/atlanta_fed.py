@@ -12,7 +12,7 @@ import pandas as pd
 from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files.tables.assembly import forecast_table
+from gdpnow_assets.sources.files.tables.deliveries import forecast_table
 from gdpnow_assets.sources.web import alfred
 from gdpnow_assets.sources.web.failures import DownloadError, Refusal
 from gdpnow_assets.sources.web.graph import MOST_LINES, Line, read_lines

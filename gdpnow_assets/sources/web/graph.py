@@ -16,7 +16,7 @@ import pandas as pd
 from gdpnow_assets.datatypes.delivery import OBSERVATION_COLUMNS, SeriesKey
 from gdpnow_assets.datatypes.timeseries import ordinals_of
 from gdpnow_assets.sources.files.tables import limits
-from gdpnow_assets.sources.files.tables.assembly import DAY
+from gdpnow_assets.sources.files.tables.deliveries import DATE_DTYPE
 from gdpnow_assets.sources.web.client import Client
 from gdpnow_assets.sources.web.failures import DownloadError, Refusal
 
@@ -93,7 +93,7 @@ def _by_day(days: Sequence[date], lines: Sequence[Line], found: dict[Line, pd.Se
 def observations(key: SeriesKey, values: pd.Series, known_on: date | None = None) -> pd.DataFrame:
     """A line as the rows of a delivery."""
     rows = pd.DataFrame({**key._asdict(), "period": values.index, "known_on": known_on, "value": values.to_numpy()})
-    return rows.astype({"period": DAY, "known_on": DAY})[list(OBSERVATION_COLUMNS)]
+    return rows.astype({"period": DATE_DTYPE, "known_on": DATE_DTYPE})[list(OBSERVATION_COLUMNS)]
 
 
 def check_frequency(values: pd.Series, frequency: str) -> None:

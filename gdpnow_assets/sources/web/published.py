@@ -11,7 +11,7 @@ from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files import UnrecognizedFile, read_bytes
 from gdpnow_assets.sources.files.tables import limits
-from gdpnow_assets.sources.files.tables.assembly import merge
+from gdpnow_assets.sources.files.tables.deliveries import merge_deliveries
 from gdpnow_assets.sources.web.failures import DownloadError, SourceDown
 from gdpnow_assets.sources.web.source import Batch, Job, Mark, Source, select, summary
 
@@ -90,7 +90,7 @@ class PublishedFiles:
         for member, packed in self._members(name, content).items():
             with suppress(UnrecognizedFile):  # such as a list of codes; a series that goes missing is named
                 parts.append(read_bytes(member, packed))
-        return select(merge(name, parts), job.series, self.origin)
+        return select(merge_deliveries(name, parts), job.series, self.origin)
 
     def _substance(self, name: str, content: bytes) -> bytes:
         """Census packs its zips anew, with new times in them, when their data have not changed."""

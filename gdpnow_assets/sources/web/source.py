@@ -10,7 +10,7 @@ import pandas as pd
 
 from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
-from gdpnow_assets.sources.files.tables.assembly import Figure, deliver
+from gdpnow_assets.sources.files.tables.deliveries import Observation, build_delivery
 from gdpnow_assets.sources.web.client import Client
 from gdpnow_assets.sources.web.failures import DownloadError
 
@@ -77,10 +77,10 @@ def select(delivery: Delivery, series: Iterable[Series], origin: str) -> Deliver
 
 def monthly(origin: str, values: Iterable[tuple[str, date, float]]) -> Delivery:
     """A delivery of monthly figures, each a series id, a day of the month and a value."""
-    figures = [Figure(series_id, "M", day, value, line) for line, (series_id, day, value) in enumerate(values, 1)]
+    figures = [Observation(series_id, "M", day, value, line) for line, (series_id, day, value) in enumerate(values, 1)]
     if not figures:
         raise DownloadError("the reply has no observations")
-    return deliver(origin, figures)
+    return build_delivery(origin, figures)
 
 
 def summary(delivery: Delivery) -> str:

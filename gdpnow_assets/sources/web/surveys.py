@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.runtime.writing import write_whole
-from gdpnow_assets.sources.files.tables.grid import grids_of
+from gdpnow_assets.sources.files.tables.grid import parse_grids
 from gdpnow_assets.sources.web.failures import DownloadError
 from gdpnow_assets.sources.web.published import download_if_changed
 from gdpnow_assets.sources.web.source import Batch, Job, Source
@@ -55,7 +55,7 @@ def _check(job: Job) -> str:
 
 
 def _count_surveys(workbook: Workbook, content: bytes) -> int:
-    for grid in grids_of(workbook.name, content):
+    for grid in parse_grids(workbook.name, content):
         headings = [str(cell).upper() for row in grid.rows[:1] for cell in row]
         if workbook.column in headings:
             column = headings.index(workbook.column)

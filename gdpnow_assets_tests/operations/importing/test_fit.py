@@ -7,9 +7,9 @@ import pytest
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.datatypes.delivery import Label, SeriesKey
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.operations.importing.copies import stored_values
-from gdpnow_assets.operations.importing.fit import doubts_about, misfit_of
-from gdpnow_assets.sources.files.tables.qualifiers import claims_of
+from gdpnow_assets.operations.importing.checks import doubts_about, misfit_of
+from gdpnow_assets.operations.importing.latest_values import stored_values
+from gdpnow_assets.sources.files.tables.qualifiers import qualifier_statements
 
 MONTHS = pd.date_range("2014-01", periods=72, freq="MS")
 RANDOM = np.random.default_rng(0)
@@ -20,7 +20,7 @@ BALANCE = pd.Series(RANDOM.normal(3, 15, 72), MONTHS)
 
 
 def kind(series_id, new, stored=None, words=""):
-    misfit = misfit_of(load_catalog().series[series_id, "M"], Label(claims_of([words])), new, stored)
+    misfit = misfit_of(load_catalog().series[series_id, "M"], Label(qualifier_statements([words])), new, stored)
     return misfit and misfit.kind
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.operations.importing import conform
+from gdpnow_assets.operations.importing import normalize
 from gdpnow_assets.sources.files import read_file, scale_of
 from gdpnow_assets.store import Store
 
@@ -34,7 +34,7 @@ def sheet(published, figures, units="Millions"):
 @pytest.fixture(scope="module")
 def releases(real_data):
     """What the workbooks have of GDP and of consumption of goods."""
-    deliveries = [conform(read_file(real_data / name)) for name in WORKBOOKS]
+    deliveries = [normalize(read_file(real_data / name)) for name in WORKBOOKS]
     return [
         replace(one, observations=one.observations.query("series_id in ('A191RC', 'DGDSRC')")) for one in deliveries
     ]

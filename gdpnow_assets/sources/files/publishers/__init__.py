@@ -20,7 +20,7 @@ from gdpnow_assets.sources.files.publishers.new_york_fed import read_staff_nowca
 from gdpnow_assets.sources.files.publishers.philadelphia_fed import read_spf, read_successive_estimates
 from gdpnow_assets.sources.files.publishers.real_time_matrix import read_real_time_matrix
 from gdpnow_assets.sources.files.publishers.release_dates import read_release_dates
-from gdpnow_assets.sources.files.tables.assembly import merge
+from gdpnow_assets.sources.files.tables.deliveries import merge_deliveries
 from gdpnow_assets.sources.files.tables.grid import Grid, UnrecognizedFile
 
 SHEET_READERS: tuple[Callable[[Grid], Delivery | None], ...] = (
@@ -74,4 +74,4 @@ def read_sheets(name: str, grids: list[Grid]) -> Delivery | None:
     if refusal and not parts:
         raise refusal
     notes = [f"sheets of {name} that are not read: {', '.join(others)}"] if others else []
-    return merge(name, parts, notes) if parts else None
+    return merge_deliveries(name, parts, notes) if parts else None

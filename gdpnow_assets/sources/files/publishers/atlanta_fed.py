@@ -5,9 +5,14 @@ from dataclasses import replace
 from datetime import timedelta
 
 from gdpnow_assets.datatypes.delivery import Delivery
-from gdpnow_assets.sources.files.publishers.landmarks import data_rows, find_header
-from gdpnow_assets.sources.files.tables.assembly import Figure, deliver, forecast_table, release_date_table
-from gdpnow_assets.sources.files.tables.cells import is_missing, key_of, numbers_in
+from gdpnow_assets.sources.files.publishers.headers import data_rows, find_header
+from gdpnow_assets.sources.files.tables.cells import is_missing, numbers_in, plain_words
+from gdpnow_assets.sources.files.tables.deliveries import (
+    Observation,
+    build_delivery,
+    forecast_table,
+    release_date_table,
+)
 from gdpnow_assets.sources.files.tables.grid import Grid
 from gdpnow_assets.sources.files.tables.periods import period_start, periods_in
 
@@ -39,7 +44,7 @@ _ESTIMATE, _PUBLISHED = "advance estimate from bea", "publication date of advanc
 def read_gdpnow_archive(grid: Grid) -> Delivery | None:
     found = find_header(grid, "forecast date", "quarter being forecasted", "gdp nowcast")
     # The workbook has the same header over contributions, and over forecasts that were never published.
-    if not found or any(word in key_of(grid.name) for word in ("contrib", "deeparchives")):
+    if not found or any(word in plain_words(grid.name) for word in ("contrib", "deeparchives")):
         return None
     header, keys = found
     if "specification" in keys:
@@ -60,7 +65,7 @@ def read_gdpnow_archive(grid: Grid) -> Delivery | None:
     estimates = []
     if _ESTIMATE in keys:
         entries = zip(quarters, numbers[keys.index(_ESTIMATE)], rows, strict=True)
-        estimates = [Figure("GDP_GROWTH_ADVANCE", "Q", quarter, value, row + 1) for quarter, value, row in entries]
+        estimates = [Observation("GDP_GROWTH_ADVANCE", "Q", quarter, value, row + 1) for quarter, value, row in entries]
     releases = []
     if _PUBLISHED in keys:
         column = keys.index(_PUBLISHED)
@@ -70,7 +75,7 @@ def read_gdpnow_archive(grid: Grid) -> Delivery | None:
         earliest = {quarter: day + timedelta(1) for day, quarter in sorted(zip(days, quarters, strict=True))}
         releases = [("gdp", max(stamp.day, earliest[q]), q) for stamp, q in zip(stamps, dated.values(), strict=True)]
     return replace(
-        deliver(grid.source, estimates),
+        build_delivery(grid.source, estimates),
         forecasts=forecast_table(grid.source, forecasts),
         release_dates=release_date_table(releases),
     )

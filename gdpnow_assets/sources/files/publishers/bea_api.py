@@ -4,8 +4,8 @@ from typing import Any
 
 from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files.tables.assembly import Figure, deliver
-from gdpnow_assets.sources.files.tables.cells import number_at, text_of
+from gdpnow_assets.sources.files.tables.cells import cell_text, number_at
+from gdpnow_assets.sources.files.tables.deliveries import Observation, build_delivery
 from gdpnow_assets.sources.files.tables.grid import UnrecognizedFile
 from gdpnow_assets.sources.files.tables.periods import periods_in
 from gdpnow_assets.sources.files.tables.replies import record_grid, records_in
@@ -30,9 +30,9 @@ def read_bea_reply(name: str, reply: dict[str, Any]) -> Delivery | None:
     )
     figures, units = [], {}
     for row, stamp in enumerate(periods_in(grid, range(len(grid.rows)), 1)):
-        code, _, _, power, metric, unit = map(text_of, grid.rows[row])
+        code, _, _, power, metric, unit = map(cell_text, grid.rows[row])
         if not code or power not in {"0", *SCALE_NAMES}:
             raise grid.error(row, f"the code {code!r} or UNIT_MULT {power!r} is not BEA's. Download it again.")
-        figures.append(Figure(code, stamp.frequency, stamp.day, number_at(grid, row, 2), row + 1))
+        figures.append(Observation(code, stamp.frequency, stamp.day, number_at(grid, row, 2), row + 1))
         units[code] = f"{SCALE_NAMES[power]} of {metric.lower()}" if power != "0" else f"{metric}, {unit}"
-    return deliver(grid.source, figures, units)
+    return build_delivery(grid.source, figures, units)

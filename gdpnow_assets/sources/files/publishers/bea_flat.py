@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from gdpnow_assets.datatypes.delivery import Delivery
-from gdpnow_assets.sources.files.tables.assembly import DAY, deliver
+from gdpnow_assets.sources.files.tables.deliveries import DATE_DTYPE, build_delivery
 from gdpnow_assets.sources.files.tables.periods import parse_period
 
 _COLUMNS = ("%SeriesCode", "Period", "Value")
@@ -35,10 +35,10 @@ def read_bea_flat_file(name: str, text: str) -> Delivery | None:
         {
             "series_id": codes,
             "frequency": pd.array([stamp.frequency for stamp in stamps], dtype="str").take(positions),
-            "period": np.array([stamp.day for stamp in stamps], dtype=DAY)[positions],
+            "period": np.array([stamp.day for stamp in stamps], dtype=DATE_DTYPE)[positions],
             "known_on": pd.NaT,
             "value": values.str.replace(",", "").astype("float64"),
             "line": np.arange(len(table)) + 2,
         }
     )
-    return None if np.isinf(frame["value"]).any() else deliver(name, frame)
+    return None if np.isinf(frame["value"]).any() else build_delivery(name, frame)

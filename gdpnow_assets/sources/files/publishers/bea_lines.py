@@ -6,7 +6,7 @@ from typing import Any
 
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.runtime.settings import read_settings
-from gdpnow_assets.sources.files.tables.cells import key_of, text_of
+from gdpnow_assets.sources.files.tables.cells import cell_text, plain_words
 from gdpnow_assets.sources.files.tables.grid import Grid
 
 _TABLE_NUMBER = re.compile(r"(\d+\.\d+)\.(\d)([A-Z]?)")
@@ -44,7 +44,7 @@ def codes_of_lines(grid: Grid, table: str, rows: list[int], numbers: int, notes:
         raise InputError(f"{grid.source} is BEA's table {table}, whose lines' codes are not known. {_INSTEAD}")
     codes, left_out, residuals = {}, [], 0
     for row in rows:
-        number, label = int(text_of(grid.rows[row][numbers])), key_of(grid.rows[row][numbers + 1])
+        number, label = int(cell_text(grid.rows[row][numbers])), plain_words(grid.rows[row][numbers + 1])
         # Tables in chained dollars insert a residual, which moves the later lines down.
         residuals += label == "residual"
         if label == "residual" or not 1 <= number - residuals <= len(lines):
@@ -54,7 +54,7 @@ def codes_of_lines(grid: Grid, table: str, rows: list[int], numbers: int, notes:
         if not label.removeprefix("less ").startswith(expected):
             raise grid.error(
                 row,
-                f"line {number} of table {table} is {text_of(grid.rows[row][numbers + 1])!r}, where "
+                f"line {number} of table {table} is {cell_text(grid.rows[row][numbers + 1])!r}, where "
                 f"{expected!r} was expected: the table has another layout. {_INSTEAD}",
             )
         if code:

@@ -10,11 +10,11 @@ import pandas as pd
 
 from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.sources.files.publishers.bea_lines import codes_of_lines
-from gdpnow_assets.sources.files.publishers.landmarks import find_header, printed_day, title_lines
-from gdpnow_assets.sources.files.tables.assembly import DAY, deliver
-from gdpnow_assets.sources.files.tables.cells import is_number, key_of, numbers_in, text_of, words_of
+from gdpnow_assets.sources.files.publishers.headers import find_header, printed_day, title_lines
+from gdpnow_assets.sources.files.tables.cells import cell_text, is_number, numbers_in, plain_words, row_text
+from gdpnow_assets.sources.files.tables.deliveries import DATE_DTYPE, build_delivery
 from gdpnow_assets.sources.files.tables.grid import Grid
-from gdpnow_assets.sources.files.tables.periods import Stamp, month_number, parse_period, read_periods
+from gdpnow_assets.sources.files.tables.periods import ParsedDate, month_number, parse_period, read_periods
 from gdpnow_assets.sources.files.tables.units import scale_of
 
 _TITLE = re.compile(r"table (\w+(?:\.\d\w*)*)\.?(?: |$)", re.IGNORECASE)
@@ -49,10 +49,10 @@ def read_bea_table(grid: Grid, wanted: Container[str] | None = None) -> Delivery
     if not units and min(stamps) == numbers + 2 and re.search(r"\.[56][A-Z]?$", table[1]):
         units = _unstated_dollars(figures["value"])
         notes.append(f"{grid.source} states no units: read as {units.lower()}, going by its decimals")
-    return deliver(grid.source, figures, _line_units(grid, header, numbers, codes, units), notes)
+    return build_delivery(grid.source, figures, _line_units(grid, header, numbers, codes, units), notes)
 
 
-def _figures(grid: Grid, codes: dict[int, str], stamps: dict[int, Stamp]) -> pd.DataFrame:
+def _figures(grid: Grid, codes: dict[int, str], stamps: dict[int, ParsedDate]) -> pd.DataFrame:
     """Built a column at a time, since a history of the archive has millions."""
     values = np.full((len(stamps), len(codes)), np.nan)
     spelled = {}
@@ -67,7 +67,7 @@ def _figures(grid: Grid, codes: dict[int, str], stamps: dict[int, Stamp]) -> pd.
     figures = {
         "series_id": pd.array(list(codes.values()), "str")[lines],
         "frequency": pd.array([stamp.frequency for stamp in stamps.values()], "str")[columns],
-        "period": np.array([stamp.day for stamp in stamps.values()], DAY)[columns],
+        "period": np.array([stamp.day for stamp in stamps.values()], DATE_DTYPE)[columns],
         "value": values[columns, lines],
         "line": np.array(list(codes), int)[lines] + 1,
     }
@@ -76,27 +76,27 @@ def _figures(grid: Grid, codes: dict[int, str], stamps: dict[int, Stamp]) -> pd.
 
 def _published(grid: Grid, header: int, newest: date) -> date | None:
     for row, cells in enumerate(grid.rows[:header]):
-        if (line := words_of(cells)).lower().startswith("data published"):
+        if (line := row_text(cells)).lower().startswith("data published"):
             if not (day := printed_day(line)) or day < newest:
                 raise grid.error(row, f"{line!r} is not the day of a table that runs to {newest:%Y-%m}. Correct it.")
             return day
     return None
 
 
-def _periods(grid: Grid, header: int, numbers: int) -> dict[int, Stamp]:
+def _periods(grid: Grid, header: int, numbers: int) -> dict[int, ParsedDate]:
     """The period of each column, from one row (2024Q1) or two (2024 above Q1, I, 1 or JAN)."""
     top = grid.rows[header]
     below = next((row for row in grid.rows[header + 1 :] if any(row)), top)
     first = next((column for column in range(numbers + 2, len(top)) if top[column] is not None), None)
     if first is None:
         raise grid.error(header, "the header names no periods. Download the table again.")
-    if key_of(below[numbers]) not in ("", "line") or key_of(below[numbers + 1]) not in ("", "line"):
+    if plain_words(below[numbers]) not in ("", "line") or plain_words(below[numbers + 1]) not in ("", "line"):
         columns = [column for column in range(first, len(top)) if top[column] is not None]
         return dict(zip(columns, read_periods(grid, [(header, top[c]) for c in columns]), strict=True))
     is_monthly = any("monthly data" in line.lower() for line in title_lines(grid, header))
     stamps, year = {}, ""
     for column in range(first, len(top)):
-        year, part = text_of(top[column]) or year, text_of(below[column])
+        year, part = cell_text(top[column]) or year, cell_text(below[column])
         if not part and top[column] is None:
             continue
         if part.isdigit():
@@ -109,17 +109,17 @@ def _periods(grid: Grid, header: int, numbers: int) -> dict[int, Stamp]:
     return stamps
 
 
-def _lines(grid: Grid, header: int, numbers: int, stamps: dict[int, Stamp]) -> list[int]:
+def _lines(grid: Grid, header: int, numbers: int, stamps: dict[int, ParsedDate]) -> list[int]:
     rows = []
     for row, cells in enumerate(grid.rows[header + 1 :], header + 1):
-        if text_of(cells[numbers]).isdecimal():
+        if cell_text(cells[numbers]).isdecimal():
             if any(is_number(cell) for cell in cells[max(stamps) + 1 :]) or (
                 grid.widths and 2 < grid.widths[row] <= max(stamps)
             ):
                 raise grid.error(row, "the line does not have one value for each period. Download it again.")
             rows.append(row)
-        elif key_of(cells[numbers]) != "line" and cells[numbers + 1] and any(is_number(cells[c]) for c in stamps):
-            raise grid.error(row, f"{text_of(cells[numbers])!r} is not a line number. Download it again.")
+        elif plain_words(cells[numbers]) != "line" and cells[numbers + 1] and any(is_number(cells[c]) for c in stamps):
+            raise grid.error(row, f"{cell_text(cells[numbers])!r} is not a line number. Download it again.")
     if not rows:
         raise grid.error(header, "no numbered lines follow this header. Download the table again.")
     return rows
@@ -128,7 +128,7 @@ def _lines(grid: Grid, header: int, numbers: int, stamps: dict[int, Stamp]) -> l
 def _printed_codes(grid: Grid, rows: list[int], column: int, notes: list[str]) -> dict[int, str]:
     codes = {}
     for row in rows:
-        code = text_of(grid.rows[row][column]).upper()
+        code = cell_text(grid.rows[row][column]).upper()
         if _CODE.fullmatch(code) and not code.startswith(_NO_CODE):
             # Workbooks before 2018 add a digit to the code: A191RC1.
             codes[row] = short[1] if (short := _CODE_WITH_DIGIT.fullmatch(code)) else code
@@ -147,7 +147,7 @@ def _line_units(grid: Grid, header: int, numbers: int, codes: dict[int, str], un
     """A table in dollars may hold lines that are not: a saving rate, a ratio, income per capita."""
     stated, heading = {}, ""
     for row in range(header + 1, len(grid.rows)):
-        label = text_of(grid.rows[row][numbers + 1])
+        label = cell_text(grid.rows[row][numbers + 1])
         if row not in codes:
             heading = label or heading
         elif own := next(filter(scale_of, (label, heading)), None):

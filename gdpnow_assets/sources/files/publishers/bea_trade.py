@@ -4,15 +4,15 @@ import re
 from datetime import date
 
 from gdpnow_assets.datatypes.delivery import Delivery
-from gdpnow_assets.sources.files.publishers.landmarks import (
+from gdpnow_assets.sources.files.publishers.headers import (
     data_rows,
     find_header,
-    label_of,
+    plain_label,
     read_columns,
     title_lines,
 )
-from gdpnow_assets.sources.files.tables.assembly import Figure, deliver
-from gdpnow_assets.sources.files.tables.cells import key_of, numbers_in, text_of
+from gdpnow_assets.sources.files.tables.cells import cell_text, numbers_in, plain_words
+from gdpnow_assets.sources.files.tables.deliveries import Observation, build_delivery
 from gdpnow_assets.sources.files.tables.grid import Grid
 from gdpnow_assets.sources.files.tables.periods import month_number, periods_in
 
@@ -43,7 +43,7 @@ def read_end_use(grid: Grid) -> Delivery | None:
         return None
     header, keys = found
     title = " ".join(title_lines(grid, header))
-    basis = _END_USE_TITLE.search(key_of(f"{title} {grid.name}"))
+    basis = _END_USE_TITLE.search(plain_words(f"{title} {grid.name}"))
     if not basis:
         raise grid.error(header, "the title does not say Census-based or BP-based, SA or NSA. Restore it.")
     months = {column: month for column, key in enumerate(keys) if (month := month_number(key))}
@@ -51,14 +51,14 @@ def read_end_use(grid: Grid) -> Delivery | None:
         return None
     suffix = f"{'CENSUS' if basis[1] == 'census' else 'BOP'}_{basis[2].upper()}"
     rows = data_rows(grid, header, keys.index("year"))
-    ids = [f"IDS0182_{text_of(grid.rows[row][keys.index('enduse code')])}_{suffix}" for row in rows]
+    ids = [f"IDS0182_{cell_text(grid.rows[row][keys.index('enduse code')])}_{suffix}" for row in rows]
     years = periods_in(grid, rows, keys.index("year"))
     figures = [
-        Figure(series_id, "M", date(year.day.year, months[column], 1), value, row + 1)
+        Observation(series_id, "M", date(year.day.year, months[column], 1), value, row + 1)
         for column, values in numbers_in(grid, rows, months).items()
         for series_id, year, value, row in zip(ids, years, values, rows, strict=True)
     ]
-    return deliver(grid.source, figures, title.rpartition(" in ")[2])
+    return build_delivery(grid.source, figures, title.rpartition(" in ")[2])
 
 
 def read_trade_time_series(grid: Grid) -> Delivery | None:
@@ -66,11 +66,11 @@ def read_trade_time_series(grid: Grid) -> Delivery | None:
     if not found:
         return None
     header, keys = found
-    title = key_of(" ".join(title_lines(grid, header)))
+    title = plain_words(" ".join(title_lines(grid, header)))
     by_category = re.search(r"international trade in services by major category (ex|im)ports", title)
     if by_category:
         flow = by_category[1].upper()
-        ids = {c: _service_id(flow, label_of(key)) for c, key in enumerate(keys) if key not in ("", "period")}
+        ids = {c: _service_id(flow, plain_label(key)) for c, key in enumerate(keys) if key not in ("", "period")}
     elif "international trade in goods and services exports imports and balances" in title:
         ids = _total_ids(grid, header, keys)
     else:
@@ -80,7 +80,7 @@ def read_trade_time_series(grid: Grid) -> Delivery | None:
 
 def _total_ids(grid: Grid, header: int, keys: list[str]) -> dict[int, str]:
     """Each of Balance, Exports and Imports stands somewhere above its Total, Goods and Services."""
-    below = [label_of(cell) for row in grid.rows[header + 1 : header + 2] for cell in row]
+    below = [plain_label(cell) for row in grid.rows[header + 1 : header + 2] for cell in row]
     groups = [key for key in keys if key in _TOTALS]
     if len(groups) != 3 or list(filter(None, below)) != ["total", "goods", "services"] * 3:
         raise grid.error(header, "the columns are not Total, Goods and Services three times. Download it again.")

@@ -3,8 +3,8 @@
 import re
 
 from gdpnow_assets.datatypes.delivery import Delivery
-from gdpnow_assets.sources.files.publishers.landmarks import find_header, label_of, read_columns, title_lines
-from gdpnow_assets.sources.files.tables.cells import key_of
+from gdpnow_assets.sources.files.publishers.headers import find_header, plain_label, read_columns, title_lines
+from gdpnow_assets.sources.files.tables.cells import plain_words
 from gdpnow_assets.sources.files.tables.grid import Grid, UnrecognizedFile
 
 _SPENDING_TITLE = re.compile(r"value of (.*?) ?construction put in place")
@@ -23,7 +23,7 @@ _PRICES = {"laspeyres fixed": "CENSUS_PRICE_UC_LASPEYRES", "fisher deflator": "C
 
 def read_construction_spending(grid: Grid) -> Delivery | None:
     found = find_header(grid, "date")
-    title = key_of(" ".join(title_lines(grid, found[0]))) if found else ""
+    title = plain_words(" ".join(title_lines(grid, found[0]))) if found else ""
     sector = _SPENDING_TITLE.search(title)
     if not found or not sector:
         return None
@@ -36,7 +36,7 @@ def read_construction_spending(grid: Grid) -> Delivery | None:
     ids = {}
     for column, key in enumerate(keys):
         if key not in ("", "date"):
-            words = [word.upper() for word in label_of(key).split() if word != "public"]
+            words = [word.upper() for word in plain_label(key).split() if word != "public"]
             series_id = "_".join(["VIP", _SECTORS[sector[1]], *words])
             ids[column] = _FRED_IDS.get(series_id, series_id)
     return read_columns(grid, header, keys.index("date"), ids, "M")

@@ -6,9 +6,9 @@ from datetime import date
 
 from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files.publishers.landmarks import find_header, label_of, title_lines, units_line
-from gdpnow_assets.sources.files.tables.assembly import Figure, deliver
-from gdpnow_assets.sources.files.tables.cells import is_number, key_of, number_at, numbers_in, text_of
+from gdpnow_assets.sources.files.publishers.headers import find_header, plain_label, title_lines, units_line
+from gdpnow_assets.sources.files.tables.cells import cell_text, is_number, number_at, numbers_in, plain_words
+from gdpnow_assets.sources.files.tables.deliveries import Observation, build_delivery
 from gdpnow_assets.sources.files.tables.grid import Grid, Row
 from gdpnow_assets.sources.files.tables.periods import month_number, parse_period
 
@@ -35,7 +35,7 @@ def _category(label: str) -> str | None:
 def read_end_use_history(grid: Grid) -> Delivery | None:
     """NSAEXP.xlsx and its kin: a row for each year, followed by a row for each of its months."""
     found = find_header(grid, "period")
-    title = key_of(" ".join(title_lines(grid, found[0]))) if found else ""
+    title = plain_words(" ".join(title_lines(grid, found[0]))) if found else ""
     flow = _HISTORY_TITLE.search(title)
     if not found or not flow:
         return None
@@ -49,17 +49,17 @@ def read_end_use_history(grid: Grid) -> Delivery | None:
         column: f"FT900_{_FLOWS[flow[1]]}_{category}_{suffix}"
         for row in grid.rows[header : header + 3]
         for column, cell in enumerate(row)
-        if (category := _category(label_of(cell)))
+        if (category := _category(plain_label(cell)))
     }
     if len(ids) != len(_CATEGORIES):
         raise grid.error(header, "the columns are not a total and six categories. Download the file again.")
     months = _months_under_years(grid, header, periods)
     figures = [
-        Figure(ids[column], "M", months[row], value, row + 1)
+        Observation(ids[column], "M", months[row], value, row + 1)
         for column, values in numbers_in(grid, months, ids).items()
         for row, value in zip(months, values, strict=True)
     ]
-    return deliver(grid.source, figures, units_line(grid, header))
+    return build_delivery(grid.source, figures, units_line(grid, header))
 
 
 def _months_under_years(grid: Grid, header: int, column: int) -> dict[int, date]:
@@ -70,8 +70,8 @@ def _months_under_years(grid: Grid, header: int, column: int) -> dict[int, date]
             year = stamp.day.year
         elif month and year:
             months[row] = date(year, month, 1)
-        elif any(map(is_number, cells)) and not re.fullmatch(r"jan\w* \w+( r)?", key_of(cells[column])):
-            raise grid.error(row, f"{text_of(cells[column])!r} is not a year, or a month under one. Correct it.")
+        elif any(map(is_number, cells)) and not re.fullmatch(r"jan\w* \w+( r)?", plain_words(cells[column])):
+            raise grid.error(row, f"{cell_text(cells[column])!r} is not a year, or a month under one. Correct it.")
     return months
 
 
@@ -79,12 +79,12 @@ def read_advance_trade(grid: Grid) -> Delivery | None:
     """Table 1 of the advance report: the three latest months, seasonally adjusted, in millions of dollars."""
     if len(grid.rows) > 200:
         return None
-    labels = [label_of(next((cell for cell in row if cell is not None), None)) for row in grid.rows]
+    labels = [plain_label(next((cell for cell in row if cell is not None), None)) for row in grid.rows]
     if not {"seasonally adjusted", "exports", "imports", "capital goods"} <= set(labels):
         return None
     start = labels.index("seasonally adjusted")
     months = _advance_months(grid, labels.index("exports"))
-    table: dict[tuple[str, str], list[Figure]] = {}
+    table: dict[tuple[str, str], list[Observation]] = {}
     flow = None
     for row in range(start + 1, len(labels)):
         if labels[row] == "not seasonally adjusted":
@@ -94,12 +94,12 @@ def read_advance_trade(grid: Grid) -> Delivery | None:
         columns = [column for column, cell in enumerate(grid.rows[row]) if cell is not None][1:]
         if flow and category and len(columns) >= len(months):
             table[flow, category] = [
-                Figure(f"ADV_{flow}_{category}_SA", "M", month, number_at(grid, row, column), row + 1)
+                Observation(f"ADV_{flow}_{category}_SA", "M", month, number_at(grid, row, column), row + 1)
                 for month, column in zip(months, columns, strict=False)
             ]
     _check_totals(grid, table)
     figures = [figure for row_figures in table.values() for figure in row_figures]
-    return deliver(grid.source, figures, units_line(grid, start) or "Millions of dollars")
+    return build_delivery(grid.source, figures, units_line(grid, start) or "Millions of dollars")
 
 
 def _advance_months(grid: Grid, first_data_row: int) -> list[date]:
@@ -114,13 +114,13 @@ def _months_across(top: Row, below: Row) -> list[date | None]:
     """`August` above `2025`, or both in one cell."""
     months: list[date | None] = []
     for upper, lower in zip(top, below, strict=True):
-        words = re.match(r"([a-z]+) (?:[a-z] )?(\d{4})", f"{key_of(upper)} {key_of(lower)}")
+        words = re.match(r"([a-z]+) (?:[a-z] )?(\d{4})", f"{plain_words(upper)} {plain_words(lower)}")
         stamp = parse_period(f"{words[1]} {words[2]}" if words else upper if isinstance(upper, date) else None)
         months.append(stamp.day if stamp else None)
     return months
 
 
-def _check_totals(grid: Grid, table: dict[tuple[str, str], list[Figure]]) -> None:
+def _check_totals(grid: Grid, table: dict[tuple[str, str], list[Observation]]) -> None:
     """Columns are taken in order, so the categories must add up to show that none has slipped."""
     if len(table) != len(_FLOWS) * len(_CATEGORIES):
         raise InputError(f"{grid.source} lacks a total or category of exports or imports. Download it again.")

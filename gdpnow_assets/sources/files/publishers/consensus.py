@@ -5,9 +5,9 @@ from datetime import timedelta
 import pandas as pd
 
 from gdpnow_assets.datatypes.delivery import MONTHS_IN_PERIOD, Delivery
-from gdpnow_assets.sources.files.publishers.landmarks import data_rows, find_header
-from gdpnow_assets.sources.files.tables.assembly import forecast_table, release_date_table
+from gdpnow_assets.sources.files.publishers.headers import data_rows, find_header
 from gdpnow_assets.sources.files.tables.cells import numbers_in
+from gdpnow_assets.sources.files.tables.deliveries import forecast_table, release_date_table
 from gdpnow_assets.sources.files.tables.grid import Grid
 from gdpnow_assets.sources.files.tables.periods import periods_in
 

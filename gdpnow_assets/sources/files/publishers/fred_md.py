@@ -7,8 +7,8 @@ import pandas as pd
 
 from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files.publishers.landmarks import find_header
-from gdpnow_assets.sources.files.tables.assembly import DAY
+from gdpnow_assets.sources.files.publishers.headers import find_header
+from gdpnow_assets.sources.files.tables.deliveries import DATE_DTYPE
 from gdpnow_assets.sources.files.tables.grid import Grid
 from gdpnow_assets.sources.files.tables.table import read_table
 
@@ -27,5 +27,5 @@ def read_fred_md(grid: Grid) -> Delivery | None:
             "Give it the name that it was published under."
         )
     note = f"{grid.source} is read as the vintage of {day:%Y-%m-%d}, the end of the month in its name"
-    dated = rows.assign(known_on=day).astype({"known_on": DAY})
+    dated = rows.assign(known_on=day).astype({"known_on": DATE_DTYPE})
     return replace(delivery, observations=dated, skipped=(*delivery.skipped, note))

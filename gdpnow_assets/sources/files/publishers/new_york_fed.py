@@ -3,9 +3,9 @@
 from datetime import date
 
 from gdpnow_assets.datatypes.delivery import Delivery
-from gdpnow_assets.sources.files.publishers.landmarks import data_rows, find_header, title_lines
-from gdpnow_assets.sources.files.tables.assembly import forecast_table
-from gdpnow_assets.sources.files.tables.cells import key_of, numbers_in
+from gdpnow_assets.sources.files.publishers.headers import data_rows, find_header, title_lines
+from gdpnow_assets.sources.files.tables.cells import numbers_in, plain_words
+from gdpnow_assets.sources.files.tables.deliveries import forecast_table
 from gdpnow_assets.sources.files.tables.grid import Grid, UnrecognizedFile
 from gdpnow_assets.sources.files.tables.periods import parse_period, periods_in
 
@@ -14,7 +14,7 @@ _FIRST_LIVE_QUARTER = date(2016, 1, 1)
 
 def read_staff_nowcast(grid: Grid) -> Delivery | None:
     found = find_header(grid, "forecast date")
-    if not found or "new york fed" not in key_of(" ".join(title_lines(grid, found[0]))):
+    if not found or "new york fed" not in plain_words(" ".join(title_lines(grid, found[0]))):
         return None
     header, dates = found[0], found[1].index("forecast date")
     stamps = {column: parse_period(cell) for column, cell in enumerate(grid.rows[header])}

@@ -1,9 +1,9 @@
 """The Philadelphia Fed's files: the Survey of Professional Forecasters and BEA's successive estimates."""
 
 from gdpnow_assets.datatypes.delivery import Delivery
-from gdpnow_assets.sources.files.publishers.landmarks import data_rows, find_header, read_columns, title_lines
-from gdpnow_assets.sources.files.tables.assembly import forecast_table
-from gdpnow_assets.sources.files.tables.cells import key_of, numbers_in, text_of
+from gdpnow_assets.sources.files.publishers.headers import data_rows, find_header, read_columns, title_lines
+from gdpnow_assets.sources.files.tables.cells import cell_text, numbers_in, plain_words
+from gdpnow_assets.sources.files.tables.deliveries import forecast_table
 from gdpnow_assets.sources.files.tables.grid import Grid, UnrecognizedFile
 from gdpnow_assets.sources.files.tables.periods import read_periods
 
@@ -24,7 +24,7 @@ def read_spf(grid: Grid) -> Delivery | None:
         raise UnrecognizedFile(f"{grid.source} holds individual forecasts. Import the survey's means or medians.")
     year, quarter = keys.index("year"), keys.index("quarter")
     rows = data_rows(grid, header, year)
-    names = [(row, f"{text_of(grid.rows[row][year])}Q{text_of(grid.rows[row][quarter])}") for row in rows]
+    names = [(row, f"{cell_text(grid.rows[row][year])}Q{cell_text(grid.rows[row][quarter])}") for row in rows]
     if "drgdp2" in keys:
         (growth,) = numbers_in(grid, rows, [keys.index("drgdp2")]).values()
     else:
@@ -48,7 +48,7 @@ def read_successive_estimates(grid: Grid) -> Delivery | None:
     if not found:
         return None
     header, keys = found
-    if "routput" not in key_of(" ".join([grid.source, *title_lines(grid, header)])):
+    if "routput" not in plain_words(" ".join([grid.source, *title_lines(grid, header)])):
         raise UnrecognizedFile(f"{grid.source} holds successive estimates, but not of real GDP (ROUTPUT).")
     ids = {keys.index(heading): series_id for heading, series_id in _ESTIMATES.items()}
     return read_columns(grid, header, keys.index("date"), ids, "Q")

@@ -12,9 +12,9 @@ from gdpnow_assets.catalog.calendar import Calendar
 from gdpnow_assets.catalog.schema import Entry
 from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.runtime.settings import read_settings
-from gdpnow_assets.sources.files.publishers.landmarks import data_rows, find_header
-from gdpnow_assets.sources.files.tables.assembly import Figure, deliver
-from gdpnow_assets.sources.files.tables.cells import numbers_in, text_of
+from gdpnow_assets.sources.files.publishers.headers import data_rows, find_header
+from gdpnow_assets.sources.files.tables.cells import cell_text, numbers_in
+from gdpnow_assets.sources.files.tables.deliveries import Observation, build_delivery
 from gdpnow_assets.sources.files.tables.grid import Grid
 from gdpnow_assets.sources.files.tables.periods import periods_in
 
@@ -40,7 +40,7 @@ def read_real_time_matrix(grid: Grid) -> Delivery | None:
     if not (found := find_header(grid, "date")):
         return None
     header, dates = found[0], found[1].index("date")
-    headings = {at: text_of(cell).upper() for at, cell in enumerate(grid.rows[header]) if cell and at != dates}
+    headings = {at: cell_text(cell).upper() for at, cell in enumerate(grid.rows[header]) if cell and at != dates}
     vintages = {at: match for at, text in headings.items() if (match := _VINTAGE.fullmatch(text))}
     names = {match["variable"] for match in vintages.values()}
     if len(names) != 1 or 2 * len(vintages) <= len(headings) or not (rows := data_rows(grid, header, dates)):
@@ -59,7 +59,9 @@ def read_real_time_matrix(grid: Grid) -> Delivery | None:
     figures, before = [], np.full(len(rows), np.nan)
     for day, edition in sorted(editions.items()):
         for at in np.flatnonzero((edition != before) & ~(np.isnan(edition) & np.isnan(before))):
-            figures.append(Figure(variable.id, stamps[at].frequency, stamps[at].day, edition[at], rows[at] + 1, day))
+            figures.append(
+                Observation(variable.id, stamps[at].frequency, stamps[at].day, edition[at], rows[at] + 1, day)
+            )
         before = edition
     when = f"the {_COLLECTION_DAY}th" if variable.release else "the end"
     notes = [f"{name} is read as {len(editions)} vintages of {variable.id}, each known from {when} of its month"]
@@ -67,7 +69,7 @@ def read_real_time_matrix(grid: Grid) -> Delivery | None:
         notes.append(f"columns of {grid.source} that are no vintage, and are not read: {', '.join(others)}")
     if variable.since > date.min:
         notes.append(f"vintages of {name} before {variable.since:%B %Y} are another series, and are left out")
-    return deliver(grid.source, figures, variable.units, notes)
+    return build_delivery(grid.source, figures, variable.units, notes)
 
 
 def _month(heading: re.Match[str], newest: date) -> pd.Period:

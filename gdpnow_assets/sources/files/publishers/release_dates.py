@@ -1,9 +1,9 @@
 """A calendar of releases: `release,date` and, if known, the `period` that each covered."""
 
 from gdpnow_assets.datatypes.delivery import Delivery
-from gdpnow_assets.sources.files.publishers.landmarks import find_header
-from gdpnow_assets.sources.files.tables.assembly import release_date_table
-from gdpnow_assets.sources.files.tables.cells import is_missing, is_number, key_of, text_of
+from gdpnow_assets.sources.files.publishers.headers import find_header
+from gdpnow_assets.sources.files.tables.cells import cell_text, is_missing, is_number, plain_words
+from gdpnow_assets.sources.files.tables.deliveries import release_date_table
 from gdpnow_assets.sources.files.tables.grid import Grid
 from gdpnow_assets.sources.files.tables.headings import roles_of
 from gdpnow_assets.sources.files.tables.periods import is_period, periods_in
@@ -20,7 +20,7 @@ def read_release_dates(grid: Grid) -> Delivery | None:
         return None
     rows, notes = [], []
     for row, cells in enumerate(grid.rows[header + 1 :], header + 1):
-        name = text_of(cells[release])
+        name = cell_text(cells[release])
         if cells == grid.rows[header] or all(map(is_missing, cells)):
             continue
         if is_period(cells[day]) and not (name and name.isascii()):
@@ -39,6 +39,6 @@ def read_release_dates(grid: Grid) -> Delivery | None:
     dates = []
     for row, stamp in zip(rows, periods_in(grid, rows, day), strict=True):
         if stamp.frequency:
-            raise grid.error(row, f"{text_of(grid.rows[row][day])!r} is not a day. Write it as YYYY-MM-DD.")
-        dates.append((key_of(grid.rows[row][release]).replace(" ", "_"), stamp.day, periods.get(row)))
+            raise grid.error(row, f"{cell_text(grid.rows[row][day])!r} is not a day. Write it as YYYY-MM-DD.")
+        dates.append((plain_words(grid.rows[row][release]).replace(" ", "_"), stamp.day, periods.get(row)))
     return Delivery(grid.source, release_dates=release_date_table(dates), skipped=tuple(notes))

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import pandas as pd
 
-from gdpnow_assets.sources.files.tables.assembly import Figure
+from gdpnow_assets.sources.files.tables.deliveries import Observation
 from gdpnow_assets.sources.files.tables.periods import parse_period
 
 _VINTAGE_HEADING = re.compile(r"(.+)[_ ](\d{8})")
@@ -20,8 +20,8 @@ def as_revisions(table: pd.DataFrame, units: dict[str, str], notes: list[str]) -
     if not any(vintage for _, vintage in headings.values()):
         return table, units
     kept = []
-    histories: dict[str, dict[date, list[Figure]]] = defaultdict(lambda: defaultdict(list))
-    for figure in map(Figure._make, table.itertuples(index=False)):
+    histories: dict[str, dict[date, list[Observation]]] = defaultdict(lambda: defaultdict(list))
+    for figure in map(Observation._make, table.itertuples(index=False)):
         series_id, vintage = headings[figure.series_id]
         if vintage is None:
             kept.append(figure)
@@ -36,7 +36,9 @@ def as_revisions(table: pd.DataFrame, units: dict[str, str], notes: list[str]) -
         if not is_complete and any(math.isnan(after) and not math.isnan(before) for before, after in steps):
             notes.append(f"{series_id} lists only new and revised values: a blank was taken as no change")
         kept += [figure for run in runs for figure in _changes(run, is_complete)]
-    return pd.DataFrame(kept, columns=Figure._fields), {headings[heading][0]: text for heading, text in units.items()}
+    return pd.DataFrame(kept, columns=Observation._fields), {
+        headings[heading][0]: text for heading, text in units.items()
+    }
 
 
 def series_of(heading: str) -> str:
@@ -49,7 +51,7 @@ def _split(heading: str) -> tuple[str, date | None]:
     return (parts[1], stamp.day) if parts and stamp else (heading, None)
 
 
-def _changes(run: list[Figure], blank_withdraws: bool) -> list[Figure]:
+def _changes(run: list[Observation], blank_withdraws: bool) -> list[Observation]:
     changes, standing = [], math.nan
     for figure in run:
         is_blank = math.isnan(figure.value)

@@ -25,7 +25,7 @@ _TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
 _SWAP_MARKS = str.maketrans(".,", ",.")
 
 
-def text_of(cell: Cell) -> str:
+def cell_text(cell: Cell) -> str:
     """The cell as a person reads it, on one line."""
     if cell is None:
         return ""
@@ -34,15 +34,15 @@ def text_of(cell: Cell) -> str:
     return " ".join(str(cell).split())
 
 
-def words_of(row: Iterable[Cell]) -> str:
+def row_text(row: Iterable[Cell]) -> str:
     """A row's cells as one line of text."""
-    return " ".join(text_of(cell) for cell in row if cell is not None)
+    return " ".join(cell_text(cell) for cell in row if cell is not None)
 
 
 @lru_cache(maxsize=65_536)
-def key_of(cell: Cell) -> str:
+def plain_words(cell: Cell) -> str:
     """A heading reduced for comparison: `Series ID` and `series_id` are both `series id`."""
-    return " ".join(re.findall(r"[^\W_]+", text_of(cell).lower()))
+    return " ".join(re.findall(r"[^\W_]+", cell_text(cell).lower()))
 
 
 def is_missing(cell: Cell) -> bool:
@@ -121,7 +121,7 @@ def number_at(grid: Grid, row: int, column: int, decimal: str = ".") -> float:
     number = parse_number(cell, decimal)
     if number is None:
         place = "" if grid.first_column is None else f" in column {grid.first_column + column}"
-        raise grid.error(row, f"{text_of(cell)!r}{place} is not a number. Correct it or leave it empty.")
+        raise grid.error(row, f"{cell_text(cell)!r}{place} is not a number. Correct it or leave it empty.")
     return number
 
 

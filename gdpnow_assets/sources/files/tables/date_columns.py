@@ -5,11 +5,11 @@ import re
 from dataclasses import replace
 from itertools import islice
 
-from gdpnow_assets.sources.files.tables.cells import is_missing, is_number, text_of
+from gdpnow_assets.sources.files.tables.cells import cell_text, is_missing, is_number
 from gdpnow_assets.sources.files.tables.grid import Cell
-from gdpnow_assets.sources.files.tables.headings import is_remark, name_of, names_release_day, role_of
+from gdpnow_assets.sources.files.tables.headings import heading_key, is_remark, names_release_day, role_of
 from gdpnow_assets.sources.files.tables.layout import Layout
-from gdpnow_assets.sources.files.tables.periods import Stamp, is_period, period_start, periods_in
+from gdpnow_assets.sources.files.tables.periods import ParsedDate, is_period, period_start, periods_in
 
 _PERIOD = re.compile(r"^(?!prev|prior|base|next|last).*(month|quarter|period)|^ref|^(obs(ervation)?)?date$")
 _SAMPLE = 20
@@ -46,15 +46,15 @@ def with_dates_settled(layout: Layout, notes: list[str]) -> Layout:
         elif is_free and names_release_day(layout.headings[main]):
             roles |= {"date": column, "vintage": main}
         else:
-            order = _order(layout, main, column) if is_free and _PERIOD.search(name_of(heading)) else None
+            order = _order(layout, main, column) if is_free and _PERIOD.search(heading_key(heading)) else None
             if order:
                 roles |= {"date": order[0], "vintage": order[1]}
-                published, measured = (text_of(layout.headings[at]) for at in reversed(order))
+                published, measured = (cell_text(layout.headings[at]) for at in reversed(order))
                 notes.append(f"in {layout.grid.source}, {published!r} follows {measured!r}: taken as the release day")
             else:
                 spare.append(column)
     for column in spare:
-        heading = text_of(layout.headings[column])
+        heading = cell_text(layout.headings[column])
         if _repeats_heading(layout, column) and _sample(layout, column) != _sample(layout, roles["date"]):
             raise layout.grid.error(
                 layout.header,
@@ -78,7 +78,7 @@ def _date_columns(layout: Layout) -> list[int]:
         if column in (layout.roles["date"], layout.roles.get("series")) or is_remark(heading):
             continue
         cells = _sample(layout, column)
-        is_named = role_of(heading) == "date" and name_of(heading) != "year"
+        is_named = role_of(heading) == "date" and heading_key(heading) != "year"
         are_dates = all(is_period(cell) and (is_named or not is_number(cell)) for cell in cells)
         if cells and (are_dates or _repeats_heading(layout, column)):
             columns.append(column)
@@ -87,7 +87,7 @@ def _date_columns(layout: Layout) -> list[int]:
 
 def _repeats_heading(layout: Layout, column: int) -> bool:
     """As `Date.1` or `date2` repeats `Date`."""
-    first, other = (re.sub(r"\d+$", "", name_of(layout.headings[at])) for at in (layout.roles["date"], column))
+    first, other = (re.sub(r"\d+$", "", heading_key(layout.headings[at])) for at in (layout.roles["date"], column))
     return first == other and role_of(first) in ("date", "vintage")
 
 
@@ -108,12 +108,12 @@ def _order(layout: Layout, one: int, other: int) -> tuple[int, int] | None:
     return None
 
 
-def _follows(period: Stamp, release: Stamp) -> bool:
+def _follows(period: ParsedDate, release: ParsedDate) -> bool:
     is_later = period_start(release.day, period.frequency or "M") > period.day
     return not release.frequency and is_later and (release.day - period.day).days <= _LONGEST_LAG_DAYS
 
 
-def _closes(start: Stamp, end: Stamp) -> bool:
+def _closes(start: ParsedDate, end: ParsedDate) -> bool:
     """Whether the two are just the first and last day of a quarter."""
     is_last = end.day.day == calendar.monthrange(end.day.year, end.day.month)[1]
     return is_last and period_start(end.day, "Q") == start.day and end.day.month % 3 == 0

@@ -74,14 +74,14 @@ class Grid:
         return InputError(f"{self.source}, line {self.line(row)}: {problem}")
 
 
-def filled(row: Row) -> list[int]:
+def filled_columns(row: Row) -> list[int]:
     return [column for column, cell in enumerate(row) if cell is not None]
 
 
 def read_grids(path: Path) -> list[Grid]:
     """The tables of a file: one for text and Parquet, one for each sheet, and those of a zip's members."""
     files = unpack(path.name, limits.load(path))
-    return [grid for name, content in files.items() for grid in grids_of(name, content)]
+    return [grid for name, content in files.items() for grid in parse_grids(name, content)]
 
 
 def unpack(name: str, content: bytes) -> dict[str, bytes]:
@@ -115,7 +115,7 @@ def is_text(content: bytes) -> bool:
     return not (is_zip(content) or content.startswith((_PARQUET, _OLD_EXCEL)) or is_stata(content))
 
 
-def grids_of(name: str, content: bytes) -> list[Grid]:
+def parse_grids(name: str, content: bytes) -> list[Grid]:
     """The tables of one file that is not an archive, told apart by content and not by extension."""
     if is_text(content):
         return [text_grid(name, decode(name, content))]

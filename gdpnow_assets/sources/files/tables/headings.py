@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
-from gdpnow_assets.sources.files.tables.cells import key_of
+from gdpnow_assets.sources.files.tables.cells import plain_words
 from gdpnow_assets.sources.files.tables.grid import Cell
 
 # For each role, the likeliest name first. Names are compared without case, spaces or punctuation.
@@ -27,13 +27,13 @@ _REMARKS |= {"footnotecodes", "updated", "lastupdated", "lastupdate", "retrieved
 _RELEASE_DAY = re.compile(r"releas|publi(sh|cat)|^pubdate|announc")
 
 
-def name_of(cell: Cell) -> str:
-    return key_of(cell).replace(" ", "")
+def heading_key(cell: Cell) -> str:
+    return plain_words(cell).replace(" ", "")
 
 
 def roles_of(header: Sequence[Cell]) -> dict[str, int]:
     """The column of each role that the header names: date, series, value, vintage, frequency, units and so on."""
-    names = [name_of(cell) for cell in header]
+    names = [heading_key(cell) for cell in header]
     roles = {}
     for role, choices in _NAMES.items():
         if found := [names.index(choice) for choice in choices.split() if choice in names]:
@@ -47,8 +47,8 @@ def role_of(cell: Cell) -> str | None:
 
 
 def names_release_day(cell: Cell) -> bool:
-    return bool(_RELEASE_DAY.search(name_of(cell)))
+    return bool(_RELEASE_DAY.search(heading_key(cell)))
 
 
 def is_remark(cell: Cell) -> bool:
-    return name_of(cell) in _REMARKS
+    return heading_key(cell) in _REMARKS

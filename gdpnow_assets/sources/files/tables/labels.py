@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.names import known_id
 from gdpnow_assets.datatypes.delivery import Qualifier
-from gdpnow_assets.sources.files.tables.cells import key_of, text_of, words_of
-from gdpnow_assets.sources.files.tables.grid import Cell, filled
-from gdpnow_assets.sources.files.tables.headings import name_of, role_of
+from gdpnow_assets.sources.files.tables.cells import cell_text, plain_words, row_text
+from gdpnow_assets.sources.files.tables.grid import Cell, filled_columns
+from gdpnow_assets.sources.files.tables.headings import heading_key, role_of
 from gdpnow_assets.sources.files.tables.layout import Layout
-from gdpnow_assets.sources.files.tables.qualifiers import TRANSFORMING, claims_of, qualifiers_in
+from gdpnow_assets.sources.files.tables.qualifiers import TRANSFORMING, qualifier_statements, qualifiers_in
 from gdpnow_assets.sources.files.tables.units import scale_of, states_units
 
 _HEADING = re.compile(r"(.+?)(?: ?[(\[](.+)[)\]]|(?:,|:| -) (.+))")
@@ -44,7 +44,7 @@ def split_heading(text: str) -> tuple[str, str]:
     name, statement = parts[1], parts[2] or parts[3]
     if series_id := known_id(name):
         titles = (series.title for key, series in load_catalog().series.items() if key.series_id == series_id)
-        others = _other_words(statement) - set(key_of(" ".join(titles)).split())
+        others = _other_words(statement) - set(plain_words(" ".join(titles)).split())
         return (name, statement) if not others or qualifiers_in(statement) & TRANSFORMING else (text, "")
     if known_id(statement) and statement.isupper():
         return statement, name
@@ -53,12 +53,12 @@ def split_heading(text: str) -> tuple[str, str]:
 
 def is_only_qualifiers(text: str) -> bool:
     """Whether the words tell how something is measured, and not what."""
-    says_something = states_units(text) or bool(qualifiers_in(text)) or key_of(text) in ("usd", "level")
+    says_something = states_units(text) or bool(qualifiers_in(text)) or plain_words(text) in ("usd", "level")
     return says_something and not _other_words(text)
 
 
 def _other_words(text: str) -> set[str]:
-    words = set(key_of(text).split()) - _MEASURE_WORDS
+    words = set(plain_words(text).split()) - _MEASURE_WORDS
     return {word for word in words if not word[0].isdigit() and not scale_of(word) and not scale_of(f"{word}.")}
 
 
@@ -78,15 +78,15 @@ def stated_qualifiers(
             statements[series_id].append(text)
     titles = []
     for line in _title_lines(layout, stack):
-        first, *rest = (text_of(cell) for cell in layout.grid.rows[line] if cell is not None)
+        first, *rest = (cell_text(cell) for cell in layout.grid.rows[line] if cell is not None)
         if first in statements and len(statements) > 1:
             statements[first] += rest
         else:
             titles.append(" ".join([first, *rest]))
-    own = {series_id: claims_of(texts) for series_id, texts in statements.items()}
-    common = claims_of(titles, is_title=True)
+    own = {series_id: qualifier_statements(texts) for series_id, texts in statements.items()}
+    common = qualifier_statements(titles, is_title=True)
     if len(own) == 1:
-        common = claims_of(filter(_TITLE_OF_CHANGES.search, titles)) | common
+        common = qualifier_statements(filter(_TITLE_OF_CHANGES.search, titles)) | common
     if Qualifier.UNADJUSTED in qualifiers_in(layout.grid.name):
         common.setdefault(Qualifier.UNADJUSTED, layout.grid.name)
     taken = {kind for claims in own.values() for kind in claims}
@@ -104,21 +104,21 @@ def _stacked(layout: Layout, column: int, stack: list[int]) -> Iterator[str]:
     """The cells above and below a heading. One that is merged over several columns is stored in the first."""
     rows, dates = layout.grid.rows, layout.roles["date"]
     for line in stack:
-        if not _PROSE.match(text_of(rows[line][dates])):
-            yield _spelled_out(rows[line][dates], text_of(rows[line][column]))
+        if not _PROSE.match(cell_text(rows[line][dates])):
+            yield _spelled_out(rows[line][dates], cell_text(rows[line][column]))
     for line in _spanning_lines(layout, stack):
-        yield from [text_of(cell) for cell in rows[line][dates + 1 : column + 1] if cell is not None][-1:]
+        yield from [cell_text(cell) for cell in rows[line][dates + 1 : column + 1] if cell is not None][-1:]
 
 
 def _percent_signs(layout: Layout, column: int) -> list[str]:
-    ends = (text_of(layout.grid.rows[row][column]) for row in (layout.body[0], layout.body[-1]))
+    ends = (cell_text(layout.grid.rows[row][column]) for row in (layout.body[0], layout.body[-1]))
     return [text for text in ends if text.endswith("%")]
 
 
 def _spanning_lines(layout: Layout, stack: list[int]) -> list[int]:
     """The line just above the header, if it has words over the values and none over the dates."""
     line, dates = layout.header - 1, layout.roles["date"]
-    columns = filled(layout.grid.rows[line]) if line >= 0 and line not in stack else []
+    columns = filled_columns(layout.grid.rows[line]) if line >= 0 and line not in stack else []
     return [line] if columns and columns[0] > dates else []
 
 
@@ -127,12 +127,12 @@ def _on_rows(layout: Layout, columns: list[int], series_ids: list[str]) -> Itera
     rows = layout.grid.rows
     for column in columns:
         cells = dict.fromkeys(zip(series_ids, (rows[row][column] for row in layout.body), strict=True))
-        yield from ((series_id, _spelled_out(layout.headings[column], text_of(cell))) for series_id, cell in cells)
+        yield from ((series_id, _spelled_out(layout.headings[column], cell_text(cell))) for series_id, cell in cells)
 
 
 def _spelled_out(label: Cell, text: str) -> str:
     """`Seasonally adjusted: no` says it in two cells."""
-    is_denial = name_of(label).startswith("seasonal") and text.lower() in _NO
+    is_denial = heading_key(label).startswith("seasonal") and text.lower() in _NO
     return str(Qualifier.UNADJUSTED) if is_denial else text
 
 
@@ -140,11 +140,11 @@ def _title_lines(layout: Layout, stack: list[int]) -> Iterator[int]:
     """Less notes, whose prose may speak of anything."""
     rows, spanning = layout.grid.rows, _spanning_lines(layout, stack)
     for line in range(layout.header):
-        text = words_of(rows[line])
-        is_banner = len(filled(rows[line])) == 2 and text_of(rows[line][0]).endswith(":")
+        text = row_text(rows[line])
+        is_banner = len(filled_columns(rows[line])) == 2 and cell_text(rows[line][0]).endswith(":")
         if text.lower().startswith("notes:"):
             break
         is_title = text and (is_banner or line not in stack) and line not in spanning and len(text) <= _LONGEST_TITLE
         if is_title and (_ABOUT_ALL.match(text) or not _PROSE.match(text)):
             yield line
-    yield from (line for line in layout.asides if line < layout.body[0] or _ABOUT_ALL.match(words_of(rows[line])))
+    yield from (line for line in layout.asides if line < layout.body[0] or _ABOUT_ALL.match(row_text(rows[line])))

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files.tables.cells import is_missing, is_number, text_of
-from gdpnow_assets.sources.files.tables.grid import SEARCHED_ROWS, Cell, Grid, Row, UnrecognizedFile, filled
-from gdpnow_assets.sources.files.tables.headings import name_of, names_release_day, role_of, roles_of
-from gdpnow_assets.sources.files.tables.periods import is_period, is_serial
+from gdpnow_assets.sources.files.tables.cells import cell_text, is_missing, is_number
+from gdpnow_assets.sources.files.tables.grid import SEARCHED_ROWS, Cell, Grid, Row, UnrecognizedFile, filled_columns
+from gdpnow_assets.sources.files.tables.headings import heading_key, names_release_day, role_of, roles_of
+from gdpnow_assets.sources.files.tables.periods import is_day_number, is_period
 from gdpnow_assets.sources.files.tables.reshaping import turned, with_year_joined
 from gdpnow_assets.sources.files.tables.units import states_units
 
@@ -71,28 +71,28 @@ def locate_table(grid: Grid, notes: list[str]) -> Layout:
 
 def _what_is_lacking(grid: Grid) -> str:
     for line, row in enumerate(grid.rows[:SEARCHED_ROWS]):
-        first, *others = filled(row) or [0]
+        first, *others = filled_columns(row) or [0]
         dates = [column for column in others if is_period(row[column]) and not is_number(row[column])]
         if line and dates and is_number(row[first]):
             return f"Column {dates[0] + 1} has dates on line {line + 1}: put it first, or head it `date`."
         if line and any(is_number(row[column]) for column in others) and not any(map(is_period, row)):
-            return f"Line {line + 1} has numbers, but {text_of(row[first])[:40]!r} is not a date such as 2024-01."
+            return f"Line {line + 1} has numbers, but {cell_text(row[first])[:40]!r} is not a date such as 2024-01."
     return "A table needs a header, a column of dates and a column of numbers."
 
 
 def _label(row: Row) -> str:
-    return next((text_of(cell) for cell in row if cell is not None), "")
+    return next((cell_text(cell) for cell in row if cell is not None), "")
 
 
 def _named_header(grid: Grid) -> tuple[int, int] | None:
     """The last row before the data that calls a column `date` or the like."""
     found = None
     for index, row in enumerate(grid.rows[:SEARCHED_ROWS]):
-        if found and (is_period(row[found[1]]) or is_serial(row[found[1]])):
+        if found and (is_period(row[found[1]]) or is_day_number(row[found[1]])):
             break
         column = _date_column(grid, index)
         headings = [cell for cell in row if cell is not None]
-        if found and all(states_units(text_of(cell)) for cell in headings[1:]):
+        if found and all(states_units(cell_text(cell)) for cell in headings[1:]):
             continue
         if column is not None and len(headings) > 1 and not all(map(_is_datum, headings[1:])):
             found = index, column
@@ -100,11 +100,11 @@ def _named_header(grid: Grid) -> tuple[int, int] | None:
         return None
     header, column = found
     # Without a date below it, a header counts only at the top, where it cannot be a sentence of a text.
-    is_first = not any(len(filled(row)) > 1 for row in grid.rows[:header])
-    names = [name_of(cell) for cell in grid.rows[header]]
+    is_first = not any(len(filled_columns(row)) > 1 for row in grid.rows[:header])
+    names = [heading_key(cell) for cell in grid.rows[header]]
     dates = names.index("year") if "year" in names else column
     below = (row[dates] for row in grid.rows[header + 1 : header + SEARCHED_ROWS])
-    return found if is_first or any(is_period(cell) or is_serial(cell) for cell in below) else None
+    return found if is_first or any(is_period(cell) or is_day_number(cell) for cell in below) else None
 
 
 def _date_column(grid: Grid, header: int) -> int | None:
@@ -112,24 +112,26 @@ def _date_column(grid: Grid, header: int) -> int | None:
     row = grid.rows[header]
     column = roles_of(row).get("date")
     below = grid.rows[header + 1 : header + SEARCHED_ROWS]
-    if column is not None and ("year" in map(name_of, row) or any(is_period(line[column]) for line in below)):
+    if column is not None and ("year" in map(heading_key, row) or any(is_period(line[column]) for line in below)):
         return column
-    releases = (at for at in filled(row) if names_release_day(row[at]) and len(text_of(row[at])) < _LONGEST_HEADING)
+    releases = (
+        at for at in filled_columns(row) if names_release_day(row[at]) and len(cell_text(row[at])) < _LONGEST_HEADING
+    )
     figures = (line for line in below if any(map(is_number, line)))
     first = next(figures, [None] * len(row))
-    return next((at for at in releases if is_period(first[at]) or is_serial(first[at])), column)
+    return next((at for at in releases if is_period(first[at]) or is_day_number(first[at])), column)
 
 
 def _is_datum(cell: Cell) -> bool:
     """pandas heads a column that has no name with a 0."""
-    return (is_period(cell) or is_number(cell)) and text_of(cell) != "0"
+    return (is_period(cell) or is_number(cell)) and cell_text(cell) != "0"
 
 
 def _header_above_dates(grid: Grid) -> tuple[int, int] | None:
     """For dates under any other heading, or none: the row of names above the first date."""
     for index, row in enumerate(grid.rows[:SEARCHED_ROWS]):
-        column, *others = filled(row) or [0]
-        if others and text_of(row[column]) in ("0", "1") and is_period(row[others[0]]):
+        column, *others = filled_columns(row) or [0]
+        if others and cell_text(row[column]) in ("0", "1") and is_period(row[others[0]]):
             column, *others = others  # past the row numbers that pandas and R write
         if not others or not is_period(row[column]):
             continue
@@ -138,7 +140,7 @@ def _header_above_dates(grid: Grid) -> tuple[int, int] | None:
         above = [
             line
             for line in range(index)
-            if filled(grid.rows[line][column + 1 :]) and not _DESCRIPTION.fullmatch(_label(grid.rows[line]))
+            if filled_columns(grid.rows[line][column + 1 :]) and not _DESCRIPTION.fullmatch(_label(grid.rows[line]))
         ]
         # Of several rows of headings, the one with the codes; failing that, the nearest that is not units.
         header = max(above, key=lambda line: (*_naming_power(grid.rows[line], column), line), default=None)
@@ -154,7 +156,7 @@ def _header_above_dates(grid: Grid) -> tuple[int, int] | None:
 
 
 def _naming_power(row: Row, date_column: int) -> tuple[bool, bool]:
-    headings = [text_of(cell) for cell in row[date_column + 1 :] if not is_missing(cell)]
+    headings = [cell_text(cell) for cell in row[date_column + 1 :] if not is_missing(cell)]
     has_codes = role_of(row[date_column]) == "series" or any(re.fullmatch(r"\w+@\w+", h) for h in headings)
     return has_codes, bool(headings) and (row[date_column] is not None or not all(map(states_units, headings)))
 
@@ -189,7 +191,9 @@ def _stacked_ids(grid: Grid, header: int, date_column: int) -> dict[str, int]:
     """pandas leaves the ids of a stacked table without a heading, or under `level_1`."""
     for row in grid.rows[header + 1 : header + 2]:
         for column, (heading, cell) in enumerate(zip(grid.rows[header], row, strict=True)):
-            is_unnamed = name_of(heading) in ("", "level0", "level1") and column < roles_of(grid.rows[header])["value"]
+            is_unnamed = (
+                heading_key(heading) in ("", "level0", "level1") and column < roles_of(grid.rows[header])["value"]
+            )
             if is_unnamed and is_period(row[date_column]) and isinstance(cell, str) and cell[0].isalpha():
                 return {} if is_period(cell) else {"series": column}
     return {}
@@ -204,13 +208,13 @@ def _heads_another_table(grid: Grid, line: int, date_column: int) -> bool:
 
 
 def _describes_columns(row: Row, date_column: int) -> bool:
-    if _DESCRIPTION.fullmatch(text_of(row[date_column])):
+    if _DESCRIPTION.fullmatch(cell_text(row[date_column])):
         return True
-    return not any(map(is_number, row)) and filled(row) != [date_column]
+    return not any(map(is_number, row)) and filled_columns(row) != [date_column]
 
 
 def _is_aside(row: Row, date_column: int) -> bool:
     """Anything else that holds a number is data, so that a mistyped date is refused and not passed over."""
-    if is_serial(row[date_column]) and not _ASIDE.match(_label(row)):
+    if is_day_number(row[date_column]) and not _ASIDE.match(_label(row)):
         return False
     return bool(_ASIDE.match(_label(row))) or not any(map(is_number, row))

@@ -6,7 +6,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gdpnow_assets.datatypes.delivery import FREQUENCIES, Delivery
-from gdpnow_assets.sources.files.tables.assembly import DAY, deliver
+from gdpnow_assets.sources.files.tables.deliveries import DATE_DTYPE, build_delivery
 from gdpnow_assets.sources.files.tables.headings import roles_of
 from gdpnow_assets.sources.files.tables.periods import FIRST_YEAR, LAST_YEAR
 
@@ -35,7 +35,9 @@ def read_long_parquet(name: str, table: pa.Table) -> Delivery | None:
             "line": np.arange(len(table)) + 2,
         }
     )
-    return deliver(name, frame.astype({"period": DAY, "known_on": DAY})) if _is_sound(frame) else None
+    return (
+        build_delivery(name, frame.astype({"period": DATE_DTYPE, "known_on": DATE_DTYPE})) if _is_sound(frame) else None
+    )
 
 
 def _decoded(column: pa.ChunkedArray) -> pa.ChunkedArray:

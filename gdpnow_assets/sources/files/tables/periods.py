@@ -11,7 +11,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from gdpnow_assets.datatypes.delivery import MONTHS_IN_PERIOD
-from gdpnow_assets.sources.files.tables.cells import key_of, text_of
+from gdpnow_assets.sources.files.tables.cells import cell_text, plain_words
 from gdpnow_assets.sources.files.tables.day_numbers import EPOCHS, day_count, day_counts
 from gdpnow_assets.sources.files.tables.grid import Cell, Grid
 
@@ -71,7 +71,7 @@ _START_OF_WEEK = re.compile(r"^\d{4}-\d\d-\d\d/(?=\d{4}-\d\d-\d\d$)")
 _REVISION_FLAG = re.compile(r"(?<=\d) ?[pr*]$| ?\([pr]\)$")
 
 
-class Stamp(NamedTuple):
+class ParsedDate(NamedTuple):
     """A day, or the first day of a period whose frequency the spelling gives away (2024Q1, Jan-24)."""
 
     day: date
@@ -80,21 +80,21 @@ class Stamp(NamedTuple):
 
 def month_number(cell: Cell) -> int | None:
     """1 for `January`, `Jan` or `Jan. (R)`."""
-    return _MONTHS.get(re.sub(r" [pr]$", "", key_of(cell)))
+    return _MONTHS.get(re.sub(r" [pr]$", "", plain_words(cell)))
 
 
 @lru_cache(maxsize=256)
 def parse_frequency(cell: Cell) -> str | None:
     """The code for `M`, `monthly` or `Weekly, Ending Saturday`."""
-    return _FREQUENCY_WORDS.get(key_of(cell).partition(" ")[0])
+    return _FREQUENCY_WORDS.get(plain_words(cell).partition(" ")[0])
 
 
 @lru_cache(maxsize=65_536)
-def parse_period(cell: Cell, day_first: bool = False) -> Stamp | None:
+def parse_period(cell: Cell, day_first: bool = False) -> ParsedDate | None:
     """The date or period in one cell. For a column use `read_periods`, which settles `day_first`."""
     if isinstance(cell, date):
-        return Stamp(cell) if FIRST_YEAR <= cell.year <= LAST_YEAR else None
-    text = text_of(cell).lower().removeprefix("'").replace("\u2013", "-")
+        return ParsedDate(cell) if FIRST_YEAR <= cell.year <= LAST_YEAR else None
+    text = cell_text(cell).lower().removeprefix("'").replace("\u2013", "-")
     for decoration in (NAMED_PERIOD, _TIME_OF_DAY, _WEEKDAY, _REVISION_FLAG, _START_OF_WEEK):
         text = decoration.sub("", text)
     match = next(filter(None, (spelling.fullmatch(text) for spelling in _SPELLINGS)), None)
@@ -106,70 +106,70 @@ def parse_period(cell: Cell, day_first: bool = False) -> Stamp | None:
         return None
 
 
-def _stamp(parts: dict[str, str], day_first: bool) -> Stamp | None:
+def _stamp(parts: dict[str, str], day_first: bool) -> ParsedDate | None:
     year = int(parts["year"])
     if len(parts["year"]) == 2:
         year += 2000 if 2000 + year <= date.today().year + _YEARS_AHEAD else 1900
     if not FIRST_YEAR <= year <= LAST_YEAR:
         return None
     if "quarter" in parts:
-        return Stamp(date(year, 3 * int(parts["quarter"]) - 2, 1), "Q")
+        return ParsedDate(date(year, 3 * int(parts["quarter"]) - 2, 1), "Q")
     if "first" in parts:
         first, second = int(parts["first"]), int(parts["second"])
-        return Stamp(date(year, second, first) if day_first else date(year, first, second))
+        return ParsedDate(date(year, second, first) if day_first else date(year, first, second))
     if len(parts) == 1:
-        return Stamp(date(year, 1, 1), "A")
+        return ParsedDate(date(year, 1, 1), "A")
     month = _MONTHS[parts["name"]] if "name" in parts else int(parts["month"])
-    return Stamp(date(year, month, int(parts["day"]))) if "day" in parts else Stamp(date(year, month, 1), "M")
+    return ParsedDate(date(year, month, int(parts["day"]))) if "day" in parts else ParsedDate(date(year, month, 1), "M")
 
 
 def is_period(cell: Cell) -> bool:
     return bool(parse_period(cell) or parse_period(cell, True))
 
 
-def is_serial(cell: Cell) -> bool:
+def is_day_number(cell: Cell) -> bool:
     """Whether the cell could be a program's count of days, as a date shows once it has lost its format."""
-    return bool(re.fullmatch(r"[1-6]\d{4}", text_of(cell)))
+    return bool(re.fullmatch(r"[1-6]\d{4}", cell_text(cell)))
 
 
 def are_day_numbers(cells: Iterable[Cell]) -> bool:
     """Shorter numbers, from the years near a program's first day, count if all fall on the edges of months."""
     texts = []
     for cell in cells:
-        texts.append(text_of(cell))
+        texts.append(cell_text(cell))
         if not re.fullmatch(r"-?\d{1,5}", texts[-1]):
             return False
-    if not any(map(is_serial, texts)):
+    if not any(map(is_day_number, texts)):
         return False
     is_aligned = bool(day_counts(list(map(int, texts))))
     if all(map(is_period, texts)):  # 20241 may be a quarter
         return is_aligned and len(set(texts)) > 2
-    return is_aligned or all(map(is_serial, texts))
+    return is_aligned or all(map(is_day_number, texts))
 
 
-def read_periods(grid: Grid, cells: Sequence[tuple[int, Cell]]) -> list[Stamp]:
+def read_periods(grid: Grid, cells: Sequence[tuple[int, Cell]]) -> list[ParsedDate]:
     """The dates of one column, each cell given with its row.
 
     01/02/2024 is read in the one order that fits the whole column: the order in which every date exists, or
     else the one that makes them all firsts of months, or that puts them in successive months as releases are.
     """
     if are_day_numbers(cell for _, cell in cells):
-        numbers = [int(text_of(cell)) for _, cell in cells]
+        numbers = [int(cell_text(cell)) for _, cell in cells]
         if len(programs := day_counts(numbers)) > 1:
             choices = " or ".join(f"{EPOCHS[name] + timedelta(numbers[0])} by {name}'s" for name in programs)
             raise grid.error(cells[0][0], f"the day number {numbers[0]} is {choices} count. Write it as YYYY-MM-DD.")
         epoch = EPOCHS[day_count(numbers)]
-        return [Stamp(epoch + timedelta(number)) for number in numbers]
+        return [ParsedDate(epoch + timedelta(number)) for number in numbers]
     for row, cell in cells:
         if not is_period(cell):
-            raise grid.error(row, f"{text_of(cell)!r} is not a date. Write it as 2024-01-31, 2024-01 or 2024Q1.")
-    if cells and all(_MONTH_OR_QUARTER.fullmatch(text_of(cell)) for _, cell in cells):
+            raise grid.error(row, f"{cell_text(cell)!r} is not a date. Write it as 2024-01-31, 2024-01 or 2024Q1.")
+    if cells and all(_MONTH_OR_QUARTER.fullmatch(cell_text(cell)) for _, cell in cells):
         row, cell = cells[0]
         raise grid.error(row, f"{cell!r} could be a month or a quarter. Write it as 2024-01 or 2024Q1.")
     american, european = ([parse_period(cell, order) for _, cell in cells] for order in (False, True))
     readings = [list(filter(None, reading)) for reading in (american, european) if all(reading)]
     if len(readings) == 2 and american != european:
-        if all("." in text_of(cell) for _, cell in cells):
+        if all("." in cell_text(cell) for _, cell in cells):
             return readings[1]
         readings = [stamps for stamps in readings if _are_month_starts(stamps) or _are_monthly_releases(stamps)]
     if len(readings) == 2 and american != european:
@@ -179,20 +179,20 @@ def read_periods(grid: Grid, cells: Sequence[tuple[int, Cell]]) -> list[Stamp]:
     row, cell = next(cell for cell, one, other in zip(cells, american, european, strict=True) if one != other)
     raise grid.error(
         row,
-        f"the column does not show whether dates like {text_of(cell)!r} have the day or the month first. "
+        f"the column does not show whether dates like {cell_text(cell)!r} have the day or the month first. "
         "Write them as YYYY-MM-DD.",
     )
 
 
-def periods_in(grid: Grid, rows: Iterable[int], column: int) -> list[Stamp]:
+def periods_in(grid: Grid, rows: Iterable[int], column: int) -> list[ParsedDate]:
     return read_periods(grid, [(row, grid.rows[row][column]) for row in rows])
 
 
-def _are_month_starts(stamps: list[Stamp]) -> bool:
+def _are_month_starts(stamps: list[ParsedDate]) -> bool:
     return len(set(stamps)) > 1 and all(stamp.day.day == 1 for stamp in stamps)
 
 
-def _are_monthly_releases(stamps: list[Stamp]) -> bool:
+def _are_monthly_releases(stamps: list[ParsedDate]) -> bool:
     days = sorted({stamp.day for stamp in stamps})
     steps = {12 * (later.year - earlier.year) + later.month - earlier.month for earlier, later in pairwise(days)}
     return len(days) > 2 and steps == {1} and len({day.day for day in days}) > 1

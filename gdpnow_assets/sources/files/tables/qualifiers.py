@@ -64,6 +64,6 @@ def qualifiers_in(text: str, *, is_title: bool = False) -> frozenset[Qualifier]:
     return frozenset(found)
 
 
-def claims_of(statements: Iterable[str], *, is_title: bool = False) -> dict[Qualifier, str]:
+def qualifier_statements(statements: Iterable[str], *, is_title: bool = False) -> dict[Qualifier, str]:
     """Each qualifier, with the first statement that has it."""
     return {kind: text for text in reversed(list(statements)) for kind in qualifiers_in(text, is_title=is_title)}

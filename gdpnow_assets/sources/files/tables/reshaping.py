@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from gdpnow_assets.sources.files.tables.cells import is_missing, is_number, key_of, text_of, words_of
-from gdpnow_assets.sources.files.tables.grid import SEARCHED_ROWS, Cell, Grid, Row, filled
-from gdpnow_assets.sources.files.tables.headings import name_of, role_of, roles_of
+from gdpnow_assets.sources.files.tables.cells import cell_text, is_missing, is_number, plain_words, row_text
+from gdpnow_assets.sources.files.tables.grid import SEARCHED_ROWS, Cell, Grid, Row, filled_columns
+from gdpnow_assets.sources.files.tables.headings import heading_key, role_of, roles_of
 from gdpnow_assets.sources.files.tables.periods import is_period, month_number
 from gdpnow_assets.sources.files.tables.text import SPACES
 
@@ -22,7 +22,7 @@ _ID_LINE = re.compile(r"series id\b", re.IGNORECASE)
 def turned(grid: Grid) -> Grid | None:
     """A table with its dates across the top, turned so that they run down."""
     for index, row in enumerate(grid.rows[:SEARCHED_ROWS]):
-        columns = [column for column in filled(row) if not _SUMMARY.fullmatch(key_of(row[column]))]
+        columns = [column for column in filled_columns(row) if not _SUMMARY.fullmatch(plain_words(row[column]))]
         dates = [column for column in columns if is_period(row[column])]
         if len(dates) > 1 and dates[0] > 0 and dates == [c for c in columns if c >= dates[0]]:
             names = roles_of(row).get("series", min(columns[0], dates[0] - 1))
@@ -33,7 +33,7 @@ def turned(grid: Grid) -> Grid | None:
             rows: list[Row] = [[None] * (len(series) + 1) for _ in row]
             for column in (names, *about, *dates):
                 rows[column] = ["date" if column == names else row[column], *(s[column] for s in series)]
-            if title := " ".join(map(words_of, grid.rows[:index])).strip():
+            if title := " ".join(map(row_text, grid.rows[:index])).strip():
                 rows.append([f"Units: {title}", *[None] * len(series)])
             return replace(grid, rows=rows, source=f"{grid.source} (columns counted as lines)", widths=())
     return None
@@ -41,16 +41,16 @@ def turned(grid: Grid) -> Grid | None:
 
 def with_year_joined(grid: Grid, header: int, column: int, notes: list[str]) -> Grid:
     """Fold a `year` column into the `month`, `quarter` or `period` column beside it."""
-    names = [name_of(cell) for cell in grid.rows[header]]
+    names = [heading_key(cell) for cell in grid.rows[header]]
     if "year" not in names or names[column] not in ("month", "quarter", "period"):
         return grid
     year, rows, averages = names.index("year"), [list(row) for row in grid.rows], 0
     for row in rows[header + 1 :]:
-        part = text_of(row[column]).removesuffix(".0")
+        part = cell_text(row[column]).removesuffix(".0")
         if _AVERAGE.fullmatch(part):
             row[:], averages = [None] * len(row), averages + 1
         elif part and not is_period(part):
-            row[column] = _joined(text_of(row[year]).removesuffix(".0"), part, names[column])
+            row[column] = _joined(cell_text(row[year]).removesuffix(".0"), part, names[column])
     if averages:
         notes.append(f"{averages:,} rows of {grid.source} are averages of years or half years (M13, S01): left out")
     return replace(grid, rows=rows)
@@ -76,10 +76,10 @@ def unfolded(grid: Grid, notes: list[str]) -> list[Grid]:
     top = 0
     for header, stop in zip(headers, [*headers[1:], len(grid.rows)], strict=True):
         year = _year_column(grid, header)
-        years = [line for line in range(header + 1, stop) if _YEAR.fullmatch(text_of(grid.rows[line][year]))]
+        years = [line for line in range(header + 1, stop) if _YEAR.fullmatch(cell_text(grid.rows[line][year]))]
         if not years:
             continue
-        titles = [words_of(row) for row in grid.rows[top:header] if any(row)]
+        titles = [row_text(row) for row in grid.rows[top:header] if any(row)]
         end = stop if stop == len(grid.rows) else years[-1] + 1
         if tables and titles and not any(map(_ID_LINE.match, titles)):
             notes.append(f"the table under {titles[-1][:60]!r} in {grid.source} names no series: left out")
@@ -96,12 +96,12 @@ def _parts_of_year(row: Row) -> dict[int, str]:
     if len(row) < 3 or not any(isinstance(cell, str) and cell[0].isalpha() for cell in row):
         return {}
     parts = {column: part for column, cell in enumerate(row) if (part := _part_of_year(cell))}
-    if not parts and name_of(row[0]) == "year":
-        numbers = {c: _NUMBERED_MONTH.fullmatch(name_of(cell)) for c, cell in enumerate(row)}
+    if not parts and heading_key(row[0]) == "year":
+        numbers = {c: _NUMBERED_MONTH.fullmatch(heading_key(cell)) for c, cell in enumerate(row)}
         parts = {column: f"M{number[1]}" for column, number in numbers.items() if number}
         return parts if len(parts) == 12 else {}
     is_header = 1 < len(parts) == len(set(parts.values())) and not any(map(is_number, row))
-    return parts if is_header and (min(parts) > 0 or "year" in map(name_of, row)) else {}
+    return parts if is_header and (min(parts) > 0 or "year" in map(heading_key, row)) else {}
 
 
 def _part_of_year(cell: Cell) -> str | None:
@@ -109,12 +109,12 @@ def _part_of_year(cell: Cell) -> str | None:
         return None
     if month := month_number(cell):
         return f"M{month}"
-    quarter = _QUARTER.fullmatch(name_of(cell))
+    quarter = _QUARTER.fullmatch(heading_key(cell))
     return f"Q{quarter[1] or quarter[2]}" if quarter else None
 
 
 def _year_column(grid: Grid, header: int) -> int:
-    names = [name_of(cell) for cell in grid.rows[header]]
+    names = [heading_key(cell) for cell in grid.rows[header]]
     return names.index("year") if "year" in names else min(_parts_of_year(grid.rows[header])) - 1
 
 
@@ -122,7 +122,7 @@ def _with_years_down(grid: Grid) -> Grid:
     """Months down the side under years across the top, transposed. Any other table as it is."""
     for header, row in enumerate(grid.rows[:SEARCHED_ROWS]):
         years = [cell for cell in row[1:] if cell is not None]
-        if not years or not all(_YEAR.fullmatch(text_of(cell)) for cell in years) or _part_of_year(row[0]):
+        if not years or not all(_YEAR.fullmatch(cell_text(cell)) for cell in years) or _part_of_year(row[0]):
             continue
         below = grid.rows[header + 1 : header + SEARCHED_ROWS]
         months = [line for line in below if _part_of_year(line[0])]
@@ -137,8 +137,12 @@ def _with_years_down(grid: Grid) -> Grid:
 def _unfold(grid: Grid, titles: range, table: range, notes: list[str]) -> Grid:
     headings = grid.rows[table[0]]
     parts, year = _parts_of_year(headings), _year_column(grid, table[0])
-    kept = [column for column in filled(headings) if role_of(headings[column]) in ("series", "units", "description")]
-    if others := [text_of(headings[column]) for column in filled(headings) if column not in (*parts, *kept, year)]:
+    kept = [
+        column for column in filled_columns(headings) if role_of(headings[column]) in ("series", "units", "description")
+    ]
+    if others := [
+        cell_text(headings[column]) for column in filled_columns(headings) if column not in (*parts, *kept, year)
+    ]:
         notes.append(f"columns of {grid.source} that are not months or quarters: {', '.join(others)}")
     lines: list[tuple[int, Row]] = [(line, grid.rows[line]) for line in titles]
     lines.append((table[0], ["date", "value", *(headings[column] for column in kept)]))
@@ -149,18 +153,18 @@ def _unfold(grid: Grid, titles: range, table: range, notes: list[str]) -> Grid:
 
 
 def _figures(grid: Grid, lines: range, year: int, parts: dict[int, str], kept: list[int]) -> Iterator[tuple[int, Row]]:
-    years = {line: found[1] for line in lines if (found := _YEAR.fullmatch(text_of(grid.rows[line][year])))}
+    years = {line: found[1] for line in lines if (found := _YEAR.fullmatch(cell_text(grid.rows[line][year])))}
     for line in lines:
         row = grid.rows[line]
         if line not in years:
             # A row of numbers without a year is passed on, to be refused unless it is a total.
             number = next((row[column] for column in parts if is_number(row[column])), None)
-            yield line, [words_of(row) or None] if number is None else [row[year], number]
+            yield line, [row_text(row) or None] if number is None else [row[year], number]
             continue
         if grid.separator == SPACES and grid.widths[line] <= max(parts) and years[line] != max(years.values()):
             raise grid.error(line, "this year has fewer figures than the header. Mark missing values with a dot.")
-        if stray := [cell for cell in row[filled(grid.rows[lines[0] - 1])[-1] + 1 :] if is_number(cell)]:
-            raise grid.error(line, f"{text_of(stray[0])!r} has no heading. Put quotes around numbers with commas.")
+        if stray := [cell for cell in row[filled_columns(grid.rows[lines[0] - 1])[-1] + 1 :] if is_number(cell)]:
+            raise grid.error(line, f"{cell_text(stray[0])!r} has no heading. Put quotes around numbers with commas.")
         for column, part in parts.items():
             if not is_missing(row[column]):
                 yield line, [f"{years[line]}{part}", row[column], *(row[other] for other in kept)]
@@ -171,7 +175,7 @@ def side_by_side(grid: Grid, header: int, starts: list[int], asides: list[int]) 
     tables = []
     for start, stop in zip(starts, [*starts[1:], len(grid.rows[header])], strict=True):
         rows = [row[start:stop] for row in grid.rows]
-        titles = [line for line, row in enumerate(grid.rows[:header]) if filled(row) == [0]]
+        titles = [line for line, row in enumerate(grid.rows[:header]) if filled_columns(row) == [0]]
         for line in (*titles, *asides):
             rows[line][0] = rows[line][0] or grid.rows[line][0]
         tables.append(replace(grid, rows=rows, widths=(), first_column=start + 1))

@@ -12,19 +12,19 @@ import pandas as pd
 from gdpnow_assets.catalog.names import known_id
 from gdpnow_assets.datatypes.delivery import Delivery, Label, Qualifier, SeriesKey
 from gdpnow_assets.sources.files.tables.alfred import as_revisions, series_of
-from gdpnow_assets.sources.files.tables.assembly import DAY, deliver, merge
-from gdpnow_assets.sources.files.tables.cells import numbers_in, text_of, words_of
+from gdpnow_assets.sources.files.tables.cells import cell_text, numbers_in, row_text
 from gdpnow_assets.sources.files.tables.date_columns import table_starts, with_dates_settled
+from gdpnow_assets.sources.files.tables.deliveries import DATE_DTYPE, build_delivery, merge_deliveries
 from gdpnow_assets.sources.files.tables.grid import Grid
-from gdpnow_assets.sources.files.tables.headings import name_of
+from gdpnow_assets.sources.files.tables.headings import heading_key
 from gdpnow_assets.sources.files.tables.labels import stated_qualifiers
 from gdpnow_assets.sources.files.tables.layout import Layout, MissingHeader, layout_at, locate_table
-from gdpnow_assets.sources.files.tables.naming import column_names, name_of_file, row_ids
-from gdpnow_assets.sources.files.tables.periods import Stamp, infer_frequency, parse_frequency
+from gdpnow_assets.sources.files.tables.periods import ParsedDate, infer_frequency, parse_frequency
 from gdpnow_assets.sources.files.tables.reshaping import side_by_side, unfolded
+from gdpnow_assets.sources.files.tables.row_dates import Timing, timing_of
+from gdpnow_assets.sources.files.tables.series_ids import column_names, name_of_file, row_ids
 from gdpnow_assets.sources.files.tables.table_units import stated_units
 from gdpnow_assets.sources.files.tables.text import SPACES
-from gdpnow_assets.sources.files.tables.timing import Timing, timing_of
 from gdpnow_assets.sources.files.tables.value_columns import value_columns
 
 _LONG_WEEKEND = timedelta(days=4)
@@ -35,7 +35,7 @@ def read_table(grid: Grid) -> Delivery:
     notes: list[str] = []
     layouts = [layout for table in unfolded(grid, notes) or [grid] for layout in _layouts(table, notes)]
     parts = [_read(layout, notes) for layout in layouts]
-    whole = parts[0] if len(parts) == 1 else merge(grid.source, parts)
+    whole = parts[0] if len(parts) == 1 else merge_deliveries(grid.source, parts)
     return replace(whole, skipped=tuple(dict.fromkeys(notes)))
 
 
@@ -64,7 +64,7 @@ def _read(layout: Layout, notes: list[str]) -> Delivery:
     columns = value_columns(layout, notes)
     if "series" in layout.roles:
         ids = {columns[0]: row_ids(layout)}
-        said: dict[int, tuple[str, ...]] = {columns[0]: (text_of(layout.headings[columns[0]]),)}
+        said: dict[int, tuple[str, ...]] = {columns[0]: (cell_text(layout.headings[columns[0]]),)}
     else:
         names = column_names(layout, columns, notes)
         ids = {column: [name.series_id] * len(layout.body) for column, name in names.items()}
@@ -75,7 +75,7 @@ def _read(layout: Layout, notes: list[str]) -> Delivery:
     if "series" not in layout.roles and "vintage" not in layout.roles:
         figures, units = as_revisions(figures, units, notes)
         qualifiers = {series_of(heading): claims for heading, claims in qualifiers.items()}
-    delivery = deliver(grid.source, figures, units)
+    delivery = build_delivery(grid.source, figures, units)
     return replace(delivery, labels=_labels(delivery, figures, qualifiers, timing))
 
 
@@ -85,7 +85,7 @@ def _figures(layout: Layout, ids: dict[int, list[str]], timing: Timing, notes: l
     frequencies: list[str | None] = []
     for column, values in numbers.items():
         if all(map(math.isnan, values)):
-            notes.append(f"column {text_of(layout.headings[column])!r} of {grid.source}: no values")
+            notes.append(f"column {cell_text(layout.headings[column])!r} of {grid.source}: no values")
         frequencies += (
             ["D"] * len(values) if timing.by_release else _frequencies(layout, column, timing.periods, values)
         )
@@ -109,7 +109,7 @@ def _figures(layout: Layout, ids: dict[int, list[str]], timing: Timing, notes: l
 def _days(days: Sequence[date | None]) -> np.ndarray:
     """Each distinct day is converted once."""
     places = {day: place for place, day in enumerate(set(days))}
-    return np.array(list(places), DAY)[[places[day] for day in days]]
+    return np.array(list(places), DATE_DTYPE)[[places[day] for day in days]]
 
 
 def _labels(
@@ -138,7 +138,7 @@ def _asides(layout: Layout) -> list[str]:
     if not layout.asides:
         return []
     first = layout.asides[0]
-    words = words_of(layout.grid.rows[first])
+    words = row_text(layout.grid.rows[first])
     more = f", and {len(layout.asides) - 1} more without a date" if len(layout.asides) > 1 else ""
     return [f"line {layout.grid.line(first)} of {layout.grid.source} ({words[:60]!r}){more}: not data"]
 
@@ -159,7 +159,7 @@ def _short_rows(layout: Layout) -> list[str]:
     ]
 
 
-def _frequencies(layout: Layout, column: int, stamps: list[Stamp], values: list[float]) -> Iterator[str | None]:
+def _frequencies(layout: Layout, column: int, stamps: list[ParsedDate], values: list[float]) -> Iterator[str | None]:
     """Stated, or else spelled out as in 2024Q1; None leaves it to the spacing of the series' dates."""
     grid = layout.grid
     spellings = {stamp.frequency for stamp in stamps}
@@ -170,14 +170,14 @@ def _frequencies(layout: Layout, column: int, stamps: list[Stamp], values: list[
         if sum(not math.isnan(value) for value in values) == 1:
             default = infer_frequency(stamp.day for stamp in stamps)
         for row in layout.descriptions:
-            if any(name_of(cell) in ("frequency", "freq", "frq") for cell in grid.rows[row][:column]):
+            if any(heading_key(cell) in ("frequency", "freq", "frq") for cell in grid.rows[row][:column]):
                 default = parse_frequency(grid.rows[row][column]) or default
     for row, stamp in zip(layout.body, stamps, strict=True):
         cell = grid.rows[row][layout.roles["frequency"]] if "frequency" in layout.roles else None
         stated = None if cell is None else parse_frequency(cell)
         if cell is not None and stated is None:
-            raise grid.error(row, f"{text_of(cell)!r} is not a frequency. Use D, W, M, Q or A.")
+            raise grid.error(row, f"{cell_text(cell)!r} is not a frequency. Use D, W, M, Q or A.")
         if stated and stamp.frequency and "DWMQA".index(stated) < "DWMQA".index(stamp.frequency):
-            period = text_of(grid.rows[row][layout.roles["date"]])
+            period = cell_text(grid.rows[row][layout.roles["date"]])
             raise grid.error(row, f"the period {period!r} does not fit the frequency {stated}. Correct one.")
         yield stated or (stamp.frequency if stamp.frequency in trusted else None) or default

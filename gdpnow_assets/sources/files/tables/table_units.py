@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
-from gdpnow_assets.sources.files.tables.cells import text_of, words_of
+from gdpnow_assets.sources.files.tables.cells import cell_text, row_text
 from gdpnow_assets.sources.files.tables.grid import Row
-from gdpnow_assets.sources.files.tables.headings import name_of
+from gdpnow_assets.sources.files.tables.headings import heading_key
 from gdpnow_assets.sources.files.tables.layout import Layout
 from gdpnow_assets.sources.files.tables.qualifiers import TRANSFORMING, qualifiers_in
 from gdpnow_assets.sources.files.tables.units import SCALE_NAMES, scale_of, scales_in, states_units
@@ -15,7 +15,7 @@ _UNITS_NOTE = re.compile(r"^units?\b|\bin (thousands|millions|billions|trillions
 
 def listed_units(rows: Iterable[Row]) -> dict[str, str]:
     """Units from a key whose rows hold an id and its description, as at the head of FRED's workbooks."""
-    entries = ([text_of(cell) for cell in row if cell is not None] for row in rows)
+    entries = ([cell_text(cell) for cell in row if cell is not None] for row in rows)
     return {entry[0]: entry[1] for entry in entries if len(entry) > 1 and states_units(entry[1])}
 
 
@@ -28,7 +28,7 @@ def stated_units(layout: Layout, ids: Mapping[int, list[str]], said: Mapping[int
     every_id = {series_id for column in ids.values() for series_id in column}
     # `Units: | Billions` above the header of several series is a line of the title, not a row of units.
     lines = [line for line in layout.descriptions if sum(cell is not None for cell in rows[line]) == 2]
-    banners = [line for line in lines if line < layout.header and text_of(rows[line][0]).endswith(":")]
+    banners = [line for line in lines if line < layout.header and cell_text(rows[line][0]).endswith(":")]
     stack = layout.heading_rows(list(ids))
     titles = [rows[line] for line in range(layout.header) if line in banners or line not in stack]
     listed = {key: text for key, text in listed_units(titles).items() if key in every_id}
@@ -44,8 +44,8 @@ def stated_units(layout: Layout, ids: Mapping[int, list[str]], said: Mapping[int
 
 
 def _table_units(layout: Layout, titles: list[Row]) -> str:
-    asides = {line: words_of(layout.grid.rows[line]) for line in layout.asides}
-    statements = list(map(words_of, titles))
+    asides = {line: row_text(layout.grid.rows[line]) for line in layout.asides}
+    statements = list(map(row_text, titles))
     statements += [text for line, text in asides.items() if line < layout.body[0] or _UNITS_NOTE.search(text)]
     scaled = {scale: text for text in statements for scale in scales_in(text)}
     if len(scaled) > 1:
@@ -61,7 +61,7 @@ def _column_units(layout: Layout, column: int, stack: list[int], said: Sequence[
     rows = layout.grid.rows
     statements = list(filter(states_units, said))
     for line in stack:
-        label, text = name_of(rows[line][layout.roles["date"]]), text_of(rows[line][column])
+        label, text = heading_key(rows[line][layout.roles["date"]]), cell_text(rows[line][column])
         if label in ("units", "unit"):
             statements.insert(0, text)
         elif label == "mag":
@@ -76,7 +76,7 @@ def _column_units(layout: Layout, column: int, stack: list[int], said: Sequence[
 def _row_units(layout: Layout, series_ids: list[str]) -> dict[str, str]:
     units: dict[str, str] = {}
     for row, series_id in zip(layout.body, series_ids, strict=True):
-        text = text_of(layout.grid.rows[row][layout.roles["units"]])
+        text = cell_text(layout.grid.rows[row][layout.roles["units"]])
         if text and text != (first := units.setdefault(series_id, text)) and _measure(text) != _measure(first):
             raise layout.grid.error(
                 row, f"{series_id} is in {text!r} here but in {first!r} above. Use one unit for a series."

@@ -2,8 +2,8 @@
 
 import re
 
-from gdpnow_assets.sources.files.tables.cells import is_missing, is_number, text_of
-from gdpnow_assets.sources.files.tables.headings import is_remark, name_of, role_of
+from gdpnow_assets.sources.files.tables.cells import cell_text, is_missing, is_number
+from gdpnow_assets.sources.files.tables.headings import heading_key, is_remark, role_of
 from gdpnow_assets.sources.files.tables.layout import Layout
 from gdpnow_assets.sources.files.tables.periods import is_period
 
@@ -26,22 +26,22 @@ def value_columns(layout: Layout, notes: list[str]) -> list[int]:
             if numeric is not None and not _counts_rows(layout, column):
                 raise grid.error(
                     numeric,
-                    f"{text_of(grid.rows[numeric][column])!r} is in column {column + 1}, "
+                    f"{cell_text(grid.rows[numeric][column])!r} is in column {column + 1}, "
                     "which has no heading. "
                     "Name the column, or put quotes around numbers that hold the separator.",
                 )
-        elif role_of(heading) == "date" or text_of(heading).startswith("."):
+        elif role_of(heading) == "date" or cell_text(heading).startswith("."):
             continue
         elif column == roles.get("value") or (
             not (is_long and "value" in roles)
             and not is_remark(heading)
-            and not ("value" in roles and name_of(heading) in _EXPECTATIONS)
+            and not ("value" in roles and heading_key(heading) in _EXPECTATIONS)
             and not _counts_rows(layout, column)
             and (numeric is not None or not filled or _is_garbled(layout, column, filled))
         ):
             columns.append(column)
         elif filled and role_of(heading) != "description" and not _counts_rows(layout, column):
-            notes.append(f"column {text_of(heading)!r} of {grid.source}: not a series")
+            notes.append(f"column {cell_text(heading)!r} of {grid.source}: not a series")
     if not columns or (is_long and len(columns) > 1):
         raise grid.error(
             layout.header,
@@ -55,7 +55,7 @@ def value_columns(layout: Layout, notes: list[str]) -> list[int]:
 def _is_garbled(layout: Layout, column: int, filled: list[int]) -> bool:
     """Cells like `12.5 bn` are failed numbers, to be refused, and not a column of text."""
     cells = [layout.grid.rows[row][column] for row in filled]
-    return all(re.match(r"\W{0,2}\d", text_of(cell)) and not is_period(cell) for cell in cells)
+    return all(re.match(r"\W{0,2}\d", cell_text(cell)) and not is_period(cell) for cell in cells)
 
 
 def _counts_rows(layout: Layout, column: int) -> bool:
@@ -63,23 +63,23 @@ def _counts_rows(layout: Layout, column: int) -> bool:
     rows = layout.grid.rows
     return (
         column < layout.roles["date"]
-        and bool(_ROW_NUMBERS.fullmatch(name_of(rows[layout.header][column])))
-        and all(text_of(rows[row][column]).isdigit() for row in layout.body)
+        and bool(_ROW_NUMBERS.fullmatch(heading_key(rows[layout.header][column])))
+        and all(cell_text(rows[row][column]).isdigit() for row in layout.body)
     )
 
 
 def _check_distinct(layout: Layout, columns: list[int]) -> None:
     headings = layout.grid.rows[layout.header]
-    names = [name_of(cell) for cell in headings]
+    names = [heading_key(cell) for cell in headings]
     for role in ("date", "value") if "series" in layout.roles else ("date",):
         if role in layout.roles and (name := names[layout.roles[role]]) and names.count(name) > 1:
             raise layout.grid.error(
-                layout.header, f"several columns are called {text_of(headings[layout.roles[role]])!r}. Keep one."
+                layout.header, f"several columns are called {cell_text(headings[layout.roles[role]])!r}. Keep one."
             )
     for column in columns:
         if (is_period(headings[column]) or is_number(headings[column])) and column != layout.roles.get("value"):
             raise layout.grid.error(
-                layout.header, f"{text_of(headings[column])!r} is not a series id. Head each column with one."
+                layout.header, f"{cell_text(headings[column])!r} is not a series id. Head each column with one."
             )
     if sum(name in ("jan", "feb", "january", "february", "q1", "q2") for name in names) > 1:
         raise layout.grid.error(

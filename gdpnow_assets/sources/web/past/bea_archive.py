@@ -9,7 +9,7 @@ from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files.publishers.bea_editions import join_sheets
 from gdpnow_assets.sources.files.publishers.bea_tables import read_bea_table
-from gdpnow_assets.sources.files.tables.grid import grids_of
+from gdpnow_assets.sources.files.tables.grid import parse_grids
 from gdpnow_assets.sources.web.failures import DownloadError, SourceDown
 from gdpnow_assets.sources.web.past.bea_listing import Release, Workbook, list_releases, list_workbooks
 from gdpnow_assets.sources.web.past.plan import Past, Plan, Span, fingerprint, roughly
@@ -89,7 +89,7 @@ def _one_release(job: Job, release: Release, workbooks: list[Workbook]) -> Itera
 
 def _sheets(job: Job, workbook: Workbook) -> list[Delivery]:
     """The catalog's lines of the quarterly and monthly tables."""
-    grids = grids_of(workbook.name, job.client.request("bea", workbook.address).content)
+    grids = parse_grids(workbook.name, job.client.request("bea", workbook.address).content)
     if not any(str(row[0]).startswith("Data published") for grid in grids for row in grid.rows[:10] if row):
         raise DownloadError("the file holds none of BEA's tables")
     codes, sheets = {one.series_id for one in job.series}, []

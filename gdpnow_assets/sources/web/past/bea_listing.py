@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from pydantic import BaseModel, Field, ValidationError
 
-from gdpnow_assets.sources.files.publishers.landmarks import printed_day
+from gdpnow_assets.sources.files.publishers.headers import printed_day
 from gdpnow_assets.sources.web.client import Client
 from gdpnow_assets.sources.web.failures import DownloadError
 from gdpnow_assets.sources.web.tables import ARCHIVE

@@ -17,7 +17,7 @@ import pandas as pd
 from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files.tables.assembly import release_date_table
+from gdpnow_assets.sources.files.tables.deliveries import release_date_table
 from gdpnow_assets.sources.web.alfred import MOST_PERIODS_PER_RELEASE
 from gdpnow_assets.sources.web.failures import DownloadError, SourceDown
 from gdpnow_assets.sources.web.graph import MOST_LINES, check_frequency, observations, read_vintages

@@ -4,13 +4,13 @@ import statistics
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from gdpnow_assets.sources.files.tables.cells import is_missing, text_of
+from gdpnow_assets.sources.files.tables.cells import cell_text, is_missing
 from gdpnow_assets.sources.files.tables.day_numbers import day_count
-from gdpnow_assets.sources.files.tables.headings import name_of, names_release_day
+from gdpnow_assets.sources.files.tables.headings import heading_key, names_release_day
 from gdpnow_assets.sources.files.tables.layout import Layout
 from gdpnow_assets.sources.files.tables.periods import (
     NAMED_PERIOD,
-    Stamp,
+    ParsedDate,
     are_day_numbers,
     month_number,
     period_start,
@@ -29,7 +29,7 @@ class Timing:
         by_release: The table gives only the days of publication, which stand in for the periods.
     """
 
-    periods: list[Stamp]
+    periods: list[ParsedDate]
     vintages: list[date | None]
     lists_releases: bool = False
     by_release: bool = False
@@ -39,7 +39,7 @@ def timing_of(layout: Layout, notes: list[str]) -> Timing:
     grid, column = layout.grid, layout.roles["date"]
     stamps = periods_in(grid, layout.body, column)
     if are_day_numbers(grid.rows[row][column] for row in layout.body):
-        program = day_count([int(text_of(grid.rows[row][column])) for row in layout.body])
+        program = day_count([int(cell_text(grid.rows[row][column])) for row in layout.body])
         span = f"{min(stamps).day} to {max(stamps).day}"
         notes.append(f"the dates of {grid.source} were read as {program}'s day numbers: {span}")
     if "vintage" in layout.roles:
@@ -52,7 +52,7 @@ def timing_of(layout: Layout, notes: list[str]) -> Timing:
     elif names_release_day(layout.headings[column]):
         raise grid.error(
             layout.header,
-            f"{text_of(layout.headings[column])!r} holds neither days of publication nor the periods measured. "
+            f"{cell_text(layout.headings[column])!r} holds neither days of publication nor the periods measured. "
             "Add a column `period`.",
         )
     return Timing(stamps, [None] * len(stamps))
@@ -64,7 +64,7 @@ def _vintages(layout: Layout, notes: list[str]) -> list[date | None]:
     stamps = dict(zip(rows, periods_in(grid, rows, column), strict=True))
     for row, stamp in stamps.items():
         if stamp.frequency:
-            raise grid.error(row, f"the vintage {text_of(grid.rows[row][column])!r} is not a day. Give the day.")
+            raise grid.error(row, f"the vintage {cell_text(grid.rows[row][column])!r} is not a day. Give the day.")
     if _is_one_day_window(layout):
         day = stamps[rows[0]].day
         notes.append(f"{grid.source} shows one day, {day}, and no dates of publication: it is a revised copy")
@@ -87,7 +87,7 @@ def _is_one_day_window(layout: Layout) -> bool:
     return True
 
 
-def _named_periods(layout: Layout, days: list[Stamp], notes: list[str]) -> list[Stamp] | None:
+def _named_periods(layout: Layout, days: list[ParsedDate], notes: list[str]) -> list[ParsedDate] | None:
     """For a calendar that names each release's period without its year: `Apr 03, 2023 (Mar)`, or `Mar` beside it."""
     rows, column = layout.grid.rows, layout.roles["date"]
     is_release = names_release_day(layout.headings[column])
@@ -96,10 +96,10 @@ def _named_periods(layout: Layout, days: list[Stamp], notes: list[str]) -> list[
         cells = (rows[row][column] for row in layout.body)
         if not any(isinstance(cell, str) and cell.endswith(")") for cell in cells):
             return None
-        found = (NAMED_PERIOD.search(text_of(rows[row][column]).lower()) for row in layout.body)
+        found = (NAMED_PERIOD.search(cell_text(rows[row][column]).lower()) for row in layout.body)
         names = [match[1] if match else "" for match in found]
     else:
-        names = [name_of(rows[row][beside]) for row in layout.body]
+        names = [heading_key(rows[row][beside]) for row in layout.body]
     periods = [_latest(name, stamp.day) for name, stamp in zip(names, days, strict=True)]
     named = [(period, stamp.day) for period, stamp in zip(periods, days, strict=True) if period]
     if not named or (not is_release and all(period_start(day, p.frequency or "M") == p.day for p, day in named)):
@@ -108,18 +108,20 @@ def _named_periods(layout: Layout, days: list[Stamp], notes: list[str]) -> list[
     lag = statistics.median_low(day - period.day for period, day in named) - _HALF_PERIOD[frequency]
     if unnamed := len(days) - len(named):
         notes.append(f"{unnamed} releases in {layout.grid.source} name no period: taken to lag as the others do")
-    return [p or Stamp(period_start(s.day - lag, frequency), frequency) for p, s in zip(periods, days, strict=True)]
+    return [
+        p or ParsedDate(period_start(s.day - lag, frequency), frequency) for p, s in zip(periods, days, strict=True)
+    ]
 
 
 def _names_periods(layout: Layout, column: int) -> bool:
-    first = name_of(layout.grid.rows[layout.body[0]][column])
+    first = heading_key(layout.grid.rows[layout.body[0]][column])
     return column not in layout.roles.values() and _latest(first, date.max) is not None
 
 
-def _latest(name: str, day: date) -> Stamp | None:
+def _latest(name: str, day: date) -> ParsedDate | None:
     """The last month or quarter of this name to begin by a day."""
     is_quarter = name in ("q1", "q2", "q3", "q4")
     month = 3 * int(name[1]) - 2 if is_quarter else month_number(name)
     if not month:
         return None
-    return Stamp(date(day.year - (month > day.month), month, 1), "Q" if is_quarter else "M")
+    return ParsedDate(date(day.year - (month > day.month), month, 1), "Q" if is_quarter else "M")

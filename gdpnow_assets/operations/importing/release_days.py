@@ -15,7 +15,7 @@ from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
 from gdpnow_assets.datatypes.timeseries import dates_of
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.operations.importing.conforming import listed, rows_of
+from gdpnow_assets.operations.importing.normalization import listed, rows_of
 from gdpnow_assets.store import Store
 
 # How far ahead of the calendar's day a release can come.

@@ -5,9 +5,9 @@ from dataclasses import replace
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.datatypes.delivery import Delivery, Label, SeriesKey
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.operations.importing.conforming import renamed
-from gdpnow_assets.operations.importing.copies import delivered_values, stored_values
-from gdpnow_assets.operations.importing.fit import Misfit, doubts_about, misfit_of
+from gdpnow_assets.operations.importing.checks import Misfit, doubts_about, misfit_of
+from gdpnow_assets.operations.importing.latest_values import delivered_values, stored_values
+from gdpnow_assets.operations.importing.normalization import renamed
 from gdpnow_assets.store import Store
 
 

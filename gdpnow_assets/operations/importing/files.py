@@ -6,11 +6,11 @@ from pathlib import Path
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.operations.importing.conforming import in_catalog_units, under_catalog_ids
-from gdpnow_assets.operations.importing.dating import in_own_periods
+from gdpnow_assets.operations.importing.normalization import in_catalog_units, under_catalog_ids
 from gdpnow_assets.operations.importing.options import ImportOptions, with_ids, with_vintage
-from gdpnow_assets.operations.importing.suggesting import remarks_on_unread
-from gdpnow_assets.operations.importing.vetting import vet
+from gdpnow_assets.operations.importing.release_days import in_own_periods
+from gdpnow_assets.operations.importing.suggestions import remarks_on_unread
+from gdpnow_assets.operations.importing.validation import vet
 from gdpnow_assets.sources.files import UnrecognizedFile, read_file
 from gdpnow_assets.store import Store
 

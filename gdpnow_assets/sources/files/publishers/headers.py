@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from datetime import date
 
 from gdpnow_assets.datatypes.delivery import Delivery
-from gdpnow_assets.sources.files.tables.assembly import Figure, deliver
-from gdpnow_assets.sources.files.tables.cells import is_number, key_of, numbers_in, words_of
+from gdpnow_assets.sources.files.tables.cells import is_number, numbers_in, plain_words, row_text
+from gdpnow_assets.sources.files.tables.deliveries import Observation, build_delivery
 from gdpnow_assets.sources.files.tables.grid import Cell, Grid
 from gdpnow_assets.sources.files.tables.periods import is_period, month_number, periods_in
 from gdpnow_assets.sources.files.tables.units import scale_of
@@ -16,22 +16,22 @@ _SPELLED_DAY = re.compile(r"([A-Za-z]{3,9})\.? +(\d{1,2}),? +(\d{4})")
 _FOOTNOTE_MARK = re.compile(r"( \d|(?<=[a-z])\d)+$")
 
 
-def label_of(cell: Cell) -> str:
+def plain_label(cell: Cell) -> str:
     """A heading's key without its footnote marks: `Travel 1` and `Travel (1)` are `travel`."""
-    return _FOOTNOTE_MARK.sub("", key_of(cell))
+    return _FOOTNOTE_MARK.sub("", plain_words(cell))
 
 
 def find_header(grid: Grid, *headings: str) -> tuple[int, list[str]] | None:
     """The first row near the top that has all these headings, and the keys of its cells."""
     for index, row in enumerate(grid.rows[:_SEARCHED_ROWS]):
-        keys = [key_of(cell) if isinstance(cell, str) else "" for cell in row]
+        keys = [plain_words(cell) if isinstance(cell, str) else "" for cell in row]
         if all(heading in keys for heading in headings):
-            return index, [key_of(cell) for cell in row]
+            return index, [plain_words(cell) for cell in row]
     return None
 
 
 def title_lines(grid: Grid, header: int) -> list[str]:
-    return list(filter(None, map(words_of, grid.rows[:header])))
+    return list(filter(None, map(row_text, grid.rows[:header])))
 
 
 def printed_day(line: str) -> date | None:
@@ -67,8 +67,8 @@ def read_columns(
         raise grid.error(header, "no rows of data follow this header. Download the file again.")
     stamps = periods_in(grid, rows, date_column)
     figures = [
-        Figure(ids[column], frequency or stamp.frequency, stamp.day, value, row + 1)
+        Observation(ids[column], frequency or stamp.frequency, stamp.day, value, row + 1)
         for column, values in numbers_in(grid, rows, ids).items()
         for row, stamp, value in zip(rows, stamps, values, strict=True)
     ]
-    return deliver(grid.source, figures, units_line(grid, header))
+    return build_delivery(grid.source, figures, units_line(grid, header))

@@ -9,8 +9,8 @@ import pandas as pd
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.names import known_id, likely_ids
 from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
-from gdpnow_assets.operations.importing.conforming import listed
-from gdpnow_assets.operations.importing.copies import delivered_values, stored_values
+from gdpnow_assets.operations.importing.latest_values import delivered_values, stored_values
+from gdpnow_assets.operations.importing.normalization import listed
 from gdpnow_assets.sources.files import TRANSFORMING, qualifiers_in
 from gdpnow_assets.store import Store
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from gdpnow_assets.catalog.names import known_id, likely_ids
-from gdpnow_assets.sources.files.tables.cells import text_of, words_of
+from gdpnow_assets.sources.files.tables.cells import cell_text, row_text
 from gdpnow_assets.sources.files.tables.grid import Cell, Grid
-from gdpnow_assets.sources.files.tables.headings import name_of, role_of
+from gdpnow_assets.sources.files.tables.headings import heading_key, role_of
 from gdpnow_assets.sources.files.tables.labels import is_only_qualifiers, split_heading
 from gdpnow_assets.sources.files.tables.layout import Layout
 from gdpnow_assets.sources.files.tables.qualifiers import TRANSFORMING, qualifiers_in
@@ -34,7 +34,7 @@ def column_names(layout: Layout, columns: list[int], notes: list[str]) -> dict[i
     names = {column: _name(layout, column, columns, notes) for column in columns}
     counts = Counter(name.series_id for name in names.values())
     for column, name in names.items():
-        stacked = [text_of(layout.grid.rows[line][column]) for line in layout.heading_rows(columns)]
+        stacked = [cell_text(layout.grid.rows[line][column]) for line in layout.heading_rows(columns)]
         marks = [text for text in (*name.statements, *stacked) if qualifiers_in(text) & TRANSFORMING]
         if counts[name.series_id] > 1 and marks:
             names[column] = Name(f"{name.series_id} ({marks[0]})", name.statements)
@@ -42,13 +42,13 @@ def column_names(layout: Layout, columns: list[int], notes: list[str]) -> dict[i
 
 
 def _name(layout: Layout, column: int, columns: list[int], notes: list[str]) -> Name:
-    heading, is_alone = text_of(layout.headings[column]), len(columns) == 1
+    heading, is_alone = cell_text(layout.headings[column]), len(columns) == 1
     own = Name(*_split(heading))
     if known_id(own.series_id):
         return own
     is_value = role_of(own.series_id) == "value"
-    is_vague = is_value or not heading or name_of(own.series_id) in _VAGUE or is_only_qualifiers(heading)
-    said = own.statements if is_value or name_of(heading) in _VAGUE else (heading,)
+    is_vague = is_value or not heading or heading_key(own.series_id) in _VAGUE or is_only_qualifiers(heading)
+    said = own.statements if is_value or heading_key(heading) in _VAGUE else (heading,)
     others = list(_around(layout, column, columns, spanning=is_vague))
     found = next((name for name in others if known_id(name.series_id)), None)
     if not found and (is_vague or not _is_code(own.series_id)):
@@ -92,18 +92,18 @@ def _around(layout: Layout, column: int, columns: list[int], *, spanning: bool) 
     rows, dates = layout.grid.rows, layout.roles["date"]
     above = range(layout.header - 1, -1, -1)
     if len(columns) == 1 or role_of(layout.headings[column]) == "value":
-        lines = (_ID_LINE.match(words_of(rows[line])) for line in above if line not in layout.heading_rows(columns))
+        lines = (_ID_LINE.match(row_text(rows[line])) for line in above if line not in layout.heading_rows(columns))
         yield from (Name(line[1]) for line in lines if line)
     stack = layout.heading_rows(columns)
     for line in [*stack, *(above if spanning or len(columns) == 1 else ())]:
         label: Cell = rows[line][dates]
         cells = [cell for cell in rows[line][dates + 1 if spanning else column : column + 1] if cell is not None]
         if cells and (label is None or role_of(label) in ("series", "date")):
-            yield Name(*_split(text_of(cells[-1])))
+            yield Name(*_split(cell_text(cells[-1])))
     if layout.headings[column] is None:
-        yield from [Name(*_split(text_of(cell))) for cell in layout.headings[dates + 1 : column] if cell][-1:]
+        yield from [Name(*_split(cell_text(cell))) for cell in layout.headings[dates + 1 : column] if cell][-1:]
     if len(columns) == 1:
-        corners = (Name(*_split(text_of(row[dates]))) for row in rows[: layout.header] if row[dates] is not None)
+        corners = (Name(*_split(cell_text(row[dates]))) for row in rows[: layout.header] if row[dates] is not None)
         for place, name in enumerate(corners):
             if known_id(name.series_id) or (spanning and not place):
                 yield name
@@ -133,7 +133,7 @@ def row_ids(layout: Layout) -> list[str]:
     ids: dict[Cell, str] = {}
     for row in layout.body:
         if (cell := grid.rows[row][column]) not in ids:
-            if not (text := text_of(cell).rstrip(".,;")):
+            if not (text := cell_text(cell).rstrip(".,;")):
                 raise grid.error(row, "the series id is empty. Give one on every row.")
             ids[cell] = spellings.setdefault(text.lower(), text)
     return [ids[grid.rows[row][column]] for row in layout.body]

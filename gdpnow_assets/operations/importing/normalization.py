@@ -13,7 +13,7 @@ from gdpnow_assets.sources.files import scale_of
 _MOST_LISTED = 6
 
 
-def conform(delivery: Delivery) -> Delivery:
+def normalize(delivery: Delivery) -> Delivery:
     """Give the catalog's series its ids, whatever the letter case or alias, and its units."""
     return in_catalog_units(under_catalog_ids(delivery))
 

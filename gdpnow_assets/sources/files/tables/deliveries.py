@@ -18,14 +18,14 @@ from gdpnow_assets.datatypes.delivery import (
 )
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files.tables.periods import infer_frequency
-from gdpnow_assets.sources.files.tables.qualifiers import claims_of
+from gdpnow_assets.sources.files.tables.qualifiers import qualifier_statements
 from gdpnow_assets.sources.files.tables.units import scale_of
 
-DAY = "datetime64[us]"
+DATE_DTYPE = "datetime64[us]"
 _DATE_COLUMNS = {"period", "known_on", "date", "vintage", "quarter"}
 
 
-class Figure(NamedTuple):
+class Observation(NamedTuple):
     """One value as a reader found it.
 
     `frequency` is None when it is left to the spacing of the dates, and `period` is any day of the period.
@@ -40,14 +40,14 @@ class Figure(NamedTuple):
     known_on: date | None = None
 
 
-def deliver(
+def build_delivery(
     source: str,
-    figures: Iterable[Figure] | pd.DataFrame,
+    figures: Iterable[Observation] | pd.DataFrame,
     units: Mapping[str, str] | str = "",
     skipped: Iterable[str] = (),
 ) -> Delivery:
     """A Delivery of observations. `units` is by series id, or one statement for them all."""
-    frame = figures if isinstance(figures, pd.DataFrame) else pd.DataFrame(figures, columns=Figure._fields)
+    frame = figures if isinstance(figures, pd.DataFrame) else pd.DataFrame(figures, columns=Observation._fields)
     frame = _typed(frame)
     frame = frame[frame["value"].notna() | frame["known_on"].notna()]
     frame = frame.assign(frequency=_frequencies(source, frame))
@@ -62,7 +62,9 @@ def deliver(
 
 def labels_from(units: Mapping[SeriesKey, str]) -> dict[SeriesKey, Label]:
     """What statements of units say besides the scale."""
-    return {key: Label(claims) for key, text in units.items() if (claims := claims_of([text], is_title=True))}
+    return {
+        key: Label(claims) for key, text in units.items() if (claims := qualifier_statements([text], is_title=True))
+    }
 
 
 def forecast_table(source: str, rows: Iterable[tuple[str, date, date, str, float]]) -> pd.DataFrame:
@@ -81,7 +83,7 @@ def release_date_table(rows: Iterable[tuple[str, date, date | None]]) -> pd.Data
     return _typed(pd.DataFrame(rows, columns=RELEASE_DATE_COLUMNS)).drop_duplicates(ignore_index=True)
 
 
-def merge(origin: str, parts: Sequence[Delivery], skipped: Iterable[str] = ()) -> Delivery:
+def merge_deliveries(origin: str, parts: Sequence[Delivery], skipped: Iterable[str] = ()) -> Delivery:
     """The sheets of a workbook or the members of a zip as one Delivery."""
     units: dict[SeriesKey, str] = {}
     for part in parts:
@@ -123,7 +125,7 @@ def _stacked(frames: list[pd.DataFrame], columns: tuple[str, ...]) -> pd.DataFra
 
 def _typed(frame: pd.DataFrame) -> pd.DataFrame:
     numbers = {"value": "float64", "line": "int64"}
-    return frame.astype({name: DAY if name in _DATE_COLUMNS else numbers.get(name, "str") for name in frame})
+    return frame.astype({name: DATE_DTYPE if name in _DATE_COLUMNS else numbers.get(name, "str") for name in frame})
 
 
 def _frequencies(source: str, frame: pd.DataFrame) -> pd.Series:
