@@ -1,1 +1,1 @@
-"""What moved the nowcast between two days, and what a supposed figure would do to it."""
+"""What moved the nowcast between two days, and what an assumed figure would do to it."""

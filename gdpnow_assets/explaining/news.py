@@ -5,6 +5,7 @@ difference between two consecutive runs, so the impacts add up to the change exa
 """
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from datetime import date, timedelta
 from typing import Annotated, Any, get_args
@@ -16,7 +17,7 @@ from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.datatypes.parsing import SpecChoice, spec_on
 from gdpnow_assets.datatypes.vintage import DataKind, Vintage
 from gdpnow_assets.errors import InputError, MissingDataError
-from gdpnow_assets.explaining.arrivals import Arrival, Cause, arrivals
+from gdpnow_assets.explaining.releases import Cause, ReleaseUpdate, releases_between
 from gdpnow_assets.explaining.surprises import Surprise, surprises
 from gdpnow_assets.model.aggregation import Growth
 from gdpnow_assets.model.nowcast import Model, Nowcast, spec_label
@@ -36,12 +37,12 @@ Quarter = Annotated[pd.Period, PlainValidator(lambda text: pd.Period(text, "Q"))
 
 @dataclass(frozen=True)
 class News:
-    """One release on one day; or a change of quarter or of model, which is then its `release` and its only cause.
+    """What one release did to the nowcast on one day. A change of quarter or of model also counts as a release.
 
     Attributes:
-        quarter: The quarter being forecast afterwards, and `growth` its nowcast.
+        growth: The nowcast of `quarter` after the release.
         causes: What each cause did to the components' contributions.
-        extended: The ids of the series that gained a period, and `revised` of those whose past changed.
+        extended, revised: The ids of the series that gained a period, and of those whose past changed.
     """
 
     release: str
@@ -77,7 +78,7 @@ class News:
             "gdp": self.growth.gdp,
             "components": dict(self.components),
             "components_by_cause": {cause: dict(points) for cause, points in self.causes.items()},
-            "surprises": [asdict(one) for one in self.surprises],
+            "surprises": [asdict(surprise) for surprise in self.surprises],
             "extended_series": list(self.extended),
             "revised_series": list(self.revised),
             "notes": list(self.notes),
@@ -86,7 +87,7 @@ class News:
 
 @dataclass(frozen=True)
 class Explanation:
-    """`vintages` has the data as each item of `news` left them."""
+    """Two nowcasts and the news between them. `vintages` holds the data after each item of `news`."""
 
     first: Nowcast
     last: Nowcast
@@ -108,11 +109,11 @@ class Explanation:
         return {
             "change": self.change,
             "data": self.kind,
-            **{end: {key: one[key] for key in ("vintage", "quarter", "gdp", "spec")} for end, one in ends.items()},
-            **{cause: sum((one.due_to(cause) for one in self.news), 0.0) for cause in CAUSES},
+            **{name: {key: end[key] for key in ("vintage", "quarter", "gdp", "spec")} for name, end in ends.items()},
+            **{cause: sum((news.due_to(cause) for news in self.news), 0.0) for cause in CAUSES},
             "components": _moves(self.first, self.last),
             "ordering": ORDERING,
-            "releases": [one.to_dict() for one in self.news],
+            "releases": [news.to_dict() for news in self.news],
         }
 
 
@@ -123,50 +124,43 @@ def explain(history: History, first: date, last: date, spec: SpecChoice = None) 
     model = Model()
     closing = model.run(history.as_of(last), spec=spec_on(spec, last))
     opening = model.run(history.as_of(first), spec=spec_on(spec, first))
-    walk = Walk(model, opening)
+    tracker = NewsTracker(model, opening)
     steps = [
-        (news, walk.nowcast.vintage)
-        for days in range(1, (last - first).days + 1)
-        for news in walk.on_to(history.as_of(first + timedelta(days)), spec)
+        (news, tracker.nowcast.vintage)
+        for day in pd.date_range(first + timedelta(1), last).date
+        for news in tracker.advance_to(history.as_of(day), spec)
     ]
     return Explanation(opening, closing, tuple(news for news, _ in steps), tuple(vintage for _, vintage in steps))
 
 
-class Walk:
-    """The nowcast so far, which each step moves on. `model` is best the one that has just run it."""
+class NewsTracker:
+    """Carries a nowcast forward one release at a time. It is fastest if `model` has just run `nowcast`."""
 
     def __init__(self, model: Model, nowcast: Nowcast) -> None:
-        self.model, self.nowcast, self._last_day = model, nowcast, nowcast.vintage
-        self._held_over: list[str] = []
+        self.model, self.nowcast, self._last_vintage = model, nowcast, nowcast.vintage
+        # The releases after which the model could not run. Their effect is counted with the next one's.
+        self.deferred: list[str] = []
 
-    @property
-    def is_level(self) -> bool:
-        """Whether the nowcast is the last day's own, with no release left that the model could not use."""
-        return not self._held_over
+    def advance_to(self, vintage: Vintage, spec: SpecChoice) -> Iterator[News]:
+        """The news between the last vintage seen and this one, which is the next day's."""
+        day, effective = vintage.day, load_catalog().spec_date(spec_on(spec, vintage.day))
+        if effective != self.nowcast.spec:
+            note = f"The specification of {spec_label(effective)} takes over, on the same data."
+            yield self._switch("change_of_model", self.model.run(self.nowcast.vintage, spec=effective), day, note)
+        for update in releases_between(self._last_vintage, vintage, self.nowcast.values[keys.SPEC].factor_release):
+            yield from self._apply(update, day)
+        self._last_vintage = vintage
 
-    def on_to(self, vintage: Vintage, spec: SpecChoice) -> Iterator[News]:
-        """The next day's news."""
-        day = vintage.day
-        yield from self._adopt(load_catalog().spec_date(spec_on(spec, day)), day)
-        for arrival in arrivals(self._last_day, vintage, self.nowcast.values[keys.SPEC].factor_release):
-            yield from self._take(arrival, day)
-        self._last_day = vintage
-
-    def _adopt(self, spec: date, day: date) -> Iterator[News]:
-        if spec != self.nowcast.spec:
-            note = f"The specification of {spec_label(spec)} takes over, on the same data."
-            yield self._switch("change_of_model", self.model.run(self.nowcast.vintage, spec=spec), day, note)
-
-    def _take(self, arrival: Arrival, day: date) -> Iterator[News]:
-        before, title = self.nowcast, load_catalog().releases[arrival.release].title
-        notes = list(_notes(arrival, before))
-        runs = self._run(arrival, None)
+    def _apply(self, update: ReleaseUpdate, day: date) -> Iterator[News]:
+        before, title = self.nowcast, load_catalog().releases[update.release].title
+        notes = list(_notes(update, before))
+        runs = list(self._run_stages(update, None))
         quarter = runs[-1][1].quarter if runs else before.quarter
         if quarter == before.quarter + 1:
             # Change quarter on the old data, so that the release is measured on one quarter's nowcast.
             note = f"{before.quarter} is published, and the nowcast turns to {quarter}, first on the data it had."
             yield self._switch("change_of_quarter", self.model.run(before.vintage, quarter, before.spec), day, note)
-            runs = self._run(arrival, quarter)
+            runs = list(self._run_stages(update, quarter))
 
         causes: dict[Cause, Points] = {}
         for cause, nowcast in runs:
@@ -174,38 +168,34 @@ class Walk:
                 cause = "change_of_quarter"
                 notes.append(f"It takes the nowcast from {self.nowcast.quarter} to {nowcast.quarter} in one step.")
             so_far = causes.get(cause, {})
-            causes[cause] = {name: so_far.get(name, 0) + one for name, one in _moves(self.nowcast, nowcast).items()}
+            causes[cause] = {name: so_far.get(name, 0) + move for name, move in _moves(self.nowcast, nowcast).items()}
             self.nowcast = nowcast
-        if runs and self._held_over:
-            notes.append(f"It includes what the model could not use alone: {', '.join(self._held_over)}.")
-            self._held_over = []
-        if not runs or runs[-1][1].vintage is not arrival.steps[-1][1]:
-            notes.append("The model cannot run on the data as this leaves them, so its effect shows later.")
-            self._held_over.append(f"{title} of {day}")
+        if runs and self.deferred:
+            notes.append(f"It includes what the model could not use alone: {', '.join(self.deferred)}.")
+            self.deferred = []
+        if not runs or runs[-1][1].vintage is not update.stages[-1][1]:
+            notes.append("The model cannot run on the data after this release, so its effect is counted later.")
+            self.deferred.append(f"{title} of {day}")
 
-        if arrival.extended or arrival.revised or self.nowcast.growth != before.growth:
+        if update.extended or update.revised or self.nowcast.growth != before.growth:
             yield News(
-                arrival.release,
+                update.release,
                 title,
                 day,
                 self.nowcast.quarter,
                 self.nowcast.growth,
                 causes,
-                surprises(before, self.nowcast, arrival.extended),
-                tuple(key.series_id for key in arrival.extended),
-                tuple(key.series_id for key in arrival.revised),
+                surprises(before, self.nowcast, update.extended),
+                tuple(key.series_id for key in update.extended),
+                tuple(key.series_id for key in update.revised),
                 tuple(notes),
             )
 
-    def _run(self, arrival: Arrival, quarter: pd.Period | None) -> list[tuple[Cause, Nowcast]]:
-        runs = [(cause, self._attempt(vintage, quarter)) for cause, vintage in arrival.steps]
-        return [(cause, nowcast) for cause, nowcast in runs if nowcast]
-
-    def _attempt(self, vintage: Vintage, quarter: pd.Period | None) -> Nowcast | None:
-        try:
-            return self.model.run(vintage, quarter, self.nowcast.spec)
-        except MissingDataError:
-            return None
+    def _run_stages(self, update: ReleaseUpdate, quarter: pd.Period | None) -> Iterator[tuple[Cause, Nowcast]]:
+        """The nowcast after each stage on which the model can run."""
+        for cause, vintage in update.stages:
+            with suppress(MissingDataError):
+                yield cause, self.model.run(vintage, quarter, self.nowcast.spec)
 
     def _switch(self, cause: Cause, nowcast: Nowcast, day: date, note: str) -> News:
         moves, self.nowcast = _moves(self.nowcast, nowcast), nowcast
@@ -215,22 +205,21 @@ class Walk:
 
 def _moves(before: Nowcast, after: Nowcast) -> dict[str, float]:
     old = before.growth.components
-    return {name: one.contribution - old[name].contribution for name, one in after.growth.components.items()}
+    return {name: new.contribution - old[name].contribution for name, new in after.growth.components.items()}
 
 
-def _notes(arrival: Arrival, before: Nowcast) -> Iterator[str]:
-    catalog, spec = load_catalog(), before.values[keys.SPEC]
-    vintage = arrival.steps[-1][1]
-    if arrival.fell_due and arrival.release == spec.factor_release:
-        month = pd.Period(ordinal=vintage.due[arrival.release] - 1, freq="M")
+def _notes(update: ReleaseUpdate, before: Nowcast) -> Iterator[str]:
+    catalog, spec, vintage = load_catalog(), before.values[keys.SPEC], update.stages[-1][1]
+    if update.scheduled and update.release == spec.factor_release:
+        month = pd.Period(ordinal=vintage.due[update.release] - 1, freq="M")
         yield f"Its date admits {month} to the factor; what was already out for that month counts under calendar."
-    elif arrival.fell_due and arrival.release == catalog.inventories.final_release:
+    elif update.scheduled and update.release == catalog.inventories.final_release:
         if before.values[keys.INVENTORY_TOTAL].last_quarter is not None:
             yield "From its date BEA's figure for last quarter's inventories replaces the model's, under calendar."
-    elif arrival.fell_due and not (arrival.extended or arrival.revised):
+    elif update.scheduled and not (update.extended or update.revised):
         yield "It fell due and the store has nothing new from it, so the model treats its series as late."
-    if arrival.resets_earlier:
-        yield "PCE now stands in for the revisions that retail sales and travel had foretold."
-    gate = vintage.due[spec.factor_release]
-    if any(key.frequency == "M" and vintage.series[key].values.stop > gate for key in arrival.extended):
+    if update.resets_earlier:
+        yield "Published PCE now replaces the revisions that the model had inferred from retail sales and travel."
+    factor_stop = vintage.due[spec.factor_release]
+    if any(key.frequency == "M" and vintage.series[key].values.stop > factor_stop for key in update.extended):
         yield "The factor does not read its newest month until the ISM manufacturing report for that month."

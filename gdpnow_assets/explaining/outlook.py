@@ -9,7 +9,6 @@ from datetime import date
 from fnmatch import fnmatchcase
 
 import numpy as np
-import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.calendar import Calendar
@@ -17,31 +16,28 @@ from gdpnow_assets.catalog.schema import Entry, Series
 from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.evaluation.plan import advance_day
-from gdpnow_assets.explaining.scenario import Setting, suppose
+from gdpnow_assets.explaining.scenario import Assumption, apply_assumptions
+from gdpnow_assets.explaining.surprises import period_label
 from gdpnow_assets.model.monthly import fit_monthly, long_enough
 from gdpnow_assets.model.nowcast import Model, Nowcast
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.runtime.settings import read_settings
 
 
-class Watched(Entry):
-    lead: str
-    along: tuple[str, ...] = ()
+class WatchedRelease(Entry):
+    headline: str
+    related: tuple[str, ...] = ()
 
 
-class Settings(Entry):
-    months: int
-    tried: int
-    releases: dict[str, Watched]
+class OutlookSettings(Entry):
+    error_months: int
+    max_releases: int
+    releases: dict[str, WatchedRelease]
 
 
 @dataclass(frozen=True)
 class Expectation:
-    """A series' growth over the month before and its typical `surprise`, in percent.
-
-    Attributes:
-        effect: The points of GDP growth that coming in higher by `surprise` would add.
-    """
+    """A series' expected `growth` and typical `surprise`, in percent, and that surprise's `effect` in points."""
 
     series: str
     growth: float
@@ -59,57 +55,54 @@ class NextRelease:
 
 
 @functools.cache
-def settings() -> Settings:
-    return Settings(**read_settings("explaining/outlook"))
+def settings() -> OutlookSettings:
+    return OutlookSettings(**read_settings("explaining/outlook"))
 
 
 def next_releases(nowcast: Nowcast, calendar: Calendar, model: Model) -> list[NextRelease]:
-    """The main releases that come before the quarter's advance estimate, soonest first.
-
-    Args:
-        model: Best one that has just run `nowcast`, so that it repeats few steps.
-    """
+    """The main releases before the advance estimate, soonest first. It is fastest if `model` has just run `nowcast`."""
     today, due, closing = nowcast.vintage.day, nowcast.vintage.due, advance_day(calendar, nowcast.quarter)
-    # By the vintage's count, since a release can be out before the calendar's day for it.
+    # The next period is taken from the vintage, since a release can be out before the calendar's day for it.
     days = {name: calendar.day_of(name, due[name]) for name in settings().releases}
-    found: list[NextRelease] = []
+    upcoming: list[NextRelease] = []
     for name in sorted(days, key=days.__getitem__):
-        enough = sum(bool(one.expectation) for one in found) == settings().tried
+        enough = sum(bool(release.expectation) for release in upcoming) == settings().max_releases
         if today < days[name] < closing and due[name] < nowcast.horizon.stop and not enough:
-            period, title = str(pd.Period(ordinal=due[name], freq="M")), calendar.releases[name].title
-            found.append(NextRelease(days[name], name, title, period, _expect(model, nowcast, name)))
-    return found
+            period, title = period_label("M", due[name]), calendar.releases[name].title
+            upcoming.append(NextRelease(days[name], name, title, period, _expectation(model, nowcast, name)))
+    return upcoming
 
 
-def _expect(model: Model, nowcast: Nowcast, release: str) -> Expectation | None:
-    """None unless the release's lead series is there through the month before, and the model can run with it."""
+def _expectation(model: Model, nowcast: Nowcast, release: str) -> Expectation | None:
+    """None if the release's headline series cannot be forecast, or the model cannot run with that forecast."""
     watched, month, catalog = settings().releases[release], nowcast.vintage.due[release], load_catalog()
-    own = [one for one in catalog.series.values() if one.release == release and _awaits(nowcast, one, month)]
-    replays = {one.series_id: replay for one in own if (replay := _replay(nowcast, one, month))}
-    if watched.lead not in replays:
+    members = (series for series in catalog.series.values() if series.release == release)
+    awaited = [series for series in members if _is_next_month(nowcast, series, month)]
+    fits = {series.series_id: fit for series in awaited if (fit := _errors_and_forecast(nowcast, series, month))}
+    if watched.headline not in fits:
         return None
-    errors, growth = replays[watched.lead]
+    errors, growth = fits[watched.headline]
     surprise = float(np.nanmedian(np.abs(errors)))
-    # A series too short to forecast is held level: left out, it would keep the month from every formula that reads it.
-    expected = {one.series_id: 0.0 for one in own} | {name: forecast for name, (_, forecast) in replays.items()}
-    missed = [name for name in expected if any(fnmatchcase(name, one) for one in (watched.lead, *watched.along))]
-    higher = expected | {name: expected[name] + surprise for name in missed}
+    # A series too short to forecast is held level. Without it, no formula that reads it would reach the month.
+    expected = {series.series_id: 0.0 for series in awaited} | {name: forecast for name, (_, forecast) in fits.items()}
+    patterns = (watched.headline, *watched.related)
+    raised = {name: expected[name] + surprise for name in expected if any(fnmatchcase(name, glob) for glob in patterns)}
     try:
-        usual, surprised = (_gdp_if(model, nowcast, figures, month) for figures in (expected, higher))
+        usual, surprised = (_gdp_if(model, nowcast, figures, month) for figures in (expected, expected | raised))
     except MissingDataError:
         return None
-    title = catalog.series[SeriesKey(watched.lead, "M")].title
+    title = catalog.series[SeriesKey(watched.headline, "M")].title
     return Expectation(title, _percent(growth), _percent(growth + surprise) - _percent(growth), surprised - usual)
 
 
-def _awaits(nowcast: Nowcast, series: Series, month: int) -> bool:
-    """Whether the month is the next of a series that has a growth rate."""
+def _is_next_month(nowcast: Nowcast, series: Series, month: int) -> bool:
+    """Whether the series is monthly, has a growth rate, and ends just before `month`."""
     values = nowcast.vintage.series[series.key].values
     return series.frequency == "M" and not series.signed and values.stop == month and values.at(month - 1) > 0
 
 
-def _replay(nowcast: Nowcast, series: Series, month: int) -> tuple[np.ndarray, float] | None:
-    """The monthly equation on a series' log growth: its past errors a month ahead, and its forecast of `month`."""
+def _errors_and_forecast(nowcast: Nowcast, series: Series, month: int) -> tuple[np.ndarray, float] | None:
+    """The past one-month errors of a series' monthly equation and its forecast of `month`, in log growth."""
     spec, factor = nowcast.values[keys.SPEC], nowcast.values[keys.FACTOR]
     reading = nowcast.values.get(keys.reading(keys.raw(series.key)))
     if reading is None:
@@ -117,7 +110,7 @@ def _replay(nowcast: Nowcast, series: Series, month: int) -> tuple[np.ndarray, f
     changes = reading.values.growth()
     if changes.stop != month or not long_enough(changes, spec.own_lags, spec):
         return None
-    months = np.arange(max(month - settings().months, changes.start), month + 1)
+    months = np.arange(max(month - settings().error_months, changes.start), month + 1)
     common = factor.values.followed_by(factor.forecast.values)
     recent = common.take(months[:, None] + np.arange(-spec.forecast_factor_lags, 1))
     equation = fit_monthly(changes, spec.own_lags, factor, spec)
@@ -128,9 +121,9 @@ def _replay(nowcast: Nowcast, series: Series, month: int) -> tuple[np.ndarray, f
 
 
 def _gdp_if(model: Model, nowcast: Nowcast, log_growth: dict[str, float], month: int) -> float:
-    series = load_catalog().series
-    figures = [Setting(series[SeriesKey(id_, "M")], month, _percent(one), "percent") for id_, one in log_growth.items()]
-    vintage, _, _ = suppose(nowcast.vintage, figures, nowcast.spec)
+    series = {name: load_catalog().series[SeriesKey(name, "M")] for name in log_growth}
+    assumptions = [Assumption(series[name], month, _percent(growth), "percent") for name, growth in log_growth.items()]
+    vintage, _, _ = apply_assumptions(nowcast.vintage, assumptions, nowcast.spec)
     return model.run(vintage, nowcast.quarter, nowcast.spec).growth.gdp
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-LEAST_MOVE = 0.005  # what would print as 0.00
-_NAMED_RELEASES = 3
+LEAST_MOVE = 0.005  # points; a smaller move would print as 0.00
+_MAX_RELEASES_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Change:
 
 
 def impacts_by_title(impacts: Iterable[tuple[str, float]]) -> dict[str, float]:
-    """A release that came more than once counts as one."""
+    """Adds up the impacts of each release that came more than once."""
     totals: dict[str, float] = {}
     for title, impact in impacts:
         totals[title] = totals.get(title, 0.0) + impact
@@ -31,9 +31,9 @@ def paragraph(summary: Mapping[str, Any], change: Change | None) -> str:
     """The number, its change, the releases that moved it, the pooled figure and the grade."""
     day, health = date.fromisoformat(summary["vintage"]), summary["health"]
     sentences = [
-        f"Real GDP growth in {summary['quarter']} is nowcast at {summary['gdp']:z.2f}% as of {_named(day)}, {day.year} "
-        f"({summary['data']} data).",
-        *(_on_change(summary, day, change) if change else ()),
+        f"Real GDP growth in {summary['quarter']} is nowcast at {summary['gdp']:z.2f}% "
+        f"as of {_month_and_day(day)}, {day.year} ({summary['data']} data).",
+        *(_describe_change(summary, day, change) if change else ()),
     ]
     if pooled := summary.get("pooled"):
         sentences.append(f"The pooled figure is {pooled['gdp']:z.2f}%.")
@@ -41,24 +41,24 @@ def paragraph(summary: Mapping[str, Any], change: Change | None) -> str:
     return " ".join([*sentences, f"The grade is {health['grade']}{reason}."])
 
 
-def _on_change(summary: Mapping[str, Any], day: date, change: Change) -> Iterator[str]:
+def _describe_change(summary: Mapping[str, Any], day: date, change: Change) -> Iterator[str]:
     if change.quarter != summary["quarter"]:
-        yield f"The quarter is new: {change.quarter} stood at {change.gdp:z.2f}% on {_named(change.day)}."
+        yield f"The quarter is new: {change.quarter} stood at {change.gdp:z.2f}% on {_month_and_day(change.day)}."
         return
     points = summary["gdp"] - change.gdp
-    when = "earlier that day" if change.day == day else f"on {_named(change.day)}"
+    when = "earlier that day" if change.day == day else f"on {_month_and_day(change.day)}"
     if abs(points) < LEAST_MOVE:
         yield f"That is as it stood {when}."
     else:
         yield f"That is {'up' if points > 0 else 'down'} {abs(points):.2f} points from {change.gdp:z.2f}% {when}."
 
     ranked = sorted(change.impacts.items(), key=lambda item: -abs(item[1]))
-    named = {title: impact for title, impact in ranked[:_NAMED_RELEASES] if abs(impact) >= LEAST_MOVE}
+    named = {title: impact for title, impact in ranked[:_MAX_RELEASES_NAMED] if abs(impact) >= LEAST_MOVE}
     released = sum(change.impacts.values())
     rest = {"other releases": released - sum(named.values()), "changes to earlier data or settings": points - released}
     if movers := [f"{title} {impact:+.2f}" for title, impact in (named | rest).items() if abs(impact) >= LEAST_MOVE]:
         yield f"What moved it: {'; '.join(movers)}."
 
 
-def _named(day: date) -> str:
+def _month_and_day(day: date) -> str:
     return f"{day:%B} {day.day}"

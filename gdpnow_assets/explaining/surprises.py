@@ -13,7 +13,7 @@ import numpy as np
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.schema import Transform
 from gdpnow_assets.datatypes.delivery import SeriesKey
-from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries
+from gdpnow_assets.datatypes.timeseries import NOTHING, Frequency, TimeSeries
 from gdpnow_assets.model.aggregation import annualize
 from gdpnow_assets.model.indicators import Indicator
 from gdpnow_assets.model.monthly import forecast_indicator
@@ -22,12 +22,13 @@ from gdpnow_assets.model.wiring import keys, model_graph
 
 Basis = Literal["model", "reference"]
 REFERENCE = "The model holds no forecast of this series; the figure is what its monthly equation would give."
-_MOST_REFERENCES = 3
+_MAX_REFERENCES = 3
 
 
 @dataclass(frozen=True)
 class Surprise:
-    """
+    """A published figure beside the model's forecast of it.
+
     Attributes:
         expected: None for a period that the model does not forecast, such as a week or a month after the quarter.
         units: `percent` over the period before (for GDP, at an annual rate), or the series' own `level`.
@@ -50,20 +51,26 @@ class Surprise:
 
 
 def surprises(before: Nowcast, after: Nowcast, extended: Sequence[SeriesKey]) -> tuple[Surprise, ...]:
-    """For the newest period of all that a release lengthened; `before` and `after` are either side of it."""
+    """The newest period of each series that a release extended, from the nowcasts before and after the release."""
     if not extended:
         return ()
-    own = [*_of_gdp(before, after), *_of_indicators(before, after), *_of_prices(before, after)]
+    modelled = [*_gdp_surprise(before, after), *_indicator_surprises(before, after), *_price_surprises(before, after)]
     panel = {str(formula): transform for transform, formulas in load_catalog().factor.items() for formula in formulas}
     in_panel = [key for key in extended if key.series_id in panel]
-    leading = in_panel[:1] if own else (in_panel or extended)[:_MOST_REFERENCES]
-    references = [_of_raw(key, panel.get(key.series_id), before, after) for key in leading]
-    taken = {text for one in own for text in (one.name, one.title)}
-    found = [*(one for one in references if one and not {one.name, one.title} & taken), *own]
-    return tuple(sorted(found, key=lambda one: one.expected is None))
+    leading = in_panel[:1] if modelled else (in_panel or extended)[:_MAX_REFERENCES]
+    references = [_raw_surprise(key, panel.get(key.series_id), before, after) for key in leading]
+    taken = {text for surprise in modelled for text in (surprise.name, surprise.title)}
+    added = [raw for raw in references if raw and not {raw.name, raw.title} & taken]
+    return tuple(sorted([*added, *modelled], key=lambda surprise: surprise.expected is None))
 
 
-def _of_gdp(before: Nowcast, after: Nowcast) -> Iterator[Surprise]:
+def period_label(frequency: Frequency, ordinal: int) -> str:
+    """A week is named by its last day, as the agencies name it."""
+    period = TimeSeries(frequency).period(ordinal)
+    return str(period.end_time.date() if frequency == "W" else period)
+
+
+def _gdp_surprise(before: Nowcast, after: Nowcast) -> Iterator[Surprise]:
     real_gdp = after.values[keys.ACCOUNTS].real_gdp
     if before.quarter <= real_gdp.last:
         actual = annualize((real_gdp / real_gdp.lag()).at(before.quarter.ordinal))
@@ -71,7 +78,7 @@ def _of_gdp(before: Nowcast, after: Nowcast) -> Iterator[Surprise]:
         yield Surprise("gdp", title, str(before.quarter), before.growth.gdp, actual, "percent", "model")
 
 
-def _of_indicators(before: Nowcast, after: Nowcast) -> Iterator[Surprise]:
+def _indicator_surprises(before: Nowcast, after: Nowcast) -> Iterator[Surprise]:
     catalog = load_catalog()
     forecasts: dict[str, TimeSeries] = {}
     for kind, plan in catalog.trade.items():
@@ -82,31 +89,30 @@ def _of_indicators(before: Nowcast, after: Nowcast) -> Iterator[Surprise]:
     forecasts |= {key.removeprefix(prefix): before.values[key].forecast for key in steps}
     for name in forecasts:
         entry = catalog.indicators[name]
-        old, new = (one.values[keys.indicator(name)].values for one in (before, after))
+        old, new = (run.values[keys.indicator(name)].values for run in (before, after))
         if found := _compare(name, entry.title, entry.transform, old, forecasts[name], new, "model"):
             yield found
 
 
-def _of_prices(before: Nowcast, after: Nowcast) -> Iterator[Surprise]:
+def _price_surprises(before: Nowcast, after: Nowcast) -> Iterator[Surprise]:
     for name, entry in load_catalog().prices.items():
         if entry.in_bvar:
-            old, new = (one.values[keys.price(name)].values for one in (before, after))
+            old, new = (run.values[keys.price(name)].values for run in (before, after))
             forecast = before.values[keys.deflator(name)].forecast
             if found := _compare(name, entry.title, entry.transform, old, forecast, new, "model"):
                 yield found
 
 
-def _of_raw(key: SeriesKey, transform: Transform | None, before: Nowcast, after: Nowcast) -> Surprise | None:
+def _raw_surprise(key: SeriesKey, transform: Transform | None, before: Nowcast, after: Nowcast) -> Surprise | None:
     series = load_catalog().series[key]
-    old, new = (one.values[keys.reading(keys.raw(key))].values for one in (before, after))
+    old, new = (run.values[keys.reading(keys.raw(key))].values for run in (before, after))
     in_logs = transform == "log_difference" or (transform is None and not series.signed and key.frequency != "W")
     transform = "log_difference" if in_logs else "difference"
     forecast = NOTHING
     if key.frequency == "M":
         factor, spec = before.values[keys.FACTOR], before.values[keys.SPEC]
-        forecast = forecast_indicator(
-            key.series_id, transform, False, Indicator(old), factor, before.horizon, spec
-        ).forecast
+        fitted = forecast_indicator(key.series_id, transform, False, Indicator(old), factor, before.horizon, spec)
+        forecast = fitted.forecast
     return _compare(key.series_id, series.title, transform, old, forecast, new, "reference")
 
 
@@ -115,11 +121,13 @@ def _compare(
 ) -> Surprise | None:
     if not new or new.stop <= old.stop:
         return None
+    period = period_label(new.frequency, new.stop - 1)
     path = old.before(forecast.start).followed_by(forecast.values) if forecast else old
-    in_percent = transform == "log_difference"
-    expected, actual = ((100 * (one / one.lag() - 1) if in_percent else one).at(new.stop - 1) for one in (path, new))
+    last, in_percent = new.stop - 1, transform == "log_difference"
+    if in_percent:
+        path, new = (100 * (levels / levels.lag() - 1) for levels in (path, new))
+    expected, actual = path.at(last), new.at(last)
     if np.isnan(actual):
         return None
-    period = str(new.last.end_time.date() if new.frequency == "W" else new.last)
     units: Literal["percent", "level"] = "percent" if in_percent else "level"
     return Surprise(name, title, period, None if np.isnan(expected) else expected, actual, units, basis)

@@ -1,6 +1,5 @@
 """The page's charts."""
 
-from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
@@ -13,26 +12,26 @@ from matplotlib.ticker import MaxNLocator
 from gdpnow_assets.catalog.pooled import load_pooling
 from gdpnow_assets.evaluation.result import Backtest
 from gdpnow_assets.report.content import LEAST_MOVE, Report
-from gdpnow_assets.report.drawing import BLUE, GREEN, INK, MUTED, ORANGE, Chart, Key, draw
-from gdpnow_assets.report.wording import number, short_day, signed
+from gdpnow_assets.report.drawing import BLUE, GREEN, INK, MUTED, ORANGE, Chart, Swatch, draw
+from gdpnow_assets.report.formatting import number, short_day, signed
 
 # Components and aggregates that add up to GDP. The colors are Okabe and Ito's, safe for the color-blind.
 _GROUPS = {
-    "pce": Key("Consumption", "#0072b2", "box"),
-    "fixed_investment": Key("Fixed investment", "#56b4e9", "box"),
-    "government": Key("Government", "#009e73", "box"),
-    "inventories": Key("Inventories", "#e69f00", "box"),
-    "net_exports": Key("Net exports", "#cc79a7", "box"),
+    "pce": Swatch("Consumption", "#0072b2", "box"),
+    "fixed_investment": Swatch("Fixed investment", "#56b4e9", "box"),
+    "government": Swatch("Government", "#009e73", "box"),
+    "inventories": Swatch("Inventories", "#e69f00", "box"),
+    "net_exports": Swatch("Net exports", "#cc79a7", "box"),
 }
 _BAND_COLORS = ("#8db4d6", "#d3e2ef")
 _POOLED_BAND = "#dcefe7"
 # So that a short or flat path is not blown up to fill the chart.
-_LEAST_DAYS_SHOWN, _LEAST_POINTS_SHOWN = 14, 1.0
+_MIN_DAYS_SHOWN, _MIN_POINTS_SHOWN = 14, 1.0
 
 
 def path_chart(report: Report) -> Chart:
-    days, levels = _numbers(list(report.path)), [growth.gdp for growth in report.path.values()]
-    moved = sorted({one.day for one in report.news if abs(one.impact) >= LEAST_MOVE})
+    days, levels = date2num(list(report.path)), [growth.gdp for growth in report.path.values()]
+    moved = sorted({news.day for news in report.news if abs(news.impact) >= LEAST_MOVE})
     bands = list(zip((report.summary["bands"] or {}).items(), _BAND_COLORS, strict=False))
     percent = load_pooling().pool.percents[0]
     is_pooled = report.summary["pooled"]["top_down"]["gdp"] is not None
@@ -40,69 +39,66 @@ def path_chart(report: Report) -> Chart:
     def paint(axes: Axes, narrow: bool) -> None:
         if is_pooled:
             _paint_pooled(axes, report, percent)
-        if theirs := report.atlanta_fed:
-            values = list(theirs.values())
-            axes.step([*_numbers(list(theirs)), days[-1]], [*values, values[-1]], where="post", color=ORANGE, lw=1.4)
+        if published := report.atlanta_fed:
+            values = list(published.values())
+            axes.step([*date2num(list(published)), days[-1]], [*values, values[-1]], where="post", color=ORANGE, lw=1.4)
         for (_, ends), color in reversed(bands):
             axes.plot([days[-1]] * 2, ends, color=color, lw=9, solid_capstyle="butt", zorder=1)
         axes.step(days, levels, where="post", color=BLUE, lw=2)
-        axes.plot(_numbers(moved), [report.path[day].gdp for day in moved], "o", color=BLUE, ms=2.5 if narrow else 4)
-        axes.plot(days[-1], levels[-1], "o", color=BLUE, mec="white", ms=8)
-        axes.annotate(
-            number(levels[-1], 1), (days[-1], levels[-1]), (9, 0), textcoords="offset points", va="center",
-            color=BLUE, weight="bold", size=12,
-        )  # fmt: skip
-        for position, move in enumerate(report.largest, start=1):
-            _flag(axes, str(position), move.day, report.path[move.day].gdp, above=move.change > 0)
-        axes.update_datalim([(days[-1], levels[-1] + side * _LEAST_POINTS_SHOWN / 2) for side in (-1, 1)])
+        axes.plot(date2num(moved), [report.path[day].gdp for day in moved], "o", color=BLUE, ms=2.5 if narrow else 4)
+        _label_end(axes, days[-1], levels[-1], BLUE, "center")
+        for position, move in enumerate(report.largest_moves, start=1):
+            _mark_move(axes, str(position), move.day, report.path[move.day].gdp, above=move.change > 0)
+        axes.update_datalim([(days[-1], levels[-1] + side * _MIN_POINTS_SHOWN / 2) for side in (-1, 1)])
         axes.margins(y=0.14)
         _date_axis(axes, days, narrow)
 
-    legend = [Key("This nowcast, with a dot for each release day", BLUE)]
-    legend += [Key("Pooled", GREEN), Key(f"Its {percent}% band", _POOLED_BAND, "box")] if is_pooled else []
-    legend += [Key("Atlanta Fed GDPNow, as published", ORANGE)] if report.atlanta_fed else []
-    legend += [Key(f"This nowcast's {name}% band", color, "box") for (name, _), color in bands]
+    legend = [Swatch("This nowcast, with a dot for each release day", BLUE)]
+    legend += [Swatch("Pooled", GREEN), Swatch(f"Its {percent}% band", _POOLED_BAND, "box")] if is_pooled else []
+    legend += [Swatch("Atlanta Fed GDPNow, as published", ORANGE)] if report.atlanta_fed else []
+    legend += [Swatch(f"This nowcast's {name}% band", color, "box") for (name, _), color in bands]
     description = f"The nowcast of {report.nowcast.quarter} went from {levels[0]:z.1f} to {levels[-1]:z.1f} percent"
     return draw(description, f"Percent, annual rate ({report.summary['data']})", paint, *legend)
 
 
 def _paint_pooled(axes: Axes, report: Report, percent: int) -> None:
-    days, levels = _numbers(list(report.pooled)), [one.gdp for one in report.pooled.values()]
-    low, high = np.array([one.bands((percent,))[str(percent)] for one in report.pooled.values()]).T
+    days, levels = date2num(list(report.pooled)), [pooled.gdp for pooled in report.pooled.values()]
+    low, high = np.array([pooled.bands((percent,))[str(percent)] for pooled in report.pooled.values()]).T
     axes.fill_between(days, low, high, step="post", color=_POOLED_BAND, lw=0, zorder=0)
     axes.step(days, levels, where="post", color=GREEN, lw=2)
-    axes.plot(days[-1], levels[-1], "o", color=GREEN, mec="white", ms=8)
     # Its label goes on the side away from the other path's, which may be close.
-    above = levels[-1] > report.summary["gdp"]
-    axes.annotate(
-        number(levels[-1], 1), (days[-1], levels[-1]), (9, 6 if above else -7), textcoords="offset points",
-        va="bottom" if above else "top", color=GREEN, weight="bold", size=12,
-    )  # fmt: skip
+    _label_end(axes, days[-1], levels[-1], GREEN, "bottom" if levels[-1] > report.summary["gdp"] else "top")
+
+
+def _label_end(axes: Axes, day: float, level: float, color: str, align: str) -> None:
+    axes.plot(day, level, "o", color=color, mec="white", ms=8)
+    shift, text = (9, {"bottom": 6, "center": 0, "top": -7}[align]), number(level, 1)
+    axes.annotate(text, (day, level), shift, textcoords="offset points", va=align, color=color, weight="bold", size=12)
 
 
 def contributions_chart(report: Report) -> Chart:
     # Each day's step is a day wide, so that the last one shows.
-    days = _numbers(list(report.path))
+    days = date2num(list(report.path))
     edges = np.append(days, days[-1] + 1)
     figures = [{**growth.components, **growth.aggregates} for growth in report.path.values()]
     points = np.array([[day[name].contribution for day in figures] for name in _GROUPS])
 
     def paint(axes: Axes, narrow: bool) -> None:
         for side in (points.clip(min=0), points.clip(max=0)):
-            for top, height, key in zip(side.cumsum(axis=0), side, _GROUPS.values(), strict=True):
+            for top, height, swatch in zip(side.cumsum(axis=0), side, _GROUPS.values(), strict=True):
                 low, high = (np.append(ends, ends[-1]) for ends in (top - height, top))
-                axes.fill_between(edges, low, high, step="post", color=key.color, lw=0, alpha=0.85)
+                axes.fill_between(edges, low, high, step="post", color=swatch.color, lw=0, alpha=0.85)
         axes.axhline(0, color=MUTED, lw=0.8)
         axes.stairs(points.sum(axis=0), edges, baseline=None, color=INK, lw=2)
         axes.use_sticky_edges = False
         _date_axis(axes, days, narrow)
 
     legend = [
-        Key(f"{key.label} {signed(row[-1])}", key.color, "box")
-        for key, row in zip(_GROUPS.values(), points, strict=True)
+        Swatch(f"{swatch.label} {signed(row[-1])}", swatch.color, "box")
+        for swatch, row in zip(_GROUPS.values(), points, strict=True)
     ]
     units = f"Percentage points ({report.summary['data']})"
-    return draw("Contributions to the nowcast through the quarter", units, paint, *legend, Key("GDP", INK))
+    return draw("Contributions to the nowcast through the quarter", units, paint, *legend, Swatch("GDP", INK))
 
 
 def record_chart(record: Backtest) -> Chart:
@@ -118,19 +114,19 @@ def record_chart(record: Backtest) -> Chart:
         axes.xaxis.set_major_locator(MaxNLocator(5 if narrow else 10, integer=True, steps=[1, 2, 4, 8], min_n_ticks=1))
         axes.xaxis.set_major_formatter(lambda ordinal, _: str(pd.Period(ordinal=round(ordinal), freq="Q")))
 
-    legend = Key("Outcome", _BAND_COLORS[0], "box"), Key("Last nowcast before it", INK, "dot")
+    legend = Swatch("Outcome", _BAND_COLORS[0], "box"), Swatch("Last nowcast before it", INK, "dot")
     return draw("Each quarter's last nowcast and its outcome", f"Percent, annual rate ({record.data})", paint, *legend)
 
 
 def shocks_chart(study: dict[str, Any], simulated: bool) -> Chart:
     responses = pd.DataFrame(study["responses"]).set_index(["response", "horizon"]).astype(float)
-    lines = {"scaled_permanent": Key("Permanent shock", BLUE), "scaled_transitory": Key("Transitory shock", ORANGE)}
+    lines = {"permanent": Swatch("Permanent shock", BLUE), "transitory": Swatch("Transitory shock", ORANGE)}
 
     def paint(axes: Axes, narrow: bool) -> None:
-        for name, key in lines.items():
-            rows = responses.loc[name]
-            axes.fill_between(rows.index, rows["low"], rows["high"], color=key.color, alpha=0.14, lw=0)
-            axes.plot(rows.index, rows["estimate"], "o-", color=key.color, lw=2, ms=4)
+        for name, swatch in lines.items():
+            rows = responses.loc[f"scaled_{name}"]
+            axes.fill_between(rows.index, rows["low"], rows["high"], color=swatch.color, alpha=0.14, lw=0)
+            axes.plot(rows.index, rows["estimate"], "o-", color=swatch.color, lw=2, ms=4)
         axes.axhline(0, color=MUTED, lw=0.8)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         axes.set_xlabel("Half-years after the shock")
@@ -139,19 +135,15 @@ def shocks_chart(study: dict[str, Any], simulated: bool) -> Chart:
     return draw("How far forecasters revise GDP after a typical shock", units, paint, *lines.values())
 
 
-def _numbers(days: Sequence[date]) -> np.ndarray:
-    return np.asarray(date2num(list(days)))
-
-
 def _date_axis(axes: Axes, days: np.ndarray, narrow: bool) -> None:
-    span = max(days[-1] - days[0], _LEAST_DAYS_SHOWN)
+    span = max(days[-1] - days[0], _MIN_DAYS_SHOWN)
     axes.set_xlim(days[0] - 0.03 * span, days[0] + span * (1.14 if narrow else 1.06))
     crowding = span * (2.5 if narrow else 1)
     axes.xaxis.set_major_locator(DayLocator((1,) if crowding > 130 else (1, 15) if crowding > 65 else (1, 8, 15, 22)))
     axes.xaxis.set_major_formatter(lambda day, _: short_day(num2date(day)))
 
 
-def _flag(axes: Axes, label: str, day: date, level: float, *, above: bool) -> None:
+def _mark_move(axes: Axes, label: str, day: date, level: float, *, above: bool) -> None:
     axes.annotate(
         label,
         (date2num(day), level),

@@ -1,4 +1,4 @@
-"""What the page says, gathered from the store. Of the economy it reads nothing published after the vintage."""
+"""What the page says, gathered from the store. It reads no economic data published after the vintage."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -31,8 +31,8 @@ from gdpnow_assets.store import Store
 _MARKED_DAYS = 6
 
 
-class Move(NamedTuple):
-    """A day's change, the release that did most for it, and how many others had a part."""
+class DailyMove(NamedTuple):
+    """A day's change, the release that contributed most to it, and the number of other releases that moved it."""
 
     day: date
     change: float
@@ -42,7 +42,8 @@ class Move(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Report:
-    """
+    """The contents of the page.
+
     Attributes:
         summary: The nowcast's JSON.
         await_replay: Gives the quarter so far, which another process may still be working on.
@@ -51,7 +52,7 @@ class Report:
         record: The scored past forecasts, if there are any.
         study: The JSON of the last study of shocks.
         upcoming: Each release's next day, title and period.
-        outlook: The main ones among them, with what the model expects.
+        outlook: The main releases among them, with what the model expects.
     """
 
     nowcast: Nowcast
@@ -76,45 +77,43 @@ class Report:
 
     @cached_property
     def pooled(self) -> dict[date, Predictive]:
-        """On the days of the path."""
+        """The pooled forecast on each day of the path."""
         return {day: self.pooler.on(day, self.nowcast.quarter, growth.gdp) for day, growth in self.path.items()}
 
     @property
     def change(self) -> Change | None:
-        """Since the nowcast before the last move; None if it has not moved since the quarter's first."""
+        """The change since the day before the last move, or None if the nowcast has not moved this quarter."""
         before = max((day for day in self.path if self.latest and day < self.latest[0].day), default=None)
         if before is None:
             return None
-        impacts = impacts_by_title((one.title, one.impact) for one in self.news if one.day > before)
+        impacts = impacts_by_title((news.title, news.impact) for news in self.news if news.day > before)
         return Change(before, self.summary["quarter"], self.path[before].gdp, impacts)
 
     @property
     def latest(self) -> list[News]:
         """The news of the last day on which any moved the nowcast."""
-        day = max((one.day for one in self.news if abs(one.impact) >= LEAST_MOVE), default=None)
-        return [one for one in self.news if one.day == day]
+        day = max((news.day for news in self.news if abs(news.impact) >= LEAST_MOVE), default=None)
+        return [news for news in self.news if news.day == day]
 
     @property
-    def largest(self) -> list[Move]:
+    def largest_moves(self) -> list[DailyMove]:
         """The days on which the path moved most, in order of date."""
         moves = []
         for before, day in pairwise(self.path):
             change = self.path[day].gdp - self.path[before].gdp
-            movers = [one for one in self.news if one.day == day and abs(one.impact) >= LEAST_MOVE]
+            movers = [news for news in self.news if news.day == day and abs(news.impact) >= LEAST_MOVE]
             if movers and abs(change) >= LEAST_MOVE:
-                moves.append(
-                    Move(day, change, max((one.impact * change, one.title) for one in movers)[1], len(movers) - 1)
-                )
-        return sorted(sorted(moves, key=lambda one: -abs(one.change))[:_MARKED_DAYS])
+                _, title = max((news.impact * change, news.title) for news in movers)
+                moves.append(DailyMove(day, change, title, len(movers) - 1))
+        return sorted(sorted(moves, key=lambda move: -abs(move.change))[:_MARKED_DAYS])
 
 
 def gather(
     store: Store, as_of: str | date | None = None, spec: str | date | None = None, begin: Begin = when_needed
 ) -> Report:
-    """By default, on the last vintage that was materialized. The path is computed here, materialized or not.
+    """The report on a vintage, by default the last one materialized.
 
-    Args:
-        begin: Where to replay the quarter. The answer is not asked for until the page needs it.
+    `begin` starts the replay of the quarter, perhaps in another process. It is not awaited until the page needs it.
     """
     day = vintage_or_default(store, last_vintage(store) if as_of is None else as_of)
     history, choice = store.history(), parse_spec(spec)

@@ -1,4 +1,4 @@
-"""A chart as inline SVG, drawn once for a desk and once for a phone so that its text is legible on both."""
+"""A chart as inline SVG, drawn once for a desktop screen and once for a phone, so that its text is legible on both."""
 
 import io
 import re
@@ -42,13 +42,13 @@ _STYLE: dict[Any, Any] = {
     "ytick.left": False,
 }
 
-# Draws on some axes, knowing whether they are a phone's.
+# Draws a chart on the axes. The flag says whether this is the narrow drawing, for a phone.
 Painter = Callable[[Axes, bool], None]
 
 
 @dataclass(frozen=True)
-class Key:
-    """An entry of a legend, which is set in HTML so that it wraps. `shape` is a class of the style sheet."""
+class Swatch:
+    """One entry of a legend. Legends are HTML, so that they wrap. `shape` is a class of the style sheet."""
 
     label: str
     color: str
@@ -59,10 +59,10 @@ class Key:
 class Chart:
     description: str
     drawings: dict[str, Markup]
-    legend: tuple[Key, ...]
+    legend: tuple[Swatch, ...]
 
 
-def draw(description: str, units: str, painter: Painter, *legend: Key) -> Chart:
+def draw(description: str, units: str, painter: Painter, *legend: Swatch) -> Chart:
     """`units` heads the chart, so that it stays with a copy of the picture."""
     drawings = {}
     for size, inches in _INCHES.items():
@@ -79,7 +79,7 @@ def draw(description: str, units: str, painter: Painter, *legend: Key) -> Chart:
 
 
 def _inline(document: str) -> str:
-    """Less the prolog, the namespaces and the groups' ids, which would repeat on a page."""
+    """The SVG without its prolog, namespaces and group ids, which would be repeated on a page."""
     svg = document[document.index("<svg") :]
     svg = re.sub(r'<metadata>.*?</metadata>| xmlns(:\w+)?="[^"]*"|(?<=<g) id="[^"]*"', "", svg, flags=re.S)
     return re.sub(r"\s+", " ", svg)

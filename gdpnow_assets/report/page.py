@@ -12,8 +12,8 @@ from gdpnow_assets.explaining.surprises import REFERENCE
 from gdpnow_assets.health import SHOWN_CONCERNS
 from gdpnow_assets.model.pooling.wording import which_to_quote
 from gdpnow_assets.operations.comparison import comparison_lines
-from gdpnow_assets.report import charts, wording
-from gdpnow_assets.report.components import open_components
+from gdpnow_assets.report import charts, formatting
+from gdpnow_assets.report.components import component_details
 from gdpnow_assets.report.content import Report
 from gdpnow_assets.runtime.writing import write_whole
 from gdpnow_assets.shocks.published import PERMANENT_SHARE
@@ -32,14 +32,14 @@ def render(report: Report) -> str:
         lstrip_blocks=True,
     )
     environment.filters |= {
-        "number": wording.number,
-        "signed": wording.signed,
-        "day": wording.short_day,
-        "full_day": wording.full_day,
-        "period": wording.period,
+        "number": formatting.number,
+        "signed": formatting.signed,
+        "day": formatting.short_day,
+        "full_day": formatting.full_day,
+        "period": formatting.period,
     }
     simulated = report.nowcast.vintage.simulated
-    # First what needs no replay of the quarter, since that may still be under way.
+    # The replay of the quarter may still be running, so the work that does not need it comes first.
     templates = {name: environment.get_template(name) for name in environment.list_templates()}
     record_chart = report.record and charts.record_chart(report.record)
     shocks_chart = report.study and charts.shocks_chart(report.study, simulated)
@@ -51,7 +51,7 @@ def render(report: Report) -> str:
         today=report.nowcast.vintage.day,
         simulated=simulated,
         catalog=load_catalog(),
-        components=list(open_components(report.nowcast)),
+        components=list(component_details(report.nowcast)),
         path_chart=charts.path_chart(report),
         contributions_chart=charts.contributions_chart(report),
         record_chart=record_chart,

@@ -14,7 +14,7 @@ from gdpnow_assets.datatypes.parsing import SpecChoice, spec_on
 from gdpnow_assets.datatypes.vintage import Vintage
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.evaluation.plan import advance_day
-from gdpnow_assets.explaining.news import News, Walk
+from gdpnow_assets.explaining.news import News, NewsTracker
 from gdpnow_assets.model.aggregation import Growth
 from gdpnow_assets.model.formulas import WITHOUT_X13
 from gdpnow_assets.model.nowcast import Model, Nowcast, fingerprint, source_digest
@@ -69,18 +69,18 @@ def _news_after(
     first: Nowcast, model: Model, history: History, last: date, spec: SpecChoice, cache: Cache
 ) -> Iterator[News]:
     """The model walks only through the days that are not in the cache."""
-    walk: Walk | None = Walk(model, first)
+    tracker: NewsTracker | None = NewsTracker(model, first)
     old, with_x13 = first.vintage, _had_x13(first)
     while old.day < last:
         new = history.as_of(old.day + _DAY)
-        question, from_level = _question(old, new, spec), walk is None or walk.is_level
+        question, from_level = _question(old, new, spec), tracker is None or not tracker.deferred
         if with_x13 and from_level and (kept := cache.get(question)) is not None:
-            news, walk = _NEWS.validate_json(kept), None
+            news, tracker = _NEWS.validate_json(kept), None
         else:
-            walk = walk or Walk(model, model.run(old, spec=spec_on(spec, old.day)))
-            news = list(walk.on_to(new, spec))
-            with_x13 = with_x13 and _had_x13(walk.nowcast)
-            if with_x13 and from_level and walk.is_level:
+            tracker = tracker or NewsTracker(model, model.run(old, spec=spec_on(spec, old.day)))
+            news = list(tracker.advance_to(new, spec))
+            with_x13 = with_x13 and _had_x13(tracker.nowcast)
+            if with_x13 and from_level and not tracker.deferred:
                 cache.put(question, _NEWS.dump_json(news))
         yield from news
         old = new

@@ -8,8 +8,8 @@ import pytest
 
 from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.explaining.arrivals import arrivals
 from gdpnow_assets.explaining.news import CAUSES, explain
+from gdpnow_assets.explaining.releases import releases_between
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.store.editions import Edition
 from gdpnow_assets.store.record import Record, Vintages
@@ -74,7 +74,7 @@ def test_the_ism_date_and_the_reset_by_pce_are_named(turn_of_quarter):
     ism = release(turn_of_quarter, "ism_manufacturing")
     assert ism["calendar"] and ism["new_observations"]
     assert "admits 2026-07 to the factor" in ism["notes"][0]
-    assert "foretold" in release(turn_of_quarter, "personal_income")["notes"][0]
+    assert "inferred from retail sales" in release(turn_of_quarter, "personal_income")["notes"][0]
 
 
 def test_a_surprise_is_the_forecast_of_the_day_before_and_the_figure_that_came(simulated_history):
@@ -137,7 +137,7 @@ def test_each_days_steps_end_at_that_days_vintage(simulated_history, copied):
     history = altered(simulated_history, {key: as_copy(simulated_history, key)[key] for key in copied})
     vintages = [history.as_of(day) for day in pd.date_range("2026-07-25", "2026-09-02").date]
     for old, new in pairwise(vintages):
-        steps = [vintage for one in arrivals(old, new, "ism_manufacturing") for _, vintage in one.steps]
+        steps = [vintage for update in releases_between(old, new, "ism_manufacturing") for _, vintage in update.stages]
         assert [old, *steps][-1].digest == new.digest, new.day
 
 

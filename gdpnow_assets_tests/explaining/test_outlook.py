@@ -16,8 +16,8 @@ def outlook(history, day):
     return {one.release: one for one in next_releases(model.run(history.as_of(day)), history.calendar, model)}
 
 
-def test_each_lead_series_belongs_to_its_release():
-    assert all(load_catalog().series[one.lead, "M"].release == name for name, one in settings().releases.items())
+def test_each_headline_series_belongs_to_its_release():
+    assert all(load_catalog().series[one.headline, "M"].release == name for name, one in settings().releases.items())
 
 
 def test_the_expectation_is_the_one_that_explain_later_shows(simulated_history):

@@ -18,7 +18,7 @@ from gdpnow_assets.evaluation.backtest import run_backtest
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.operations.nowcasting import compute, save
 from gdpnow_assets.operations.shock_studies import stored_study
-from gdpnow_assets.report.components import open_components
+from gdpnow_assets.report.components import component_details
 from gdpnow_assets.report.content import gather
 from gdpnow_assets.report.page import render, write_page
 from gdpnow_assets.report.thumbnail import bar_chart
@@ -92,10 +92,10 @@ def test_the_pooled_path_has_every_day_and_the_page_says_to_quote_its_end(full):
 
 
 def test_a_marked_day_shows_its_whole_move_and_a_release_that_went_that_way(full):
-    assert [one.day for one in full.largest] == list(full.path)[1:]
-    assert sum(one.change for one in full.largest) == pytest.approx(full.path[DAY].gdp - full.path[OPENING].gdp)
+    assert [one.day for one in full.largest_moves] == list(full.path)[1:]
+    assert sum(one.change for one in full.largest_moves) == pytest.approx(full.path[DAY].gdp - full.path[OPENING].gdp)
     impacts = {(one.day, one.title): one.impact for one in full.news}
-    assert all(impacts[one.day, one.title] * one.change > 0 for one in full.largest)
+    assert all(impacts[one.day, one.title] * one.change > 0 for one in full.largest_moves)
 
 
 def test_the_page_opens_with_the_last_move_and_lists_the_next_releases(full):
@@ -112,8 +112,8 @@ def test_the_atlanta_feds_later_nowcasts_are_not_shown(full):
 
 
 def test_each_components_parts_and_weight_give_its_growth(full):
-    for one in open_components(full.nowcast):
-        assert one.sources
+    for one in component_details(full.nowcast):
+        assert one.indicators
         if one.in_dollars:
             assert sum(part.forecast for part in one.parts) == pytest.approx(one.monthly, abs=2)
             continue
@@ -135,7 +135,7 @@ def test_the_command_writes_the_same_page_with_a_second_core(simulated_store, de
     expected = render(gather(simulated_store, OPENING))
     monkeypatch.delenv(CACHE_VARIABLE)
     monkeypatch.setattr("gdpnow_assets.runtime.second_core.usable_cores", lambda: 2)
-    monkeypatch.setattr("gdpnow_assets.report.replay.Walk", pytest.fail)  # in this process
+    monkeypatch.setattr("gdpnow_assets.report.replay.NewsTracker", pytest.fail)  # in this process
     assert gdpnow("report", "--demo", "--as-of", OPENING)[0] == 0
     assert Home.locate().demo.report.read_text(encoding="utf-8") == expected
     assert list(Home.locate().cache.iterdir()), "X-13's answers are kept in the home"

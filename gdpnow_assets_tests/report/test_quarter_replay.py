@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from gdpnow_assets.econometrics.seasonal import X13Error
-from gdpnow_assets.explaining.news import Walk, explain
+from gdpnow_assets.explaining.news import NewsTracker, explain
 from gdpnow_assets.report.replay import replay_quarter
 from gdpnow_assets.runtime.cache import Cache
 from gdpnow_assets_tests.histories import with_a_gap
@@ -34,8 +34,8 @@ def cache(fridays, tmp_path):
 
 
 def test_the_next_report_walks_only_the_new_days(simulated_history, cache, monkeypatch):
-    expected, walked, on_to = explained(simulated_history, MONDAY), [], Walk.on_to
-    monkeypatch.setattr(Walk, "on_to", lambda walk, new, spec: walked.append(new.day) or on_to(walk, new, spec))
+    expected, walked, advance = explained(simulated_history, MONDAY), [], NewsTracker.advance_to
+    monkeypatch.setattr(NewsTracker, "advance_to", lambda *args: walked.append(args[1].day) or advance(*args))
     for _ in range(2):
         assert replay_quarter(simulated_history, MONDAY, None, cache).news == expected
         assert walked == [SATURDAY, SUNDAY, MONDAY]

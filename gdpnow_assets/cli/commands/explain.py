@@ -3,13 +3,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gdpnow_assets.cli.terminal import Demo, Json, SpecDate, print_json, print_table, progress, say
+from gdpnow_assets.explaining.paragraph import LEAST_MOVE
 from gdpnow_assets.runtime.home import Home
 
 if TYPE_CHECKING:
     from gdpnow_assets.explaining.news import Explanation, News
 
-_LEAST_SHOWN = 0.005  # what would print as 0.00
-_MOST_SURPRISES, _MOST_COMPONENTS = 3, 3
+_MAX_SURPRISES, _MAX_COMPONENTS = 3, 3
 
 
 def command(
@@ -41,11 +41,11 @@ def command(
         print_json(result)
         return
     pairs = zip(explanation.news, (row["pooled_impact"] for row in result["releases"]), strict=True)
-    shown = [(one, pooled) for one, pooled in pairs if everything or max(_size(one), abs(pooled)) >= _LEAST_SHOWN]
+    shown = [(news, pooled) for news, pooled in pairs if everything or max(_size(news), abs(pooled)) >= LEAST_MOVE]
     for news, pooled in shown:
-        _print_news(news, pooled, None if everything else _MOST_SURPRISES)
+        _print_news(news, pooled, None if everything else _MAX_SURPRISES)
     if hidden := len(explanation.news) - len(shown):
-        rest = explanation.change - sum(one.impact for one, _ in shown)
+        rest = explanation.change - sum(news.impact for news, _ in shown)
         say(f"{hidden} more, together {rest:+z.2f}; --all lists them.")
     _print_totals(explanation, result["pooled"])
 
@@ -54,21 +54,20 @@ def _size(news: "News") -> float:
     return max(abs(points) for points in (news.impact, *map(news.due_to, news.causes)))
 
 
-def _print_news(news: "News", pooled: float, most: int | None) -> None:
+def _print_news(news: "News", pooled: float, max_surprises: int | None) -> None:
     from gdpnow_assets.catalog import load_catalog
 
-    say(
-        f"{news.day}  {news.impact:+z.2f} to {news.growth.gdp:z.2f}  {news.title} (pooled {pooled:+z.2f})", style="bold"
-    )
+    heading = f"{news.day}  {news.impact:+z.2f} to {news.growth.gdp:z.2f}  {news.title} (pooled {pooled:+z.2f})"
+    say(heading, style="bold")
     titles, lines = load_catalog().components, []
     if news.release not in news.causes:
         lines.append(", ".join(f"{cause.replace('_', ' ')} {news.due_to(cause):+z.2f}" for cause in news.causes))
-    largest = sorted(news.components.items(), key=lambda item: -abs(item[1]))[:_MOST_COMPONENTS]
-    lines.append(", ".join(f"{titles[name].title} {one:+z.2f}" for name, one in largest if abs(one) >= _LEAST_SHOWN))
-    for one in news.surprises[:most]:
-        expected = "no forecast" if one.expected is None else f"expected {one.show(one.expected)}"
-        mark = "*" if one.basis == "reference" and one.expected is not None else ""
-        lines.append(f"{one.title}, {one.period}: {expected}{mark}, came {one.show(one.actual)}")
+    largest = sorted(news.components.items(), key=lambda item: -abs(item[1]))[:_MAX_COMPONENTS]
+    lines.append(", ".join(f"{titles[name].title} {move:+z.2f}" for name, move in largest if abs(move) >= LEAST_MOVE))
+    for surprise in news.surprises[:max_surprises]:
+        expected = "no forecast" if surprise.expected is None else f"expected {surprise.show(surprise.expected)}"
+        mark = "*" if surprise.basis == "reference" and surprise.expected is not None else ""
+        lines.append(f"{surprise.title}, {surprise.period}: {expected}{mark}, came {surprise.show(surprise.actual)}")
     for line in filter(None, [*lines, *news.notes]):
         say(f"    {line}")
 
@@ -80,9 +79,9 @@ def _print_totals(explanation: "Explanation", pooled: dict[str, float]) -> None:
 
     news, first, last = explanation.news, explanation.first, explanation.last
     if news:
-        causes = [cause for cause in CAUSES if cause in CAUSES[:2] or any(one.due_to(cause) for one in news)]
+        causes = [cause for cause in CAUSES if cause in CAUSES[:2] or any(item.due_to(cause) for item in news)]
         table = {
-            entry.title: [float(sum(one.causes.get(cause, {}).get(name, 0) for one in news)) for cause in causes]
+            entry.title: [float(sum(item.causes.get(cause, {}).get(name, 0) for item in news)) for cause in causes]
             for name, entry in load_catalog().components.items()
         }
         table["GDP"] = [sum(column) for column in zip(*table.values(), strict=True)]
@@ -95,6 +94,5 @@ def _print_totals(explanation: "Explanation", pooled: dict[str, float]) -> None:
         f"Pooled: from {pooled['from']:z.2f}% to {pooled['to']:z.2f}%: {pooled['change']:+z.2f}, of which "
         f"{pooled['reweighting']:+z.2f} is the weights' own change"
     )
-    ends = [f"{one.growth.gdp:z.2f}% for {one.quarter} on {one.vintage.day}" for one in (first, last)]
-    headline = f"From {ends[0]} to {ends[1]}: {explanation.change:+z.2f} ({explanation.kind} data)"
-    say(headline, style="bold")
+    ends = [f"{end.growth.gdp:z.2f}% for {end.quarter} on {end.vintage.day}" for end in (first, last)]
+    say(f"From {ends[0]} to {ends[1]}: {explanation.change:+z.2f} ({explanation.kind} data)", style="bold")

@@ -21,7 +21,7 @@ def command(
     demo: Demo = False,
     json: Json = False,
 ) -> None:
-    """Show the nowcast if a release came in so. Stores nothing."""
+    """Show what the nowcast would be with figures that you assume. Stores nothing."""
     from gdpnow_assets.explaining.scenario import scenario_of
     from gdpnow_assets.store import Store
 
@@ -33,16 +33,16 @@ def command(
 def _print(result: dict[str, Any]) -> None:
     from gdpnow_assets.catalog import load_catalog
 
-    for one in result["settings"]:
-        growth = f", {one['value'] / one['previous'] - 1:+.2%} on the period before" if one["previous"] else ""
-        instead = "not yet released" if one["replaces"] is None else f"in place of {one['replaces']:.7g}"
-        say(f"{one['title']} ({one['series_id']}), {one['period']}: {one['value']:.7g}{growth}; {instead}")
+    for figure in result["settings"]:
+        growth = f", {figure['value'] / figure['previous'] - 1:+.2%} on the period before" if figure["previous"] else ""
+        instead = "not yet released" if figure["replaces"] is None else f"in place of {figure['replaces']:.7g}"
+        say(f"{figure['title']} ({figure['series_id']}), {figure['period']}: {figure['value']:.7g}{growth}; {instead}")
     titles = load_catalog().components
     print_table(
         ["Component", "Growth was", "Growth, %", "Contribution", "Change"],
         (
-            [titles[name].title, one["baseline_growth"], one["growth"], one["contribution"], f"{one['change']:+z.3f}"]
-            for name, one in result["components"].items()
+            [titles[name].title, row["baseline_growth"], row["growth"], row["contribution"], f"{row['change']:+z.3f}"]
+            for name, row in result["components"].items()
         ),
     )
     for note in result["notes"]:
