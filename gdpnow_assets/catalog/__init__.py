@@ -19,7 +19,7 @@ class Catalog(schema.Entry):
     releases: dict[str, schema.Release]
     series: dict[SeriesKey, schema.Series]
     aliases: dict[str, str]
-    headline: schema.Headline
+    headline: schema.HeadlineCodes
     lines: dict[str, schema.Line]
     prices: dict[str, schema.Indicator]
     indicators: dict[str, schema.Indicator]
@@ -30,7 +30,7 @@ class Catalog(schema.Entry):
     regressors: dict[str, schema.Regressor]
     bridges: dict[str, schema.Bridges]
     trade: dict[str, schema.Trade]
-    advance: schema.Advance
+    advance: schema.AdvanceReport
     inventories: schema.Inventories
     earlier_anchor: str
     families: dict[str, tuple[str, ...]]
@@ -40,7 +40,7 @@ class Catalog(schema.Entry):
     def revisable(self) -> list[SeriesKey]:
         """The raw series that some formula also reads as they stood when `earlier_anchor` last came out."""
         references = (reference for entry in self.indicators.values() for reference in entry.formula)
-        return list(dict.fromkeys(one.raw for one in references if one.raw and one.scope == "earlier"))
+        return list(dict.fromkeys(name.raw for name in references if name.raw and name.scope == "earlier"))
 
     @functools.cached_property
     def family_members(self) -> dict[str, list[SeriesKey]]:
@@ -52,11 +52,11 @@ class Catalog(schema.Entry):
 
     @functools.cached_property
     def titles(self) -> dict[str, str]:
-        """Of the components and then the aggregates."""
-        return {name: one.title for name, one in (self.components | self.aggregates).items()}
+        """The titles of the components, followed by those of the aggregates."""
+        return {name: entry.title for name, entry in (self.components | self.aggregates).items()}
 
     def spec_date(self, day: date | None = None) -> date:
-        """When the model in force on a day took effect; `date.min` for the original. Default: the latest."""
+        """Return the date on which the model in force on `day` (default: today) took effect, or `date.min`."""
         return max(effective for effective in self.specs if day is None or effective <= day)
 
     def spec(self, day: date | None = None) -> Spec:
@@ -77,16 +77,16 @@ class Catalog(schema.Entry):
 def load_catalog() -> Catalog:
     accounts, groups = _read("accounts"), _read("series")["groups"]
     indicators = {name: entry for file in _INDICATOR_FILES for name, entry in _read(file).items()}
-    series = [*_grouped(groups), *_of_lines(accounts["lines"]), *_supplied(indicators)]
+    series = [*_series_of_groups(groups), *_series_of_lines(accounts["lines"]), *_supplied_series(indicators)]
     return Catalog(
         releases=_read("releases"),
-        series={one.key: one for one in series},
+        series={entry.key: entry for entry in series},
         aliases={alias: name for group in groups for alias, name in group.get("aliases", {}).items()},
         prices=_read("prices"),
         indicators=indicators,
         factor=_read("factor"),  # type: ignore[arg-type]
         families=_read("families"),
-        specs=dict(_dated(_read("spec"))),
+        specs=dict(_specs_by_date(_read("spec"))),
         **accounts,
         **_read("components"),
     )
@@ -96,14 +96,14 @@ def _read(name: str) -> dict[str, Any]:
     return read_settings(f"catalog/{name}")
 
 
-def _grouped(groups: list[dict[str, Any]]) -> Iterator[schema.Series]:
+def _series_of_groups(groups: list[dict[str, Any]]) -> Iterator[schema.Series]:
     for group in groups:
         shared = {field: value for field, value in group.items() if field not in ("series", "aliases")}
         for series_id, title in group["series"].items():
             yield schema.Series(series_id=series_id, title=title, **shared)
 
 
-def _of_lines(lines: dict[str, dict[str, str]]) -> Iterator[schema.Series]:
+def _series_of_lines(lines: dict[str, dict[str, str]]) -> Iterator[schema.Series]:
     quarterly = functools.partial(schema.Series, source="bea", release="gdp", frequency="Q")
     for code, line in lines.items():
         kind = "quantity" if "quantity" in line else "price"
@@ -112,7 +112,7 @@ def _of_lines(lines: dict[str, dict[str, str]]) -> Iterator[schema.Series]:
         yield quarterly(series_id=line[kind], title=f"{line['title']}, {kind} index")
 
 
-def _supplied(indicators: dict[str, dict[str, Any]]) -> Iterator[schema.Series]:
+def _supplied_series(indicators: dict[str, dict[str, Any]]) -> Iterator[schema.Series]:
     for name, entry in indicators.items():
         if entry.get("supplied"):
             yield schema.Series(
@@ -125,7 +125,7 @@ def _supplied(indicators: dict[str, dict[str, Any]]) -> Iterator[schema.Series]:
             )
 
 
-def _dated(spec: dict[str, Any]) -> Iterator[tuple[date, Spec]]:
+def _specs_by_date(spec: dict[str, Any]) -> Iterator[tuple[date, Spec]]:
     settings = spec["original"]
     yield date.min, Spec(**settings)
     for effective, changes in sorted(spec["changes"].items()):

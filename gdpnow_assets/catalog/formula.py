@@ -43,11 +43,11 @@ _Node = Callable[[Read, Functions], Any]
 
 
 class Formula:
-    """Parsed once. Evaluation reads only the names on the branch that the specification takes."""
+    """A parsed formula. Evaluating it reads only the names on the branch that the specification takes."""
 
     def __init__(self, text: str) -> None:
         self.text = " ".join(text.split()).replace("( ", "(").replace(", )", ")").replace(" )", ")")
-        self.functions: dict[str, set[str]] = {}  # each one that is called, with the text of its arguments
+        self.functions: dict[str, set[str]] = {}  # the functions called, with the text of their arguments
         self._references: dict[Reference, None] = {}
         try:
             self._root = self._compile(ast.parse(self.text, mode="eval").body)
@@ -83,7 +83,7 @@ class Formula:
             case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
                 self.functions.setdefault(name, set()).update(map(ast.unparse, arguments))
                 nodes = [self._compile(argument) for argument in arguments]
-                return lambda read, functions: functions[name](*[one(read, functions) for one in nodes])
+                return lambda read, functions: functions[name](*[child(read, functions) for child in nodes])
         raise ValueError(f"a formula cannot hold {ast.unparse(node)!r}")
 
     def _reference(self, reference: Reference) -> _Node:
@@ -92,7 +92,7 @@ class Formula:
 
     def _apply(self, function: Callable[..., Any], operands: list[ast.expr]) -> _Node:
         nodes = [self._compile(operand) for operand in operands]
-        return lambda read, functions: function(*[one(read, functions) for one in nodes])
+        return lambda read, functions: function(*[child(read, functions) for child in nodes])
 
     @classmethod
     def __get_pydantic_core_schema__(cls, source: Any, handler: Any) -> core_schema.CoreSchema:

@@ -60,14 +60,14 @@ class Line(Entry):
         return str(self.quantity or self.price)
 
 
-class Headline(Entry):
+class HeadlineCodes(Entry):
     nominal_gdp: str
     real_gdp: str
     nominal_inventory_change: str
     real_inventory_change: str
 
 
-class Indicator(Entry):
+class IndicatorDefinition(Entry):
     title: str
     formula: Formula
     release: str | None = None
@@ -80,8 +80,8 @@ class Indicator(Entry):
     in_bvar: bool = True
 
     def alternatives(self, name: str) -> tuple[Formula, ...]:
-        """Every way to build it that can stand alone, finest first."""
-        placed = any(one == Reference("supplied", name) for formula in self.fallbacks for one in formula)
+        """Return the formulas that can each build the indicator alone, finest first."""
+        placed = any(Reference("supplied", name) in formula for formula in self.fallbacks)
         supplied = [Formula(f"supplied.{name}")] if self.supplied and not placed else []
         return (self.formula, *supplied, *self.fallbacks)
 
@@ -122,7 +122,7 @@ class Regressor(Entry):
     requires: str | None = None
 
 
-class Part(Entry):
+class BridgePart(Entry):
     lines: tuple[str, ...] = ()
     sign: Literal[1, -1] = 1
     regressors: tuple[str, ...] = ()
@@ -132,18 +132,18 @@ class Part(Entry):
 
 class Bridges(Entry):
     partitions: tuple[Partition, ...]
-    parts: dict[str, Part]
+    parts: dict[str, BridgePart]
 
 
-class Flow(Entry):
+class TradeFlow(Entry):
     component: str
     real: str
     price: str
 
 
 class Trade(Entry):
-    exports: Flow
-    imports: Flow
+    exports: TradeFlow
+    imports: TradeFlow
 
 
 class Goods(NamedTuple):
@@ -165,7 +165,7 @@ class AdvanceFlow(Entry):
     noncore: Formula
 
 
-class Advance(Entry):
+class AdvanceReport(Entry):
     release: str
     activity: Formula
     imports: AdvanceFlow
@@ -189,9 +189,8 @@ class Industry(Entry):
 
     @property
     def formulas(self) -> list[Formula]:
-        return [one for one in (self.stock, self.price, self.book, self.iva, self.change, self.scale) if one] + [
-            *self.costs
-        ]
+        formulas = self.stock, self.price, self.book, self.iva, self.change, self.scale, *self.costs
+        return [formula for formula in formulas if formula]
 
 
 class Inventories(Entry):

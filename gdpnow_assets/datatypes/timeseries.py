@@ -195,6 +195,9 @@ class TimeSeries:
     def __neg__(self) -> "TimeSeries":
         return self.with_values(-self.values)
 
+    def __abs__(self) -> "TimeSeries":
+        return self.with_values(np.abs(self.values))
+
     __radd__ = __add__
     __rmul__ = __mul__
 

@@ -25,7 +25,7 @@ class Autoregression:
     dummies: Array = field(default_factory=lambda: np.zeros(0))
 
     def forecast(self, y: Array, origins: np.ndarray, steps: int, factor: Array | None = None) -> Array:
-        """Paths (origins, steps); each starts at its origin, a position in y, and uses y before it alone.
+        """Return a row of `steps` forecasts for each origin, a position in y, using only the values before it.
 
         `factor` has a row for each origin that ends at the last step, with at least r periods before the first.
         """
@@ -57,17 +57,17 @@ def fit_autoregression(
     constant: bool = True,
     dummy: np.ndarray | None = None,
 ) -> Autoregression:
-    """OLS with q in `own_lags` (least, most) and r up to `factor_lags` chosen by AIC on one common sample.
+    """OLS with q in `own_lags` (fewest, most) and r up to `factor_lags` chosen by AIC on one common sample.
 
     For a given r, one Cholesky factor of the cross-products of [1, f, y's lags, y] holds the residual sum of
     squares of every q: the tail sums of its last row's squares.
     """
-    least, most = own_lags
-    skip = max(most, factor_lags)
+    min_lags, max_lags = own_lags
+    skip = max(max_lags, factor_lags)
     columns = [np.ones(len(y) - skip)] * constant
     if factor is not None:
         columns += [factor[skip - lag : len(y) - lag] for lag in range(factor_lags + 1)]
-    data = np.array([*columns, *(y[skip - lag : len(y) - lag] for lag in (*range(1, most + 1), 0))]).T
+    data = np.array([*columns, *(y[skip - lag : len(y) - lag] for lag in (*range(1, max_lags + 1), 0))]).T
     rows = np.isfinite(data.sum(axis=1))
     dummied = rows & dummy[skip:] if dummy is not None else np.zeros_like(rows)
     sample = data[rows & ~dummied]
@@ -76,12 +76,12 @@ def fit_autoregression(
     gram.flat[:: len(gram) + 1] += 1e-12 * gram.diagonal() + 1e-30
 
     candidates = []
-    own = list(range(len(gram) - most - 1, len(gram)))
+    own = list(range(len(gram) - max_lags - 1, len(gram)))
     for leading in range(constant + (factor is not None), own[0] + 1):
         order = np.array([*range(leading), *own])
         lower = dpotrf(gram.take(order, 0).take(order, 1), lower=True)[0]
         squares = 0.0
-        for size, term in zip(range(leading + most, leading + least - 1, -1), lower[-1, ::-1].tolist(), strict=False):
+        for size, term in zip(range(leading + max_lags, leading + min_lags - 1, -1), lower[-1, ::-1].tolist(), strict=False):
             squares += term**2
             candidates.append((len(sample) * math.log(squares) + 2 * size, leading, size, order, lower))
     _, leading, size, order, lower = min(candidates, key=lambda candidate: candidate[0])

@@ -96,11 +96,8 @@ def join_blocks(core: Var, blocks: list[tuple[list[int], Var]]) -> Var:
     m, n = core.size, core.size + len(blocks)
     constant, slopes = np.zeros(n), np.zeros((core.lags, n, n))
     impact, shocks = np.eye(n), np.zeros((n, n))
-    constant[:m], slopes[:, :m, :m], shocks[:m, :m] = (
-        core.constant,
-        core.slopes.reshape(-1, m, m),
-        core.covariance,
-    )
+    constant[:m], shocks[:m, :m] = core.constant, core.covariance
+    slopes[:, :m, :m] = core.slopes.reshape(-1, m, m)
     for own, (drivers, block) in enumerate(blocks, start=m):
         sigma = block.covariance
         b = np.linalg.solve(sigma[:-1, :-1], sigma[:-1, -1])

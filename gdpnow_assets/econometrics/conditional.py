@@ -10,11 +10,11 @@ from gdpnow_assets.econometrics.bvar import Var
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
-    """Noisy readings of the path, independent of the VAR's errors: loadings @ path = values + N(0, I).
+class NoisyObservations:
+    """Noisy observations of the path, independent of the VAR's errors: loadings @ path = values + N(0, I).
 
-    Both have the origins first: `loadings` is (origins, readings, steps, variables) and `values` is
-    (origins, readings).
+    Both have the origins first: `loadings` is (origins, observations, steps, variables) and `values` is
+    (origins, observations).
     """
 
     loadings: Array
@@ -22,20 +22,19 @@ class Evidence:
 
 
 def conditional_forecast(
-    var: Var, past: Array, future: Array, known: np.ndarray, evidence: Evidence | None = None
+    var: Var, past: Array, future: Array, known: np.ndarray, noisy: NoisyObservations | None = None
 ) -> Array:
     """The most likely path that passes through the known values, which is also the conditional mean.
 
     With d the path's distance from the unconditional forecast, the VAR's standardized errors are H d for a
-    block-banded H. The unknown entries of d minimize |H d|^2, plus the evidence's squared errors: one solve,
-    whose matrix is shared by every origin unless there is evidence.
+    block-banded H. The unknown entries of d minimize |H d|^2, plus the noisy observations' squared errors. That is
+    one solve, whose matrix all origins share, and a Kalman update for the noisy observations.
 
     Args:
-        var: The model.
         past: (origins, n * lags), rows of `lag_matrix`.
         future: (origins, steps, n); read only where known.
         known: (steps, n), the same ragged edge for every origin.
-        evidence: More to weigh against the VAR.
+        noisy: Further observations of the path, which have errors of their own.
     """
     origins, steps, _ = future.shape
     path = var.forecast(past, steps).reshape(origins, -1)
@@ -44,11 +43,11 @@ def conditional_forecast(
     path[:, given] = future.reshape(origins, -1)[:, given]
     if free.size:
         h = _error_operator(var, steps)
-        precision, pull = h[:, free].T @ h[:, free], -distance @ (h[:, given].T @ h[:, free])
+        precision, right_side = h[:, free].T @ h[:, free], -distance @ (h[:, given].T @ h[:, free])
         factor = cho_factor(precision, check_finite=False)
-        path[:, free] += cho_solve(factor, pull.T, check_finite=False).T
-        if evidence is not None:
-            path[:, free] += _update(cho_solve(factor, np.eye(free.size)), free, path, evidence)
+        path[:, free] += cho_solve(factor, right_side.T, check_finite=False).T
+        if noisy is not None:
+            path[:, free] += _kalman_update(cho_solve(factor, np.eye(free.size)), free, path, noisy)
     return path.reshape(future.shape)
 
 
@@ -63,11 +62,11 @@ def _error_operator(var: Var, steps: int) -> Array:
     return h.reshape(steps * n, steps * n)
 
 
-def _update(covariance: Array, free: np.ndarray, path: Array, evidence: Evidence) -> Array:
+def _kalman_update(covariance: Array, free: np.ndarray, path: Array, noisy: NoisyObservations) -> Array:
     """The Kalman update of the free entries, whose covariance given the known ones is `covariance`."""
-    loadings = evidence.loadings.reshape(*evidence.values.shape, -1)
-    surprise = evidence.values - np.einsum("ors,os->or", loadings, path)
+    loadings = noisy.loadings.reshape(*noisy.values.shape, -1)
+    surprise = noisy.values - np.einsum("ors,os->or", loadings, path)
     on_free = loadings[:, :, free]
     gain = on_free @ covariance
-    spread = gain @ on_free.transpose(0, 2, 1) + np.eye(surprise.shape[1])
-    return np.einsum("or,orf->of", np.linalg.solve(spread, surprise[..., None])[..., 0], gain)
+    variance = gain @ on_free.transpose(0, 2, 1) + np.eye(surprise.shape[1])
+    return np.einsum("or,orf->of", np.linalg.solve(variance, surprise[..., None])[..., 0], gain)

@@ -19,7 +19,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from gdpnow_assets.econometrics.precision import Array, Windows, smooth
+from gdpnow_assets.econometrics import Array
+from gdpnow_assets.econometrics.precision import Windows, smooth
 
 QUARTERLY = np.array([1, 2, 3, 2, 1]) / 9
 _INITIAL_PRECISION = 0.1
@@ -31,10 +32,10 @@ class Design:
     """
     Attributes:
         leads: How many months a series may move before the factors, and `lags` after.
-        order: Of the factors' autoregressions and of each series' own.
+        order: The order of the factors' autoregressions and of each series' own.
         tightness: The prior variance of a coefficient h months away is this over (1 + h)^2.
         drift: The standard deviation of n.
-        degrees: Of freedom, of every Student-t error.
+        degrees: The degrees of freedom of every Student-t error.
         least_noise: A floor under the variance of e, so that no pair of like series captures a factor.
         part_variance: The prior variance of each d.
     """
@@ -51,12 +52,12 @@ class Design:
     rounds: int
 
     @property
-    def reach(self) -> int:
+    def loading_months(self) -> int:
         return self.leads + 1 + self.lags
 
     @property
     def span(self) -> int:
-        return self.reach + max(self.order, QUARTERLY.size - 1)
+        return self.loading_months + max(self.order, QUARTERLY.size - 1)
 
 
 class Sample(NamedTuple):
@@ -97,15 +98,15 @@ class Fit(NamedTuple):
 class Equations(NamedTuple):
     """The arguments of `precision.smooth`, with `seen` marking the values that exist."""
 
-    taps: Array
+    coefficients: Array
     values: Array
     seen: np.ndarray
 
 
 def fit_dynamic_factor(sample: Sample, design: Design) -> Fit:
-    model = Model(sample, design)
+    model = StateSpace(sample, design)
     parameters, windows = model.start()
-    own = model.own_terms(parameters, windows)
+    own = model.idiosyncratic_terms(parameters, windows)
     weights = np.ones((len(sample.gdp), parameters.variances.size))
     for _ in range(design.rounds):
         equations = model.equations(parameters, own)
@@ -113,27 +114,27 @@ def fit_dynamic_factor(sample: Sample, design: Design) -> Fit:
         squares = _expected_squares(equations, windows)
         weights = (design.degrees + 1) / (design.degrees + squares / parameters.variances)
         weights[:, -1] = 1
-        own = model.own_terms(parameters, windows)
+        own = model.idiosyncratic_terms(parameters, windows)
         parameters = model.update(parameters, windows, own, equations.seen * weights)
     equations = model.equations(parameters, own)
     windows = smooth(*equations[:2], equations.seen * weights / parameters.variances, _INITIAL_PRECISION)
-    return model.read(parameters, windows)
+    return model.decompose(parameters, windows)
 
 
-class Model:
+class StateSpace:
     """The equations as linear functions of a window of states, in which the trend follows the factors."""
 
     def __init__(self, sample: Sample, design: Design) -> None:
         self.sample, self.design = sample, design
         self.count = sample.panel.shape[1]
         states, order = design.factors + 1, design.order
-        picks = np.eye(design.span * states).reshape(design.span, states, -1)
+        selectors = np.eye(design.span * states).reshape(design.span, states, -1)
         # Rows that pick from a window, 0, 1, ... months back: what l multiplies, the trend, and the newest factors.
-        backs = range(design.span - design.reach + 1)
-        self.common = np.stack([np.concatenate(picks[-back - design.reach :][: design.reach, :-1]) for back in backs])
-        self.trend = np.stack([picks[-1 - design.leads - back, -1] for back in backs])
-        self.newest = picks[::-1][: order + 1, :-1].transpose(1, 0, 2)
-        self.drift = picks[-1, -1] - picks[-2, -1]
+        backs = range(design.span - design.loading_months + 1)
+        self.common = np.stack([np.concatenate(selectors[-back - design.loading_months :][: design.loading_months, :-1]) for back in backs])
+        self.trend = np.stack([selectors[-1 - design.leads - back, -1] for back in backs])
+        self.newest = selectors[::-1][: order + 1, :-1].transpose(1, 0, 2)
+        self.drift = selectors[-1, -1] - selectors[-2, -1]
         self.gdp_common = np.tensordot(QUARTERLY, self.common[: QUARTERLY.size], 1)
         self.gdp_trend = QUARTERLY @ self.trend[: QUARTERLY.size]
         lagged = _lagged(sample.panel, order + 1)
@@ -143,7 +144,7 @@ class Model:
         self.persistence_prior = np.diag((1 + np.arange(order)) ** 2 / design.tightness)
 
     def start(self) -> tuple[Parameters, Windows]:
-        """From the principal components of the panel, with its outliers clipped."""
+        """Return starting values from the principal components of the panel, with its outliers clipped."""
         design, sample = self.design, self.sample
         clipped = np.clip(sample.panel, -_CLIP, _CLIP)
         filled = np.nan_to_num(clipped)
@@ -159,9 +160,9 @@ class Model:
             np.r_[np.ones(self.count + design.factors + 1), design.drift**2],
         )
         limit = _CLIP * 1.4826 * np.nanmedian(np.abs(sample.gdp))
-        calm = Model(sample._replace(panel=clipped, gdp=np.clip(sample.gdp, -limit, limit)), design)
+        robust = StateSpace(sample._replace(panel=clipped, gdp=np.clip(sample.gdp, -limit, limit)), design)
         own = np.zeros((len(mean), sample.parts.sum()))
-        return calm.update(blank, windows, own, calm.equations(blank, own).seen * 1.0), windows
+        return robust.update(blank, windows, own, robust.equations(blank, own).seen * 1.0), windows
 
     def equations(self, parameters: Parameters, own: Array) -> Equations:
         """Each series is filtered by its r(L), so a month counts only if those before it are there too."""
@@ -169,9 +170,9 @@ class Model:
         filters = _filters(parameters.persistence)
         of_series, of_factors = filters[: self.count], filters[self.count :]
         slopes, direct = np.split(parameters.gdp_loadings, [self.loading_prior.size])
-        taps = np.vstack(
+        coefficients = np.vstack(
             [
-                np.einsum("ij,ijw->iw", of_series, self._taps(parameters.loadings)),
+                np.einsum("ij,ijw->iw", of_series, self._coefficients(parameters.loadings)),
                 np.einsum("kj,kjw->kw", of_factors, self.newest),
                 self.gdp_trend + slopes @ self.gdp_common,
                 self.drift,
@@ -182,12 +183,12 @@ class Model:
         values = np.column_stack([series, np.zeros((months, factors)), gdp, np.zeros(months)])
         always = np.ones(months, bool)
         seen = np.column_stack([self.whole, *[always] * factors, np.isfinite(self.sample.gdp), always])
-        return Equations(taps.reshape(len(taps), self.design.span, -1), values, seen)
+        return Equations(coefficients.reshape(len(coefficients), self.design.span, -1), values, seen)
 
-    def own_terms(self, parameters: Parameters, windows: Windows) -> Array:
+    def idiosyncratic_terms(self, parameters: Parameters, windows: Windows) -> Array:
         """m(L) u for each part, with u forecast by its autoregression past the ragged edge."""
         parts, order = self.sample.parts, self.design.order
-        fitted = parameters.loadings[parts, 0] + windows.mean @ self._taps(parameters.loadings)[parts, 0].T
+        fitted = parameters.loadings[parts, 0] + windows.mean @ self._coefficients(parameters.loadings)[parts, 0].T
         own = self.sample.panel[:, parts] - fitted
         stops = len(own) - np.isfinite(own)[::-1].argmax(axis=0)
         own, persistence = np.nan_to_num(own), parameters.persistence[: self.count][parts]
@@ -213,7 +214,7 @@ class Model:
         variances[:count] = np.maximum(variances[:count], design.least_noise)
         return Parameters(loadings, persistence, gdp_loadings, np.r_[variances, design.drift**2])
 
-    def read(self, parameters: Parameters, windows: Windows) -> Fit:
+    def decompose(self, parameters: Parameters, windows: Windows) -> Fit:
         slopes, direct = np.split(parameters.gdp_loadings, [self.loading_prior.size])
         states = windows.mean.reshape(len(windows.mean), self.design.span, -1)
         return Fit(
@@ -221,10 +222,10 @@ class Model:
             states[:, -1 - self.design.leads, :-1],
             windows.mean @ self.gdp_trend,
             windows.mean @ (slopes @ self.gdp_common),
-            self.own_terms(parameters, windows) @ direct,
+            self.idiosyncratic_terms(parameters, windows) @ direct,
         )
 
-    def _taps(self, loadings: Array) -> Array:
+    def _coefficients(self, loadings: Array) -> Array:
         """For each series and lag of r(L), b a + l(L) f as a function of the window."""
         lags = self.design.order + 1
         common = np.tensordot(loadings[:, 1:], self.common[:lags], (1, 1))
@@ -269,10 +270,10 @@ class Model:
 
 
 def _expected_squares(equations: Equations, windows: Windows) -> Array:
-    taps = equations.taps.reshape(len(equations.taps), -1)
-    products = (taps[:, :, None] * taps[:, None, :]).reshape(len(taps), -1)
+    coefficients = equations.coefficients.reshape(len(equations.coefficients), -1)
+    products = (coefficients[:, :, None] * coefficients[:, None, :]).reshape(len(coefficients), -1)
     spread = windows.covariance.reshape(len(windows.mean), -1) @ products.T
-    return (equations.values - windows.mean @ taps.T) ** 2 + spread
+    return (equations.values - windows.mean @ coefficients.T) ** 2 + spread
 
 
 def _filters(persistence: Array) -> Array:
@@ -280,6 +281,6 @@ def _filters(persistence: Array) -> Array:
 
 
 def _lagged(values: Array, count: int) -> Array:
-    """With a last axis for lags 0 to `count` - 1, NaN before the sample."""
+    """Add a last axis for lags 0 to `count` - 1, which are NaN before the sample."""
     padded = np.pad(values, ((count - 1, 0), (0, 0)), constant_values=np.nan)
     return sliding_window_view(padded, count, axis=0)[:, :, ::-1]

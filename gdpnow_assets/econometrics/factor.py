@@ -86,7 +86,7 @@ def smooth_factor(z: Array, model: FactorModel) -> Array:
     before = np.array([np.flatnonzero(seen[:row, column]).max(initial=-1) for row, column in zip(t, i, strict=True)])
     gap = np.where(before >= 0, t - before, 0)
     band = _factor_precision(model, len(z), width=max(gap.max(), model.rho.size))
-    pull = np.zeros(len(z))
+    right_side = np.zeros(len(z))
 
     weight = model.gamma / model.r
     signal = adjacent * (values[1:] - model.phi * values[:-1])
@@ -94,8 +94,8 @@ def smooth_factor(z: Array, model: FactorModel) -> Array:
     band[0, 1:] += on_factor[:, 0]
     band[1, :-1] -= on_factor[:, 1]
     band[0, :-1] += on_factor[:, 2]
-    pull[1:] += signal @ weight
-    pull[:-1] -= signal @ (weight * model.phi)
+    right_side[1:] += signal @ weight
+    right_side[:-1] -= signal @ (weight * model.phi)
 
     decay = np.where(gap > 0, model.phi[i] ** gap, 0.0)
     weight = weight[i] * (1 - model.phi[i] ** 2) / (1 - decay**2)
@@ -104,9 +104,9 @@ def smooth_factor(z: Array, model: FactorModel) -> Array:
     np.add.at(band[0], t, weight)
     np.add.at(band, (gap, t - gap), -weight * decay)
     np.add.at(band[0], t - gap, weight * decay**2)
-    np.add.at(pull, t, signal)
-    np.add.at(pull, t - gap, -signal * decay)
-    return solveh_banded(band, pull, lower=True)
+    np.add.at(right_side, t, signal)
+    np.add.at(right_side, t - gap, -signal * decay)
+    return solveh_banded(band, right_side, lower=True)
 
 
 def _factor_precision(model: FactorModel, periods: int, width: int) -> Array:
@@ -125,10 +125,10 @@ def _factor_precision(model: FactorModel, periods: int, width: int) -> Array:
 
 
 def replace_outliers(z: Array, interquartile_ranges: float) -> Array:
-    """Values that far from their series' median become a centred three-month mean, with the median for them."""
+    """Replace values that far from their series' median by a centred three-month mean, with outliers at the median."""
     low, median, high = np.nanpercentile(z, [25, 50, 75], axis=0)
     outlier = (np.abs(z - median) > interquartile_ranges * (high - low)) & (high > low)
-    tamed = np.where(outlier, median, z)
-    padded = np.pad(tamed, ((1, 1), (0, 0)), constant_values=np.nan)
-    neighbours = (np.where(np.isnan(side), tamed, side) for side in (padded[:-2], padded[2:]))
-    return np.where(outlier, (tamed + sum(neighbours)) / 3, z)
+    cleaned = np.where(outlier, median, z)
+    padded = np.pad(cleaned, ((1, 1), (0, 0)), constant_values=np.nan)
+    neighbours = (np.where(np.isnan(side), cleaned, side) for side in (padded[:-2], padded[2:]))
+    return np.where(outlier, (cleaned + sum(neighbours)) / 3, z)

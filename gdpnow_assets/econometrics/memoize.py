@@ -1,4 +1,4 @@
-"""Not repeating an estimate whose sample has not changed, as when a release only moves the ragged edge."""
+"""Cache estimates by their arguments' contents, since most releases leave most estimation samples unchanged."""
 
 import functools
 from collections.abc import Callable
@@ -7,12 +7,12 @@ from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
-_MOST_ANSWERS = 32
+_CACHE_SIZE = 32
 
 Arguments = ParamSpec("Arguments")
-Answer = TypeVar("Answer")
+Result = TypeVar("Result")
 
-_memories: list[Any] = []
+_caches: list[Any] = []
 
 
 @dataclass(frozen=True)
@@ -21,22 +21,22 @@ class _Call:
     run: Callable[[], Any] = field(compare=False)
 
 
-def memoize_by_content(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
-    """`functools.lru_cache` for a pure function of arrays. Callers share an answer, and must not change it."""
-    memory = functools.lru_cache(_MOST_ANSWERS)(lambda call: call.run())
-    _memories.append(memory)
+def memoize_by_content(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """`functools.lru_cache` for a pure function of arrays. Callers share a result, and must not change it."""
+    cache = functools.lru_cache(_CACHE_SIZE)(lambda call: call.run())
+    _caches.append(cache)
 
     @functools.wraps(function)
-    def remembered(*arguments: Arguments.args, **named: Arguments.kwargs) -> Answer:
+    def cached(*arguments: Arguments.args, **named: Arguments.kwargs) -> Result:
         contents = tuple(map(_content, (*arguments, *named, *named.values())))
-        return memory(_Call(contents, functools.partial(function, *arguments, **named)))
+        return cache(_Call(contents, functools.partial(function, *arguments, **named)))
 
-    return remembered
+    return cached
 
 
 def forget_estimates() -> None:
-    for memory in _memories:
-        memory.cache_clear()
+    for cache in _caches:
+        cache.cache_clear()
 
 
 def _content(value: object) -> object:

@@ -15,11 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from gdpnow_assets.econometrics import Array
 
-_LEAST_BLOCK = 24  # states; smaller blocks spend their time in Python and larger ones in arithmetic
+_MIN_BLOCK = 24  # states; smaller blocks spend their time in Python and larger ones in arithmetic
 
 
 class Windows(NamedTuple):
@@ -29,19 +28,19 @@ class Windows(NamedTuple):
     covariance: Array
 
 
-def smooth(taps: Array, values: Array, precisions: Array, initial_precision: float) -> Windows:
+def smooth(coefficients: Array, values: Array, precisions: Array, initial_precision: float) -> Windows:
     """
     Args:
-        taps: h, as equations by W by K.
+        coefficients: h, as equations by W by K.
         values: v, as T by equations; finite even where the precision is zero.
         precisions: p, of the same shape.
-        initial_precision: Of each state in the W - 1 periods before the first, which are independent around zero.
+        initial_precision: The precision of each state in the W - 1 periods before the first, which are independent around zero.
     """
-    periods, (equations, span, states) = len(values), taps.shape
+    periods, (equations, span, states) = len(values), coefficients.shape
     width, size = span * states, (periods + span - 1) * states
-    block = max(_LEAST_BLOCK, width)
+    block = max(_MIN_BLOCK, width)
     blocks = -(-size // block)
-    h, (first, second) = taps.reshape(equations, width), np.triu_indices(width)
+    h, (first, second) = coefficients.reshape(equations, width), np.triu_indices(width)
     positions, upper_cells, cells = _layout(periods, width, states, block)
 
     products = precisions @ (h[:, first] * h[:, second])
@@ -79,14 +78,14 @@ def _eliminate(rows: Array, shifts: Array) -> tuple[Array, Array]:
     upper, beside = rows[:, :, :block], rows[:, :, block:]
     diagonal = upper + np.triu(upper, 1).transpose(0, 2, 1)
     inverse, gains, mean = np.zeros_like(rows), np.empty_like(beside), shifts.copy()
-    for at in range(blocks):
-        if at:
-            diagonal[at] -= beside[at - 1].T @ gains[at - 1]
-            mean[at] -= beside[at - 1].T @ mean[at - 1]
-        inverse[at, :, :block] = own = np.linalg.inv(diagonal[at])
-        gains[at], mean[at] = own @ beside[at], own @ mean[at]
-    for at in reversed(range(blocks - 1)):
-        mean[at] -= gains[at] @ mean[at + 1]
-        inverse[at, :, block:] = across = -gains[at] @ inverse[at + 1, :, :block]
-        inverse[at, :, :block] -= across @ gains[at].T
+    for index in range(blocks):
+        if index:
+            diagonal[index] -= beside[index - 1].T @ gains[index - 1]
+            mean[index] -= beside[index - 1].T @ mean[index - 1]
+        inverse[index, :, :block] = own = np.linalg.inv(diagonal[index])
+        gains[index], mean[index] = own @ beside[index], own @ mean[index]
+    for index in reversed(range(blocks - 1)):
+        mean[index] -= gains[index] @ mean[index + 1]
+        inverse[index, :, block:] = across = -gains[index] @ inverse[index + 1, :, :block]
+        inverse[index, :, :block] -= across @ gains[index].T
     return mean, inverse

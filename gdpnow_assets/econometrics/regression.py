@@ -17,7 +17,7 @@ def complete_rows(y: Array, x: Array) -> np.ndarray:
 
 
 def ols(y: Array, x: Array) -> Array:
-    """Coefficients of y on x over the rows with nothing missing; the shortest if several fit alike."""
+    """Regress y on x over the complete rows. If several solutions fit equally well, return the minimum-norm one."""
     rows = complete_rows(y, x)
     return np.linalg.lstsq(x[rows], y[rows], rcond=None)[0]
 
@@ -30,12 +30,12 @@ def combination_weight(actual: Array, first: Array, second: Array, weights: Arra
     """The w in [0, 1] that minimizes sum(weights * (actual - w first - (1 - w) second)^2).
 
     The two weights sum to one, so this is a regression of the second forecast's error on the gap between the
-    forecasts. With nothing to tell them apart, each gets half.
+    forecasts. If the forecasts never differ, each gets half.
     """
     gap, error = first - second, actual - second
     rows = np.isfinite(gap + error)
-    spread = weights[rows] @ gap[rows] ** 2
-    return float(np.clip(weights[rows] @ (gap * error)[rows] / spread, 0, 1)) if spread > 0 else 0.5
+    sum_of_squares = weights[rows] @ gap[rows] ** 2
+    return float(np.clip(weights[rows] @ (gap * error)[rows] / sum_of_squares, 0, 1)) if sum_of_squares > 0 else 0.5
 
 
 def simplex_weights(y: Array, x: Array) -> Array:

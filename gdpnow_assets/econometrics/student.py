@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gdpnow_assets.econometrics.precision import Array
+from gdpnow_assets.econometrics import Array
 
 _ROUNDS = 60  # each shrinks the distance to the solution by more than a third
 

@@ -66,16 +66,16 @@ class Horizon:
 
     @cached_property
     def quarter_stops(self) -> np.ndarray:
-        """One past the last month of each quarter."""
+        """The ordinal of the month that follows each quarter."""
         return 3 * (self.quarters + 1)
 
     @cached_property
     def stop(self) -> int:
-        """One past the last month of the target."""
+        """The ordinal of the month that follows the target quarter."""
         return int(self.quarter_stops[-1])
 
     def last_months(self, series: TimeSeries, width: int) -> np.ndarray:
-        """A row for each quarter, with the `width` months up to its end."""
+        """Return a row for each quarter, holding the series' `width` months up to that quarter's end."""
         return series.take(self.quarter_stops[:, None] + np.arange(-width, 0))
 
     def series(self, values: np.ndarray) -> TimeSeries:
@@ -86,16 +86,16 @@ class Horizon:
 
 
 def line_of(code: str, line: Line, data: Mapping[str, Reading]) -> tuple[TimeSeries, TimeSeries]:
-    """A line's value in dollars and its quantity, on whatever scale its index has."""
+    """Return a line's value in dollars and its quantity, on whatever scale its index has."""
     value, index = data[code].values, data[line.index].values
-    return value, index if line.quantity else (value / index).with_values(np.abs((value / index).values))
+    return value, index if line.quantity else abs(value / index)
 
 
 def read_accounts(
     catalog: Catalog, data: Mapping[str, Reading], inventory_deflator: Indicator, due: int, spec: Spec
 ) -> Accounts:
     headline = catalog.headline
-    stop = _last_complete(catalog, data, due, spec)
+    stop = _end_of_accounts(catalog, data, due, spec)
     nominal_gdp, real_gdp = (data[code].values.before(stop) for code in (headline.nominal_gdp, headline.real_gdp))
     notes = [] if stop >= due else [f"national accounts: they end in {real_gdp.last}, though a later quarter is due"]
 
@@ -117,15 +117,15 @@ def read_accounts(
         notes.append(f"inventories: {headline.real_inventory_change} lacks {real_gdp.last}; deflated the dollar change")
     quantities[INVENTORIES] = change
 
-    recent = [one.log().window(stop - spec.quarterly_lags, stop) for one in prices.values()]
-    if faulty := [name for name, values in zip(prices, recent, strict=True) if np.isnan(values).any()]:
+    recent = {name: price.log().window(stop - spec.quarterly_lags, stop) for name, price in prices.items()}
+    if faulty := [name for name, values in recent.items() if np.isnan(values).any()]:
         raise MissingDataError(f"the national accounts have a recent hole or impossible value in {listed(faulty)}")
     real_time = data[headline.real_gdp].real_time
     return Accounts(nominal_gdp, real_gdp, quantities, prices, deflator, real_time, tuple(notes))
 
 
-def _last_complete(catalog: Catalog, data: Mapping[str, Reading], due: int, spec: Spec) -> int:
-    needed = {code: one.values for code, one in data.items() if code != catalog.headline.real_inventory_change}
+def _end_of_accounts(catalog: Catalog, data: Mapping[str, Reading], due: int, spec: Spec) -> int:
+    needed = {code: reading.values for code, reading in data.items() if code != catalog.headline.real_inventory_change}
     if missing := [code for code, series in needed.items() if not series]:
         what = "no national accounts" if len(missing) == len(needed) else f"no {listed(missing)} (BEA's table 1.1)"
         raise MissingDataError(f"the store has {what} for that day. {HOW_TO_GET_DATA}")

@@ -1,10 +1,10 @@
-"""The month of trade that the advance report gives a week before the full one (Mods, 2017 and March 2025)."""
+"""Goods trade in the month that only the advance report covers (Mods, 2017 and March 2025)."""
 
-from collections.abc import Callable
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from gdpnow_assets.catalog.formula import Formula
-from gdpnow_assets.catalog.schema import Advance, AdvanceFlow, Goods
+from gdpnow_assets.catalog.schema import AdvanceReport, AdvanceFlow, Goods
 from gdpnow_assets.catalog.spec import Spec
 from gdpnow_assets.datatypes.timeseries import TimeSeries, total
 from gdpnow_assets.model.fallback import lacks
@@ -13,23 +13,20 @@ from gdpnow_assets.model.ragged_edge import fill_ragged_edge
 from gdpnow_assets.model.recipes.baskets import at_usual_share, less, tornqvist
 from gdpnow_assets.model.recipes.linking import extend, splice
 
-Read = Callable[[Formula], TimeSeries]
 
-
-def split_capital_goods(plan: Advance, data: Data, spec: Spec) -> Bundle:
-    """Trade in computers, aircraft and core capital goods, in dollars.
+def split_capital_goods(plan: AdvanceReport, data: Data, spec: Spec) -> Bundle:
+    """Split trade in capital goods into computers, aircraft and core, in dollars.
 
     The advance report has only their total. A BVAR in their shares of it, the log totals and log shipments
     forecasts the shares, given the totals and shipments.
     """
-    read = _reader(data, spec)
     series, lacking, totals, faults = {}, {}, {}, []
     for side, flow in plan.flows.items():
         computers, aircraft, capital, noncore = found = [
             evaluate(formula, data, spec)
             for formula in (flow.computers, flow.aircraft, flow.capital.full, flow.noncore)
         ]
-        faults += [fault for one in found for fault in one.remarks(f"capital goods {side}")]
+        faults += [fault for result in found for fault in result.remarks(f"capital goods {side}")]
         core = capital.values - computers.values - aircraft.values - noncore.values
         for kind, values, sources in [
             ("computer", computers.values, [computers]),
@@ -37,28 +34,26 @@ def split_capital_goods(plan: Advance, data: Data, spec: Spec) -> Bundle:
             ("core", core, found),
         ]:
             series[f"{kind}_{side}"] = values
-            lacking[f"{kind}_{side}"] = tuple(code for one in sources for code in one.lacking)
-        to_date = _with_advance(flow.capital, read)
+            lacking[f"{kind}_{side}"] = tuple(code for source in sources for code in source.lacking)
+        to_date = _with_advance(flow.capital, data, spec)
         if spec.advance_capital_goods and _long_enough(core, spec) and core.stop < to_date.stop:
             totals[side] = to_date
 
     if totals:
-        stop = min(one.stop for one in totals.values())
+        stop = min(to_date.stop for to_date in totals.values())
         whole = {name: totals[side] for name in series for side in totals if name.endswith(side)}
-        shipments = [
-            one for one in map(read, plan.shipments.values()) if _long_enough(one, spec) and one.stop >= stop - 1
-        ]
-        logs = [one.log() for one in (*totals.values(), *shipments)]
-        shares = [series[name] / one for name, one in whole.items()]
-        paths = _condition([], [*shares, *logs], stop, spec.capital_goods_tightness, spec)
-        for (name, one), share in zip(whole.items(), paths, strict=False):
-            series[name] = series[name].followed_by((share * one).window(series[name].stop, stop))
+        shipments = _up_to_date(plan.shipments.values(), data, stop, spec)
+        logs = [level.log() for level in (*totals.values(), *shipments)]
+        shares = [series[name] / whole[name] for name in whole]
+        paths = _conditional_paths([], [*shares, *logs], stop, spec.capital_goods_tightness, spec)
+        for name, share in zip(whole, paths, strict=False):
+            series[name] = series[name].followed_by((share * whole[name]).window(series[name].stop, stop))
     return Bundle(series, lacking, tuple(faults))
 
 
 @dataclass(frozen=True)
-class _Census:
-    """One side's trade on the Census basis through the advance month: industrial supplies, and the rest."""
+class _CensusTrade:
+    """Exports or imports on the Census basis through the advance month: industrial supplies, and all other goods."""
 
     supplies: TimeSeries
     supplies_price: TimeSeries
@@ -66,76 +61,75 @@ class _Census:
     real_others: TimeSeries
 
 
-def advance_goods(plan: Advance, data: Data, due: int, spec: Spec) -> Bundle:
-    """Goods exports and imports on the balance-of-payments basis, carried on by the Census basis's growth.
+def advance_goods(plan: AdvanceReport, data: Data, due: int, spec: Spec) -> Bundle:
+    """Extend goods trade on the balance-of-payments basis by the growth of the Census basis.
 
     The advance report hides gold inside industrial supplies. So with the gold adjustment that figure is
     discarded, and supplies less gold are forecast by a BVAR, given the other goods and the CFNAI.
     """
-    read = _reader(data, spec)
     found = {side: evaluate(flow.total, data, spec) for side, flow in plan.flows.items()}
-    series = {side: one.values for side, one in found.items()}
-    lacking = {side: one.lacking for side, one in found.items()}
+    series = {side: result.values for side, result in found.items()}
+    lacking = {side: result.lacking for side, result in found.items()}
     awaited = {
         side: flow
         for side, flow in plan.flows.items()
-        if series[side] and series[side].stop < max(due, read(flow.capital.advance).stop)
+        if series[side] and series[side].stop < max(due, evaluate(flow.capital.advance, data, spec).values.stop)
     }
-    census = {side: _census(flow, read, spec) for side, flow in awaited.items()}
+    census = {side: _census_trade(flow, data, spec) for side, flow in awaited.items()}
     census = {
-        side: one
-        for side, one in census.items()
-        if one.others.stop > series[side].stop and _long_enough(one.supplies, spec)
+        side: trade
+        for side, trade in census.items()
+        if trade.others.stop > series[side].stop and _long_enough(trade.supplies, spec)
     }
     absent, notes = [], []
     for side, flow in awaited.items():
         categories = _categories(flow, data, spec)
-        notes += [fault for one in categories for fault in one.remarks(f"goods {side}")]
+        notes += [fault for category in categories for fault in category.remarks(f"goods {side}")]
         if side not in census:
-            absent += [code for one in categories for code in one.lacking] or [f"the newest month of {side}"]
+            absent += [code for category in categories for code in category.lacking] or [f"the newest month of {side}"]
     if absent:
         notes.append(f"goods trade: {lacks(absent)}; the advance report is not used")
 
-    supplies = {side: one.supplies for side, one in census.items()}
-    if any(one.supplies.stop < one.others.stop for one in census.values()):
-        stop = min(one.others.stop for one in census.values())
-        activity = [one for one in [read(plan.activity)] if _long_enough(one, spec) and one.stop >= stop - 1]
-        logs = [(one.supplies / one.supplies_price).log() for one in census.values()]
-        logs += [one.real_others.log() for one in census.values()]
-        paths = _condition(activity, logs, stop, spec.industrial_supplies_tightness, spec)[len(activity) :]
+    supplies = {side: trade.supplies for side, trade in census.items()}
+    if any(trade.supplies.stop < trade.others.stop for trade in census.values()):
+        stop = min(trade.others.stop for trade in census.values())
+        activity = _up_to_date([plan.activity], data, stop, spec)
+        logs = [(trade.supplies / trade.supplies_price).log() for trade in census.values()]
+        logs += [trade.real_others.log() for trade in census.values()]
+        paths = _conditional_paths(activity, logs, stop, spec.industrial_supplies_tightness, spec)[len(activity) :]
         supplies = {side: path.exp() * census[side].supplies_price for side, path in zip(census, paths, strict=False)}
-    for side, one in census.items():
-        series[side] = extend(series[side], supplies[side] + one.others)
+    for side, trade in census.items():
+        series[side] = extend(series[side], supplies[side] + trade.others)
     for side, flow in plan.flows.items():
-        # A late month is forecast. Gold that has stopped must not take the rest of trade with it.
-        if series[side] and (with_gold := read(flow.with_gold)).stop >= series[side].stop + spec.stale_months:
+        # One late month is simply forecast, but a gold series that has stopped must not cut all of trade short.
+        with_gold = evaluate(flow.with_gold, data, spec).values
+        if series[side] and with_gold.stop >= series[side].stop + spec.stale_months:
             notes.append(f"goods {side}: lacks {flow.gold} after {series[side].last}; gold takes its usual share")
             series[side] = at_usual_share(series[side], with_gold)
     return Bundle(series, lacking, tuple(notes))
 
 
-def _census(flow: AdvanceFlow, read: Read, spec: Spec) -> _Census:
+def _census_trade(flow: AdvanceFlow, data: Data, spec: Spec) -> _CensusTrade:
     def price(goods: Goods) -> TimeSeries:
-        return splice(read(goods.price), read(flow.price))
+        return splice(evaluate(goods.price, data, spec).values, evaluate(flow.price, data, spec).values)
 
-    kinds = [(_with_advance(goods, read), price(goods)) for goods in (flow.capital, *flow.others)]
-    gold = read(flow.gold)
-    discard = spec.gold_adjustment and gold
-    return _Census(
-        less(read(flow.supplies.full), gold) if discard else _with_advance(flow.supplies, read),
+    kinds = [(_with_advance(goods, data, spec), price(goods)) for goods in (flow.capital, *flow.others)]
+    gold, supplies = (evaluate(formula, data, spec).values for formula in (flow.gold, flow.supplies.full))
+    return _CensusTrade(
+        less(supplies, gold) if spec.gold_adjustment and gold else _with_advance(flow.supplies, data, spec),
         price(flow.supplies),
         total([value for value, _ in kinds]),
         tornqvist(*((value, value / deflator) for value, deflator in kinds)),
     )
 
 
-def _with_advance(goods: Goods, read: Read) -> TimeSeries:
-    """The advance figure is taken as it stands, for the months that the full report lacks."""
-    full, advance = read(goods.full), read(goods.advance)
+def _with_advance(goods: Goods, data: Data, spec: Spec) -> TimeSeries:
+    """Return the full report's series, followed by the advance figure for the months that it lacks."""
+    full, advance = (evaluate(formula, data, spec).values for formula in (goods.full, goods.advance))
     return full.followed_by(advance.window(full.stop, advance.stop)) if full else full
 
 
-def _condition(
+def _conditional_paths(
     stationary: list[TimeSeries], persistent: list[TimeSeries], stop: int, tightness: float, spec: Spec
 ) -> list[TimeSeries]:
     """The stationary series have a white-noise prior and the others a random walk's (Higgins 2014, appendix)."""
@@ -145,12 +139,13 @@ def _condition(
 
 
 def _categories(flow: AdvanceFlow, data: Data, spec: Spec) -> list[Evaluated]:
-    formulas = [one for goods in (flow.supplies, flow.capital, *flow.others) for one in (goods.advance, goods.full)]
-    return [evaluate(formula, data, spec) for formula in formulas]
+    kinds = (flow.supplies, flow.capital, *flow.others)
+    return [evaluate(formula, data, spec) for goods in kinds for formula in (goods.advance, goods.full)]
 
 
-def _reader(data: Data, spec: Spec) -> Read:
-    return lambda formula: evaluate(formula, data, spec).values
+def _up_to_date(formulas: Iterable[Formula], data: Data, stop: int, spec: Spec) -> list[TimeSeries]:
+    found = [evaluate(formula, data, spec).values for formula in formulas]
+    return [series for series in found if _long_enough(series, spec) and series.stop >= stop - 1]
 
 
 def _long_enough(series: TimeSeries, spec: Spec) -> bool:

@@ -22,7 +22,7 @@ Levels = Mapping[str, float]
 
 @dataclass(frozen=True)
 class Figure:
-    """Annualized percent growth, if it has a meaning, and percentage points of GDP growth."""
+    """A component's annualized percent growth (None where that has no meaning) and its contribution in points."""
 
     growth: float | None
     contribution: float
@@ -66,7 +66,7 @@ def aggregate_forecast(
 
 
 def aggregate_published(catalog: Catalog, accounts: Accounts, quarter: int) -> Growth:
-    """A published quarter by the same formulas, so that a perfect forecast of the components has no error."""
+    """Aggregate a published quarter by the same formulas, so that perfect component forecasts have no error."""
     prices, quantities = accounts.prices, accounts.quantities
     return chain_weight(
         catalog, _at(prices, quarter - 1), _at(quantities, quarter - 1), _at(prices, quarter), _at(quantities, quarter)
@@ -74,7 +74,7 @@ def aggregate_published(catalog: Catalog, accounts: Accounts, quarter: int) -> G
 
 
 def chain_weight(catalog: Catalog, old_prices: Levels, old: Levels, new_prices: Levels, new: Levels) -> Growth:
-    """Equations A3 to A5, with imports negative."""
+    """Fisher-aggregate two quarters' prices and quantities, with imports negative (eqs. A3 to A5)."""
     names = list(catalog.components)
     signs = np.array([component.sign for component in catalog.components.values()])
     p0, q0, p1, q1 = (np.array([levels[name] for name in names]) for levels in (old_prices, old, new_prices, new))
@@ -82,22 +82,22 @@ def chain_weight(catalog: Catalog, old_prices: Levels, old: Levels, new_prices: 
     points = 100 * annualize_contributions(contributions(p0, q0, p1, q1))
 
     def figure(members: list[str], has_growth: bool) -> Figure:
-        at = [names.index(member) for member in members]
-        growth = annualize(fisher_ratio(p0[at], q0[at], p1[at], q1[at])) if has_growth else None
-        return Figure(growth, float(points[at].sum()))
+        columns = [names.index(member) for member in members]
+        growth = annualize(fisher_ratio(p0[columns], q0[columns], p1[columns], q1[columns])) if has_growth else None
+        return Figure(growth, float(points[columns].sum()))
 
     return Growth(
         annualize(fisher_ratio(p0, q0, p1, q1)),
         {name: figure([name], name != INVENTORIES) for name in names},
-        {name: figure(catalog.members(name), one.has_growth) for name, one in catalog.aggregates.items()},
+        {name: figure(catalog.members(name), aggregate.has_growth) for name, aggregate in catalog.aggregates.items()},
         {name: float(new[name]) for name in names},
     )
 
 
 def annualize(ratio: float | np.ndarray) -> float:
-    """A quarter's gross growth as percent at an annual rate."""
+    """Convert a quarter's gross growth to percent at an annual rate."""
     return float(100 * (ratio**4 - 1))
 
 
 def _at(series: Mapping[str, TimeSeries], quarter: int) -> Levels:
-    return {name: one.at(quarter) for name, one in series.items()}
+    return {name: levels.at(quarter) for name, levels in series.items()}

@@ -18,9 +18,9 @@ from gdpnow_assets.model.trade import TradeForecast
 
 @dataclass(frozen=True)
 class Blend:
-    """The target quarter's log growth (for inventories, their real change) by each model and by both.
+    """The target quarter's log growth (for inventories, the real change) from the monthly data, the BVAR and both.
 
-    `weight` is on the monthly data. Where they give no forecast, `monthly` repeats the BVAR's.
+    `weight` is the weight on the monthly data. Where they give no forecast, `monthly` repeats the BVAR's.
     """
 
     blended: float
@@ -45,7 +45,7 @@ def blend_weight(
 
 
 def blend_consumption(component: str, monthly: BottomUp, bvar: QuantityForecast, horizon: Horizon) -> Blend:
-    """The monthly data are BEA's own estimates, so they get all the weight."""
+    """Give the monthly data all the weight, since they are BEA's own estimates."""
     return _blend(component, monthly.fitted, bvar, 1.0, horizon)
 
 
@@ -83,11 +83,9 @@ def blend_inventories(
 ) -> Blend:
     """Equation 19. The last quarter's investment is common to all three contributions, and cancels."""
     per_dollar = accounts.prices[INVENTORIES] / accounts.nominal_gdp.lag()
-    actual, forecasts = accounts.quantities[INVENTORIES], bvar.forecasts[INVENTORIES]
-    excluded = spec.contribution_blend_excludes
-    weight = blend_weight(
-        actual * per_dollar, monthly.fitted * per_dollar, forecasts * per_dollar, excluded, horizon, spec
-    )
+    changes = accounts.quantities[INVENTORIES], monthly.fitted, bvar.forecasts[INVENTORIES]
+    actual, fitted, forecasts = (change * per_dollar for change in changes)
+    weight = blend_weight(actual, fitted, forecasts, spec.contribution_blend_excludes, horizon, spec)
     return _blend(INVENTORIES, monthly.fitted, bvar, weight, horizon)
 
 

@@ -21,7 +21,7 @@ from gdpnow_assets.model.recipes.baskets import fisher_less, fisher_sum
 
 @dataclass(frozen=True)
 class Subcomponent:
-    """`share` is of the quarter before, and so is known for the quarters to come; negative if subtracted."""
+    """`share` is the nominal share in the quarter before, which is negative for a part that is subtracted."""
 
     growth: TimeSeries
     share: TimeSeries
@@ -62,7 +62,7 @@ class BottomUp:
 def split_component(
     catalog: Catalog, component: str, data: Mapping[str, Reading], horizon: Horizon, spec: Spec
 ) -> Subcomponents:
-    """The finest partition whose lines are published through T. A part without lines is found by subtraction."""
+    """Split a component by the finest partition published through T. A part without lines is the remainder."""
     plan, stop = catalog.bridges[component], horizon.published.ordinal + 1
 
     @functools.cache
@@ -70,15 +70,15 @@ def split_component(
         value, quantity = line_of(code, catalog.lines[code], data)
         return value.before(stop), quantity.before(stop)
 
-    def parts_of(partition: schema.Partition) -> dict[str, schema.Part]:
+    def parts_of(partition: schema.Partition) -> dict[str, schema.BridgePart]:
         return {name: plan.parts[name] for name in partition.parts if spec.allows(plan.parts[name].requires)}
 
-    def defect(partition: schema.Partition) -> str | None:
+    def why_unusable(partition: schema.Partition) -> str | None:
         codes = [code for part in parts_of(partition).values() for code in (*part.lines, *part.weights)]
         recent = stop - spec.subcomponent_lags - 1
         return lacks(code for code in codes if np.isnan(line(code)[1].window(recent, stop)).any() or not line(code)[0])
 
-    choice = choose(component, plan.partitions, defect)
+    choice = choose(component, plan.partitions, why_unusable)
     partition = choice.chosen or plan.partitions[-1]
     parts = parts_of(partition)
     whole = line(str(catalog.components[component].line))
@@ -94,16 +94,11 @@ def split_component(
             values[name] = total([whole[0], *(-value for value, _ in named)])
             quantities[name] = fisher_less(whole, *named)
     shares = _lagged_shares(values, horizon)
-    subcomponents = {
-        name: Subcomponent(
-            quantities[name].growth().since(spec.bridge_start - spec.subcomponent_lags),
-            shares[name],
-            _lagged_shares(
-                {one: line(code)[0] for one, code in zip(part.regressors, part.weights, strict=False)}, horizon
-            ),
-        )
-        for name, part in parts.items()
-    }
+    subcomponents = {}
+    for name, part in parts.items():
+        growth = quantities[name].growth().since(spec.bridge_start - spec.subcomponent_lags)
+        weights = {label: line(code)[0] for label, code in zip(part.regressors, part.weights, strict=False)}
+        subcomponents[name] = Subcomponent(growth, shares[name], _lagged_shares(weights, horizon))
     return Subcomponents(partition.name, subcomponents, choice.fallbacks)
 
 
@@ -122,18 +117,18 @@ def fit_bridge(
     horizon: Horizon,
     spec: Spec,
 ) -> Bridge:
-    """Equation 6: OLS of the part's growth on its indicators' replayed growth. Without one, an autoregression."""
+    """Regress a part's growth on its indicators' forecast growth (eq. 6), or without any on its own lags."""
     if name not in subcomponents.parts:
         return Bridge()
     part = subcomponents.parts[name]
-    y = part.growth.window(horizon.first.ordinal, horizon.target.ordinal + 1)
+    actual = part.growth.window(horizon.first.ordinal, horizon.target.ordinal + 1)
 
     @functools.cache
     def growth(formula: Formula) -> TimeSeries:
         current = formula.evaluate(lambda reference: forecasts[reference.name].current, {})
         return (current / formula.evaluate(lambda reference: forecasts[reference.name].previous, {})).log()
 
-    def defect(formula: Formula) -> str | None:
+    def why_unusable(formula: Formula) -> str | None:
         if missing := lacks(code for reference in formula for code in forecasts[reference.name].lacking):
             return missing
         usable = len(growth(formula) + part.growth) >= spec.least_quarters and np.isfinite(horizon.of(growth(formula)))
@@ -143,21 +138,22 @@ def fit_bridge(
     notes: list[str] = []
     for label, regressor in regressors.items():
         if spec.allows(regressor.requires):
-            choice = choose(f"{component} ({name})", regressor.formulas, defect, otherwise=f"left out {label}")
+            choice = choose(f"{component} ({name})", regressor.formulas, why_unusable, otherwise=f"left out {label}")
             notes += choice.fallbacks
             if choice.chosen:
                 columns[label] = growth(choice.chosen)
     if part.regressor_shares and columns.keys() == part.regressor_shares.keys():
-        columns = {" and ".join(columns): total([one * part.regressor_shares[label] for label, one in columns.items()])}
+        weighted = [columns[label] * part.regressor_shares[label] for label in columns]
+        columns = {" and ".join(columns): total(weighted)}
 
-    x = with_constant(stack(list(columns.values()), horizon.first.ordinal, horizon.target.ordinal + 1))
-    if not columns or complete_rows(y, x).sum() < spec.least_quarters:
+    design = with_constant(stack(list(columns.values()), horizon.first.ordinal, horizon.target.ordinal + 1))
+    if not columns or complete_rows(actual, design).sum() < spec.least_quarters:
         fitted = autoregress(part.growth, spec.subcomponent_lags, horizon, spec)
         return Bridge(fitted, f"AR({spec.subcomponent_lags})", fallbacks=tuple(notes))
-    b = ols(y, x)
-    coefficients = dict(zip(["constant", *columns], b.tolist(), strict=True))
-    latest = dict(zip(columns, x[-1, 1:].tolist(), strict=True))
-    return Bridge(horizon.series(x @ b), "bridge", coefficients, latest, tuple(notes))
+    estimates = ols(actual, design)
+    coefficients = dict(zip(["constant", *columns], estimates.tolist(), strict=True))
+    latest = dict(zip(columns, design[-1, 1:].tolist(), strict=True))
+    return Bridge(horizon.series(design @ estimates), "bridge", coefficients, latest, tuple(notes))
 
 
 def add_up(subcomponents: Subcomponents, bridges: Mapping[str, Bridge], horizon: Horizon) -> BottomUp:

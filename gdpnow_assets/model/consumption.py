@@ -24,11 +24,11 @@ def add_up_consumption(
 ) -> BottomUp:
     """Equations 14 and 15: the groups' growth, weighted by their shares of spending in the quarter before."""
 
-    def defect(partition: Partition) -> str | None:
+    def why_unusable(partition: Partition) -> str | None:
         return lacks(code for name in partition.parts for code in (*forecasts[name].lacking, *spending[name].lacking))
 
-    partitions = [one for one in plan.partitions if spec.allows(one.requires)]
-    choice = choose(component, partitions, defect, otherwise="has no monthly forecast")
+    partitions = [partition for partition in plan.partitions if spec.allows(partition.requires)]
+    choice = choose(component, partitions, why_unusable, otherwise="has no monthly forecast")
     if choice.chosen is None:
         return BottomUp(fallbacks=choice.fallbacks)
     groups, start = choice.chosen.parts, horizon.stop - 3

@@ -18,8 +18,8 @@ _REPLAYED_MONTHS = 36  # covers the longest forecast and the factor's lags
 
 
 @dataclass(frozen=True)
-class Stationary:
-    """A panel's usable series, transformed."""
+class StationaryPanel:
+    """The usable series of a panel, each made stationary."""
 
     series: Mapping[str, TimeSeries]
     fallbacks: Fallbacks = ()
@@ -43,8 +43,8 @@ class Factor:
     replayed: Array | None = field(default=None, repr=False, compare=False)
 
 
-def read_panel(subject: str, panel: Panel, data: Data, start: int, stop: int, spec: Spec) -> Stationary:
-    """The series that are long enough and vary, on [start, stop)."""
+def read_panel(subject: str, panel: Panel, data: Data, start: int, stop: int, spec: Spec) -> StationaryPanel:
+    """Return the series that are long enough and not constant, on the months [start, stop)."""
     series: dict[str, TimeSeries] = {}
     absent: list[str] = []
     notes: list[str] = []
@@ -59,25 +59,25 @@ def read_panel(subject: str, panel: Panel, data: Data, start: int, stop: int, sp
                 absent += found.lacking or [f"enough of {formula}"]
     if absent:
         notes.append(f"{subject}: {lacks(absent)}; estimated on {len(series)} series")
-    return Stationary(series, tuple(notes))
+    return StationaryPanel(series, tuple(notes))
 
 
-def factor_panel(panel: Panel, data: Data, due: int, spec: Spec) -> Stationary:
-    """A month is not used before its ISM manufacturing report, which is the release that `due` is of."""
+def factor_panel(panel: Panel, data: Data, due: int, spec: Spec) -> StationaryPanel:
+    """Read the panel up to `due`, since a month is not used before its ISM manufacturing report (footnote 12)."""
     return read_panel("factor", panel, data, spec.factor_start, due, spec)
 
 
-def estimate_factor(panel: Stationary, horizon: Horizon, spec: Spec) -> Factor:
+def estimate_factor(panel: StationaryPanel, horizon: Horizon, spec: Spec) -> Factor:
     if not panel.series:
         return Factor(fallbacks=("factor: no monthly series; indicators are forecast by their own lags",))
     series = list(panel.series.values())
-    start = min(one.start for one in series)
-    z = stack(series, start, max(one.stop for one in series))
+    start = min(member.start for member in series)
+    data = stack(series, start, max(member.stop for member in series))
     if np.isfinite(spec.outlier_ranges):
-        z = replace_outliers(z, spec.outlier_ranges)
-    z = standardize(z)
-    model = fit_factor_model(z, spec.factor_lags, spec.autocorrelated_errors)
-    factor = TimeSeries("M", start, smooth_factor(z, model))
+        data = replace_outliers(data, spec.outlier_ranges)
+    data = standardize(data)
+    model = fit_factor_model(data, spec.factor_lags, spec.autocorrelated_errors)
+    factor = TimeSeries("M", start, smooth_factor(data, model))
 
     replayed = horizon.last_months(factor, _REPLAYED_MONTHS)
     missing = min(max(horizon.stop - factor.stop, 0), _REPLAYED_MONTHS)
@@ -87,7 +87,7 @@ def estimate_factor(panel: Stationary, horizon: Horizon, spec: Spec) -> Factor:
     return Factor(factor, forecast, len(series), tuple(model.rho.tolist()), (), horizon, replayed)
 
 
-def standardize(z: Array) -> Array:
-    seen = np.isfinite(z)
-    centred = z - z.mean(axis=0, where=seen)
+def standardize(data: Array) -> Array:
+    seen = np.isfinite(data)
+    centred = data - data.mean(axis=0, where=seen)
     return centred / np.sqrt((centred**2).mean(axis=0, where=seen))

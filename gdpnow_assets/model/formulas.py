@@ -1,4 +1,4 @@
-"""Evaluating a formula of the catalog on a vintage's data, keeping track of what it read."""
+"""Evaluate a formula of the catalog on a vintage's data, and record what it read."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -9,19 +9,19 @@ from gdpnow_assets.catalog.schema import Transform
 from gdpnow_assets.catalog.spec import Spec
 from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries
 from gdpnow_assets.econometrics.seasonal import X13Error
-from gdpnow_assets.model import recipes
 from gdpnow_assets.model.fallback import Fallbacks, listed
+from gdpnow_assets.model.formula_functions import FUNCTIONS, FUNCTIONS_WITHOUT_X13
 from gdpnow_assets.model.readings import Reading
 
 WITHOUT_X13 = "used moving averages"
 
-# What each name in a step's formulas stands for: a Reading, a Bundle, or a result with `values` and `lacking`.
+# The value of each name in a step's formulas: a Reading, a Bundle, or a result with `values` and `lacking`.
 Data = Mapping[Reference, Any]
 
 
 @dataclass(frozen=True)
 class Bundle:
-    """Several series from one step, which formulas read as `step.name`; `lacking` says why one is empty."""
+    """Several series from one step, which formulas read as `step.name`. `lacking` lists each one's missing inputs."""
 
     series: Mapping[str, TimeSeries]
     lacking: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
@@ -30,9 +30,9 @@ class Bundle:
 
 @dataclass(frozen=True)
 class Evaluated:
-    """A formula's value, the raw series it wanted and did not find, and the raw series it found.
+    """A formula's values, with the raw series that were missing (`lacking`) and those that were read.
 
-    Those that are `behind` lack a month that is due, or that another of their release has, and are not yet stale.
+    A series is `behind` if it is not yet stale but lacks a month that is due, or that others of its release have.
     """
 
     values: TimeSeries
@@ -44,23 +44,24 @@ class Evaluated:
 
     @property
     def faults(self) -> Fallbacks:
-        return (*self.notes, *(fault for one in self.readings for fault in one.faults))
+        return (*self.notes, *(fault for reading in self.readings for fault in reading.faults))
 
     @property
     def late(self) -> Fallbacks:
-        return tuple(message for one in self.readings for message in one.late)
+        return tuple(message for reading in self.readings for message in reading.late)
 
     def late_parts(self, subject: str, stop: int | None = None) -> Fallbacks:
-        """What became of the months that a part lacks. `stop` is where the result ends, if it was lengthened."""
+        """Say how the months missing from an input were handled. `stop` is the end of the extended result, if any."""
         if not (self.behind and self.values):
             return ()
-        shortest = min((one.values for one in self.behind), key=lambda one: one.stop)
+        shortest = min((reading.values for reading in self.behind), key=lambda series: series.stop)
         covered = self.values.frequency == "M" and (stop or self.values.stop) > shortest.stop
         outcome = "other data stand in" if covered else f"forecast after {self.values.last}"
-        return (f"{subject}: lacks {shortest.last + 1} of {listed(one.series_id for one in self.behind)}; {outcome}",)
+        names = listed(reading.series_id for reading in self.behind)
+        return (f"{subject}: lacks {shortest.last + 1} of {names}; {outcome}",)
 
     def remarks(self, subject: str) -> Fallbacks:
-        """All that a step which uses the value should report."""
+        """Return every fallback message that a step using these values should report."""
         return (*self.faults, *self.late, *self.late_parts(subject))
 
 
@@ -69,7 +70,7 @@ def evaluate(formula: Formula, data: Data, spec: Spec) -> Evaluated:
     references: dict[Reference, None] = {}
     readings: dict[Reference, Reading] = {}
     # X-13 estimates a missing month itself, with the season allowed for.
-    left_open = formula.functions.get("seasonally_adjust", ())
+    keeps_holes = formula.functions.get("seasonally_adjust", ())
 
     def read(reference: Reference) -> Any:
         if reference.scope == "spec":
@@ -82,28 +83,26 @@ def evaluate(formula: Formula, data: Data, spec: Spec) -> Evaluated:
             lacking.extend(item.lacking)
         if isinstance(item, Reading):
             readings[reference] = item
-            return item.published if left_open and str(reference) in left_open else item.values
+            return item.published if keeps_holes and str(reference) in keeps_holes else item.values
         return item.values
 
     notes: Fallbacks = ()
     try:
-        values = formula.evaluate(read, recipes.FUNCTIONS)
+        values = formula.evaluate(read, FUNCTIONS)
     except X13Error as error:
-        values = formula.evaluate(read, recipes.FUNCTIONS_WITHOUT_X13)
+        values = formula.evaluate(read, FUNCTIONS_WITHOUT_X13)
         notes = (f"seasonal adjustment: {error}; {WITHOUT_X13}",)
-    current = [one for reference, one in readings.items() if reference.scope != "earlier"]
+    current = [reading for reference, reading in readings.items() if reference.scope != "earlier"]
     return Evaluated(
         values, tuple(dict.fromkeys(lacking)), tuple(readings.values()), notes, _behind(current), tuple(references)
     )
 
 
 def _behind(readings: list[Reading]) -> tuple[Reading, ...]:
-    monthly = [one for one in readings if one.values and one.values.frequency == "M" and not one.late]
-    return tuple(
-        one
-        for one in monthly
-        if one.overdue or any(other.release == one.release and other.values.stop > one.values.stop for other in monthly)
-    )
+    current = [reading for reading in readings if reading.values and not reading.late]
+    monthly = [reading for reading in current if reading.values.frequency == "M"]
+    newest = {reading.release: reading.values.stop for reading in sorted(monthly, key=lambda item: item.values.stop)}
+    return tuple(reading for reading in monthly if reading.overdue or reading.values.stop < newest[reading.release])
 
 
 def stationary(series: TimeSeries, transform: Transform) -> TimeSeries:

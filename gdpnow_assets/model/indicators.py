@@ -10,8 +10,8 @@ from gdpnow_assets.catalog import schema
 from gdpnow_assets.catalog.formula import Formula, Reference
 from gdpnow_assets.catalog.spec import Spec
 from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries
-from gdpnow_assets.model import recipes
 from gdpnow_assets.model.fallback import Fallbacks, brief, choose, lacks, listed
+from gdpnow_assets.model.formula_functions.linking import fill, splice
 from gdpnow_assets.model.formulas import Data, Evaluated, evaluate
 from gdpnow_assets.model.proxies import beats_own_forecast
 from gdpnow_assets.model.readings import fill_holes, staleness
@@ -21,10 +21,10 @@ from gdpnow_assets.model.readings import fill_holes, staleness
 class Indicator:
     """
     Attributes:
-        values: Empty if it cannot be built. The steps that wanted it then say so, naming what is `lacking`.
+        values: Empty if the indicator cannot be built, in which case `lacking` names the missing series.
         built_from: The alternative that was used.
-        filled: The months that rest on a filled hole and not on a published figure.
-        read: The names in that alternative, and in any that carried it on.
+        filled: The values computed from an interpolated month and not from a published figure.
+        read: The names in that alternative, and in any that supplied its newest months.
     """
 
     values: TimeSeries = NOTHING
@@ -39,50 +39,48 @@ class Indicator:
 def build_indicator(
     name: str, entry: schema.Indicator, alternatives: Sequence[Formula], data: Data, spec: Spec, due: int | None = None
 ) -> Indicator:
-    """The finest alternative that is there and current, lengthened by the coarser ones.
+    """Build the finest alternative that is present and current, and lengthen it with the coarser ones.
 
-    Any of them lengthens its history. Only one that has beaten the series' own forecast carries it on.
-
-    Args:
-        due: One past the newest period that the indicator's release should have given.
+    Any of them may extend it backwards, but only one that has beaten the series' own forecast may add new months.
+    `due` is the period after the newest one that the indicator's release should have given.
     """
 
     @functools.cache
-    def attempt(formula: Formula) -> Evaluated:
+    def evaluated(formula: Formula) -> Evaluated:
         return evaluate(formula, data, spec)
 
     @functools.cache
     def lengthened(formula: Formula) -> tuple[TimeSeries, Fallbacks, tuple[Reference, ...]]:
-        series, read, notes = attempt(formula).values, attempt(formula).read, []
+        series, read, notes = evaluated(formula).values, evaluated(formula).read, []
         coarser = [*alternatives[alternatives.index(formula) + 1 :], *entry.proxies]
         for other in coarser if series and entry.splice != "none" else ():
             behind = due is not None and series.stop < due
             if series.start <= spec.factor_start and not behind:
                 break
-            join = recipes.splice if entry.splice == "growth" else recipes.fill
-            proxy = attempt(other).values.before(max(series.stop, due or series.stop))
+            join = splice if entry.splice == "growth" else fill
+            proxy = evaluated(other).values.before(max(series.stop, due or series.stop))
             if proxy.stop > series.stop and not beats_own_forecast(series, proxy, entry, spec):
                 proxy = proxy.before(series.stop)
             longer = join(series, proxy)
             if longer.stop > series.stop:
                 notes.append(f"{name}: carried on after {series.last} by {brief(other)}")
-                notes += attempt(other).remarks(name)
-                read += attempt(other).read
+                notes += evaluated(other).remarks(name)
+                read += evaluated(other).read
             series = longer
         return series, tuple(notes), read
 
-    def defect(formula: Formula, months: int) -> str | None:
+    def why_unusable(formula: Formula, months: int) -> str | None:
         series = lengthened(formula)[0]
         if not series:
-            return lacks(attempt(formula).lacking) or "has too little history"
+            return lacks(evaluated(formula).lacking) or "has too little history"
         return f"its data end in {series.last}" if staleness(name, series, due, months) else None
 
-    standards = (functools.partial(defect, months=months) for months in (spec.stale_months, spec.dead_months))
+    standards = (functools.partial(why_unusable, months=months) for months in (spec.stale_months, spec.dead_months))
     choice = choose(name, alternatives, *standards)
     if choice.chosen is None:
-        return Indicator(lacking=attempt(alternatives[0]).lacking or (name,), optional=entry.optional)
+        return Indicator(lacking=evaluated(alternatives[0]).lacking or (name,), optional=entry.optional)
 
-    used, (values, carried, read) = attempt(choice.chosen), lengthened(choice.chosen)
+    used, (values, carried, read) = evaluated(choice.chosen), lengthened(choice.chosen)
     notes = [*choice.fallbacks, *carried, *used.faults]
     if used.lacking:
         notes.append(f"{name}: built without {listed(used.lacking)}")
@@ -91,12 +89,13 @@ def build_indicator(
     notes += [*used.late, *used.late_parts(name, values.stop)]
     if values.frequency == "M":
         values = fill_holes(values, spec)
-    return Indicator(values, brief(choice.chosen), _resting_on_holes(values, used), (), tuple(notes), read=read)
+    return Indicator(values, brief(choice.chosen), _interpolated_values(values, used), (), tuple(notes), read=read)
 
 
-def _resting_on_holes(values: TimeSeries, used: Evaluated) -> TimeSeries:
-    holes = [one.filled for one in used.readings if one.filled and one.filled.frequency == values.frequency]
+def _interpolated_values(values: TimeSeries, used: Evaluated) -> TimeSeries:
+    holes = [reading.filled for reading in used.readings if reading.filled]
+    holes = [series for series in holes if series.frequency == values.frequency]
     if not holes:
         return NOTHING
-    filled = np.any([np.isfinite(one.window(values.start, values.stop)) for one in holes], axis=0)
+    filled = np.any([np.isfinite(series.window(values.start, values.stop)) for series in holes], axis=0)
     return values.with_values(np.where(filled, values.values, np.nan))

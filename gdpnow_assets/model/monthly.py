@@ -23,7 +23,7 @@ class MonthlyForecast:
         values: The indicator through the target quarter; empty if it is `lacking` data.
         forecast: The months that were forecast.
         current: For each quarter, the mean of its months, with as many forecast as today (eqs. 4 and 5).
-        previous: The mean for the quarter before, in the same replay.
+        previous: For each quarter, the mean of the quarter before, with the same months forecast.
         growth: The target quarter's log growth.
     """
 
@@ -58,8 +58,8 @@ def forecast_indicator(
     if missing:
         model = fit_monthly(changes, lags, factor, spec)
         path = model.forecast(changes.values, horizon.quarter_stops - missing - changes.start, missing, factor.replayed)
-        last, climb = months[:, -missing - 1, None], path.cumsum(axis=1)
-        months[:, -missing:] = last * np.exp(climb) if transform == "log_difference" else last + climb
+        last, cumulated = months[:, -missing - 1, None], path.cumsum(axis=1)
+        months[:, -missing:] = last * np.exp(cumulated) if transform == "log_difference" else last + cumulated
         own_lags, factor_terms = model.gamma.size, model.beta.size
 
     forecast = TimeSeries("M", series.stop, months[-1, months.shape[1] - missing :])
@@ -80,12 +80,11 @@ def fit_monthly(
     changes: TimeSeries, lags: tuple[int, int], factor: Factor, spec: Spec, *, constant: bool = True
 ) -> Autoregression:
     """Equation 3, with the dummies of 2020 (Mods, 2022) and the lags chosen by AIC."""
-    common = factor.values.followed_by(factor.forecast.values).window(changes.start, changes.stop)
-    dummy = np.zeros(len(changes), bool)
-    dummy[[month - changes.start for month in spec.dummy_months if changes.start <= month < changes.stop]] = True
-    usable = np.count_nonzero(np.isfinite(common)) >= spec.least_months
+    factor_values = factor.values.followed_by(factor.forecast.values).window(changes.start, changes.stop)
+    dummy = np.isin(np.arange(changes.start, changes.stop), spec.dummy_months)
+    usable = np.count_nonzero(np.isfinite(factor_values)) >= spec.least_months
     return fit_autoregression(
-        changes.values, lags, common if usable else None, spec.forecast_factor_lags, constant=constant, dummy=dummy
+        changes.values, lags, factor_values if usable else None, spec.forecast_factor_lags, constant=constant, dummy=dummy
     )
 
 

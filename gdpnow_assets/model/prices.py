@@ -16,8 +16,8 @@ from gdpnow_assets.model.ragged_edge import fill_ragged_edge
 
 
 @dataclass(frozen=True)
-class PriceForecasts:
-    """The months that each price lacks."""
+class MonthlyPriceBvar:
+    """The forecasts of each price's missing months."""
 
     forecasts: Mapping[str, TimeSeries]
     fallbacks: Fallbacks = ()
@@ -34,8 +34,8 @@ class Deflator:
 
 def forecast_monthly_prices(
     entries: Mapping[str, schema.Indicator], prices: Mapping[str, Indicator], horizon: Horizon, spec: Spec
-) -> PriceForecasts:
-    """Inflation rates have a white-noise prior. The path goes a month past the data, for end-of-month prices."""
+) -> MonthlyPriceBvar:
+    """Forecast inflation rates with a white-noise prior, to a month past the quarter for end-of-month prices."""
     rates = {
         name: stationary(price.values, entries[name].transform).since(spec.monthly_price_start)
         for name, price in prices.items()
@@ -44,7 +44,7 @@ def forecast_monthly_prices(
     absent = lacks(code for name in prices if name not in rates for code in prices[name].lacking or [name])
     notes = (f"price BVAR: {absent}; estimated on {len(rates)} of {len(prices)} prices",) if absent else ()
     if not rates:
-        return PriceForecasts({}, notes)
+        return MonthlyPriceBvar({}, notes)
 
     stop = max(horizon.stop, *(rate.stop for rate in rates.values())) + 1
     paths = fill_ragged_edge(list(rates.values()), stop, spec.monthly_price_lags, spec.monthly_price_tightness, False)
@@ -54,9 +54,9 @@ def forecast_monthly_prices(
         ahead = path.since(published.stop)
         is_level = entries[name].transform == "level"
         forecasts[name] = ahead if is_level else ahead.with_values(published.values[-1] * np.exp(ahead.values.cumsum()))
-    return PriceForecasts(forecasts, notes)
+    return MonthlyPriceBvar(forecasts, notes)
 
 
-def complete_price(name: str, price: Indicator, bvar: PriceForecasts) -> Deflator:
+def complete_price(name: str, price: Indicator, bvar: MonthlyPriceBvar) -> Deflator:
     forecast = bvar.forecasts.get(name, NOTHING)
     return Deflator(price.values.followed_by(forecast.values), forecast, price.lacking)

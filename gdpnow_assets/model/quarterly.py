@@ -38,7 +38,7 @@ def forecast_quantities(accounts: Accounts, horizon: Horizon, spec: Spec) -> Qua
     forecasts = {name: TimeSeries("Q", first, growth[:, column]) for column, name in enumerate(variables)}
     ratio = TimeSeries("Q", first, paths[:, -1, list(variables).index(INVENTORIES)])
     forecasts[INVENTORIES] = ratio * accounts.real_gdp.lag(horizon.ahead)
-    return QuantityForecast({name: one.since(spec.bridge_start) for name, one in forecasts.items()})
+    return QuantityForecast({name: forecast.since(spec.bridge_start) for name, forecast in forecasts.items()})
 
 
 def forecast_prices(accounts: Accounts, horizon: Horizon, spec: Spec) -> PriceForecast:
@@ -52,7 +52,7 @@ def forecast_prices(accounts: Accounts, horizon: Horizon, spec: Spec) -> PriceFo
 def _paths(
     variables: list[TimeSeries], own_lag: Array | float, tightness: float, horizon: Horizon, spec: Spec
 ) -> tuple[int, Array]:
-    """From every origin, its last observation and then its forecasts; and the quarter that the first path ends in."""
+    """Return the quarter in which the first path ends, and for each origin its last observation and forecasts."""
     start, stop = overlap(variables)
     start, lags = max(start, spec.quarterly_start), spec.quarterly_lags
     sample = stack(variables, start, stop)
@@ -62,7 +62,7 @@ def _paths(
 
 
 def autoregress(series: TimeSeries, lags: int, horizon: Horizon, spec: Spec) -> TimeSeries:
-    """Each quarter's forecast by an AR with the specification's dummies; by its mean if the sample is short."""
+    """Forecast each quarter by an AR with the specification's dummies, or by the mean if the sample is short."""
     series = series.since(spec.bridge_start - lags).before(horizon.published.ordinal + 1)
     if not series:
         return series

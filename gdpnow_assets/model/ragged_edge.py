@@ -18,7 +18,7 @@ def fill_ragged_edge(
     random_walk: Sequence[bool] | bool,
     sum_tightness: float | None = None,
 ) -> list[TimeSeries]:
-    """Each series up to `stop`, its missing months forecast given the others' (Waggoner and Zha 1999).
+    """Extend each series to `stop` by its forecast conditional on the others (Waggoner and Zha 1999).
 
     The BVAR is estimated on the months that all of them have.
     """
@@ -28,4 +28,4 @@ def fill_ragged_edge(
     sample, future = stack(series, start, edge), stack(series, edge, stop)
     var = fit_bvar(sample, lags, tightness, np.asarray(random_walk, dtype=float), sum_tightness)
     path = conditional_forecast(var, lag_matrix(sample[-lags:], lags), future[None], np.isfinite(future))[0]
-    return [one.followed_by(path[one.stop - edge :, column]) for column, one in enumerate(series)]
+    return [member.followed_by(path[member.stop - edge :, column]) for column, member in enumerate(series)]

@@ -27,7 +27,7 @@ class MonthlyGdp:
 
 @dataclass(frozen=True)
 class TradeForecast:
-    """By component: its quarterly log growth, replayed, and the real months that were forecast."""
+    """For exports and for imports, the forecast log growth of every quarter, and the real months that were forecast."""
 
     fitted: Mapping[str, TimeSeries] = field(default_factory=dict)
     forecast: Mapping[str, TimeSeries] = field(default_factory=dict)
@@ -53,8 +53,7 @@ def forecast_trade(
     horizon: Horizon,
     spec: Spec,
 ) -> TradeForecast:
-    """Forecast exports, imports and their contribution apart; then, month by month, shift the first two by equal
-    and opposite amounts until equation 9 holds."""
+    """Forecast exports, imports and their net contribution separately, then shift the first two until eq. 9 holds."""
     components = [plan.exports.component, plan.imports.component]
     stop = min(horizon.stop, *(real[name].values.stop for name in components))
     levels = [real[name].values.before(stop) for name in components]

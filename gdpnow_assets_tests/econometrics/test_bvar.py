@@ -3,7 +3,7 @@ import pytest
 from statsmodels.tsa.api import VAR, AutoReg
 
 from gdpnow_assets.econometrics.bvar import fit_bvar, join_blocks
-from gdpnow_assets.econometrics.conditional import Evidence, conditional_forecast
+from gdpnow_assets.econometrics.conditional import NoisyObservations, conditional_forecast
 from gdpnow_assets.econometrics.regression import lag_matrix
 
 LAGS, STEPS = 2, 4
@@ -72,7 +72,7 @@ def test_the_conditional_forecast_is_the_gaussian_conditional_mean(sample, noisy
     surprise = np.append(future[known], readings) - observe @ mean
     expected = mean + covariance @ observe.T @ np.linalg.solve(observe @ covariance @ observe.T + noise, surprise)
 
-    evidence = Evidence(loadings.reshape(1, -1, STEPS, 3), readings[None]) if noisy_readings else None
+    evidence = NoisyObservations(loadings.reshape(1, -1, STEPS, 3), readings[None]) if noisy_readings else None
     path = conditional_forecast(var, lag_matrix(sample, LAGS)[-1:], future[None], known, evidence)
     np.testing.assert_allclose(path.ravel(), expected, atol=1e-10)
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, stats
 from statsmodels.tsa.statespace.mlemodel import MLEModel
 
-from gdpnow_assets.econometrics.dynamic_factor import QUARTERLY, Design, Model, Sample, fit_dynamic_factor
+from gdpnow_assets.econometrics.dynamic_factor import QUARTERLY, Design, StateSpace, Sample, fit_dynamic_factor
 from gdpnow_assets.econometrics.precision import smooth
 from gdpnow_assets.econometrics.student import crps, fit_scale
 
@@ -48,7 +48,7 @@ def nowcast(sample):
 def test_the_smoother_of_the_whole_model_agrees_with_the_kalman_smoother_of_statsmodels():
     sample, *_ = economy()
     sample.panel[-2:, :7] = sample.panel[:40, 3] = sample.panel[100, 8] = np.nan
-    model, parameters = Model(sample, DESIGN), fit_dynamic_factor(sample, DESIGN).parameters
+    model, parameters = StateSpace(sample, DESIGN), fit_dynamic_factor(sample, DESIGN).parameters
     taps, values, seen = model.equations(parameters, np.zeros((MONTHS, 1)))
     variances = parameters.variances / np.random.default_rng(1).gamma(2.5, 0.4, values.shape)
     ours = smooth(taps, values, seen / variances, initial_precision=0.1)

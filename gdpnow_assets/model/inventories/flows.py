@@ -1,4 +1,4 @@
-"""What is published of one industry's inventories."""
+"""Read one industry's published stocks, book values and inventory investment."""
 
 from dataclasses import dataclass, field
 
@@ -16,11 +16,11 @@ class Flows:
     """
     Attributes:
         investment: The real change in each month; empty for an industry with quarterly figures only.
-        stock: Real, at the end of each quarter.
-        price: Of the stock, monthly and through the target quarter where there are months.
+        stock: The real stock at the end of each quarter.
+        price: The stock's deflator. A monthly one runs through the target quarter.
         book: The Census book value, which runs ahead of the valuation adjustment `iva`.
         costs: The prices at which the stock is bought.
-        unit: Real investment over this is the industry's variable in the BVAR.
+        unit: The scale by which real investment is divided before it enters the BVAR.
         revised: Whether the book value is a revised copy.
     """
 
@@ -70,5 +70,5 @@ def read_flows(industry: Industry, data: Data, horizon: Horizon, spec: Spec) -> 
         unit,
         tuple(lacking),
         tuple(notes),
-        revised=any(data[one].values and not data[one].real_time for one in industry.book or ()),
+        revised=any(data[name].values and not data[name].real_time for name in industry.book or ()),
     )

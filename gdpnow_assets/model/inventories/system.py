@@ -9,7 +9,7 @@ from gdpnow_assets.catalog.schema import Inventories
 from gdpnow_assets.catalog.spec import Spec
 from gdpnow_assets.datatypes.timeseries import NOTHING, Array, TimeSeries, overlap, stack
 from gdpnow_assets.econometrics.bvar import Var, fit_bvar, join_blocks
-from gdpnow_assets.econometrics.conditional import Evidence, conditional_forecast
+from gdpnow_assets.econometrics.conditional import NoisyObservations, conditional_forecast
 from gdpnow_assets.model.accounts import Horizon
 from gdpnow_assets.model.factor import read_panel
 from gdpnow_assets.model.fallback import Fallbacks
@@ -19,7 +19,7 @@ from gdpnow_assets.model.inventories.valuation import Valuation
 
 
 @dataclass(frozen=True)
-class Core:
+class CoreBvar:
     series: Mapping[str, TimeSeries] = field(repr=False)
     variables: int = 0
     fallbacks: Fallbacks = ()
@@ -28,7 +28,7 @@ class Core:
 
 @dataclass(frozen=True)
 class Investment:
-    """An industry's real investment: in each quarter, replayed, and in the months that were forecast."""
+    """An industry's real investment: the forecast of every quarter (see `Horizon`), and of the missing months."""
 
     fitted: TimeSeries = NOTHING
     forecast: TimeSeries = NOTHING
@@ -36,98 +36,94 @@ class Investment:
 
 @dataclass(frozen=True)
 class System:
-    """The industries that had the data for a block, and the most likely IVAs of months with book values only."""
+    """The forecasts of the industries that have a block, and the most likely IVAs of months with book values only."""
 
     investment: Mapping[str, Investment] = field(default_factory=dict)
     iva: Mapping[str, TimeSeries] = field(default_factory=dict)
 
 
-def fit_core(plan: Inventories, data: Data, horizon: Horizon, spec: Spec) -> Core:
+def fit_core(plan: Inventories, data: Data, horizon: Horizon, spec: Spec) -> CoreBvar:
     panel = read_panel("inventory BVAR", plan.core, data, spec.inventory_start, horizon.stop, spec)
     oldest = horizon.stop - spec.dead_months
-    series = {name: one for name, one in panel.series.items() if one.stop > oldest and _long_enough([one], spec)}
+    series = {name: member for name, member in panel.series.items() if member.stop > oldest and _long_enough([member], spec)}
     if not (series and _long_enough(list(series.values()), spec)):
-        return Core({}, 0, panel.fallbacks)
+        return CoreBvar({}, 0, panel.fallbacks)
     var = _fit(list(series.values()), spec.inventory_core_tightness, spec)
-    return Core(series, len(series), panel.fallbacks, var)
+    return CoreBvar(series, len(series), panel.fallbacks, var)
 
 
 def forecast_system(
     plan: Inventories,
-    core: Core,
+    core: CoreBvar,
     flows: Mapping[str, Flows],
     valuations: Mapping[str, Valuation],
     horizon: Horizon,
     spec: Spec,
 ) -> System:
-    """Steps 7f and 7g in one solve.
+    """Forecast every industry's investment given the data that are out, by steps 7f and 7g in one solve.
 
-    In a month with a book value and no IVA, the price model is a noisy reading of investment. The path that
+    In a month with a book value and no IVA, the price model is a noisy observation of investment. The path that
     maximizes its likelihood and the BVAR's together has both the most likely IVAs and, given them, the
     conditional forecasts of the other months.
     """
     names = list(core.series)
     variables, blocks, industries = list(core.series.values()), [], []
-    for name, one in flows.items():
+    for name, industry in flows.items():
         drivers = [names.index(driver) for driver in plan.industries[name].drivers if driver in names]
-        block = [
-            *(variables[position] for position in drivers),
-            (one.investment / one.unit).since(spec.inventory_start),
-        ]
-        valued = not one.book or valuations[name].deviation is not None
-        if drivers and valued and _long_enough(block, spec) and block[-1].stop == one.investment.stop:
+        scaled = (industry.investment / industry.unit).since(spec.inventory_start)
+        block = [*(variables[position] for position in drivers), scaled]
+        has_iva_model = not industry.book or valuations[name].deviation is not None
+        if drivers and has_iva_model and _long_enough(block, spec) and scaled.stop == industry.investment.stop:
             blocks.append((drivers, _fit(block, spec.inventory_block_tightness, spec)))
-            variables.append(block[-1])
+            variables.append(scaled)
             industries.append(name)
     if core.var is None or not industries:
         return System()
 
     # The window opens with a month that is fully known, for the discrepancies' first lag, and spans the quarter.
-    steps, lags = max(horizon.stop - min(one.stop for one in variables) + 1, 3), spec.inventory_lags
-    window = np.stack([horizon.last_months(one, lags + steps) for one in variables], axis=-1)
+    steps, lags = max(horizon.stop - min(series.stop for series in variables) + 1, 3), spec.inventory_lags
+    window = np.stack([horizon.last_months(series, lags + steps) for series in variables], axis=-1)
     past, future = window[:, lags - 1 :: -1].reshape(len(window), -1), window[:, lags:]
     columns = {name: len(names) + position for position, name in enumerate(industries)}
-    readings = [
-        reading
-        for name, column in columns.items()
-        if name in valuations
-        for reading in _readings(flows[name], valuations[name], column, future.shape, horizon)
-    ]
-    evidence = Evidence(*(np.stack(part, axis=1) for part in zip(*readings, strict=True))) if readings else None
-    path = conditional_forecast(join_blocks(core.var, blocks), past, future, np.isfinite(future[-1]), evidence)
+    equations = []
+    for name, column in columns.items():
+        if name in valuations:
+            equations += _iva_equations(flows[name], valuations[name], column, future.shape, horizon)
+    observations = NoisyObservations(*(np.stack(part, axis=1) for part in zip(*equations, strict=True))) if equations else None
+    path = conditional_forecast(join_blocks(core.var, blocks), past, future, np.isfinite(future[-1]), observations)
 
     investment, iva = {}, {}
     for name, column in columns.items():
-        one = flows[name]
-        months = path[:, :, column] * horizon.last_months(one.unit, steps)
-        forecast = TimeSeries("M", horizon.stop - steps, months[-1]).since(one.investment.stop)
+        industry = flows[name]
+        months = path[:, :, column] * horizon.last_months(industry.unit, steps)
+        forecast = TimeSeries("M", horizon.stop - steps, months[-1]).since(industry.investment.stop)
         investment[name] = Investment(horizon.series(months[:, -3:].sum(axis=1)), forecast)
-        if one.book:
-            iva[name] = forecast * one.price - one.book.change()
+        if industry.book:
+            iva[name] = forecast * industry.price - industry.book.change()
     return System(investment, iva)
 
 
-def _readings(
+def _iva_equations(
     flows: Flows, valuation: Valuation, column: int, shape: tuple[int, ...], horizon: Horizon
 ) -> list[tuple[Array, Array]]:
-    """For each month with a book value and no IVA, the discrepancy's standardized shock as a linear function of
-    the path: the discrepancy is real investment less what the book value and the predicted IVA make it."""
+    """Return the loadings and value of a noisy observation for each month with a book value and no IVA.
+
+    Its noise is the standardized AR(1) shock to real investment less what the book value and predicted IVA imply.
+    """
     if valuation.deviation is None:
         return []
     steps = shape[1]
     implied = (flows.book.change() + valuation.predicted) / flows.price
     unit, expected = horizon.last_months(flows.unit, steps), horizon.last_months(implied, steps)
-    readings = []
+    equations = []
     for month in range(flows.investment.stop, implied.stop):
         step = month - (horizon.stop - steps)
         loadings = np.zeros(shape)
-        loadings[:, step, column], loadings[:, step - 1, column] = (
-            unit[:, step],
-            -valuation.persistence * unit[:, step - 1],
-        )
+        loadings[:, step, column] = unit[:, step]
+        loadings[:, step - 1, column] = -valuation.persistence * unit[:, step - 1]
         value = expected[:, step] - valuation.persistence * expected[:, step - 1] + valuation.intercept
-        readings.append((loadings / valuation.deviation, value / valuation.deviation))
-    return readings
+        equations.append((loadings / valuation.deviation, value / valuation.deviation))
+    return equations
 
 
 def _fit(series: list[TimeSeries], tightness: float, spec: Spec) -> Var:

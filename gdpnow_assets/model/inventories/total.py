@@ -1,4 +1,4 @@
-"""Each industry's investment by the best model its data allow, and their chain-weighted sum (steps 7h and 7i)."""
+"""Forecast each industry's investment by the best model that its data allow, and add them up (steps 7h and 7i)."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -21,7 +21,7 @@ SYSTEM, OWN_MONTHS, QUARTERLY = "the inventory BVAR", "its own months", "a quart
 
 @dataclass(frozen=True)
 class IndustryForecast:
-    """Quarterly and in the industry's own real dollars; empty if it has no data.
+    """An industry's quarterly investment in its own real dollars, which is empty if it has no data.
 
     `actual` is its investment through T, with the valuation adjustments that BEA has not published estimated. It
     ends before T if a month of T has no figure at all, so that a forecast is never set against BEA's total.
@@ -41,7 +41,7 @@ class InventoryForecast:
     """The real change in inventories at an annual rate.
 
     Attributes:
-        last_quarter: The model's estimate for T, while BEA's lacks revisions that the book values have.
+        last_quarter: The model's estimate for T, given only while BEA's does not yet reflect the revised book values.
         industries: Roughly what each adds to the target quarter's change.
     """
 
@@ -67,12 +67,12 @@ def forecast_industry(
     models[QUARTERLY] = lambda: Investment(autoregress(flows.stock.change(), spec.industry_lags, horizon, spec))
     results: dict[str, Investment] = {}
 
-    def defect(model: str) -> str | None:
+    def why_unusable(model: str) -> str | None:
         results[model] = models[model]()
         usable = flows.stock and flows.price and np.isfinite(horizon.of(results[model].fitted))
         return None if usable else lacks(flows.lacking) or "has too little history"
 
-    choice = choose(f"inventories ({name})", list(models), defect, otherwise="left to the remainder")
+    choice = choose(f"inventories ({name})", list(models), why_unusable, otherwise="left to the remainder")
     if choice.chosen is None:
         return IndustryForecast(fallbacks=choice.fallbacks)
     investment = results[choice.chosen]
@@ -87,7 +87,7 @@ def forecast_industry(
 
 
 def _from_own_months(flows: Flows, valuation: Valuation, horizon: Horizon, spec: Spec) -> Investment:
-    """Published investment, then book values with the predicted IVA, then an autoregression."""
+    """Use published investment, then book values with the predicted IVA, and an autoregression for the rest."""
     published, lags = flows.investment, spec.inventory_lags
     if len(published) < 4 * lags:
         return Investment()
@@ -111,17 +111,15 @@ def _at_recent_inflation(price: TimeSeries, stop: int, spec: Spec) -> TimeSeries
 def add_up_industries(
     industries: Mapping[str, IndustryForecast], accounts: Accounts, final_due: int, horizon: Horizon, spec: Spec
 ) -> InventoryForecast:
-    """
-    Args:
-        final_due: One past the last quarter whose third estimate is out.
-    """
-    present = {name: one for name, one in industries.items() if one.fitted}
+    """Chain-weight the industries' forecasts. `final_due` is the first quarter whose third estimate is not out."""
+    present = {name: part for name, part in industries.items() if part.fitted}
     if not present:
         return InventoryForecast()
     deflator = accounts.inventory_deflator.held(horizon.target.ordinal).lag()
-    fitted = _chain(list(present.values()), lambda one: one.fitted, horizon) / deflator
-    actual = _chain(list(present.values()), lambda one: one.actual, horizon) / deflator
-    shares = {name: 4 * horizon.of(one.fitted * one.price.lag() / deflator) for name, one in present.items()}
+    members = list(present.values())
+    fitted = _chain_weighted_change(members, [part.fitted for part in members], horizon) / deflator
+    actual = _chain_weighted_change(members, [part.actual for part in members], horizon) / deflator
+    shares = {name: 4 * horizon.of(part.fitted * part.price.lag() / deflator) for name, part in present.items()}
 
     if absent := [name for name in industries if name not in present]:
         rest = autoregress(accounts.quantities[INVENTORIES] - actual, spec.industry_lags, horizon, spec)
@@ -129,18 +127,17 @@ def add_up_industries(
         return InventoryForecast(fitted + rest, None, shares | {"remainder": horizon.of(rest)}, (note,))
     # A revised copy of the accounts already holds the revisions that this estimate anticipates. True accounts beside
     # revised book values lack later years' revisions too, which would otherwise count as a change in investment.
-    superseded = final_due <= horizon.published.ordinal or any(one.revised for one in present.values())
+    superseded = final_due <= horizon.published.ordinal or any(part.revised for part in members)
     estimate = actual.at(horizon.published.ordinal)
     provisional = accounts.real_time and superseded and np.isfinite(estimate)
     return InventoryForecast(fitted, estimate if provisional else None, shares)
 
 
-def _chain(
-    industries: list[IndustryForecast], change: Callable[[IndustryForecast], TimeSeries], horizon: Horizon
-) -> TimeSeries:
+def _chain_weighted_change(industries: list[IndustryForecast], changes: list[TimeSeries], horizon: Horizon) -> TimeSeries:
     """The Fisher growth of the stocks, as dollars a year at the prices that each quarter began with."""
     span = horizon.first.ordinal, horizon.target.ordinal + 1
-    p0, p1 = (stack([one.price.lag(lag) for one in industries], *span) for lag in (1, 0))
-    q0 = stack([one.stock.lag() for one in industries], *span)
-    q1 = q0 + stack([change(one) for one in industries], *span)
-    return horizon.series(4 * (fisher_ratio(p0, q0, p1, q1) - 1) * (p0 * q0).sum(axis=1))
+    old_prices, new_prices = (stack([industry.price.lag(lag) for industry in industries], *span) for lag in (1, 0))
+    old_stocks = stack([industry.stock.lag() for industry in industries], *span)
+    new_stocks = old_stocks + stack(changes, *span)
+    growth = fisher_ratio(old_prices, old_stocks, new_prices, new_stocks) - 1
+    return horizon.series(4 * growth * (old_prices * old_stocks).sum(axis=1))

@@ -42,18 +42,18 @@ def fit_valuation(flows: Flows, spec: Spec) -> Valuation:
         return Valuation()
     start, stop = overlap([*candidates, flows.price])
     price = flows.price.window(start, stop)
-    x, y = stack(candidates, start, stop) / price[:, None], flows.iva.window(start, stop) / price
-    fitted = complete_rows(y, x).sum() >= spec.least_months
-    turnover = simplex_weights(y, x) if fitted else np.full(len(candidates), 1 / len(candidates))
-    predicted = TimeSeries("M", start, x @ turnover * price)
-    shown = predicted, predicted.since(flows.iva.stop), tuple(turnover.tolist())
-    if not fitted:
-        return Valuation(*shown)
-    discrepancy = y - x @ turnover
+    regressors, actual = stack(candidates, start, stop) / price[:, None], flows.iva.window(start, stop) / price
+    can_fit = complete_rows(actual, regressors).sum() >= spec.least_months
+    turnover = simplex_weights(actual, regressors) if can_fit else np.full(len(candidates), 1 / len(candidates))
+    predicted = TimeSeries("M", start, regressors @ turnover * price)
+    fields = predicted, predicted.since(flows.iva.stop), tuple(turnover.tolist())
+    if not can_fit:
+        return Valuation(*fields)
+    discrepancy = actual - regressors @ turnover
     past = with_constant(discrepancy[:-1])
-    b = ols(discrepancy[1:], past)
-    deviation = max(float(np.nanstd(discrepancy[1:] - past @ b)), 1e-6 * float(np.nanstd(y)), 1e-12)
-    return Valuation(*shown, float(b[0]), float(b[1]), deviation)
+    coefficients = ols(discrepancy[1:], past)
+    deviation = max(float(np.nanstd(discrepancy[1:] - past @ coefficients)), 1e-6 * float(np.nanstd(actual)), 1e-12)
+    return Valuation(*fields, float(coefficients[0]), float(coefficients[1]), deviation)
 
 
 def _monthly_average(price: TimeSeries) -> TimeSeries:

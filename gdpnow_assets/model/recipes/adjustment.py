@@ -18,7 +18,7 @@ def seasonally_adjust(series: TimeSeries) -> TimeSeries:
 
 @functools.cache
 def _recall_in(folder: Path | None) -> Recall | None:
-    """Always the same object for a folder, as it is part of the key under which the process remembers an answer."""
+    """Return the same object for a folder every time, since it is part of the key of X-13's in-memory cache."""
     return Cache(folder).get_or_compute if folder else None
 
 

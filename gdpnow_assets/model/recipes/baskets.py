@@ -1,4 +1,4 @@
-"""Adding series up, and taking one out of another. A part is a pair: its value in dollars, and its index."""
+"""Add series up, or take one out of another. A part is a pair of its value in dollars and its index."""
 
 import numpy as np
 
@@ -7,12 +7,12 @@ from gdpnow_assets.econometrics.index_numbers import fisher_ratio, fisher_remain
 from gdpnow_assets.model.recipes.frequency import last_quarter
 from gdpnow_assets.model.recipes.linking import chain, extend, fill
 
-Part = tuple[TimeSeries, TimeSeries]
+ValueAndIndex = tuple[TimeSeries, TimeSeries]
 
 _TYPICAL_MONTHS = 36
 
 
-def weighted(*parts: Part) -> TimeSeries:
+def weighted(*parts: ValueAndIndex) -> TimeSeries:
     """The index whose growth is the parts', weighted by the last period's values (Higgins 2014, eq. A1).
 
     Weights that end early are held. Before a part begins, the others share its weight.
@@ -20,7 +20,7 @@ def weighted(*parts: Part) -> TimeSeries:
     if not all(value and index for value, index in parts):
         return NOTHING
     growth = [index.growth() for _, index in parts]
-    start, stop = min(one.start for one in growth), min(one.stop for one in growth)
+    start, stop = min(rate.start for rate in growth), min(rate.stop for rate in growth)
     weights = [(last_quarter(value) if value.frequency == "Q" else value.lag()).held(stop) for value, _ in parts]
     rates, shares = stack(growth, start, stop), stack(weights, start, stop)
     shares = np.nan_to_num(shares) * np.isfinite(rates)
@@ -29,7 +29,7 @@ def weighted(*parts: Part) -> TimeSeries:
     return chain(TimeSeries("M", start, mean))
 
 
-def tornqvist(*parts: Part) -> TimeSeries:
+def tornqvist(*parts: ValueAndIndex) -> TimeSeries:
     """The index whose growth is the parts', weighted by their mean shares. Values that end early are held."""
     stop = min(index.stop for _, index in parts)
     start, values, indexes = _aligned([(value.held(stop), index) for value, index in parts])
@@ -37,10 +37,10 @@ def tornqvist(*parts: Part) -> TimeSeries:
 
 
 def geometric_mean(*series: TimeSeries) -> TimeSeries:
-    return (total([one.log() for one in series]) / len(series)).exp()
+    return (total([member.log() for member in series]) / len(series)).exp()
 
 
-def fisher_sum(*parts: Part) -> TimeSeries:
+def fisher_sum(*parts: ValueAndIndex) -> TimeSeries:
     """The Fisher quantity index of some parts."""
     start, values, quantities = _aligned(list(parts))
     prices = values / quantities
@@ -48,7 +48,7 @@ def fisher_sum(*parts: Part) -> TimeSeries:
     return chain(TimeSeries(parts[0][0].frequency, start + 1, ratios).log())
 
 
-def fisher_less(whole: Part, *parts: Part) -> TimeSeries:
+def fisher_less(whole: ValueAndIndex, *parts: ValueAndIndex) -> TimeSeries:
     """The Fisher quantity index of an aggregate without some of its parts."""
     if not parts:
         return whole[1]
@@ -58,7 +58,7 @@ def fisher_less(whole: Part, *parts: Part) -> TimeSeries:
 
 
 def less(whole: TimeSeries, part: TimeSeries) -> TimeSeries:
-    """whole - part, for as long as both go. Before the part's data it takes its median share of their first years."""
+    """Subtract a part from the whole. Before the part's data begin, it takes its median share of their first years."""
     share = part / whole
     if not share:
         return whole
@@ -66,22 +66,22 @@ def less(whole: TimeSeries, part: TimeSeries) -> TimeSeries:
 
 
 def at_usual_share(rest: TimeSeries, whole: TimeSeries) -> TimeSeries:
-    """Carried on at its median share of the whole in its last years: a guess, which the caller must name."""
+    """Extend a series at its recent median share of the whole. This is a guess, which the caller must report."""
     share = float(np.nanmedian((rest / whole).values[-_TYPICAL_MONTHS:]))
     return rest.followed_by(share * whole.window(rest.stop, whole.stop))
 
 
 def remainder(whole: TimeSeries, *parts: TimeSeries) -> TimeSeries:
-    """The whole less its parts, for as long as all go.
+    """Subtract the parts from the whole.
 
-    A whole that comes with none of its parts, as in a scenario, carries the remainder on. Where only some are late
-    it does not, since its move may be that of a part which is out.
+    If the whole has a month that no part has, as in a scenario, the remainder grows with it. If only some parts
+    lack that month, the remainder stops, since the whole may have moved because of a part that is out.
     """
     rest = whole - total(parts)
     return extend(rest, whole) if all(part.stop == rest.stop for part in parts) else rest
 
 
-def _aligned(parts: list[Part]) -> tuple[int, Array, Array]:
+def _aligned(parts: list[ValueAndIndex]) -> tuple[int, Array, Array]:
     start, stop = overlap([series for part in parts for series in part])
     values, indexes = zip(*parts, strict=True)
     return start, stack(values, start, stop), stack(indexes, start, stop)

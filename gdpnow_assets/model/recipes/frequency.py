@@ -1,13 +1,15 @@
 """Monthly series from quarterly and weekly ones."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries, dates_of, ordinals_of, overlap, stack, total
+from gdpnow_assets.datatypes.timeseries import NOTHING, Array, TimeSeries, dates_of, ordinals_of, overlap, stack, total
 from gdpnow_assets.econometrics import denton as interpolation
 from gdpnow_assets.econometrics.regression import complete_rows, ols, with_constant
-from gdpnow_assets.model.recipes.linking import chain, extend, splice
+from gdpnow_assets.model.recipes.linking import after_last_hole, chain, extend, splice
 
-_LEAST_QUARTERS = 12
+_MIN_QUARTERS = 12
 _QUARTERS_HELD = 2  # as far past its data as a nowcast can reach
 
 
@@ -17,7 +19,7 @@ def last_quarter(quarterly: TimeSeries) -> TimeSeries:
 
 
 def through(monthly: TimeSeries, quarterly: TimeSeries) -> TimeSeries:
-    """Cut off at the end of a quarterly series."""
+    """Cut a monthly series off where a quarterly one ends."""
     return monthly.before(3 * quarterly.stop)
 
 
@@ -30,21 +32,13 @@ def atkeson_ohanian(deflator: TimeSeries) -> TimeSeries:
 
 
 def denton(quarterly: TimeSeries, indicator: TimeSeries) -> TimeSeries:
-    """Months that average to the quarterly figures and move with the indicator, which then carries them on."""
-    start, stop = _whole_span(quarterly / indicator.quarterly_mean())
-    if start == stop:
-        return NOTHING
-    months = interpolation.denton(quarterly.window(start, stop), indicator.window(3 * start, 3 * stop))
-    return extend(TimeSeries("M", 3 * start, months), indicator)
+    """Distribute quarterly figures over months that move with the indicator, and extend them by its growth."""
+    return _distribute(interpolation.denton, quarterly, indicator)
 
 
 def denton_stock(quarter_ends: TimeSeries, indicator: TimeSeries) -> TimeSeries:
     """As `denton`, for figures dated at the end of each quarter."""
-    start, stop = _whole_span(quarter_ends / indicator.quarterly_mean())
-    if start == stop:
-        return NOTHING
-    months = interpolation.denton_stock(quarter_ends.window(start, stop), indicator.window(3 * start, 3 * stop))
-    return extend(TimeSeries("M", 3 * start, months), indicator)
+    return _distribute(interpolation.denton_stock, quarter_ends, indicator)
 
 
 def interpolate(quarterly: TimeSeries) -> TimeSeries:
@@ -68,7 +62,7 @@ def regression_deflator(deflator: TimeSeries, goods_price: TimeSeries) -> TimeSe
     past_year = _past_year_inflation(deflator)
     series = [deflator.growth(), goods_price.quarterly_mean().growth(), past_year]
     sample = stack(series, *overlap(series))
-    if complete_rows(sample[:, 0], sample).sum() < _LEAST_QUARTERS:
+    if complete_rows(sample[:, 0], sample).sum() < _MIN_QUARTERS:
         return atkeson_ohanian(deflator)
     constant, on_goods, on_past = ols(sample[:, 0], with_constant(sample[:, 1:]))
     trend = _in_each_month(constant + on_past * past_year).held(goods_price.stop)
@@ -95,7 +89,9 @@ def _past_year_inflation(deflator: TimeSeries) -> TimeSeries:
     return (deflator.log() - deflator.log().lag(4)).lag()
 
 
-def _whole_span(series: TimeSeries) -> tuple[int, int]:
-    """The periods after the last hole."""
-    holes = np.flatnonzero(np.isnan(series.values))
-    return series.start + (int(holes[-1]) + 1 if holes.size else 0), series.stop
+def _distribute(method: Callable[[Array, Array], Array], quarterly: TimeSeries, indicator: TimeSeries) -> TimeSeries:
+    span = after_last_hole(quarterly / indicator.quarterly_mean())
+    if not span:
+        return NOTHING
+    months = method(quarterly.window(span.start, span.stop), indicator.window(3 * span.start, 3 * span.stop))
+    return extend(TimeSeries("M", 3 * span.start, months), indicator)

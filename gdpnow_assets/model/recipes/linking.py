@@ -5,15 +5,19 @@ import numpy as np
 from gdpnow_assets.datatypes.timeseries import TimeSeries
 
 
+def after_last_hole(series: TimeSeries) -> TimeSeries:
+    holes = np.flatnonzero(np.isnan(series.values))
+    return series.since(series.start + holes[-1] + 1) if holes.size else series
+
+
 def chain(growth: TimeSeries) -> TimeSeries:
-    """The index with these log differences, 1 in the period before the first, from after the last hole."""
-    holes = np.flatnonzero(np.isnan(growth.values))
-    growth = growth.since(growth.start + holes[-1] + 1) if holes.size else growth
+    """Cumulate the log differences since the last hole into an index that starts at 1."""
+    growth = after_last_hole(growth)
     return growth.with_values(np.exp(np.append(0.0, growth.values).cumsum())).lag(-1) if growth else growth
 
 
 def extend(series: TimeSeries, other: TimeSeries) -> TimeSeries:
-    """Carried on past its end by the other's growth."""
+    """Extend a series past its end by the other's growth."""
     link = other.at(series.stop - 1)
     if not (series and other.stop > series.stop and link and np.isfinite(link)):
         return series
@@ -21,14 +25,14 @@ def extend(series: TimeSeries, other: TimeSeries) -> TimeSeries:
 
 
 def extend_less_drift(series: TimeSeries, other: TimeSeries, months: int) -> TimeSeries:
-    """Carried on by the other's growth, less the mean by which that exceeded its own in its last `months`."""
+    """Extend a series by the other's growth, less the other's mean excess growth over the last `months`."""
     gap = (other.growth() - series.growth()).since(series.stop - months)
     drift = float(np.nanmean(gap.values)) if gap else 0.0
     return extend(series, other / other.with_values(np.exp(drift * np.arange(len(other)))))
 
 
 def splice(series: TimeSeries, other: TimeSeries) -> TimeSeries:
-    """Lengthened at both ends by the other's growth; the other itself if the series is missing."""
+    """Extend a series at both ends by the other's growth. If the series is missing, return the other."""
     if not series:
         return other
     link = other.at(series.start)
@@ -38,7 +42,7 @@ def splice(series: TimeSeries, other: TimeSeries) -> TimeSeries:
 
 
 def fill(series: TimeSeries, other: TimeSeries) -> TimeSeries:
-    """With the other's values, as they are, wherever it has none. Nothing if the series itself is missing."""
+    """Fill the periods that a series lacks with the other's values. A missing series stays missing."""
     if not (series and other):
         return series
     start, stop = min(series.start, other.start), max(series.stop, other.stop)
@@ -47,12 +51,12 @@ def fill(series: TimeSeries, other: TimeSeries) -> TimeSeries:
 
 
 def relink(series: TimeSeries, other: TimeSeries, start: int) -> TimeSeries:
-    """With the other's growth in place of its own from the period `start`."""
+    """Replace a series' growth with the other's from the period `start` on."""
     return extend(extend(series.before(start), other), series)
 
 
 def scale_to(series: TimeSeries, level: TimeSeries) -> TimeSeries:
-    """Scaled so as to match another series on average."""
+    """Scale a series so that it matches `level` on average."""
     ratio = level / series
     return series * float(np.nanmean(ratio.values)) if ratio else ratio
 

@@ -40,18 +40,18 @@ class Economy:
 
 
 def simulate(seed: int = 0, through: date = LAST_DAY) -> Economy:
-    """The economy of a seed. `through` is the last day on which anything is published, and changes no draw."""
+    """Simulate the economy of a seed. `through` is the last day of publication, and changes no random draw."""
     if seed < 0:
         raise InputError(f"the seed must not be negative, and is {seed}")
     if through < FIRST_VINTAGE or through.year > LAST_YEAR:
         raise InputError(f"the simulated economy is published from {FIRST_VINTAGE} through {LAST_YEAR}, not {through}")
     catalog = load_catalog()
     sectors = Sectors(catalog, seed)
-    figures = {one: sectors.figures(key) for key, one in catalog.series.items() if key.series_id[0].isupper()}
+    figures = {series: sectors.figures(key) for key, series in catalog.series.items() if key.series_id[0].isupper()}
     figures |= growth_estimates(sectors.figures(SeriesKey(catalog.headline.real_gdp, "Q")))
     return Economy(
         Delivery("simulated", publish(catalog, figures, through)),
-        {one.key: published(one.frequency, values[FINAL]) for one, values in figures.items()},
+        {series.key: published(series.frequency, values[FINAL]) for series, values in figures.items()},
         published("M", sectors.common.factor),
-        {name: one.turnover for name, one in sectors.hidden.items() if isinstance(one, Holdings)},
+        {name: entry.turnover for name, entry in sectors.hidden.items() if isinstance(entry, Holdings)},
     )

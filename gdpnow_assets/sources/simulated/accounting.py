@@ -42,7 +42,7 @@ class Amount:
 
 
 def amount(billions: float, quantity: Array, price: Array) -> Amount:
-    """Worth `billions` in the base year, and moving as the quantity and the price do."""
+    """Return an amount worth `billions` in the base year, which moves with the given quantity and price."""
     return Amount(rebased(quantity, MILLIONS_IN_A_BILLION * billions), rebased(price))
 
 
@@ -67,7 +67,7 @@ def quarter_end(stock: Amount) -> Amount:
 
 
 def a_month_later(stock: Amount) -> Amount:
-    """As a table has it that comes out after the source data's first revision."""
+    """Return a stock as published in a table that comes out after its source data's first revision."""
     return Amount(ahead(stock.quantity), ahead(stock.price))
 
 

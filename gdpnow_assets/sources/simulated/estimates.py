@@ -1,7 +1,7 @@
 """The shape of every simulated figure: a row for each of its three estimates, and a column for each period.
 
-The last estimate is the truth. The earlier ones have errors in their level that die with them, so the periods of a
-vintage can be of different ages and still fit together.
+The last estimate is the truth. The errors of the earlier ones are in levels and do not carry over to later periods,
+so a vintage that mixes first, second and final estimates is still consistent.
 """
 
 import numpy as np
@@ -11,7 +11,7 @@ from gdpnow_assets.datatypes.timeseries import Array, Frequency, TimeSeries, dat
 ESTIMATES, FINAL = 3, 2
 FIRST_YEAR, BASE_YEAR, LAST_YEAR = 1980, 2017, 2030
 
-# A year ahead of publication gives lags something to work on.
+# The simulation starts a year before the first published period, so that lags have values.
 _SPAN = np.array([f"{FIRST_YEAR - 1}-01-07", f"{LAST_YEAR + 1}-01-01"], dtype="datetime64[D]")
 PERIODS = {frequency: np.arange(*ordinals_of(frequency, _SPAN)) for frequency in ("W", "M", "Q")}
 MONTHS = PERIODS["M"]
@@ -22,7 +22,7 @@ def month_of(year: int, month: int = 1) -> int:
 
 
 def published(frequency: Frequency, values: Array) -> TimeSeries:
-    """One estimate, without the opening year."""
+    """Return one estimate as a series, without the year that precedes publication."""
     first = ordinals_of(frequency, dates_of("M", np.array([month_of(FIRST_YEAR)])))[0]
     return TimeSeries(frequency, PERIODS[frequency][0], values).since(first)
 
@@ -41,7 +41,7 @@ def final(figures: Array) -> Array:
 
 
 def ahead(figures: Array) -> Array:
-    """As a later release has them: its first print is the second estimate."""
+    """Shift the estimates for a later release, whose first print is the second estimate."""
     return figures[[1, FINAL, FINAL]]
 
 
@@ -55,12 +55,12 @@ def change(figures: Array) -> Array:
 
 
 def spread(figures: Array, *weights: float) -> Array:
-    """The average of this month's value and earlier ones'."""
+    """Return the weighted average of each month's value and those of the months before."""
     return np.average([lag(figures, age) for age in range(len(weights))], axis=0, weights=weights)
 
 
 def in_base_year(figures: Array) -> float:
-    """The mean of a monthly or quarterly figure."""
+    """Return a monthly or quarterly figure's mean over the base year."""
     return float(figures[FINAL].reshape(MONTHS.size // 12, -1)[BASE_YEAR - FIRST_YEAR + 1].mean())
 
 

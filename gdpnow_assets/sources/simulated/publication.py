@@ -66,7 +66,7 @@ def _rows(series: Series, values: Array, days: np.ndarray, through: date) -> tup
     periods = PERIODS[series.frequency]
     dates = dates_of(series.frequency, periods)
     days, values = np.maximum(days, np.datetime64(FIRST_VINTAGE)), values.copy()
-    # Of the estimates that fall on one day only the last is seen, and one that repeats its forerunner is no news.
+    # Of the estimates that fall on one day only the last is seen, and one that repeats the previous is left out.
     for estimate in reversed(range(ESTIMATES - 1)):
         values[estimate] = np.where(days[estimate] == days[estimate + 1], values[estimate + 1], values[estimate])
     news = np.vstack([np.ones(periods.size, bool), values[1:] != values[:-1]])

@@ -23,12 +23,12 @@ _REVERSION = 0.98
 _INFLATION_PERSISTENCE, _INFLATION_SHOCK = 0.9, 0.025
 _COMMODITY_MOMENTUM = 0.3
 _SURVEY_PERSISTENCE = 0.5
-# As multiples of a series' lasting shocks: its passing ones, and the errors of its three estimates.
-_PASSING, _ERRORS = 0.6, np.array([[0.45], [0.2], [0.0]])
+# As multiples of a series' persistent shocks: its transitory ones, and the errors of its three estimates.
+_TRANSITORY, _ERRORS = 0.6, np.array([[0.45], [0.2], [0.0]])
 
 
 @dataclass(frozen=True, eq=False)
-class Common:
+class CommonShocks:
     """The AR(3) `factor`, with unit variance, and the log levels that it and two price shocks add up to."""
 
     factor: Array
@@ -37,11 +37,11 @@ class Common:
     commodities: Array
 
 
-def draw_common(seed: int) -> Common:
+def draw_common(seed: int) -> CommonShocks:
     activity, inflation, commodities = _generator(seed, "common").standard_normal((3, MONTHS.size))
     factor = _autoregress(activity, *FACTOR_RHO)
     factor = (factor - factor.mean()) / factor.std()
-    return Common(
+    return CommonShocks(
         factor,
         _autoregress(factor, _REVERSION),
         _autoregress(_autoregress(_INFLATION_SHOCK * inflation, _INFLATION_PERSISTENCE), _REVERSION),
@@ -49,26 +49,26 @@ def draw_common(seed: int) -> Common:
     )
 
 
-class Shocks:
+class SeriesShocks:
     """One series' draws. They depend on its name, so adding a series changes no other.
 
     Every public method is a function that the series' formula may call.
     """
 
-    def __init__(self, common: Common, seed: int, name: str) -> None:
+    def __init__(self, common: CommonShocks, seed: int, name: str) -> None:
         self._common, self._random = common, _generator(seed, name)
 
-    def wobble(self, noise: float) -> Array:
-        """A multiplier near one, with lasting shocks of the size `noise`, passing ones and revisions."""
-        return self._wobble(noise, MONTHS.size)
+    def noisy(self, noise: float) -> Array:
+        """A multiplier near one, with persistent shocks of the size `noise`, transitory ones and revisions."""
+        return self._noisy(noise, MONTHS.size)
 
     def path(self, level: float, growth: float, cycle: float, noise: float) -> Array:
-        """At `level` in the base year, with `growth` a year and `cycle` more in a month for each unit of the factor."""
-        return rebased(trend(growth) * np.exp(cycle * self._common.cycle / 100) * self.wobble(noise), level)
+        """Draw a series at `level` in the base year, growing by `growth` a year plus `cycle` times the factor."""
+        return rebased(trend(growth) * np.exp(cycle * self._common.cycle / 100) * self.noisy(noise), level)
 
     def like(self, level: float, other: Array, noise: float) -> Array:
-        """At `level` in the base year, and moving roughly as the other does."""
-        return rebased(other * self.wobble(noise), level)
+        """Draw a series at `level` in the base year that moves roughly as the other does."""
+        return rebased(other * self.noisy(noise), level)
 
     def flow(self, billions: float, growth: float, cycle: float, noise: float, price: Array) -> Amount:
         """Monthly spending whose quantity is a `path`."""
@@ -76,11 +76,11 @@ class Shocks:
 
     def line(self, billions: float, source: Array, price: Array, noise: float) -> Amount:
         """A line of the quarterly accounts, whose quantity follows its monthly source data with some `noise`."""
-        quantity = quarterly_mean(source) * self._wobble(noise, PERIODS["Q"].size)
+        quantity = quarterly_mean(source) * self._noisy(noise, PERIODS["Q"].size)
         return amount(billions, quantity, quarterly_mean(price))
 
     def price(self, inflation: float, commodities: float, noise: float) -> Array:
-        """One in the base year, with `inflation` a year and a loading on the shocks to commodity prices."""
+        """Draw a price of 1 in the base year, with `inflation` a year and a loading on commodity prices."""
         common = self._common.price_level + commodities * self._common.commodities
         return self.quote(1, trend(inflation) * np.exp(common / 100), noise)
 
@@ -93,7 +93,7 @@ class Shocks:
         return mean + cycle * self._common.factor + self.error(noise, _SURVEY_PERSISTENCE)
 
     def error(self, size: float, persistence: float) -> Array:
-        """An AR(1)."""
+        """Draw an AR(1) error that is never revised."""
         return unrevised(_autoregress(size * self._random.standard_normal(MONTHS.size), persistence))
 
     def seasons(self, size: float) -> Array:
@@ -105,16 +105,16 @@ class Shocks:
         months = ordinals_of("M", dates_of("W", PERIODS["W"])) - MONTHS[0]
         return monthly[:, months] * np.exp(noise / 100 * self._random.standard_normal(months.size))
 
-    def _wobble(self, noise: float, periods: int) -> Array:
-        lasting, passing, *errors = self._random.standard_normal((2 + ESTIMATES, periods))
-        return np.exp(noise / 100 * (_autoregress(lasting, _REVERSION) + _PASSING * passing + _ERRORS * errors))
+    def _noisy(self, noise: float, periods: int) -> Array:
+        persistent, transitory, *errors = self._random.standard_normal((2 + ESTIMATES, periods))
+        return np.exp(noise / 100 * (_autoregress(persistent, _REVERSION) + _TRANSITORY * transitory + _ERRORS * errors))
 
 
 def trend(growth: float) -> Array:
     return rebased(unrevised(np.exp(growth / 1200 * MONTHS)))
 
 
-def burst(year: int, month: int, *values: float) -> Array:
+def pulse(year: int, month: int, *values: float) -> Array:
     """These values from that month on, and zero in all others."""
     return unrevised(np.pad(values, (month_of(year, month) - MONTHS[0], MONTHS.size))[: MONTHS.size])
 
@@ -124,4 +124,4 @@ def _generator(seed: int, name: str) -> np.random.Generator:
 
 
 def _autoregress(shocks: Array, *coefficients: float) -> Array:
-    return lfilter([1.0], [1.0, *(-one for one in coefficients)], shocks)
+    return lfilter([1.0], [1.0, *(-coefficient for coefficient in coefficients)], shocks)

@@ -4,12 +4,13 @@ A file has up to four tables. `hidden` holds what no agency publishes, and `M`, 
 quarterly and weekly series. A key with `*`, `?` or `[]` is a pattern, and each series it fits gets draws of its own.
 
 A formula names a hidden or monthly entry as it is, a quarterly one as `Q.NAME`, and an attribute as `name.price`.
-It may call the methods of `Shocks` and the functions listed below. Where it gives an `Amount` under BEA's code for
-a value, that line's chained dollars, quantity index and price index follow.
+It may call the methods of `SeriesShocks` and the public functions of `accounting`, `estimates`, `inventories` and
+`shocks`. An `Amount` under BEA's code for a value also gives that line's chained dollars and its two indexes.
 """
 
 from fnmatch import fnmatchcase
 from importlib.resources import files
+from inspect import getmembers, isfunction
 from typing import Any
 
 from gdpnow_assets.catalog import Catalog
@@ -20,42 +21,26 @@ from gdpnow_assets.runtime.settings import read_settings
 from gdpnow_assets.sources.simulated import accounting, estimates, inventories, shocks
 
 _FUNCTIONS = {
-    function.__name__: function
-    for function in (
-        accounting.a_month_later,
-        accounting.accumulation,
-        accounting.amount,
-        accounting.chain,
-        accounting.quarter_end,
-        accounting.quarterly,
-        estimates.ahead,
-        estimates.change,
-        estimates.final,
-        estimates.first,
-        estimates.quarterly_mean,
-        estimates.spread,
-        inventories.fifo,
-        shocks.burst,
-        shocks.trend,
-    )
+    name: function
+    for module in (accounting, estimates, inventories, shocks)
+    for name, function in getmembers(module, isfunction)
+    if function.__module__ == module.__name__ and not name.startswith("_")
 }
 _HIDDEN = "hidden"
 
 
 class Sectors:
-    """Works each entry out once, when it is first asked for."""
+    """Evaluates each entry once, when it is first asked for."""
 
     def __init__(self, catalog: Catalog, seed: int) -> None:
         self.common = shocks.draw_common(seed)
         self._seed = seed
         self._line_of = {line.index: code for code, line in catalog.lines.items()}
         self._formulas: dict[str, dict[str, str]] = {table: {} for table in (_HIDDEN, "M", "Q", "W")}
-        for path in files(__name__).iterdir():
-            if path.name.endswith(".toml"):
-                for table, formulas in read_settings(
-                    f"sources/simulated/sectors/{path.name.removesuffix('.toml')}"
-                ).items():
-                    self._formulas[table] |= formulas
+        names = [path.name.removesuffix(".toml") for path in files(__name__).iterdir() if path.name.endswith(".toml")]
+        for name in names:
+            for table, formulas in read_settings(f"sources/simulated/sectors/{name}").items():
+                self._formulas[table] |= formulas
         self._results: dict[tuple[str, str], Any] = {}
 
     @property
@@ -83,8 +68,8 @@ class Sectors:
     def _entry(self, table: str, name: str) -> Any:
         if (table, name) not in self._results:
             formula = Formula(self._formula(table, name) or self._formulas[table][name])
-            own = shocks.Shocks(self.common, self._seed, f"{table}.{name}")
-            functions = {one: _FUNCTIONS.get(one) or getattr(own, one) for one in formula.functions}
+            own = shocks.SeriesShocks(self.common, self._seed, f"{table}.{name}")
+            functions = {called: _FUNCTIONS.get(called) or getattr(own, called) for called in formula.functions}
             self._results[table, name] = formula.evaluate(self._read, functions)
         return self._results[table, name]
 
