@@ -21,8 +21,8 @@ class Catalog(schema.Entry):
     aliases: dict[str, str]
     headline: schema.HeadlineCodes
     lines: dict[str, schema.Line]
-    prices: dict[str, schema.Indicator]
-    indicators: dict[str, schema.Indicator]
+    prices: dict[str, schema.IndicatorDefinition]
+    indicators: dict[str, schema.IndicatorDefinition]
     factor: schema.Panel
     components: dict[str, schema.Component]
     aggregates: dict[str, schema.Aggregate]

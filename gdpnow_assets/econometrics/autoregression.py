@@ -81,7 +81,9 @@ def fit_autoregression(
         order = np.array([*range(leading), *own])
         lower = dpotrf(gram.take(order, 0).take(order, 1), lower=True)[0]
         squares = 0.0
-        for size, term in zip(range(leading + max_lags, leading + min_lags - 1, -1), lower[-1, ::-1].tolist(), strict=False):
+        for size, term in zip(
+            range(leading + max_lags, leading + min_lags - 1, -1), lower[-1, ::-1].tolist(), strict=False
+        ):
             squares += term**2
             candidates.append((len(sample) * math.log(squares) + 2 * size, leading, size, order, lower))
     _, leading, size, order, lower = min(candidates, key=lambda candidate: candidate[0])

@@ -131,7 +131,9 @@ class StateSpace:
         selectors = np.eye(design.span * states).reshape(design.span, states, -1)
         # Rows that pick from a window, 0, 1, ... months back: what l multiplies, the trend, and the newest factors.
         backs = range(design.span - design.loading_months + 1)
-        self.common = np.stack([np.concatenate(selectors[-back - design.loading_months :][: design.loading_months, :-1]) for back in backs])
+        self.common = np.stack(
+            [np.concatenate(selectors[-back - design.loading_months :][: design.loading_months, :-1]) for back in backs]
+        )
         self.trend = np.stack([selectors[-1 - design.leads - back, -1] for back in backs])
         self.newest = selectors[::-1][: order + 1, :-1].transpose(1, 0, 2)
         self.drift = selectors[-1, -1] - selectors[-2, -1]

@@ -34,7 +34,7 @@ def smooth(coefficients: Array, values: Array, precisions: Array, initial_precis
         coefficients: h, as equations by W by K.
         values: v, as T by equations; finite even where the precision is zero.
         precisions: p, of the same shape.
-        initial_precision: The precision of each state in the W - 1 periods before the first, which are independent around zero.
+        initial_precision: The prior precision of each state in the W - 1 periods before the first; its mean is zero.
     """
     periods, (equations, span, states) = len(values), coefficients.shape
     width, size = span * states, (periods + span - 1) * states

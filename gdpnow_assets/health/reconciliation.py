@@ -12,8 +12,8 @@ from gdpnow_assets.health.channels import POINTS
 from gdpnow_assets.health.settings import settings
 from gdpnow_assets.health.usual import recent, rms
 from gdpnow_assets.model.accounts import INVENTORIES, Horizon, line_of
+from gdpnow_assets.model.formula_functions.aggregates import fisher_less
 from gdpnow_assets.model.nowcast import Nowcast
-from gdpnow_assets.model.recipes.baskets import fisher_less
 from gdpnow_assets.model.wiring import keys
 
 _LEAST_QUARTERS = 8

@@ -4,17 +4,17 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from gdpnow_assets.catalog.formula import Formula
-from gdpnow_assets.catalog.schema import AdvanceReport, AdvanceFlow, Goods
+from gdpnow_assets.catalog.schema import AdvanceFlow, AdvanceReport, Goods
 from gdpnow_assets.catalog.spec import Spec
 from gdpnow_assets.datatypes.timeseries import TimeSeries, total
 from gdpnow_assets.model.fallback import lacks
-from gdpnow_assets.model.formulas import Bundle, Data, Evaluated, evaluate
+from gdpnow_assets.model.formula_functions.aggregates import at_usual_share, less, tornqvist
+from gdpnow_assets.model.formula_functions.linking import extend, splice
+from gdpnow_assets.model.formulas import Data, FormulaResult, SeriesGroup, evaluate
 from gdpnow_assets.model.ragged_edge import fill_ragged_edge
-from gdpnow_assets.model.recipes.baskets import at_usual_share, less, tornqvist
-from gdpnow_assets.model.recipes.linking import extend, splice
 
 
-def split_capital_goods(plan: AdvanceReport, data: Data, spec: Spec) -> Bundle:
+def split_capital_goods(plan: AdvanceReport, data: Data, spec: Spec) -> SeriesGroup:
     """Split trade in capital goods into computers, aircraft and core, in dollars.
 
     The advance report has only their total. A BVAR in their shares of it, the log totals and log shipments
@@ -48,7 +48,7 @@ def split_capital_goods(plan: AdvanceReport, data: Data, spec: Spec) -> Bundle:
         paths = _conditional_paths([], [*shares, *logs], stop, spec.capital_goods_tightness, spec)
         for name, share in zip(whole, paths, strict=False):
             series[name] = series[name].followed_by((share * whole[name]).window(series[name].stop, stop))
-    return Bundle(series, lacking, tuple(faults))
+    return SeriesGroup(series, lacking, tuple(faults))
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class _CensusTrade:
     real_others: TimeSeries
 
 
-def advance_goods(plan: AdvanceReport, data: Data, due: int, spec: Spec) -> Bundle:
+def advance_goods(plan: AdvanceReport, data: Data, due: int, spec: Spec) -> SeriesGroup:
     """Extend goods trade on the balance-of-payments basis by the growth of the Census basis.
 
     The advance report hides gold inside industrial supplies. So with the gold adjustment that figure is
@@ -106,7 +106,7 @@ def advance_goods(plan: AdvanceReport, data: Data, due: int, spec: Spec) -> Bund
         if series[side] and with_gold.stop >= series[side].stop + spec.stale_months:
             notes.append(f"goods {side}: lacks {flow.gold} after {series[side].last}; gold takes its usual share")
             series[side] = at_usual_share(series[side], with_gold)
-    return Bundle(series, lacking, tuple(notes))
+    return SeriesGroup(series, lacking, tuple(notes))
 
 
 def _census_trade(flow: AdvanceFlow, data: Data, spec: Spec) -> _CensusTrade:
@@ -138,7 +138,7 @@ def _conditional_paths(
     return fill_ragged_edge([*stationary, *persistent], stop, spec.advance_lags, tightness, random_walk, sum_tightness)
 
 
-def _categories(flow: AdvanceFlow, data: Data, spec: Spec) -> list[Evaluated]:
+def _categories(flow: AdvanceFlow, data: Data, spec: Spec) -> list[FormulaResult]:
     kinds = (flow.supplies, flow.capital, *flow.others)
     return [evaluate(formula, data, spec) for goods in kinds for formula in (goods.advance, goods.full)]
 

@@ -13,10 +13,10 @@ from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries, stack, total
 from gdpnow_assets.econometrics.regression import complete_rows, ols, with_constant
 from gdpnow_assets.model.accounts import Horizon, line_of
 from gdpnow_assets.model.fallback import Fallbacks, choose, lacks
+from gdpnow_assets.model.formula_functions.aggregates import fisher_less, fisher_sum
 from gdpnow_assets.model.monthly import MonthlyForecast
 from gdpnow_assets.model.quarterly import autoregress
 from gdpnow_assets.model.readings import Reading
-from gdpnow_assets.model.recipes.baskets import fisher_less, fisher_sum
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from gdpnow_assets.catalog import Catalog
 from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.datatypes.vintage import Observed
 from gdpnow_assets.model.fallback import listed
-from gdpnow_assets.model.recipes.linking import extend
+from gdpnow_assets.model.formula_functions.linking import extend
 
 
 @dataclass(frozen=True)

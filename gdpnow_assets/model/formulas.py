@@ -15,12 +15,12 @@ from gdpnow_assets.model.readings import Reading
 
 WITHOUT_X13 = "used moving averages"
 
-# The value of each name in a step's formulas: a Reading, a Bundle, or a result with `values` and `lacking`.
+# The value of each name in a step's formulas: a Reading, a SeriesGroup, or a result with `values` and `lacking`.
 Data = Mapping[Reference, Any]
 
 
 @dataclass(frozen=True)
-class Bundle:
+class SeriesGroup:
     """Several series from one step, which formulas read as `step.name`. `lacking` lists each one's missing inputs."""
 
     series: Mapping[str, TimeSeries]
@@ -29,7 +29,7 @@ class Bundle:
 
 
 @dataclass(frozen=True)
-class Evaluated:
+class FormulaResult:
     """A formula's values, with the raw series that were missing (`lacking`) and those that were read.
 
     A series is `behind` if it is not yet stale but lacks a month that is due, or that others of its release have.
@@ -65,7 +65,7 @@ class Evaluated:
         return (*self.faults, *self.late, *self.late_parts(subject))
 
 
-def evaluate(formula: Formula, data: Data, spec: Spec) -> Evaluated:
+def evaluate(formula: Formula, data: Data, spec: Spec) -> FormulaResult:
     lacking: list[str] = []
     references: dict[Reference, None] = {}
     readings: dict[Reference, Reading] = {}
@@ -76,7 +76,7 @@ def evaluate(formula: Formula, data: Data, spec: Spec) -> Evaluated:
         if reference.scope == "spec":
             return getattr(spec, reference.name)
         item, references[reference] = data[reference], None
-        if isinstance(item, Bundle):
+        if isinstance(item, SeriesGroup):
             lacking.extend(item.lacking.get(reference.name, ()))
             return item.series.get(reference.name, NOTHING)
         if not item.values:
@@ -93,7 +93,7 @@ def evaluate(formula: Formula, data: Data, spec: Spec) -> Evaluated:
         values = formula.evaluate(read, FUNCTIONS_WITHOUT_X13)
         notes = (f"seasonal adjustment: {error}; {WITHOUT_X13}",)
     current = [reading for reference, reading in readings.items() if reference.scope != "earlier"]
-    return Evaluated(
+    return FormulaResult(
         values, tuple(dict.fromkeys(lacking)), tuple(readings.values()), notes, _behind(current), tuple(references)
     )
 

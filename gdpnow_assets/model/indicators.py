@@ -12,7 +12,7 @@ from gdpnow_assets.catalog.spec import Spec
 from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries
 from gdpnow_assets.model.fallback import Fallbacks, brief, choose, lacks, listed
 from gdpnow_assets.model.formula_functions.linking import fill, splice
-from gdpnow_assets.model.formulas import Data, Evaluated, evaluate
+from gdpnow_assets.model.formulas import Data, FormulaResult, evaluate
 from gdpnow_assets.model.proxies import beats_own_forecast
 from gdpnow_assets.model.readings import fill_holes, staleness
 
@@ -37,7 +37,12 @@ class Indicator:
 
 
 def build_indicator(
-    name: str, entry: schema.Indicator, alternatives: Sequence[Formula], data: Data, spec: Spec, due: int | None = None
+    name: str,
+    entry: schema.IndicatorDefinition,
+    alternatives: Sequence[Formula],
+    data: Data,
+    spec: Spec,
+    due: int | None = None,
 ) -> Indicator:
     """Build the finest alternative that is present and current, and lengthen it with the coarser ones.
 
@@ -46,7 +51,7 @@ def build_indicator(
     """
 
     @functools.cache
-    def evaluated(formula: Formula) -> Evaluated:
+    def evaluated(formula: Formula) -> FormulaResult:
         return evaluate(formula, data, spec)
 
     @functools.cache
@@ -92,7 +97,7 @@ def build_indicator(
     return Indicator(values, brief(choice.chosen), _interpolated_values(values, used), (), tuple(notes), read=read)
 
 
-def _interpolated_values(values: TimeSeries, used: Evaluated) -> TimeSeries:
+def _interpolated_values(values: TimeSeries, used: FormulaResult) -> TimeSeries:
     holes = [reading.filled for reading in used.readings if reading.filled]
     holes = [series for series in holes if series.frequency == values.frequency]
     if not holes:

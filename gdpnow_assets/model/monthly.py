@@ -82,9 +82,9 @@ def fit_monthly(
     """Equation 3, with the dummies of 2020 (Mods, 2022) and the lags chosen by AIC."""
     factor_values = factor.values.followed_by(factor.forecast.values).window(changes.start, changes.stop)
     dummy = np.isin(np.arange(changes.start, changes.stop), spec.dummy_months)
-    usable = np.count_nonzero(np.isfinite(factor_values)) >= spec.least_months
+    regressor = factor_values if np.isfinite(factor_values).sum() >= spec.least_months else None
     return fit_autoregression(
-        changes.values, lags, factor_values if usable else None, spec.forecast_factor_lags, constant=constant, dummy=dummy
+        changes.values, lags, regressor, spec.forecast_factor_lags, constant=constant, dummy=dummy
     )
 
 

@@ -33,7 +33,7 @@ class Deflator:
 
 
 def forecast_monthly_prices(
-    entries: Mapping[str, schema.Indicator], prices: Mapping[str, Indicator], horizon: Horizon, spec: Spec
+    entries: Mapping[str, schema.IndicatorDefinition], prices: Mapping[str, Indicator], horizon: Horizon, spec: Spec
 ) -> MonthlyPriceBvar:
     """Forecast inflation rates with a white-noise prior, to a month past the quarter for end-of-month prices."""
     rates = {

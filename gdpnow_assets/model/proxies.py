@@ -9,7 +9,7 @@ from gdpnow_assets.econometrics.autoregression import fit_autoregression
 from gdpnow_assets.model.formulas import stationary
 
 
-def beats_own_forecast(series: TimeSeries, proxy: TimeSeries, entry: schema.Indicator, spec: Spec) -> bool:
+def beats_own_forecast(series: TimeSeries, proxy: TimeSeries, entry: schema.IndicatorDefinition, spec: Spec) -> bool:
     """Extend the series both ways from each past period, as far as is needed today, and compare squared errors.
 
     The own forecast is the autoregression of equation 3 without the factor, which is itself made of the indicators.
@@ -35,7 +35,7 @@ def beats_own_forecast(series: TimeSeries, proxy: TimeSeries, entry: schema.Indi
     return bool(scored.sum() >= shortest and proxy_loss < own_loss)
 
 
-def _by_proxy(series: TimeSeries, proxy: TimeSeries, periods: np.ndarray, entry: schema.Indicator) -> Array:
+def _by_proxy(series: TimeSeries, proxy: TimeSeries, periods: np.ndarray, entry: schema.IndicatorDefinition) -> Array:
     """For each row of periods, return the stationary path that results from splicing the proxy on just before it."""
     last = periods[:, :1] - 1
     with np.errstate(all="ignore"):

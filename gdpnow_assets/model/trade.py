@@ -11,11 +11,11 @@ from gdpnow_assets.datatypes.timeseries import NOTHING, Array, TimeSeries
 from gdpnow_assets.model.accounts import Accounts, Horizon
 from gdpnow_assets.model.factor import Factor
 from gdpnow_assets.model.fallback import Fallbacks, lacks
+from gdpnow_assets.model.formula_functions.frequency import interpolate
+from gdpnow_assets.model.formula_functions.linking import scale_to
 from gdpnow_assets.model.indicators import Indicator
 from gdpnow_assets.model.monthly import TWO_QUARTERS, fit_monthly, long_enough, quarter_means
 from gdpnow_assets.model.prices import Deflator
-from gdpnow_assets.model.recipes.frequency import interpolate
-from gdpnow_assets.model.recipes.linking import scale_to
 
 _SIGNS = np.array([1.0, -1.0])  # exports, imports
 

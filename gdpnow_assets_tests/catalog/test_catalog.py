@@ -4,7 +4,7 @@ import pytest
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.formula import Formula
 from gdpnow_assets.catalog.spec import Spec
-from gdpnow_assets.model.recipes import FUNCTIONS
+from gdpnow_assets.model.formula_functions import FUNCTIONS
 from gdpnow_assets.model.wiring import keys, model_graph
 
 CATALOG = load_catalog()
@@ -20,12 +20,12 @@ def test_every_name_in_the_catalog_is_a_step_a_series_a_release_or_a_setting():
     known |= {keys.due(release) for release in CATALOG.releases}
     assert [key for key in model_graph().given if key not in known and not key.startswith("given/")] == []
     assert {name for formula in FORMULAS for name in formula.functions} <= FUNCTIONS.keys()
-    assert {one.name for formula in FORMULAS for one in formula if one.scope == "spec"} <= Spec.model_fields.keys()
+    assert {name.name for formula in FORMULAS for name in formula if name.scope == "spec"} <= Spec.model_fields.keys()
 
 
 def test_every_series_and_step_feeds_a_headline():
     graph, needed = model_graph(), set(keys.HEADLINES.values())
-    needed |= {keys.reading(keys.raw(key)) for key, one in CATALOG.series.items() if one.pooled_only}
+    needed |= {keys.reading(keys.raw(key)) for key, series in CATALOG.series.items() if series.pooled_only}
     for step in reversed(graph.steps.values()):
         needed |= set(step.sources) if step.key in needed else set()
     # A price that deflates nothing still informs the price BVAR, and its forecast is kept for the reader.
@@ -35,13 +35,15 @@ def test_every_series_and_step_feeds_a_headline():
 
 def test_each_series_has_the_frequency_of_its_release():
     assert [
-        key for key, one in CATALOG.series.items() if CATALOG.releases[one.release].frequency != key.frequency
+        key for key, series in CATALOG.series.items() if CATALOG.releases[series.release].frequency != key.frequency
     ] == []
 
 
 def test_beas_codes_are_in_its_register(real_data):
     register = set(pd.read_csv(real_data / "bea-register.csv")["series_id"])
-    assert [key for key, one in CATALOG.series.items() if one.source == "bea" and key.series_id not in register] == []
+    assert [
+        key for key, series in CATALOG.series.items() if series.source == "bea" and key.series_id not in register
+    ] == []
 
 
 @pytest.mark.parametrize("text", ["__import__('os')", "a.b.c", "x[0]", "f(x=1)", "2 ** 3", "1 +"])

@@ -13,7 +13,7 @@ def simulate(periods, size):
     rng = np.random.default_rng(3)
     factor = lfilter([1], [1, *-np.array(RHO)], rng.normal(size=periods))
     phi = rng.uniform(-0.4, 0.8, size)
-    errors = np.column_stack([lfilter([1], [1, -one], rng.normal(size=periods)) for one in phi])
+    errors = np.column_stack([lfilter([1], [1, -root], rng.normal(size=periods)) for root in phi])
     return factor, phi, np.outer(factor, rng.uniform(0.3, 1.2, size)) + errors
 
 

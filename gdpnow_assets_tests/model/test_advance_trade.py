@@ -24,7 +24,9 @@ def in_advance_window(vintage, hidden):
     changes |= {name: raw(vintage, name).before(hidden + 1) for name in ("ANAPVS", "ACRPVS", "ANXAVS", "CFNAI")}
     for flow in CATALOG.advance.flows.values():
         for goods in (flow.supplies, flow.capital, *flow.others):
-            changes[str(goods.advance)] = total([raw(vintage, one.name) for one in goods.full]).before(hidden + 1)
+            changes[str(goods.advance)] = total([raw(vintage, reference.name) for reference in goods.full]).before(
+                hidden + 1
+            )
     return replace(edited(vintage, **changes), due={**vintage.due, CATALOG.advance.release: hidden + 1})
 
 

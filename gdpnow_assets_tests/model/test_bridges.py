@@ -10,7 +10,7 @@ from statsmodels.tsa.ar_model import AutoReg
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.datatypes.timeseries import TimeSeries, stack, total
 from gdpnow_assets.model.factor import Factor
-from gdpnow_assets.model.recipes.anticipation import extend_by_bvar, extend_by_distributed_lag
+from gdpnow_assets.model.formula_functions.early_estimates import extend_by_bvar, extend_by_distributed_lag
 from gdpnow_assets.model.wiring.keys import ACCOUNTS, FACTOR, HORIZON, SPEC
 from gdpnow_assets.sources.simulated import LAST_DAY
 from gdpnow_assets_tests.model.workbench import month, quarter, raw, rerun, result, rmse, run, without
@@ -140,7 +140,7 @@ def test_spending_that_is_a_fixed_spread_of_starts_is_anticipated_exactly():
 
 
 def test_anticipating_construction_from_starts_beats_no_change(economy, today):
-    spec, truth = today[SPEC], {key.series_id: one for key, one in economy.truth.items()}
+    spec, truth = today[SPEC], {key.series_id: series for key, series in economy.truth.items()}
     houses, apartments = truth["VIP_PRIV_NEW_SINGLE_FAMILY"], truth["VIP_PRIV_NEW_MULTIFAMILY"]
     started = today["indicator/single_family_starts_value"].values * today["deflator/house_price"].values
     units, months = truth["HOUST"] - truth["HOUST1F"], np.arange(month("2016-01"), month("2026-01"))

@@ -25,7 +25,7 @@ def today(vintage):
 def hindsight(vintage, economy):
     """The model with the final figures for all of the quarter's PCE, and so no revision left to foretell."""
     vintage = replace(vintage, earlier={key: vintage.series[key] for key in vintage.earlier})
-    names = [key.series_id for key, one in load_catalog().series.items() if one.release == "personal_income"]
+    names = [key.series_id for key, series in load_catalog().series.items() if series.release == "personal_income"]
     final = {name: economy.truth[name, "M"].before(SEPTEMBER + 1) for name in names if name.isupper()}
     return run(
         edited(vintage, **final), "bottom_up/pce_goods", "bottom_up/pce_services", "indicator/real_pce_core_retail"
@@ -37,7 +37,7 @@ def eves(simulated_history):
     """For each of some months, the model on the day before its PCE comes out."""
     keys = [f"indicator/{group}_to_date" for group in TO_DATE]
     months = range(month("2024-07"), month("2025-07"))
-    return {one: run(eve(simulated_history, "personal_income", one), *keys) for one in months}
+    return {period: run(eve(simulated_history, "personal_income", period), *keys) for period in months}
 
 
 def growth_to_date(values, group):
@@ -67,7 +67,7 @@ def test_shares_are_those_of_last_quarters_spending_with_foreign_visitors_subtra
 @pytest.mark.parametrize("group", TO_DATE)
 def test_source_data_anticipate_the_next_month_better_than_no_change(eves, hindsight, group):
     actual = hindsight[f"indicator/real_pce_{group}"].values.growth()
-    errors = [growth_to_date(values, group).at(one) - actual.at(one) for one, values in eves.items()]
+    errors = [growth_to_date(values, group).at(period) - actual.at(period) for period, values in eves.items()]
     assert rmse(errors) < rmse(actual.take(np.array(list(eves))))
 
 
@@ -97,15 +97,15 @@ def test_the_cpis_do_not_overstate_the_real_inflation_of_retail_control(real_sto
     history, key = real_store("nipa-2024").history(), "price/core_retail_price"
     actual = result(history.as_of(date(2023, 1, 1)), key).values.growth()
     errors = [
-        result(eve(history, "personal_income", one), key).values.growth().at(one) - actual.at(one)
-        for one in range(month("2012-01"), month("2020-01"))
+        result(eve(history, "personal_income", period), key).values.growth().at(period) - actual.at(period)
+        for period in range(month("2012-01"), month("2020-01"))
     ]
     assert abs(100 * np.mean(errors)) < 0.02
 
 
 def test_a_revision_to_retail_sales_passes_through_to_published_pce(today, vintage):
     sales = {name: raw(vintage, name) for name in ("RSAFS", "RSMVPD", "RSGASS", "RSBMGESD", "RSFSDP")}
-    revised = edited(vintage, **{name: bumped(one, "2026-08", 1.01, lasting=True) for name, one in sales.items()})
+    revised = edited(vintage, **{name: bumped(series, "2026-08", 1.01, lasting=True) for name, series in sales.items()})
     values = run(revised, "indicator/core_retail_to_date", "indicator/food_services_to_date")
     for group in ("core_retail", "food_services"):
         key = f"indicator/{group}_to_date"
@@ -114,10 +114,10 @@ def test_a_revision_to_retail_sales_passes_through_to_published_pce(today, vinta
 
 def test_retail_revisions_foretell_the_revisions_to_pce(eves, economy):
     ours, published = [], []
-    for one, values in eves.items():
-        final = economy.truth["DPMBRX", "M"].at(one - 1)
-        ours.append(values["indicator/food_services_to_date"].values.at(one - 1) - final)
-        published.append(values["indicator/real_pce_food_services"].values.at(one - 1) - final)
+    for period, values in eves.items():
+        final = economy.truth["DPMBRX", "M"].at(period - 1)
+        ours.append(values["indicator/food_services_to_date"].values.at(period - 1) - final)
+        published.append(values["indicator/real_pce_food_services"].values.at(period - 1) - final)
     assert rmse(ours) < 0.8 * rmse(published)
 
 
@@ -158,11 +158,11 @@ def test_travel_stands_as_published_until_the_trade_report(simulated_history, gr
 @pytest.mark.parametrize(("group", "line", "source"), TRAVEL)
 def test_the_trade_report_brings_travel_closer_to_its_final_figure(simulated_history, economy, group, line, source):
     ours, published = [], []
-    for one in range(month("2023-07"), month("2025-07")):
-        vintage = simulated_history.as_of(simulated_history.calendar.day_of("trade", one))
-        final = economy.truth[line, "M"].at(one)
-        ours.append(result(vintage, f"indicator/{group}_to_date").values.at(one) - final)
-        published.append(raw(vintage, line).at(one) - final)
+    for period in range(month("2023-07"), month("2025-07")):
+        vintage = simulated_history.as_of(simulated_history.calendar.day_of("trade", period))
+        final = economy.truth[line, "M"].at(period)
+        ours.append(result(vintage, f"indicator/{group}_to_date").values.at(period) - final)
+        published.append(raw(vintage, line).at(period) - final)
     assert rmse(ours) < 0.9 * rmse(published)
 
 

@@ -55,7 +55,7 @@ def advance_capital_goods(vintage, day):
 def unadjusted_steel_pipe(vintage, day):
     """A season in the price of steel pipe shows in that of structures."""
     seasonal = edited(vintage, WPU101706=with_wave(vintage, "WPU101706", 12, 0.2))
-    plain, shaken = (result(one, "price/structures_price", day).values for one in (vintage, seasonal))
+    plain, shaken = (result(case, "price/structures_price", day).values for case in (vintage, seasonal))
     return (shaken / plain).growth().values.std() > 5e-4
 
 
@@ -94,7 +94,7 @@ def autocorrelated_errors(vintage, day):
     """A long swing of the ISM surveys' own is mostly kept out of the factor."""
     surveys = ["NAPM", "NAPMEI", "NAPMNOI", "NAPMPI", "NAPMSDI"]
     swung = edited(vintage, **{name: with_wave(vintage, name, 60, 0.08) for name in surveys})
-    plain, shaken = (result(one, FACTOR, day).values for one in (vintage, swung))
+    plain, shaken = (result(case, FACTOR, day).values for case in (vintage, swung))
     swing = raw(swung, "NAPM") - raw(vintage, "NAPM")
     leak = np.mean(((shaken - plain) * swing).values) / swing.values.std() / plain.values.std()
     return leak < 0.04
@@ -105,7 +105,7 @@ def outlier_ranges(vintage, day):
     """A collapse of employment and production reaches the factor."""
     hit = ["PAYEMS", "USPRIV", "USGOOD", "MANEMP", "USTRADE", "INDPRO", "IPMANSICS", "IPFINAL", "IPMAT", "TCU"]
     collapse = edited(vintage, **{name: bumped(raw(vintage, name), "2026-09", 0.8) for name in hit})
-    plain, shaken = (result(one, FACTOR, day).values for one in (vintage, collapse))
+    plain, shaken = (result(case, FACTOR, day).values for case in (vintage, collapse))
     return shaken.values[-1] < plain.values[-1] - plain.values.std()
 
 
@@ -149,7 +149,7 @@ def subcomponent_lags(vintage, day):
 def dummy_quarters(vintage, day):
     """The spring of 2020 has no bearing on such a forecast."""
     lockdown = edited(vintage, "Q", C295RC=bumped(raw(vintage, "C295RC", "Q"), "2020Q2", 0.5))
-    plain, shaken = (result(one, "bridge/residential/dormitories", day).fitted for one in (vintage, lockdown))
+    plain, shaken = (result(case, "bridge/residential/dormitories", day).fitted for case in (vintage, lockdown))
     return shaken.values[-1] == pytest.approx(plain.values[-1], abs=1e-10)
 
 
@@ -175,7 +175,7 @@ def contribution_blend_excludes(vintage, day):
     values = run(vintage, "blend/inventories", "blend/goods_imports", spec=day)
 
     def both_sides(fitted):
-        return {side: wild_in_2020(one) for side, one in fitted.items()}
+        return {side: wild_in_2020(growth) for side, growth in fitted.items()}
 
     (ignored,) = {
         ignores_2020(values, "inventories", "bottom_up/inventories", wild_in_2020),

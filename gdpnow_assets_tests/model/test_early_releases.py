@@ -35,17 +35,17 @@ def test_the_advance_inventories_report_gives_the_month_that_the_full_ones_lack(
     full = {name: raw(whole, name) for name in ("WHLSLRIMSA", "MRTSIM4400AUSS")}
     live = edited(whole, **{name: series.before(series.stop - 1) for name, series in full.items()})
     unaided = without(live, "MWTSADV_42_IM_SA", "MRTSADV_4400A_IM_SA")
-    truth, with_report, without_report = (Model().run(one).growth.gdp for one in (whole, live, unaided))
+    truth, with_report, without_report = (Model().run(case).growth.gdp for case in (whole, live, unaided))
     assert abs(with_report - truth) < abs(without_report - truth) / 3
 
 
 def test_a_month_missing_from_every_industry_ppi_does_not_lose_their_weighted_index(simulated_history):
     vintage, name = simulated_history.as_of(LAST_DAY), "durable_output_price"
-    ppis = {one.name: raw(vintage, one.name) for one in load_catalog().prices[name].formula if "PCU" in one.name}
+    ppis = {ppi.name: raw(vintage, ppi.name) for ppi in load_catalog().prices[name].formula if "PCU" in ppi.name}
     holed = {
-        ppi: one.with_values(np.where(np.arange(len(one)) == len(one) - 3, np.nan, one.values))
-        for ppi, one in ppis.items()
+        ppi: series.with_values(np.where(np.arange(len(series)) == len(series) - 3, np.nan, series.values))
+        for ppi, series in ppis.items()
     }
-    whole, filled = (result(one, f"price/{name}") for one in (vintage, edited(vintage, **holed)))
+    whole, filled = (result(case, f"price/{name}") for case in (vintage, edited(vintage, **holed)))
     assert filled.built_from == whole.built_from
     np.testing.assert_allclose(filled.values.values, whole.values.values, rtol=0.01)

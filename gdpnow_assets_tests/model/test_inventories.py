@@ -32,7 +32,7 @@ def today(vintage):
 @pytest.fixture(scope="module")
 def eves(simulated_history):
     """The model on the day before each of some advance estimates."""
-    return [run(eve(simulated_history, "gdp", one), INVENTORY_TOTAL, "blend/inventories") for one in QUARTERS]
+    return [run(eve(simulated_history, "gdp", period), INVENTORY_TOTAL, "blend/inventories") for period in QUARTERS]
 
 
 @pytest.fixture(scope="module")
@@ -71,7 +71,7 @@ def test_the_fitted_turnover_predicts_the_iva_nearly_as_the_true_one_does(today,
     flows = flows_of(today, name)
     lots = [((cost.lag() + 2 * cost + cost.lag(-1)) / 4, age) for cost in flows.costs for age in range(5)]
     bought = [(flows.book / cost.lag(age)).change() * cost for cost, age in lots]
-    best = total([share * one for share, one in zip(economy.turnover[name], bought, strict=True)]) - flows.book.change()
+    best = total([share * lot for share, lot in zip(economy.turnover[name], bought, strict=True)]) - flows.book.change()
     fitted = today[f"inventories/valuation/{name}"].predicted
     assert rmse(((fitted - best) / flows.book).values) < rmse(((flows.iva - best) / flows.book).values) / 3
 
@@ -98,7 +98,7 @@ def maximize_likelihoods(values):
     flows = {name: flows_of(values, name) for name in MONTHLY}
     series = [
         *core.series.values(),
-        *((one.investment / one.unit).since(spec.inventory_start) for one in flows.values()),
+        *((industry.investment / industry.unit).since(spec.inventory_start) for industry in flows.values()),
     ]
     blocks = []
     for own, name in enumerate(MONTHLY, start=len(names)):
@@ -160,7 +160,7 @@ def test_the_joint_estimate_of_the_iva_beats_the_bvar_alone(eves, true_iva, name
 def test_the_industries_forecast_the_total_better_than_the_quarterly_bvar(eves, economy):
     blends = [values["blend/inventories"] for values in eves]
     actual = economy.truth["A014RX", "Q"].take(np.array(QUARTERS))
-    assert rmse([one.monthly for one in blends] - actual) < rmse([one.bvar for one in blends] - actual)
+    assert rmse([blend.monthly for blend in blends] - actual) < rmse([blend.bvar for blend in blends] - actual)
 
 
 def test_the_first_month_comes_from_the_stocks_on_the_day_they_are_published(simulated_history, economy):
@@ -194,12 +194,14 @@ def test_a_third_estimate_that_comes_before_its_rule_ends_the_new_estimate(simul
 
     def sooner(record):
         moved = {
-            name: replace(one, known_on=np.where(one.known_on == rule, real, one.known_on))
-            for name, one in record.origins.items()
+            name: replace(origin, known_on=np.where(origin.known_on == rule, real, origin.known_on))
+            for name, origin in record.origins.items()
         }
         return replace(record, origins=moved)
 
-    records = {key: sooner(one) if key.frequency == "Q" else one for key, one in simulated_history.records.items()}
+    records = {
+        key: sooner(record) if key.frequency == "Q" else record for key, record in simulated_history.records.items()
+    }
     history = History(load_catalog(), records, simulated_history.calendar)
     before, after = (result(history.as_of(day.item()), INVENTORY_TOTAL) for day in (real - 1, real))
     assert before.last_quarter is not None
@@ -263,7 +265,7 @@ def test_without_published_ivas_those_that_the_stocks_imply_forecast_within_a_te
 def test_with_book_values_alone_the_forecast_is_poor_and_the_blend_trusts_it_less(vintage):
     """Deflating a book value by today's prices ignores when the goods were bought."""
     stocks = ["N377RX", "N378RX", "N802RX", "N382RX", "N864RX"]
-    full, bare = (run(one, "blend/inventories") for one in (vintage, without(vintage, *PUBLISHED_FLOWS, *stocks)))
+    full, bare = (run(case, "blend/inventories") for case in (vintage, without(vintage, *PUBLISHED_FLOWS, *stocks)))
     assert bare["indicator/durable_stock"].fallbacks[0].startswith("durable_stock: lacks N377RX")
     assert 0 < bare["blend/inventories"].weight < 0.7 < full["blend/inventories"].weight
 

@@ -44,7 +44,7 @@ def test_a_total_is_not_used_in_a_month_that_its_part_lacks(vintage, key, whole,
 )
 def test_a_late_part_is_named_by_the_step_that_joins_it(vintage, key, part, subject):
     notes = result(shortened(vintage, part), key).fallbacks
-    assert any(one.startswith(f"{subject}: lacks {raw(vintage, part).last} of {part};") for one in notes)
+    assert any(note.startswith(f"{subject}: lacks {raw(vintage, part).last} of {part};") for note in notes)
 
 
 def test_retail_sales_with_none_of_their_parts_carry_control_on_and_say_so(vintage):

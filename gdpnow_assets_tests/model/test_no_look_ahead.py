@@ -23,7 +23,8 @@ def as_copy(rows):
     calendar = Calendar(catalog.releases)
     copy = rows.sort_values("known_on").drop_duplicates(["series_id", "frequency", "period"], keep="last")
     first = {
-        key: dates_of(key.frequency, np.array([calendar.visible(one, DAY)]))[0] for key, one in catalog.series.items()
+        key: dates_of(key.frequency, np.array([calendar.visible(series, DAY)]))[0]
+        for key, series in catalog.series.items()
     }
     unpublished = pd.to_datetime([first.get(key) for key in zip(copy["series_id"], copy["frequency"], strict=True)])
     return copy.assign(known_on=pd.NaT), copy["period"].to_numpy() >= unpublished

@@ -28,9 +28,10 @@ def deflator(vintage, *lines):
     """Quarterly inflation of some lines of the accounts, weighted by their values."""
     values = [raw(vintage, code, "Q") for code in lines]
     prices = [
-        one / raw(vintage, load_catalog().lines[code].index, "Q") for code, one in zip(lines, values, strict=True)
+        dollars / raw(vintage, load_catalog().lines[code].index, "Q")
+        for code, dollars in zip(lines, values, strict=True)
     ]
-    weighted = [value.lag() * one.growth() for value, one in zip(values, prices, strict=True)]
+    weighted = [value.lag() * index.growth() for value, index in zip(values, prices, strict=True)]
     return sum(weighted[1:], weighted[0]) / sum(values[1:], values[0]).lag()
 
 
@@ -42,7 +43,7 @@ def test_a_price_not_yet_out_is_forecast_from_those_that_are(simulated_history):
     """In early October, oil has September and the import price of petroleum does not."""
     vintage, key = simulated_history.as_of(date(2026, 10, 5)), "deflator/petroleum_import_price"
     spike = edited(vintage, WTISPLC=bumped(raw(vintage, "WTISPLC"), "2026-09", 1.1))
-    plain, shaken = (result(one, key) for one in (vintage, spike))
+    plain, shaken = (result(case, key) for case in (vintage, spike))
     assert str(plain.forecast.first) == "2026-09"
     assert (shaken.forecast / plain.forecast).values[0] == pytest.approx(1.1, abs=0.02)
 
@@ -90,7 +91,7 @@ def test_factory_prices_count_in_structures_by_last_quarters_share(vintage):
 
 def test_building_ppis_that_begin_late_are_backcast_from_beas_deflators(vintage):
     late = edited(vintage, **{name: raw(vintage, name).since(month("2006-06")) for name in BUILDING_PPIS})
-    backcast, whole = (price(one, "structures_price") for one in (late, vintage))
+    backcast, whole = (price(case, "structures_price") for case in (late, vintage))
     assert backcast.start == whole.start
     gap = (backcast / whole).quarterly_mean().growth().since(quarter("1985Q1"))
     assert np.abs(gap.values).max() < 1e-3

@@ -12,7 +12,7 @@ from gdpnow_assets.model.proxies import beats_own_forecast
 from gdpnow_assets_tests.model.workbench import edited, month, raw, result
 
 SPEC, KEY = load_catalog().spec(), "indicator/auto_sales"
-GROWTH = schema.Indicator(title="", formula="A")
+GROWTH = schema.IndicatorDefinition(title="", formula="A")
 
 
 def walk(seed, size, months=400):
@@ -44,7 +44,7 @@ def test_a_poor_proxy_lengthens_history_and_a_good_one_also_carries_the_series_o
     autos = raw(vintage, "LAUTOSA")
     short = autos.since(month("1990-01")).before(autos.stop - 1)
     noise = autos.with_values(walk(2, 0.1, len(autos)).values)
-    good, poor = (result(edited(vintage, LAUTOSA=short, TOTALSA=one), KEY) for one in (3 * autos, autos * noise))
+    good, poor = (result(edited(vintage, LAUTOSA=short, TOTALSA=proxy), KEY) for proxy in (3 * autos, autos * noise))
     assert good.values.values == pytest.approx(autos.values)
     assert "auto_sales: carried on after 2026-08 by TOTALSA" in good.fallbacks
     assert (poor.values.start, poor.values.stop) == (autos.start, short.stop)

@@ -27,9 +27,11 @@ OCTOBER = pd.Period("2025-10").ordinal
 def test_each_edition_of_the_accounts_gives_a_nowcast_that_adds_up(real_store, accounts, day, quarter, partition):
     summary = compute(real_store(accounts), date.fromisoformat(day)).summary()
     assert (summary["quarter"], summary["data"], len(summary["components"])) == (quarter, "pseudo-real-time", 13)
-    assert sum(one["contribution"] for one in summary["components"].values()) == pytest.approx(summary["gdp"], abs=1e-6)
-    assert any(one.startswith("equipment: lacks") and one.endswith(partition) for one in summary["fallbacks"])
-    assert not any("BVAR alone" in one for one in summary["fallbacks"])
+    assert sum(figure["contribution"] for figure in summary["components"].values()) == pytest.approx(
+        summary["gdp"], abs=1e-6
+    )
+    assert any(note.startswith("equipment: lacks") and note.endswith(partition) for note in summary["fallbacks"])
+    assert not any("BVAR alone" in note for note in summary["fallbacks"])
 
 
 def test_fisher_aggregation_of_the_published_components_matches_beas_growth(real_data, real_store):
@@ -66,7 +68,7 @@ def test_the_missing_october_is_forecast_until_november_is_out_and_then_filled(r
         expected = np.sqrt(published.at(OCTOBER - 1) * published.at(OCTOBER + 1))
         assert nowcast.values["price/cpi"].filled.at(OCTOBER) == pytest.approx(expected, rel=1e-12)
         assert nowcast.values["deflator/cpi"].values.at(OCTOBER) == pytest.approx(expected, rel=1e-12)
-        assert any(one.startswith("CPIAUCSL: 2025-10 filled") for one in nowcast.fallbacks)
+        assert any(note.startswith("CPIAUCSL: 2025-10 filled") for note in nowcast.fallbacks)
         assert 0 < nowcast.growth.gdp < 6
 
 

@@ -29,5 +29,5 @@ def test_the_shutdown_of_2025_leaves_two_quarters_to_nowcast(real_store):
     store, day = real_store("nipa-2026"), date(2025, 12, 17)
     third, fourth = compute(store, day), compute(store, day, "2025Q4")
     assert (str(third.quarter), str(fourth.quarter)) == ("2025Q3", "2025Q4")
-    goods = [one.growth.quantities["pce_goods"] for one in (third, fourth)]
+    goods = [nowcast.growth.quantities["pce_goods"] for nowcast in (third, fourth)]
     assert np.isclose(annualize(goods[1] / goods[0]), fourth.growth.components["pce_goods"].growth)

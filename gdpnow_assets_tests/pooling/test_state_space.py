@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, stats
 from statsmodels.tsa.statespace.mlemodel import MLEModel
 
-from gdpnow_assets.econometrics.dynamic_factor import QUARTERLY, Design, StateSpace, Sample, fit_dynamic_factor
+from gdpnow_assets.econometrics.dynamic_factor import QUARTERLY, Design, Sample, StateSpace, fit_dynamic_factor
 from gdpnow_assets.econometrics.precision import smooth
 from gdpnow_assets.econometrics.student import crps, fit_scale
 

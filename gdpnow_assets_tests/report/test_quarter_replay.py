@@ -61,6 +61,6 @@ def test_days_without_x13_are_neither_kept_nor_mixed_with_those_that_were(simula
         raise X13Error("X-13 could not run")
 
     kept = sorted(cache.folder.iterdir())
-    monkeypatch.setattr("gdpnow_assets.model.recipes.adjustment.x13_adjust", fail)
+    monkeypatch.setattr("gdpnow_assets.model.formula_functions.adjustment.x13_adjust", fail)
     assert replay_quarter(simulated_history, MONDAY, None, cache).news == explained(simulated_history, MONDAY)
     assert sorted(cache.folder.iterdir()) == kept

@@ -12,8 +12,8 @@ from gdpnow_assets.evaluation.rivals.settings import FactorAugmented, RivalForec
 from gdpnow_assets.model.accounts import Accounts, Horizon
 from gdpnow_assets.model.aggregation import annualize
 from gdpnow_assets.model.factor import Factor
+from gdpnow_assets.model.formula_functions.frequency import trailing_mean
 from gdpnow_assets.model.readings import Reading, staleness
-from gdpnow_assets.model.recipes.frequency import trailing_mean
 
 
 def rolling(

@@ -45,7 +45,9 @@ class System:
 def fit_core(plan: Inventories, data: Data, horizon: Horizon, spec: Spec) -> CoreBvar:
     panel = read_panel("inventory BVAR", plan.core, data, spec.inventory_start, horizon.stop, spec)
     oldest = horizon.stop - spec.dead_months
-    series = {name: member for name, member in panel.series.items() if member.stop > oldest and _long_enough([member], spec)}
+    series = {
+        name: member for name, member in panel.series.items() if member.stop > oldest and _long_enough([member], spec)
+    }
     if not (series and _long_enough(list(series.values()), spec)):
         return CoreBvar({}, 0, panel.fallbacks)
     var = _fit(list(series.values()), spec.inventory_core_tightness, spec)
@@ -89,7 +91,9 @@ def forecast_system(
     for name, column in columns.items():
         if name in valuations:
             equations += _iva_equations(flows[name], valuations[name], column, future.shape, horizon)
-    observations = NoisyObservations(*(np.stack(part, axis=1) for part in zip(*equations, strict=True))) if equations else None
+    observations = (
+        NoisyObservations(*(np.stack(part, axis=1) for part in zip(*equations, strict=True))) if equations else None
+    )
     path = conditional_forecast(join_blocks(core.var, blocks), past, future, np.isfinite(future[-1]), observations)
 
     investment, iva = {}, {}

@@ -112,14 +112,16 @@ def add_up_industries(
     industries: Mapping[str, IndustryForecast], accounts: Accounts, final_due: int, horizon: Horizon, spec: Spec
 ) -> InventoryForecast:
     """Chain-weight the industries' forecasts. `final_due` is the first quarter whose third estimate is not out."""
-    present = {name: part for name, part in industries.items() if part.fitted}
+    present = {name: industry for name, industry in industries.items() if industry.fitted}
     if not present:
         return InventoryForecast()
     deflator = accounts.inventory_deflator.held(horizon.target.ordinal).lag()
     members = list(present.values())
-    fitted = _chain_weighted_change(members, [part.fitted for part in members], horizon) / deflator
-    actual = _chain_weighted_change(members, [part.actual for part in members], horizon) / deflator
-    shares = {name: 4 * horizon.of(part.fitted * part.price.lag() / deflator) for name, part in present.items()}
+    fitted = _chain_weighted_change(members, [industry.fitted for industry in members], horizon) / deflator
+    actual = _chain_weighted_change(members, [industry.actual for industry in members], horizon) / deflator
+    shares = {
+        name: 4 * horizon.of(industry.fitted * industry.price.lag() / deflator) for name, industry in present.items()
+    }
 
     if absent := [name for name in industries if name not in present]:
         rest = autoregress(accounts.quantities[INVENTORIES] - actual, spec.industry_lags, horizon, spec)
@@ -127,13 +129,15 @@ def add_up_industries(
         return InventoryForecast(fitted + rest, None, shares | {"remainder": horizon.of(rest)}, (note,))
     # A revised copy of the accounts already holds the revisions that this estimate anticipates. True accounts beside
     # revised book values lack later years' revisions too, which would otherwise count as a change in investment.
-    superseded = final_due <= horizon.published.ordinal or any(part.revised for part in members)
+    superseded = final_due <= horizon.published.ordinal or any(industry.revised for industry in members)
     estimate = actual.at(horizon.published.ordinal)
     provisional = accounts.real_time and superseded and np.isfinite(estimate)
     return InventoryForecast(fitted, estimate if provisional else None, shares)
 
 
-def _chain_weighted_change(industries: list[IndustryForecast], changes: list[TimeSeries], horizon: Horizon) -> TimeSeries:
+def _chain_weighted_change(
+    industries: list[IndustryForecast], changes: list[TimeSeries], horizon: Horizon
+) -> TimeSeries:
     """The Fisher growth of the stocks, as dollars a year at the prices that each quarter began with."""
     span = horizon.first.ordinal, horizon.target.ordinal + 1
     old_prices, new_prices = (stack([industry.price.lag(lag) for industry in industries], *span) for lag in (1, 0))

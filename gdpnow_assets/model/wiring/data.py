@@ -62,7 +62,7 @@ def _accounts(catalog: Catalog) -> Iterator[Step]:
     )
 
 
-def _built(catalog: Catalog, key: str, group: str, name: str, entry: schema.Indicator) -> Step:
+def _built(catalog: Catalog, key: str, group: str, name: str, entry: schema.IndicatorDefinition) -> Step:
     alternatives = entry.alternatives(name)
     data = keys.of_formulas(catalog, [*alternatives, *entry.proxies], forecast_prices=name not in catalog.prices)
     inputs: dict[str, Input] = {"data": data, "spec": SPEC}

@@ -58,17 +58,17 @@ class SeriesShocks:
     def __init__(self, common: CommonShocks, seed: int, name: str) -> None:
         self._common, self._random = common, _generator(seed, name)
 
-    def noisy(self, noise: float) -> Array:
+    def multiplier(self, noise: float) -> Array:
         """A multiplier near one, with persistent shocks of the size `noise`, transitory ones and revisions."""
-        return self._noisy(noise, MONTHS.size)
+        return self._multiplier(noise, MONTHS.size)
 
     def path(self, level: float, growth: float, cycle: float, noise: float) -> Array:
         """Draw a series at `level` in the base year, growing by `growth` a year plus `cycle` times the factor."""
-        return rebased(trend(growth) * np.exp(cycle * self._common.cycle / 100) * self.noisy(noise), level)
+        return rebased(trend(growth) * np.exp(cycle * self._common.cycle / 100) * self.multiplier(noise), level)
 
     def like(self, level: float, other: Array, noise: float) -> Array:
         """Draw a series at `level` in the base year that moves roughly as the other does."""
-        return rebased(other * self.noisy(noise), level)
+        return rebased(other * self.multiplier(noise), level)
 
     def flow(self, billions: float, growth: float, cycle: float, noise: float, price: Array) -> Amount:
         """Monthly spending whose quantity is a `path`."""
@@ -76,7 +76,7 @@ class SeriesShocks:
 
     def line(self, billions: float, source: Array, price: Array, noise: float) -> Amount:
         """A line of the quarterly accounts, whose quantity follows its monthly source data with some `noise`."""
-        quantity = quarterly_mean(source) * self._noisy(noise, PERIODS["Q"].size)
+        quantity = quarterly_mean(source) * self._multiplier(noise, PERIODS["Q"].size)
         return amount(billions, quantity, quarterly_mean(price))
 
     def price(self, inflation: float, commodities: float, noise: float) -> Array:
@@ -105,9 +105,11 @@ class SeriesShocks:
         months = ordinals_of("M", dates_of("W", PERIODS["W"])) - MONTHS[0]
         return monthly[:, months] * np.exp(noise / 100 * self._random.standard_normal(months.size))
 
-    def _noisy(self, noise: float, periods: int) -> Array:
+    def _multiplier(self, noise: float, periods: int) -> Array:
         persistent, transitory, *errors = self._random.standard_normal((2 + ESTIMATES, periods))
-        return np.exp(noise / 100 * (_autoregress(persistent, _REVERSION) + _TRANSITORY * transitory + _ERRORS * errors))
+        return np.exp(
+            noise / 100 * (_autoregress(persistent, _REVERSION) + _TRANSITORY * transitory + _ERRORS * errors)
+        )
 
 
 def trend(growth: float) -> Array:

@@ -41,7 +41,7 @@ def release(request):
 def known(simulated_history, release):
     """Each series as it stood on the day of one of 2026Q2's three estimates."""
     vintage = simulated_history.as_of(simulated_history.calendar.day_of(release, SPRING))
-    return {key: one.values for key, one in vintage.series.items()}
+    return {key: observed.values for key, observed in vintage.series.items()}
 
 
 def prints(economy, series_id, period):
@@ -131,7 +131,7 @@ def test_its_size_is_that_of_the_united_states(economy):
 def test_only_signed_series_are_ever_negative(seed):
     sectors = Sectors(CATALOG, seed)
     unsigned = [
-        key for key, one in CATALOG.series.items() if not one.signed and key.series_id not in CATALOG.indicators
+        key for key, series in CATALOG.series.items() if not series.signed and key.series_id not in CATALOG.indicators
     ]
     assert [key for key in unsigned if not (sectors.figures(key) > 0).all()] == []
 
@@ -152,8 +152,10 @@ def test_a_figure_is_printed_revised_twice_and_then_true(economy):
 
 def test_october_2025_is_missing_from_the_cpis_alone(simulated_history):
     series = simulated_history.as_of(LAST_DAY).series
-    holes = {key: one.values.to_pandas().pipe(lambda s: list(s.index[s.isna()])) for key, one in series.items()}
-    cpis = [key for key, one in CATALOG.series.items() if one.release == "cpi"]
+    holes = {
+        key: observed.values.to_pandas().pipe(lambda s: list(s.index[s.isna()])) for key, observed in series.items()
+    }
+    cpis = [key for key, entry in CATALOG.series.items() if entry.release == "cpi"]
     assert {key: months for key, months in holes.items() if months} == {key: [pd.Period("2025-10")] for key in cpis}
 
 

@@ -16,7 +16,7 @@ def wedges(vintage):
     """Each one's standard deviation since 2000, in percent a month. The real data have only implied IVAs."""
     values = run(without(vintage, "I30D", "I30N", "I42W", "I44", "I441"), *STEPS)
     control, spending = (
-        values[f"indicator/nominal_{one}"].values for one in ("retail_control_goods", "pce_core_retail")
+        values[f"indicator/nominal_{name}"].values for name in ("retail_control_goods", "pce_core_retail")
     )
     gaps = {
         "retail control": (control / spending).growth(),

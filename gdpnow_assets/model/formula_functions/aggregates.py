@@ -4,8 +4,8 @@ import numpy as np
 
 from gdpnow_assets.datatypes.timeseries import NOTHING, Array, TimeSeries, overlap, stack, total
 from gdpnow_assets.econometrics.index_numbers import fisher_ratio, fisher_remainder, tornqvist_growth
-from gdpnow_assets.model.recipes.frequency import last_quarter
-from gdpnow_assets.model.recipes.linking import chain, extend, fill
+from gdpnow_assets.model.formula_functions.frequency import last_quarter
+from gdpnow_assets.model.formula_functions.linking import chain, extend, fill
 
 ValueAndIndex = tuple[TimeSeries, TimeSeries]
 

@@ -6,11 +6,11 @@ Each returns an empty series when its data are missing.
 from inspect import getmembers, isfunction
 
 from gdpnow_assets.datatypes.timeseries import TimeSeries
-from gdpnow_assets.model.recipes import adjustment, anticipation, baskets, frequency, linking
+from gdpnow_assets.model.formula_functions import adjustment, aggregates, early_estimates, frequency, linking
 
 FUNCTIONS = {"change": TimeSeries.change, "quarter_end": TimeSeries.quarter_end} | {
     name: function
-    for module in (adjustment, anticipation, baskets, frequency, linking)
+    for module in (adjustment, aggregates, early_estimates, frequency, linking)
     for name, function in getmembers(module, isfunction)
     if function.__module__ == module.__name__ and not name.startswith("_")
 }

@@ -4,8 +4,8 @@ import numpy as np
 
 from gdpnow_assets.datatypes.timeseries import Array, TimeSeries, overlap, stack
 from gdpnow_assets.econometrics.regression import complete_rows, nonnegative_ols, ols, with_constant
+from gdpnow_assets.model.formula_functions.linking import extend
 from gdpnow_assets.model.ragged_edge import fill_ragged_edge
-from gdpnow_assets.model.recipes.linking import extend
 
 _MIN_MONTHS = 24
 

@@ -7,7 +7,7 @@ import numpy as np
 from gdpnow_assets.datatypes.timeseries import NOTHING, Array, TimeSeries, dates_of, ordinals_of, overlap, stack, total
 from gdpnow_assets.econometrics import denton as interpolation
 from gdpnow_assets.econometrics.regression import complete_rows, ols, with_constant
-from gdpnow_assets.model.recipes.linking import after_last_hole, chain, extend, splice
+from gdpnow_assets.model.formula_functions.linking import after_last_hole, chain, extend, splice
 
 _MIN_QUARTERS = 12
 _QUARTERS_HELD = 2  # as far past its data as a nowcast can reach
