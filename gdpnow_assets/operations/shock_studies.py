@@ -1,4 +1,4 @@
-"""Running the study of shocks and keeping it."""
+"""Runs the study of shocks, stores it, and reads it back."""
 
 import json
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from gdpnow_assets.store import SHOCKS, Store
 
 
 def run_study(home: Home, files: Sequence[Path], options: shocks.Options) -> "shocks.ShockStudy":
-    """On the given files, or else on the downloaded SPF. The result replaces the stored one."""
+    """Study the given files, or else the downloaded SPF. The result replaces the stored study."""
     if not files:
         from gdpnow_assets.sources.web.surveys import SPF_WORKBOOKS  # loads the downloaders
 

@@ -26,7 +26,7 @@ from gdpnow_assets.shocks import SERIES, Options
 
 _ROWS_SHOWN = 30
 _REVISIONS = ["revisions", "long_run_revisions"]
-# Each table's description, the tables it is made from, and the roles of the stored series that it reads.
+# Each table's description, the tables it is made from, and the variables of the stored series that it reads.
 _TABLES: dict[str, tuple[str, list[str], list[str]]] = {
     "forecasts": ("The survey's forecasts of growth, by half-year", [], []),
     "revisions": ("Revisions to the forecast of each half-year", ["forecasts"], []),
@@ -56,8 +56,8 @@ class StudyConfig(Config):
 
 
 def _specs() -> Iterator[AssetSpec]:
-    for name, (description, tables, roles) in _TABLES.items():
-        ids = {series_id for role in roles for series_id in SERIES[role]}
+    for name, (description, tables, variables) in _TABLES.items():
+        ids = {series_id for variable in variables for series_id in SERIES[variable]}
         upstream = [*map(asset_key, tables), *(keys.raw(key) for key in load_catalog().series if key.series_id in ids)]
         yield AssetSpec(
             AssetKey.from_user_string(asset_key(name)),

@@ -1,14 +1,13 @@
 """How forecasters read shocks to GDP: how much of a change in the outlook they take to be permanent.
 
 After Spencer Krane, "How Professional Forecasters View Shocks to GDP", Chicago Fed working paper 2006-19.
-`study_shocks` runs everything; `study.study_panel` shows the stages, each a pure function.
+Start reading at `study.study_shocks`, which calls each stage in turn.
 """
 
 from typing import TYPE_CHECKING, Any
 
-from gdpnow_assets.shocks.economy import Economy
+from gdpnow_assets.shocks.economy import Economy, stored_economy
 from gdpnow_assets.shocks.specification import SERIES, Options
-from gdpnow_assets.shocks.stored import stored_economy
 
 if TYPE_CHECKING:
     from gdpnow_assets.shocks.study import ShockStudy, study_shocks
@@ -17,7 +16,7 @@ __all__ = ["SERIES", "Economy", "Options", "ShockStudy", "stored_economy", "stud
 
 
 def __getattr__(name: str) -> Any:
-    """The study is loaded on first use, since statsmodels takes seconds and the report needs none of it."""
+    """Import the study on first use, because statsmodels takes seconds to load and the report does not need it."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from gdpnow_assets.shocks import study

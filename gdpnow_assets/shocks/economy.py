@@ -1,29 +1,28 @@
-"""The published data that the forecasts are set against."""
+"""The published data with which the forecasts are compared."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from gdpnow_assets.errors import InputError, MissingDataError
 from gdpnow_assets.shocks.specification import CFNAI_DELAY, CFNAI_MONTHS, SERIES, THIRD_ESTIMATE_DAYS
+from gdpnow_assets.store import Store
+
+_END_OF_TIME = date(2199, 1, 1)
 
 
 @dataclass(frozen=True)
-class Activity:
-    """The CFNAI's three-month average by month.
-
-    Attributes:
-        latest: As last revised.
-        vintages: As published, by the last month of data.
-    """
+class Cfnai:
+    """The CFNAI's three-month average: its `latest` revision, and its `vintages` by their last month of data."""
 
     latest: pd.Series
     vintages: Mapping[pd.Period, pd.Series] = field(default_factory=dict)
 
-    def known_in(self, month: pd.Period) -> list[float]:
-        """The readings a survey in this month had, newest first; revised ones for want of that vintage."""
+    def readings_known_in(self, month: pd.Period) -> list[float]:
+        """The readings out by this month's survey, newest first. Revised data stand in for a missing vintage."""
         last = month - CFNAI_DELAY
         history = self.vintages.get(last, self.latest)
         return [history.get(last - lag, np.nan) for lag in range(CFNAI_MONTHS)]
@@ -36,7 +35,7 @@ class Activity:
 
 @dataclass(frozen=True)
 class Economy:
-    """Whatever is at hand. A stage that lacks what it needs raises `MissingDataError` and is left out.
+    """The available data. A stage of the study that lacks a series raises `MissingDataError` and is left out.
 
     Attributes:
         series: Monthly or quarterly levels on a `PeriodIndex`, under the ids in `specification.SERIES`.
@@ -46,43 +45,40 @@ class Economy:
 
     series: Mapping[str, pd.Series] = field(default_factory=dict)
     gdp_vintages: pd.DataFrame | None = None
-    cfnai: Activity | None = None
+    cfnai: Cfnai | None = None
 
     def __post_init__(self) -> None:
-        for name, one in self.series.items():
-            if not isinstance(one.index, pd.PeriodIndex) or one.index.freqstr not in ("M", "Q-DEC"):
+        for name, series in self.series.items():
+            if not isinstance(series.index, pd.PeriodIndex) or series.index.freqstr not in ("M", "Q-DEC"):
                 raise InputError(f"{name} must be indexed by monthly or quarterly periods")
-            if one.index.has_duplicates:
-                raise InputError(f"{name} has two values for {one.index[one.index.duplicated()][0]}")
+            if series.index.has_duplicates:
+                raise InputError(f"{name} has two values for {series.index[series.index.duplicated()][0]}")
 
-    def has(self, role: str) -> bool:
-        return any(name in self.series and self.series[name].count() for name in SERIES[role])
+    def has(self, variable: str) -> bool:
+        return any(name in self.series and self.series[name].count() for name in SERIES[variable])
 
-    def quarterly(self, *roles: str) -> pd.DataFrame:
-        """A column for each role, on consecutive quarters."""
-        if absent := [" or ".join(SERIES[role]) for role in roles if not self.has(role)]:
+    def quarterly(self, *variables: str) -> pd.DataFrame:
+        """A column for each variable, from the longest of its series, with a row for every quarter."""
+        if absent := [" or ".join(SERIES[variable]) for variable in variables if not self.has(variable)]:
             raise MissingDataError(f"needs {', '.join(absent)}")
-        columns = {
-            role: max(
-                (_by_quarter(self.series[name]) for name in SERIES[role] if name in self.series),
-                key=pd.Series.count,
-            )
-            for role in roles
-        }
-        return _consecutive(pd.DataFrame(columns))
+        columns = {}
+        for variable in variables:
+            candidates = [_by_quarter(self.series[name]) for name in SERIES[variable] if name in self.series]
+            columns[variable] = max(candidates, key=pd.Series.count)
+        return _on_every_period(pd.DataFrame(columns))
 
-    def activity(self) -> Activity:
+    def cfnai_average(self) -> Cfnai:
         if self.cfnai is not None:
             return self.cfnai
         name = SERIES["cfnai"][0]
         if not self.has("cfnai") or self.series[name].index.freqstr != "M":
             raise MissingDataError(f"needs the monthly {name}, or the Chicago Fed's file beside the surveys")
-        return Activity(_consecutive(self.series[name]).rolling(3).mean().dropna())
+        return Cfnai(_on_every_period(self.series[name]).rolling(3).mean().dropna())
 
     def actual_growth(self) -> pd.DataFrame:
         """Each half-year's `growth`, and whether it is `as_published` by the third estimate or revised.
 
-        Forecasters aim at the figure that will be published, so that is the one used where it is at hand.
+        Forecasters aim at the figure that will be published, so it is used wherever a vintage has it.
         """
         growth = 200 * np.log(self.quarterly("gdp")["gdp"]).diff(2)
         revised = growth[growth.index.quarter % 2 == 0].dropna()
@@ -99,7 +95,41 @@ class Economy:
         return float(200 * np.log(levels.get(half_year, np.nan) / levels.get(half_year - 2, np.nan)))
 
 
-def _consecutive(data: pd.Series | pd.DataFrame) -> pd.Series | pd.DataFrame:
+def stored_economy(store: Store) -> Economy:
+    """Read the longest history of each series, and the source of real GDP that has the most vintages.
+
+    A simulated store gives an empty `Economy`, because the surveys are of the real economy.
+    """
+    ids = {name for names in SERIES.values() for name in names}
+    history = store.history(also=sorted(ids))
+    if history.simulated:
+        return Economy()
+
+    end = np.datetime64(_END_OF_TIME)
+    series: dict[str, pd.Series] = {}
+    vintages = []
+    for (name, frequency), record in history.records.items():
+        if name not in ids or frequency not in ("M", "Q"):
+            continue
+        for edition in (record.as_of(_END_OF_TIME, end, end), record.copy):
+            values = pd.Series(edition.values, pd.DatetimeIndex(edition.periods).to_period(frequency))
+            if len(values) and (name not in series or _count_quarters(values) > _count_quarters(series[name])):
+                series[name] = values
+        if name in SERIES["gdp"] and frequency == "Q":
+            vintages.extend(record.origins.values())
+
+    if not vintages:
+        return Economy(series)
+    fullest = max(vintages, key=lambda origin: len(origin.days))
+    periods = pd.DatetimeIndex(fullest.periods).to_period("Q")
+    return Economy(series, pd.DataFrame({"period": periods, "known": fullest.known_on, "value": fullest.values}))
+
+
+def _count_quarters(series: pd.Series) -> int:
+    return series.index.asfreq("Q").nunique()
+
+
+def _on_every_period(data: pd.Series | pd.DataFrame) -> pd.Series | pd.DataFrame:
     return data if data.empty else data.reindex(pd.period_range(data.index.min(), data.index.max()))
 
 

@@ -1,4 +1,4 @@
-"""Maximum-likelihood estimates of the revision model, and how far to trust them (Krane 2006, section 4)."""
+"""Maximum-likelihood estimates of the revision model, and their uncertainty (Krane 2006, section 4)."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -9,10 +9,10 @@ from scipy.stats import chi2
 
 from gdpnow_assets.econometrics import Array
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.shocks.likelihood import Fit, Likelihood
-from gdpnow_assets.shocks.model import Parameters, responses, variance_decomposition
+from gdpnow_assets.shocks.likelihood import Likelihood, LocalMaximum
+from gdpnow_assets.shocks.model import SHOCKS, ShockParameters, responses, variance_decomposition
 from gdpnow_assets.shocks.revisions import Revisions
-from gdpnow_assets.shocks.specification import FLAT_WIDTH
+from gdpnow_assets.shocks.specification import WIDE_INTERVAL
 
 SCALARS = ("permanent_share", "transitory_variance", "permanent_variance", "trend_variance", "covariance")
 
@@ -22,9 +22,8 @@ _SHARES = np.linspace(0.02, 1, 50)
 
 
 @dataclass(frozen=True)
-class Estimate:
-    """The tables have the columns `estimate`, `standard_error`, `low` and `high`, the last two a 95 percent
-    percentile interval from the bootstrap.
+class ShockEstimate:
+    """The fitted model. In `scalars` and `responses`, `low` and `high` are the bootstrap's 95 percent interval.
 
     Attributes:
         log_likelihood: Eq. 15, which leaves out the constant.
@@ -33,10 +32,10 @@ class Estimate:
         decomposition: Table 3, by horizon.
         shocks: Figure 4: u, e and w by half-year, in points at an annual rate.
         profile: Twice the log likelihood lost by holding the permanent share at each value of its index.
-        replications: The bootstrap samples whose fit converged, which are the ones used.
+        replications: The number of bootstrap samples whose fit converged. Only those are used.
     """
 
-    parameters: Parameters
+    parameters: ShockParameters
     log_likelihood: float
     scalars: pd.DataFrame
     responses: pd.DataFrame
@@ -51,7 +50,7 @@ class Estimate:
 
     @property
     def standard_error(self) -> float:
-        """Of the permanent share."""
+        """The bootstrap's standard error of the permanent share."""
         return float(self.scalars.loc["permanent_share", "standard_error"])
 
     @property
@@ -63,43 +62,39 @@ class Estimate:
     @property
     def is_flat(self) -> bool:
         low, high = self.likelihood_interval
-        return high - low >= FLAT_WIDTH
+        return high - low >= WIDE_INTERVAL
 
 
-def fit_model(revisions: Revisions, seed: int = 0) -> Parameters:
-    """The point estimates alone."""
+def fit_model(revisions: Revisions, seed: int = 0) -> ShockParameters:
+    """Find the point estimates, without the bootstrap or the profile."""
     likelihood = Likelihood.of(revisions)
-    return likelihood.parameters(_peaks(likelihood, np.random.default_rng(seed))[0].x)
+    return likelihood.parameters(_local_maxima(likelihood, np.random.default_rng(seed))[0].x)
 
 
 def share_by_horizon(revisions: Revisions, seed: int = 0) -> pd.Series:
-    """The permanent share had the transitory shock been assumed gone at each horizon from 1 to J."""
+    """Estimate the permanent share again for each horizon from 1 to J by which a transitory shock is to be gone."""
     horizons = pd.RangeIndex(1, revisions.horizon + 1, name="horizon")
-    cuts = [replace(revisions, growth=revisions.growth.iloc[:, : horizon + 1]) for horizon in horizons]
-    return pd.Series([fit_model(cut, seed).permanent_share for cut in cuts], horizons, name="permanent_share")
+    shortened = [replace(revisions, growth=revisions.growth.iloc[:, : horizon + 1]) for horizon in horizons]
+    return pd.Series([fit_model(cut, seed).permanent_share for cut in shortened], horizons, name="permanent_share")
 
 
-def estimate_model(revisions: Revisions, replications: int = 500, seed: int = 0) -> Estimate:
+def estimate_model(revisions: Revisions, replications: int = 500, seed: int = 0) -> ShockEstimate:
     """Maximize eq. 15, profile it in the permanent share, and bootstrap it by resampling half-years."""
     likelihood = Likelihood.of(revisions)
     search, sampling = np.random.default_rng(seed).spawn(2)
-    peaks = _peaks(likelihood, search)
+    peaks = _local_maxima(likelihood, search)
     profile = _profile(likelihood, peaks)
-    # Walking along the profile can come upon a peak that the random starts missed.
-    best = _highest([peaks[0], likelihood.maximize(_highest(profile).x)])
+    # Tracing the profile can find a higher peak that the random starts missed.
+    best = _best([peaks[0], likelihood.maximize(_best(profile).x)])
     parameters = likelihood.parameters(best.x)
 
-    draws = _bootstrap(likelihood, best, replications, sampling)
-    scalars = _summarize(np.array([[getattr(one, name) for name in SCALARS] for one in (parameters, *draws)]))
-    paths = np.array([np.concatenate(list(responses(one).values())) for one in (parameters, *draws)])
+    draws = _bootstrap(likelihood, best.x, replications, sampling)
+    scalars = _summarize(np.array([[getattr(fit, name) for name in SCALARS] for fit in (parameters, *draws)]))
+    paths = np.array([np.concatenate(list(responses(fit).values())) for fit in (parameters, *draws)])
     path_names = [list(responses(parameters)), range(revisions.horizon + 1)]
-    shocks = pd.DataFrame(
-        likelihood.shocks(best.x, len(revisions.growth)),
-        index=revisions.growth.index,
-        columns=["transitory", "permanent", "trend"],
-    )
+    shocks = pd.DataFrame(likelihood.shocks(best.x, len(revisions.growth)), revisions.growth.index, SHOCKS)
     losses = [max(2 * (best.log_likelihood - fit.log_likelihood), 0) for fit in profile]
-    return Estimate(
+    return ShockEstimate(
         parameters=parameters,
         log_likelihood=best.log_likelihood,
         scalars=scalars.set_axis(pd.Index(SCALARS, name="name")),
@@ -111,11 +106,11 @@ def estimate_model(revisions: Revisions, replications: int = 500, seed: int = 0)
     )
 
 
-def _highest(fits: Iterable[Fit]) -> Fit:
+def _best(fits: Iterable[LocalMaximum]) -> LocalMaximum:
     return max(fits, key=lambda fit: (fit.converged, fit.log_likelihood))
 
 
-def _peaks(likelihood: Likelihood, rng: np.random.Generator) -> list[Fit]:
+def _local_maxima(likelihood: Likelihood, rng: np.random.Generator) -> list[LocalMaximum]:
     """The distinct local maxima found, highest first."""
     fits = [likelihood.maximize(likelihood.random_start(rng)) for _ in range(_STARTS)]
     distinct = {round(fit.log_likelihood, 2): fit for fit in fits if fit.converged}
@@ -124,9 +119,9 @@ def _peaks(likelihood: Likelihood, rng: np.random.Generator) -> list[Fit]:
     return [distinct[height] for height in sorted(distinct, reverse=True)]
 
 
-def _profile(likelihood: Likelihood, peaks: list[Fit]) -> list[Fit]:
-    """The best fit at each share, found by walking both ways from each of the highest peaks."""
-    found: list[list[Fit]] = [[] for _ in _SHARES]
+def _profile(likelihood: Likelihood, peaks: list[LocalMaximum]) -> list[LocalMaximum]:
+    """The best fit at each share, found by stepping up and down from each of the highest peaks."""
+    found: list[list[LocalMaximum]] = [[] for _ in _SHARES]
     for peak in peaks[:4]:
         middle = int(np.searchsorted(_SHARES, likelihood.parameters(peak.x).permanent_share))
         for walk in (range(middle, len(_SHARES)), reversed(range(middle))):
@@ -134,15 +129,17 @@ def _profile(likelihood: Likelihood, peaks: list[Fit]) -> list[Fit]:
             for step in walk:
                 fit = likelihood.maximize_at_share(_SHARES[step], fit.x)
                 found[step].append(fit)
-    return [_highest(fits) for fits in found]
+    return [_best(fits) for fits in found]
 
 
-def _bootstrap(likelihood: Likelihood, best: Fit, replications: int, rng: np.random.Generator) -> list[Parameters]:
+def _bootstrap(
+    likelihood: Likelihood, start: Array, replications: int, rng: np.random.Generator
+) -> list[ShockParameters]:
     draws = []
     for _ in range(replications):
         sample = likelihood.resample(rng)
         # Starting only from the estimate would hide the samples whose highest peak is elsewhere.
-        fit = _highest([sample.maximize(best.x), sample.maximize(sample.random_start(rng))])
+        fit = _best([sample.maximize(start), sample.maximize(sample.random_start(rng))])
         if fit.converged:
             draws.append(likelihood.parameters(fit.x))
     if len(draws) < replications / 2:
@@ -153,7 +150,7 @@ def _bootstrap(likelihood: Likelihood, best: Fit, replications: int, rng: np.ran
 
 
 def _summarize(values: Array) -> pd.DataFrame:
-    """The first row is the estimate and the others are its bootstrap draws."""
+    """Summarize each column, whose first row is the estimate and whose other rows are bootstrap draws."""
     low, high = np.quantile(values[1:], [0.025, 0.975], axis=0)
     spread = values[1:].std(axis=0, ddof=1)
     return pd.DataFrame({"estimate": values[0], "standard_error": spread, "low": low, "high": high})

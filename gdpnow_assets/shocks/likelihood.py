@@ -1,4 +1,4 @@
-"""The likelihood of the revisions (Krane 2006, eq. 15), for panels with holes, and its maximum.
+"""The likelihood of the revisions (Krane 2006, eq. 15), for panels with missing values, and its maximum.
 
 The state is white noise, so the Kalman filter collapses to independent draws of F_t ~ N(0, A A'), with
 
@@ -6,7 +6,7 @@ The state is white noise, so the Kalman filter collapses to independent draws of
 
 for standard normal z. Here a and c are the two shocks' columns of B times their standard deviations: a sums
 to zero and c ends in zero. A is linear in x = (a, c, s, p, q) and any x is a valid model, so Newton's method
-needs no bounds and is at ease where a variance is zero.
+needs no bounds and still works where a variance is zero.
 
 A missing revision drops its row of A. A long-run change that spans two half-years is the sum of their w,
 which ties the two into one block; blocks are independent.
@@ -23,7 +23,7 @@ from scipy.linalg import block_diag
 from scipy.optimize import minimize
 
 from gdpnow_assets.econometrics import Array
-from gdpnow_assets.shocks.model import Parameters
+from gdpnow_assets.shocks.model import ShockParameters
 from gdpnow_assets.shocks.revisions import Revisions
 
 Derivatives = tuple[float, Array, Array]
@@ -33,8 +33,8 @@ _RIDGE = 1e-8
 
 
 @dataclass(frozen=True)
-class Pattern:
-    """The blocks that have the same things observed.
+class BlockGroup:
+    """The blocks of half-years in which the same revisions are observed.
 
     Attributes:
         basis: The derivative of the block's A in each element of x.
@@ -48,7 +48,7 @@ class Pattern:
 
 
 @dataclass(frozen=True)
-class Fit:
+class LocalMaximum:
     x: Array
     log_likelihood: float
     converged: bool
@@ -58,7 +58,7 @@ class Fit:
 class Likelihood:
     horizon: int
     has_trend: bool
-    patterns: tuple[Pattern, ...]
+    groups: tuple[BlockGroup, ...]
 
     @classmethod
     def of(cls, revisions: Revisions) -> Self:
@@ -77,92 +77,92 @@ class Likelihood:
             stop = start
 
         basis = _basis(horizon, has_trend)
-        patterns = []
+        groups = []
         for observed, members in blocks.items():
             values, rows = (np.array(column) for column in zip(*members, strict=True))
             span = rows.shape[1]
-            stacked = [np.vstack([block_diag(*[one[:-1]] * span), np.tile(one[-1], span)]) for one in basis]
-            patterns.append(Pattern(np.array(stacked)[:, list(observed)], values, rows))
-        return cls(horizon, has_trend, tuple(patterns))
+            stacked = [np.vstack([block_diag(*[part[:-1]] * span), np.tile(part[-1], span)]) for part in basis]
+            groups.append(BlockGroup(np.array(stacked)[:, list(observed)], values, rows))
+        return cls(horizon, has_trend, tuple(groups))
 
     def resample(self, rng: np.random.Generator) -> Self:
-        """As many blocks drawn with replacement, each with its holes."""
-        sizes = [len(pattern.values) for pattern in self.patterns]
+        """Draw a bootstrap sample of the blocks. Each keeps its missing values."""
+        sizes = [len(group.values) for group in self.groups]
         counts = np.bincount(rng.integers(sum(sizes), size=sum(sizes)), minlength=sum(sizes))
         drawn = [
-            Pattern(pattern.basis, pattern.values.repeat(times, axis=0), pattern.rows.repeat(times, axis=0))
-            for pattern, times in zip(self.patterns, np.split(counts, np.cumsum(sizes)[:-1]), strict=True)
+            BlockGroup(group.basis, group.values.repeat(times, axis=0), group.rows.repeat(times, axis=0))
+            for group, times in zip(self.groups, np.split(counts, np.cumsum(sizes)[:-1]), strict=True)
             if times.any()
         ]
-        return replace(self, patterns=tuple(drawn))
+        return replace(self, groups=tuple(drawn))
 
-    def cost(self, x: Array) -> Derivatives:
+    def negative_log(self, x: Array) -> Derivatives:
         """Minus eq. 15, with its gradient and Hessian. With C = A A' and S the sum of n blocks' F F',
 
-        cost = (n log|C| + tr(C^-1 S)) / 2,    d cost = tr(W dA A'),    W = n C^-1 - C^-1 S C^-1.
+        -L = (n log|C| + tr(C^-1 S)) / 2,    -dL = tr(W dA A'),    W = n C^-1 - C^-1 S C^-1.
         """
         size = len(x)
         value, gradient, hessian = 0.0, np.zeros(size), np.zeros((size, size))
-        for pattern in self.patterns:
-            count, flat = len(pattern.values), pattern.basis.reshape(size, -1)
-            loading, covariance = _moments(pattern, x)
+        for group in self.groups:
+            count, flat = len(group.values), group.basis.reshape(size, -1)
+            loading, covariance = _moments(group, x)
             precision = np.linalg.inv(covariance)
-            weighted = pattern.values @ precision
+            weighted = group.values @ precision
             outer = weighted.T @ weighted
             slope = count * precision - outer
-            value += (count * np.linalg.slogdet(covariance)[1] + np.vdot(weighted, pattern.values)) / 2
+            value += (count * np.linalg.slogdet(covariance)[1] + np.vdot(weighted, group.values)) / 2
             gradient += flat @ (slope @ loading).ravel()
 
-            half = pattern.basis @ loading.T
-            moves = half + half.transpose(0, 2, 1)
-            bent = precision @ moves @ (outer - count * precision / 2)
-            hessian += flat @ (slope @ pattern.basis).reshape(size, -1).T
-            hessian += bent.reshape(size, -1) @ moves.reshape(size, -1).T
+            product = group.basis @ loading.T
+            changes = product + product.transpose(0, 2, 1)
+            curvature = precision @ changes @ (outer - count * precision / 2)
+            hessian += flat @ (slope @ group.basis).reshape(size, -1).T
+            hessian += curvature.reshape(size, -1) @ changes.reshape(size, -1).T
         return float(value), gradient, (hessian + hessian.T) / 2
 
-    def maximize(self, start: Array) -> Fit:
-        return _newton(self.cost, start)
+    def maximize(self, start: Array) -> LocalMaximum:
+        return _newton(self.negative_log, start)
 
-    def maximize_at_share(self, share: float, start: Array) -> Fit:
+    def maximize_at_share(self, share: float, start: Array) -> LocalMaximum:
         """The maximum among models with this permanent share, which fixes a_0 = odds |(c_0 + p, q)|."""
         odds = np.sqrt((1 - share) / share)
-        lasting = _basis(self.horizon, self.has_trend)[1:, 0, 1:3].T
+        permanent = _basis(self.horizon, self.has_trend)[1:, 0, 1:3].T
 
-        def complete(rest: Array) -> Array:
-            return np.append(odds * np.linalg.norm(lasting @ rest), rest)
+        def with_a0(rest: Array) -> Array:
+            return np.append(odds * np.linalg.norm(permanent @ rest), rest)
 
-        def cost(rest: Array) -> Derivatives:
-            value, gradient, hessian = self.cost(complete(rest))
-            length = np.linalg.norm(lasting @ rest)
-            direction = lasting.T @ lasting @ rest / length
+        def objective(rest: Array) -> Derivatives:
+            value, gradient, hessian = self.negative_log(with_a0(rest))
+            length = np.linalg.norm(permanent @ rest)
+            direction = permanent.T @ permanent @ rest / length
             jacobian = np.vstack([odds * direction, np.eye(len(rest))])
-            curvature = odds * (lasting.T @ lasting - np.outer(direction, direction)) / length
+            curvature = odds * (permanent.T @ permanent - np.outer(direction, direction)) / length
             return value, gradient @ jacobian, jacobian.T @ hessian @ jacobian + gradient[0] * curvature
 
         # The sign of a is arbitrary, and the constraint takes a_0 positive.
         start = start.copy()
         start[: self.horizon] *= np.copysign(1, start[0])
-        fit = _newton(cost, start[1:])
-        return replace(fit, x=complete(fit.x))
+        fit = _newton(objective, start[1:])
+        return replace(fit, x=with_a0(fit.x))
 
     def random_start(self, rng: np.random.Generator) -> Array:
-        """A point of about the revisions' size, with the shocks' loadings in any direction."""
-        values = np.concatenate([pattern.values.ravel() for pattern in self.patterns])
+        """Draw a starting point on the scale of the revisions, with the shocks' loadings in a random direction."""
+        values = np.concatenate([group.values.ravel() for group in self.groups])
         loadings = rng.standard_normal(2 * self.horizon)
         rest = np.append(np.ones(self.horizon), [0.0, 0.5] if self.has_trend else [])
         return np.sqrt(np.mean(values**2)) * np.append(loadings, rest)
 
-    def parameters(self, x: Array) -> Parameters:
+    def parameters(self, x: Array) -> ShockParameters:
         a, c, s = x[: 3 * self.horizon].reshape(3, -1)
         p, q = self._trend(x)
-        return Parameters(
+        return ShockParameters(
             transitory=np.concatenate([[1], np.cumsum(a)[1:] / (a[0] or np.inf), [0]]),
             permanent=np.cumsum(np.append(c, 0)) / c[0],
             transitory_variance=float(a[0] ** 2),
             permanent_variance=float(c[0] ** 2),
             trend_variance=float(p**2 + q**2),
             covariance=float(c[0] * p),
-            noise=np.append(0, s**2),
+            measurement_variance=np.append(0, s**2),
         )
 
     def shocks(self, x: Array, half_years: int) -> Array:
@@ -170,10 +170,10 @@ class Likelihood:
         p, q = self._trend(x)
         to_shocks = np.array([[x[0], 0, 0], [0, x[self.horizon], 0], [0, p, q]])
         shocks = np.full((half_years, 3), np.nan)
-        for pattern in self.patterns:
-            loading, covariance = _moments(pattern, x)
-            normals = pattern.values @ np.linalg.solve(covariance, loading)
-            shocks[pattern.rows.ravel()] = normals.reshape(pattern.rows.size, -1)[:, :3] @ to_shocks.T
+        for group in self.groups:
+            loading, covariance = _moments(group, x)
+            normals = group.values @ np.linalg.solve(covariance, loading)
+            shocks[group.rows.ravel()] = normals.reshape(group.rows.size, -1)[:, :3] @ to_shocks.T
         return shocks
 
     def _trend(self, x: Array) -> Array:
@@ -192,14 +192,14 @@ def _basis(horizon: int, has_trend: bool) -> Array:
     return basis if has_trend else basis[:-2]
 
 
-def _moments(pattern: Pattern, x: Array) -> tuple[Array, Array]:
-    loading = (x @ pattern.basis.reshape(len(x), -1)).reshape(pattern.basis.shape[1:])
+def _moments(group: BlockGroup, x: Array) -> tuple[Array, Array]:
+    loading = (x @ group.basis.reshape(len(x), -1)).reshape(group.basis.shape[1:])
     return loading, loading @ loading.T + _RIDGE * np.eye(len(loading))
 
 
-def _newton(cost: Callable[[Array], Derivatives], start: Array) -> Fit:
+def _newton(objective: Callable[[Array], Derivatives], start: Array) -> LocalMaximum:
     # scipy asks for the Hessian in a call of its own, at the point it has just evaluated.
-    cached = lru_cache(maxsize=2)(lambda key: cost(np.frombuffer(key)))
+    cached = lru_cache(maxsize=2)(lambda key: objective(np.frombuffer(key)))
     result = minimize(
         lambda x: cached(x.tobytes())[:2],
         start,
@@ -208,4 +208,4 @@ def _newton(cost: Callable[[Array], Derivatives], start: Array) -> Fit:
         method="trust-exact",
         options={"gtol": 1e-3, "initial_trust_radius": 0.2, "maxiter": 300},
     )
-    return Fit(result.x, -float(result.fun), bool(result.success))
+    return LocalMaximum(result.x, -float(result.fun), bool(result.success))

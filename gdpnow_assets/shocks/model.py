@@ -18,17 +18,18 @@ from gdpnow_assets.shocks.revisions import Revisions
 
 # Growth is at an annual rate and lasts half a year (footnote 12).
 TO_LEVEL = 0.5
+SHOCKS = ["transitory", "permanent", "trend"]
 
 
 @dataclass(frozen=True)
-class Parameters:
+class ShockParameters:
     """Variances are of growth in points at an annual rate. The arrays run over horizons 0..J.
 
     Attributes:
         transitory: rho_k, from 1 at horizon 0 to 0 at J.
         permanent: theta_k, from 1 at horizon 0, with theta_J = theta_{J-1}.
         covariance: theta_lr, between e and w.
-        noise: The variance of v(k), which is 0 at horizon 0.
+        measurement_variance: The variance of v(k), which is 0 at horizon 0.
     """
 
     transitory: Array
@@ -37,7 +38,7 @@ class Parameters:
     permanent_variance: float
     trend_variance: float
     covariance: float
-    noise: Array
+    measurement_variance: Array
 
     @property
     def horizon(self) -> int:
@@ -52,13 +53,9 @@ class Parameters:
     @property
     def shock_covariance(self) -> Array:
         """Sigma_S of eq. 13."""
-        return np.array(
-            [
-                [self.transitory_variance, 0, 0],
-                [0, self.permanent_variance, self.covariance],
-                [0, self.covariance, self.trend_variance],
-            ]
-        )
+        covariance = np.diag([self.transitory_variance, self.permanent_variance, self.trend_variance])
+        covariance[1, 2] = covariance[2, 1] = self.covariance
+        return covariance
 
     @property
     def permanent_share(self) -> float:
@@ -66,7 +63,7 @@ class Parameters:
         return float(1 - self.transitory_variance / self.shock_covariance.sum())
 
 
-def level_variances(parameters: Parameters) -> dict[str, Array]:
+def level_variances(parameters: ShockParameters) -> dict[str, Array]:
     """What each source adds to the variance of the revision to the level of GDP, in percent squared.
 
     That revision is (rho_k u + theta_k e + (k+1) w + v(1) + ... + v(k)) / 2.
@@ -77,12 +74,12 @@ def level_variances(parameters: Parameters) -> dict[str, Array]:
         "permanent": parameters.permanent**2 * parameters.permanent_variance,
         "trend": periods**2 * parameters.trend_variance,
         "covariance": 2 * periods * parameters.permanent * parameters.covariance,
-        "measurement": np.cumsum(parameters.noise),
+        "measurement": np.cumsum(parameters.measurement_variance),
     }
     return {name: TO_LEVEL**2 * part for name, part in parts.items()}
 
 
-def variance_decomposition(parameters: Parameters, totals: Array | None = None) -> pd.DataFrame:
+def variance_decomposition(parameters: ShockParameters, totals: Array | None = None) -> pd.DataFrame:
     """Table 3: the variance of the level revision at each horizon, and each source's share of it.
 
     Given `totals`, the shares are of those, and measurement error is what the shocks leave unexplained.
@@ -94,7 +91,7 @@ def variance_decomposition(parameters: Parameters, totals: Array | None = None) 
     return pd.concat([variance.rename("variance"), parts.div(variance, axis=0)], axis=1)
 
 
-def responses(parameters: Parameters) -> dict[str, Array]:
+def responses(parameters: ShockParameters) -> dict[str, Array]:
     """Table 2's responses to a unit shock, and Figure 3's to a shock of one standard deviation.
 
     `scaled_combined` is the standard deviation of the level revision due to e and w together.
@@ -111,12 +108,12 @@ def responses(parameters: Parameters) -> dict[str, Array]:
     }
 
 
-def simulate(parameters: Parameters, size: int, rng: np.random.Generator) -> tuple[Revisions, pd.DataFrame]:
-    """`size` half-years of revisions drawn from eq. 14 with normal shocks, and the shocks drawn."""
+def simulate(parameters: ShockParameters, size: int, rng: np.random.Generator) -> tuple[Revisions, pd.DataFrame]:
+    """Draw `size` half-years of revisions from eq. 14 with normal shocks. Returns the revisions and the shocks."""
     start = pd.Period(ordinal=1, freq="Q")
     index = half_year_range(start, start + 2 * (size - 1))
     shocks = rng.multivariate_normal(np.zeros(3), parameters.shock_covariance, size)
-    noise = rng.standard_normal((size, parameters.horizon + 1)) * np.sqrt(parameters.noise)
-    growth = pd.DataFrame(shocks @ parameters.loadings[:-1].T + noise, index).rename_axis(columns="horizon")
+    errors = rng.standard_normal((size, parameters.horizon + 1)) * np.sqrt(parameters.measurement_variance)
+    growth = pd.DataFrame(shocks @ parameters.loadings[:-1].T + errors, index).rename_axis(columns="horizon")
     long_run = pd.DataFrame({"change": shocks[:, 2], "span": 1}, index)
-    return Revisions(growth, long_run), pd.DataFrame(shocks, index, ["transitory", "permanent", "trend"])
+    return Revisions(growth, long_run), pd.DataFrame(shocks, index, SHOCKS)

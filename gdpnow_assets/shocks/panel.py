@@ -1,6 +1,6 @@
 """A panel of surveys, and the growth by half-year that each one forecasts (Krane 2006, 2.1 and Appendix 1).
 
-A half-year is held as the quarter that closes it, a Q2 or a Q4. Growth is 200 times the log difference:
+A half-year is represented by its last quarter, a Q2 or a Q4. Growth is 200 times the log difference:
 percent at an annual rate, in the form that adds up across horizons.
 """
 
@@ -32,9 +32,9 @@ class Survey:
     """One survey's path for real GDP. Its levels share a scale, which may differ from the next survey's.
 
     Attributes:
-        month: When it was taken.
+        month: The month in which the survey was taken.
         half_year: The half-year that is its horizon 0.
-        quarters: Levels by quarter, from the one before `half_year` opens or earlier.
+        quarters: Levels by quarter, starting no later than the quarter before `half_year`.
         years: Annual average levels by calendar year.
         long_run: Expected trend growth, percent a year; NaN if the survey did not ask.
     """
@@ -53,7 +53,7 @@ class Survey:
         years: Mapping[int, float],
         long_run: float = np.nan,
     ) -> Self:
-        """Chain quarterly growth (annual rates), then annual growth onto the last year the quarters fill."""
+        """Build levels from quarterly growth at annual rates, then from annual growth after the last full year."""
         half_year = half_year_of(month)
         quarter = half_year - 1
         while quarter - 1 in quarters and quarter in quarters:
@@ -73,11 +73,11 @@ class Survey:
 
 
 @dataclass(frozen=True)
-class Panel:
-    """The consensus of a group of forecasters, one survey to a half-year, in order.
+class SurveyPanel:
+    """The consensus of a group of forecasters, with one survey for each half-year, in order of date.
 
     Attributes:
-        source: Whose forecasts these are.
+        source: The name of the survey or of its file.
         caveats: How this source departs from the survey the paper used.
         extremes: Horizon-0 and horizon-1 growth averaged over the ten highest (`top`) and ten lowest
             (`bottom`) forecasts, each laid out as `half_year_growth` gives it.
@@ -96,27 +96,29 @@ class Panel:
         return pd.Series({survey.half_year: survey.month for survey in self.surveys})
 
 
-def spread_years(known: Sequence[float], annual: Sequence[float], *, opened: bool = False) -> Array:
+def interpolate_half_years(known: Sequence[float], annual: Sequence[float], *, first_half_known: bool = False) -> Array:
     """Half-year levels that continue `known` as smoothly as the annual averages allow (Appendix 1, part 3).
 
     Minimizes the sum of (x[k] - 2 x[k-1] + x[k-2])^2 subject to each year's two halves averaging to its
-    entry in `annual`. With `opened`, the last known level is the first half of the first of those years.
+    entry in `annual`. With `first_half_known`, the last known level is the first half of the first of those years.
     Returns the new levels only.
     """
-    size = len(known) + 2 * len(annual) - opened
+    size = len(known) + 2 * len(annual) - first_half_known
     averages = np.kron(np.eye(len(annual)), [0.5, 0.5])
-    constraints = np.vstack([np.eye(len(known), size), np.pad(averages, ((0, 0), (len(known) - opened, 0)))])
-    bends = np.diff(np.eye(size), n=2, axis=0)
+    constraints = np.vstack([np.eye(len(known), size), np.pad(averages, ((0, 0), (len(known) - first_half_known, 0)))])
+    second_differences = np.diff(np.eye(size), n=2, axis=0)
     count = len(constraints)
-    system = np.block([[bends.T @ bends, constraints.T], [constraints, np.zeros((count, count))]])
+    system = np.block(
+        [[second_differences.T @ second_differences, constraints.T], [constraints, np.zeros((count, count))]]
+    )
     return np.linalg.solve(system, np.concatenate([np.zeros(size), known, annual]))[len(known) : size]
 
 
 def growth_path(survey: Survey) -> Array:
-    """Growth at horizons 0, 1, ... for as far as the survey reaches.
+    """Growth at horizons 0, 1, ... up to the survey's last forecast.
 
-    While quarters last it is from one closing quarter to the next; after that, from one half-year's average
-    to the next (footnote 21).
+    Where there are quarterly forecasts, growth runs from one half-year's last quarter to the next one's. After
+    that it runs from one half-year's average to the next (footnote 21).
     """
     levels, half_year = survey.quarters, survey.half_year
     growth, averages = [], []
@@ -129,8 +131,8 @@ def growth_path(survey: Survey) -> Array:
     while half_year.year + len(annual) in survey.years:
         annual.append(survey.years[half_year.year + len(annual)])
     if averages and annual:
-        spread = spread_years(averages, annual, opened=half_year.quarter == 4)
-        path = np.append(averages[-1], np.where(spread > 0, spread, np.nan))
+        halves = interpolate_half_years(averages, annual, first_half_known=half_year.quarter == 4)
+        path = np.append(averages[-1], np.where(halves > 0, halves, np.nan))
         growth.extend(200 * np.diff(np.log(path)))
     return np.array(growth)
 

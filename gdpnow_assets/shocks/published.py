@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gdpnow_assets.shocks.model import TO_LEVEL, Parameters
+from gdpnow_assets.shocks.model import TO_LEVEL, ShockParameters
 
 SAMPLE_SIZE = 46
 PERMANENT_SHARE = 0.70  # "about 70 percent"; Table 3's columns add to 0.72
@@ -16,18 +16,18 @@ TOTAL_VARIANCE = np.array([0.33, 0.53, 0.58, 0.63, 0.70, 0.78, 0.83, 0.83, 0.85,
 MEASUREMENT_SHARE = np.array([0.00, 0.08, 0.15, 0.16, 0.14, 0.13, 0.13, 0.15, 0.15, 0.15])
 
 # Rounding in Table 3 makes horizon 4's variance -0.01. It is raised to the tables' last printed digit.
-_LEAST_NOISE = 0.01
+_MIN_MEASUREMENT_VARIANCE = 0.01
 
 
-def blue_chip_parameters() -> Parameters:
+def blue_chip_parameters() -> ShockParameters:
     """Table 2, with the measurement errors that it omits taken from the steps in Table 3's last column."""
     steps = np.diff(TOTAL_VARIANCE * MEASUREMENT_SHARE) / TO_LEVEL**2
-    return Parameters(
+    return ShockParameters(
         transitory=TRANSITORY_LEVEL / TO_LEVEL,
         permanent=PERMANENT_LEVEL / TO_LEVEL,
         transitory_variance=0.36,
         permanent_variance=0.87,
         trend_variance=0.01,
         covariance=0.04,
-        noise=np.append(0, np.maximum(steps, _LEAST_NOISE)),
+        measurement_variance=np.append(0, np.maximum(steps, _MIN_MEASUREMENT_VARIANCE)),
     )

@@ -6,7 +6,7 @@ import statsmodels.api as sm
 from statsmodels.regression.linear_model import RegressionResults
 
 from gdpnow_assets.errors import MissingDataError
-from gdpnow_assets.shocks.economy import Activity
+from gdpnow_assets.shocks.economy import Cfnai
 from gdpnow_assets.shocks.specification import (
     CFNAI_MONTHS,
     CFNAI_THRESHOLD,
@@ -51,15 +51,15 @@ def rationality(forecasts: pd.DataFrame, actual: pd.Series) -> pd.DataFrame:
 
 
 def _newey_west(y: np.ndarray, x: np.ndarray, lags: int) -> RegressionResults:
-    # A missing half-year stays as a row of zeros, which changes no estimate and keeps lags true to date.
+    # A missing half-year stays as a row of zeros, which changes no estimate and keeps the lags aligned in time.
     seen = np.isfinite(y + x.sum(axis=1))
     model = sm.OLS(np.where(seen, y, 0), np.where(seen[:, None], x, 0))
     return model.fit(cov_type="HAC", cov_kwds={"maxlags": lags, "use_correction": False})
 
 
-def incoming_news(forecasts: pd.DataFrame, actual: pd.Series, months: pd.Series, activity: Activity) -> pd.DataFrame:
-    """What each survey had learned: the last horizon-0 error, and the newest readings of the CFNAI-MA3."""
-    news = pd.DataFrame([activity.known_in(month) for month in months], months.index, _CFNAI)
+def incoming_news(forecasts: pd.DataFrame, actual: pd.Series, months: pd.Series, cfnai: Cfnai) -> pd.DataFrame:
+    """Table 4's regressors: the last survey's horizon-0 error, and the newest readings of the CFNAI-MA3."""
+    news = pd.DataFrame([cfnai.readings_known_in(month) for month in months], months.index, _CFNAI)
     return news.assign(lagged_error=(actual.reindex(forecasts.index) - forecasts[0]).shift(1))
 
 
@@ -67,7 +67,7 @@ def news_regressions(outcomes: pd.DataFrame, news: pd.DataFrame) -> pd.DataFrame
     """Table 4: each column of `outcomes` on the news, without and with a term for a weak economy.
 
     That term is the newest CFNAI-MA3 where it is below the threshold, and zero elsewhere; it is left out if
-    fewer than three surveys were so weak. `cfnai` is the sum of the monthly coefficients; `cfnai_p` tests
+    that applies to fewer than three surveys. `cfnai` is the sum of the monthly coefficients; `cfnai_p` tests
     that sum and `cfnai_joint_p` all of them. The errors are those of ordinary least squares.
     """
     rows = {}

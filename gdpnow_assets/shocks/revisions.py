@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.shocks.panel import Panel, half_year_growth
+from gdpnow_assets.shocks.panel import SurveyPanel, half_year_growth
 from gdpnow_assets.shocks.specification import (
     MAX_LONG_RUN_SPAN,
     MIN_LONG_RUN_CHANGES,
@@ -39,37 +39,30 @@ class Revisions:
         return self.growth.dropna(how="all").index
 
 
-def select_surveys(panel: Panel, options: Options) -> Panel:
-    """The surveys of the chosen years."""
-    asked = [survey.month.year for survey in panel.surveys if np.isfinite(survey.long_run)]
-    default_first = min(asked) if len(asked) > MIN_LONG_RUN_CHANGES else 0
+def select_surveys(panel: SurveyPanel, options: Options) -> SurveyPanel:
+    """Keep the surveys of the chosen years."""
+    long_run_years = [survey.month.year for survey in panel.surveys if np.isfinite(survey.long_run)]
+    default_first = min(long_run_years) if len(long_run_years) > MIN_LONG_RUN_CHANGES else 0
     years = range(options.first_year or default_first, (options.last_year or 9999) + 1)
-    surveys = tuple(
-        survey
-        for survey in panel.surveys
-        if survey.month.year in years and survey.month.year not in options.excluded_years
-    )
+    kept = [survey for survey in panel.surveys if survey.month.year not in options.excluded_years]
+    surveys = tuple(survey for survey in kept if survey.month.year in years)
     if not surveys:
         span = f"{panel.surveys[0].month.year} to {panel.surveys[-1].month.year}"
         raise InputError(f"the panel is too short: none of its surveys ({span}) is in the years chosen")
     return replace(panel, surveys=surveys)
 
 
-def revise(forecasts: pd.DataFrame) -> pd.DataFrame:
+def growth_revisions(forecasts: pd.DataFrame) -> pd.DataFrame:
     """f_t growth(t+k) - f_{t-1} growth(t+k): horizon k of this survey less horizon k+1 of the last."""
     return (forecasts - forecasts.shift(1).shift(-1, axis=1)).iloc[:, :-1]
 
 
-def forecast_revisions(panel: Panel, horizon: int | None = None) -> Revisions:
-    """The panel's revisions at horizons 0..J.
-
-    Raises:
-        InputError: The panel cannot identify the model.
-    """
-    growth = revise(half_year_growth(panel.surveys))
+def forecast_revisions(panel: SurveyPanel, horizon: int | None = None) -> Revisions:
+    """The panel's revisions at horizons 0..J. Raises `InputError` if they cannot identify the model."""
+    growth = growth_revisions(half_year_growth(panel.surveys))
     growth = growth.iloc[:, : _supported_horizon(growth, len(panel.surveys), horizon) + 1]
     complete = growth.dropna().to_numpy()
-    # Two shocks and some noise need three directions of movement, and horizon 0 must be among them.
+    # Two shocks and measurement error need a rank of three, and the revision at horizon 0 must vary.
     if np.linalg.matrix_rank(complete, tol=1e-6) < min(3, growth.shape[1]) or complete[:, 0].std() < 1e-6:
         raise InputError(
             "the panel cannot identify the model: its forecasts are never revised, or are revised in "
@@ -85,9 +78,9 @@ def _supported_horizon(growth: pd.DataFrame, surveys: int, wanted: int | None) -
             f"at least {MIN_REVISIONS + 1}"
         )
     needed = wanted or 1
-    unbroken = growth.notna().cummin(axis=1).sum()
-    if (count := unbroken.get(needed, 0)) < MIN_REVISIONS:
-        supported = int((unbroken >= MIN_REVISIONS).sum()) - 1
+    complete_to = growth.notna().cummin(axis=1).sum()
+    supported = int((complete_to >= MIN_REVISIONS).sum()) - 1
+    if (count := complete_to.get(needed, 0)) < MIN_REVISIONS:
         advice = (
             f"It supports a horizon of {supported} at most"
             if supported >= 1
@@ -97,10 +90,10 @@ def _supported_horizon(growth: pd.DataFrame, surveys: int, wanted: int | None) -
             f"the panel is too ragged to identify the model: {count} of its {surveys} surveys revise every "
             f"horizon from 0 to {needed}, and at least {MIN_REVISIONS} must. {advice}"
         )
-    return wanted or min(int((unbroken >= MIN_REVISIONS).sum()) - 1, PAPER_HORIZON)
+    return wanted or min(supported, PAPER_HORIZON)
 
 
-def _long_run_changes(panel: Panel) -> pd.DataFrame:
+def _long_run_changes(panel: SurveyPanel) -> pd.DataFrame:
     """w_t of eq. 5, or the sum of two of them where the question skips a survey."""
     asked = [survey for survey in panel.surveys if np.isfinite(survey.long_run)]
     index = pd.PeriodIndex([survey.half_year for survey in asked], freq="Q", name="half_year")

@@ -1,4 +1,4 @@
-"""Every choice of sample, lag and series in the study of shocks."""
+"""The samples, lags and series of the study of shocks."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,7 @@ from gdpnow_assets.errors import InputError
 
 PAPER_HORIZON = 9
 MAX_HORIZON = 20
-PANDEMIC = (2020,)
+PANDEMIC_YEARS = (2020,)
 
 # Fewer revisions than this cannot pin down a horizon's two responses and its measurement error.
 MIN_REVISIONS = 20
@@ -16,7 +16,7 @@ MIN_LONG_RUN_CHANGES = 10
 # The SPF asks about the long run once a year; a change over a longer gap is not used.
 MAX_LONG_RUN_SPAN = 2
 # The likelihood is called flat when its 95 percent interval covers this much of the share's range.
-FLAT_WIDTH = 0.5
+WIDE_INTERVAL = 0.5
 
 # Tables 1 and 4. The CFNAI comes out late in the following month, so a survey knows it up to two months back.
 RATIONALITY_HORIZONS = 5
@@ -26,7 +26,7 @@ CFNAI_MONTHS = 4
 CFNAI_THRESHOLD = -0.5
 
 # Appendix 3.
-EXTREME_GROUP = 10
+EXTREME_GROUP_SIZE = 10
 MIN_EXTREME_REVISIONS = 10
 
 # The rivals: section 5.2 and footnotes 18 and 22.
@@ -41,7 +41,7 @@ CAMPBELL_KRANE_START = pd.Period("1984Q1")
 CAMPBELL_KRANE_MAX_LAGS = 4
 TREND_QUARTERS = 40
 
-# Each role's BEA codes and FRED ids. Of those present the longest is used; months are averaged to quarters.
+# Each variable's BEA codes and FRED ids. Of those present the longest is used; months are averaged to quarters.
 SERIES: dict[str, tuple[str, ...]] = {
     "gdp": ("A191RX", "GDPC1", "A191RA"),
     "unemployment": ("UNRATE",),
@@ -67,20 +67,20 @@ SERIES: dict[str, tuple[str, ...]] = {
 
 @dataclass(frozen=True)
 class Options:
-    """What a user may choose.
+    """The settings of a study.
 
     Attributes:
-        first_year: Of the surveys used. Default: the first with a long-run forecast.
-        last_year: Of the surveys used, and of the rivals' sample.
-        excluded_years: Their surveys and their quarters of data are left out.
+        first_year: The year of the first surveys used. Default: the first with a long-run forecast.
+        last_year: The year of the last surveys used, which also ends the rivals' sample.
+        excluded_years: Years whose surveys and data are left out.
         horizon: J, the half-year by which a transitory shock is gone. Default: the furthest that the panel
             supports, up to the paper's.
-        replications: Of the bootstrap.
+        replications: The number of bootstrap samples.
     """
 
     first_year: int | None = None
     last_year: int | None = None
-    excluded_years: tuple[int, ...] = PANDEMIC
+    excluded_years: tuple[int, ...] = PANDEMIC_YEARS
     horizon: int | None = None
     replications: int = 500
     seed: int = 0

@@ -1,4 +1,4 @@
-"""The whole of Krane (2006), from files to one result."""
+"""Runs every stage of Krane (2006), from the survey files to one result."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -8,16 +8,16 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from gdpnow_assets.errors import MissingDataError
-from gdpnow_assets.shocks import cautions
-from gdpnow_assets.shocks.averaging import Averaging, averaging_bound
-from gdpnow_assets.shocks.comparison import Comparison, compare
+from gdpnow_assets.shocks import caveats
+from gdpnow_assets.shocks.averaging import AveragingBound, averaging_bound
+from gdpnow_assets.shocks.comparison import RivalComparison, compare
 from gdpnow_assets.shocks.economy import Economy
-from gdpnow_assets.shocks.estimation import Estimate, estimate_model, share_by_horizon
-from gdpnow_assets.shocks.panel import Panel, half_year_growth, half_year_label
+from gdpnow_assets.shocks.estimation import ShockEstimate, estimate_model, share_by_horizon
+from gdpnow_assets.shocks.panel import SurveyPanel, half_year_growth, half_year_label
 from gdpnow_assets.shocks.readers import read_surveys
 from gdpnow_assets.shocks.regressions import incoming_news, news_regressions, rationality
 from gdpnow_assets.shocks.revisions import Revisions, forecast_revisions, select_surveys
-from gdpnow_assets.shocks.rivals.fitting import Rivals, fit_rivals
+from gdpnow_assets.shocks.rivals.fitting import FittedRivals, fit_rivals
 from gdpnow_assets.shocks.specification import Options
 
 T = TypeVar("T")
@@ -25,7 +25,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class ShockStudy:
-    """A stage that is None had no data, and `left_out` says what it needs.
+    """The results of a study. A stage that lacked data is None, and `left_out` says what it needs.
 
     Attributes:
         panel: The surveys used.
@@ -38,24 +38,24 @@ class ShockStudy:
     """
 
     options: Options
-    panel: Panel
+    panel: SurveyPanel
     forecasts: pd.DataFrame
     revisions: Revisions
-    estimate: Estimate
+    estimate: ShockEstimate
     sensitivity: pd.Series
     actual: pd.DataFrame | None
     rationality: pd.DataFrame | None
     regressions: pd.DataFrame | None
-    averaging: Averaging | None
+    averaging: AveragingBound | None
     averaging_regressions: pd.DataFrame | None
-    rivals: Rivals
-    comparison: Comparison
+    rivals: FittedRivals
+    comparison: RivalComparison
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
     left_out: Mapping[str, str]
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Every table there is, flat: keys are columns, and half-years are text such as `2005H1`."""
+        """Every table of the study. Indexes become columns, and half-years are text such as `2005H1`."""
         tables = {
             "forecasts": self.forecasts.stack().dropna().to_frame("growth"),
             "revisions": self.revisions.growth.stack().dropna().to_frame("revision"),
@@ -109,37 +109,34 @@ def study_shocks(
         InputError: A file cannot be read, or the panel cannot identify the model.
     """
     panel, cfnai = read_surveys(files)
-    economy = economy or Economy()
-    return study_panel(panel, replace(economy, cfnai=cfnai or economy.cfnai), options or Options())
-
-
-def study_panel(panel: Panel, economy: Economy, options: Options) -> ShockStudy:
+    economy, options = economy or Economy(), options or Options()
+    economy = replace(economy, cfnai=cfnai or economy.cfnai)
     panel = select_surveys(panel, options)
     forecasts = half_year_growth(panel.surveys)
     revisions = forecast_revisions(panel, options.horizon)
     estimate = estimate_model(revisions, options.replications, options.seed)
     left_out = {}
 
-    def attempt(name: str, stage: Callable[[], T]) -> T | None:
+    def optional_stage(name: str, stage: Callable[[], T]) -> T | None:
         try:
             return stage()
-        except MissingDataError as lack:
-            left_out[name] = str(lack)
+        except MissingDataError as error:
+            left_out[name] = str(error)
             return None
 
     def outcomes() -> pd.DataFrame:
         actual = economy.actual_growth().loc[forecasts.index[0] :].rename_axis("half_year")
         return actual[~actual.index.year.isin(options.excluded_years)]
 
-    def on_news(table: pd.DataFrame) -> pd.DataFrame:
-        news = incoming_news(forecasts, outcomes()["growth"], panel.months, economy.activity())
+    def regress_on_news(table: pd.DataFrame) -> pd.DataFrame:
+        news = incoming_news(forecasts, outcomes()["growth"], panel.months, economy.cfnai_average())
         return news_regressions(table, news)
 
     shocks = revisions.growth[0].to_frame("total").join(estimate.shocks[["transitory", "permanent"]])
-    table_1 = attempt("rationality", lambda: rationality(forecasts, outcomes()["growth"]))
-    table_4 = attempt("regressions", lambda: on_news(shocks))
-    averaging = attempt("averaging", lambda: averaging_bound(panel, options.seed))
-    on_gaps = attempt("averaging_regressions", lambda: on_news(averaging.gaps)) if averaging else None
+    rationality_tests = optional_stage("rationality", lambda: rationality(forecasts, outcomes()["growth"]))
+    regressions = optional_stage("regressions", lambda: regress_on_news(shocks))
+    averaging = optional_stage("averaging", lambda: averaging_bound(panel, options.seed))
+    gap_table = optional_stage("averaging_regressions", lambda: regress_on_news(averaging.gaps)) if averaging else None
     rivals = fit_rivals(economy, panel.surveys[-1].half_year, options.excluded_years)
     return ShockStudy(
         options=options,
@@ -149,14 +146,14 @@ def study_panel(panel: Panel, economy: Economy, options: Options) -> ShockStudy:
         estimate=estimate,
         sensitivity=share_by_horizon(revisions, options.seed),
         actual=outcomes() if economy.has("gdp") else None,
-        rationality=table_1,
-        regressions=table_4,
+        rationality=rationality_tests,
+        regressions=regressions,
         averaging=averaging,
-        averaging_regressions=on_gaps,
+        averaging_regressions=gap_table,
         rivals=rivals,
         comparison=compare(estimate, revisions, rivals),
-        assumptions=cautions.assumptions(panel, revisions),
-        warnings=cautions.warnings(estimate, revisions, averaging, options.replications),
+        assumptions=caveats.assumptions(panel, revisions),
+        warnings=caveats.warnings(estimate, revisions, averaging, options.replications),
         left_out={**left_out, **rivals.left_out},
     )
 

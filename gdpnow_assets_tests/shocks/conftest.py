@@ -21,7 +21,7 @@ def blue_chip_rows():
             year, second = divmod(half, 2)
             transitory, permanent, trend = rng.normal(0, [0.25**0.5, 0.75**0.5, 0.03])
             long_run += trend
-            for ahead in (one for one in outlook if one >= half):
+            for ahead in range(half, max(outlook) + 1):
                 outlook[ahead] += trend + (rng.normal(0, 0.1) if half < ahead < half + 14 else 0)
             outlook[half] += transitory + permanent
             outlook[half + 1] -= transitory
@@ -49,6 +49,6 @@ def real_series(real_data):
     files = [real_data / "monthly" / "agencies.parquet", real_data / "nipa-2017" / "quarterly.parquet"]
     rows = pd.concat(pd.read_parquet(file, filters=[("series_id", "in", ids)]) for file in files)
     return {
-        name: pd.Series(one["value"].to_numpy(), pd.PeriodIndex(pd.to_datetime(one["date"]), freq=frequency))
-        for (name, frequency), one in rows.groupby(["series_id", "frequency"], observed=True)
+        name: pd.Series(series["value"].to_numpy(), pd.PeriodIndex(pd.to_datetime(series["date"]), freq=frequency))
+        for (name, frequency), series in rows.groupby(["series_id", "frequency"], observed=True)
     }

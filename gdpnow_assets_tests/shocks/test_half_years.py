@@ -5,9 +5,9 @@ from scipy.optimize import minimize
 
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.shocks import Options
-from gdpnow_assets.shocks.panel import Panel, Survey, growth_path, spread_years
+from gdpnow_assets.shocks.panel import Survey, SurveyPanel, growth_path, interpolate_half_years
 from gdpnow_assets.shocks.readers import read_surveys
-from gdpnow_assets.shocks.revisions import forecast_revisions, revise, select_surveys
+from gdpnow_assets.shocks.revisions import forecast_revisions, growth_revisions, select_surveys
 
 
 def survey(month, quarterly, annual=()):
@@ -35,8 +35,8 @@ def test_steady_forecasts_stay_steady_through_the_annual_years(month, quarters, 
     assert growth[:10] == pytest.approx(100 * np.log(1.03), abs=0.005)
 
 
-@pytest.mark.parametrize("opened", [False, True])
-def test_spreading_years_solves_the_constrained_problem_of_appendix_1(opened):
+@pytest.mark.parametrize("first_half_known", [False, True])
+def test_interpolating_half_years_solves_the_constrained_problem_of_appendix_1(first_half_known):
     known, annual = [100.0, 101.0, 103.0], np.array([104.0, 109.0, 110.0])
 
     def path(new):
@@ -44,15 +44,15 @@ def test_spreading_years_solves_the_constrained_problem_of_appendix_1(opened):
 
     solved = minimize(
         lambda new: (np.diff(path(new), n=2) ** 2).sum(),
-        np.full(6 - opened, 105.0),
+        np.full(6 - first_half_known, 105.0),
         constraints={"type": "eq", "fun": lambda new: path(new)[-6:].reshape(3, 2).mean(axis=1) - annual},
         tol=1e-12,
     )
-    assert spread_years(known, annual, opened=opened) == pytest.approx(solved.x, abs=1e-4)
+    assert interpolate_half_years(known, annual, first_half_known=first_half_known) == pytest.approx(solved.x, abs=1e-4)
 
 
 def test_a_revision_compares_two_forecasts_of_the_same_half_year():
-    revisions = revise(pd.DataFrame([[1.0, 2.0, 3.0], [2.5, 2.0, 9.0]]))
+    revisions = growth_revisions(pd.DataFrame([[1.0, 2.0, 3.0], [2.5, 2.0, 9.0]]))
     assert revisions.iloc[1].tolist() == [0.5, -1.0]
     assert revisions.iloc[0].isna().all()
 
@@ -96,4 +96,4 @@ def test_a_horizon_beyond_the_panel_names_the_furthest_it_supports(blue_chip_row
 def test_forecasts_that_never_change_cannot_identify_the_model():
     surveys = [survey(f"{year}-{month}", [3] * 6) for year in range(1990, 2010) for month in ("03", "10")]
     with pytest.raises(InputError, match="never revised"):
-        forecast_revisions(Panel("constant", tuple(surveys)))
+        forecast_revisions(SurveyPanel("constant", tuple(surveys)))

@@ -5,8 +5,8 @@ import pytest
 from gdpnow_assets.errors import InputError, MissingDataError
 from gdpnow_assets.shocks import Economy
 from gdpnow_assets.shocks.averaging import averaging_bound
-from gdpnow_assets.shocks.economy import Activity
-from gdpnow_assets.shocks.panel import Panel, Survey, half_year_growth, half_year_range
+from gdpnow_assets.shocks.economy import Cfnai
+from gdpnow_assets.shocks.panel import Survey, SurveyPanel, half_year_growth, half_year_range
 from gdpnow_assets.shocks.regressions import incoming_news, news_regressions, rationality
 
 HALVES = half_year_range(pd.Period("1800Q2"), pd.Period("1999Q4"))
@@ -37,7 +37,7 @@ def test_the_mean_errors_standard_error_is_newey_wests_with_lags_counted_by_date
 
 def test_the_news_regression_recovers_a_reaction_that_is_stronger_in_a_weak_economy():
     *readings, error, noise = normals(6)
-    news = pd.DataFrame({f"cfnai_{lag}": one for lag, one in enumerate(readings)}, HALVES)
+    news = pd.DataFrame({f"cfnai_{lag}": reading for lag, reading in enumerate(readings)}, HALVES)
     weak = np.where(readings[0] < -0.5, readings[0], 0)
     shock = -0.2 * error + 0.3 * readings[0] + 0.1 * readings[3] + 1.2 * weak + noise / 20
     table = news_regressions(pd.DataFrame({"shock": shock}, HALVES), news.assign(lagged_error=error))
@@ -51,11 +51,11 @@ def test_a_survey_knows_its_last_error_and_the_cfnai_as_published_two_months_bac
     halves = pd.PeriodIndex(["2000Q4", "2001Q2"], freq="Q")
     months = pd.Series(pd.PeriodIndex(["2000-10", "2001-03"], freq="M"), halves)
     revised = pd.Series(np.arange(1.0, 25), pd.period_range("2000-01", periods=24, freq="M"))
-    activity = Activity(revised, {pd.Period("2001-01"): -revised[:13]})
-    news = incoming_news(pd.DataFrame({0: [3.0, 2.0]}, halves), pd.Series([1.0, 9.0], halves), months, activity)
+    cfnai = Cfnai(revised, {pd.Period("2001-01"): -revised[:13]})
+    news = incoming_news(pd.DataFrame({0: [3.0, 2.0]}, halves), pd.Series([1.0, 9.0], halves), months, cfnai)
     assert news.iloc[0].tolist()[:4] == [8, 7, 6, 5]
     assert news.iloc[1].tolist() == [-13, -12, -11, -10, -2]
-    assert activity.before_each_quarter()["2000Q3"] == 6
+    assert cfnai.before_each_quarter()["2000Q3"] == 6
 
 
 def test_outcomes_are_the_third_estimate_where_there_are_vintages():
@@ -89,9 +89,9 @@ def test_with_fixed_groups_of_ten_the_bound_is_the_true_dispersion():
     own = pd.DataFrame(rng.normal(0, 0.8, (len(HALVES), 50)), HALVES).rename_axis(columns="forecaster")
     individuals = pd.DataFrame({0: own.add(consensus[0], axis=0).stack(), 1: 0.0})
     groups = {"top": own.iloc[:, :10], "bottom": own.iloc[:, 10:20]}
-    extremes = {name: pd.DataFrame({0: consensus[0] + one.mean(axis=1), 1: 0.0}) for name, one in groups.items()}
+    extremes = {name: pd.DataFrame({0: consensus[0] + ten.mean(axis=1), 1: 0.0}) for name, ten in groups.items()}
 
-    averaging = averaging_bound(Panel("simulated", surveys, (), extremes, individuals))
+    averaging = averaging_bound(SurveyPanel("simulated", surveys, (), extremes, individuals))
     assert averaging.variance_bound == pytest.approx(0.16, abs=0.025)
     assert averaging.variance_bound_se == pytest.approx(0.16 * np.sqrt(2 / 400), rel=0.25)
     assert averaging.measured_variance == pytest.approx(0.16, abs=0.005)

@@ -9,9 +9,9 @@ from gdpnow_assets.shocks import Economy
 from gdpnow_assets.shocks.readers.cfnai import is_cfnai, read_cfnai
 from gdpnow_assets.shocks.readers.sheet import Sheet
 from gdpnow_assets.shocks.rivals.autoregressions import beveridge_nelson, blanchard_quah, campbell_krane
-from gdpnow_assets.shocks.rivals.components import fit_components, unobserved_components
-from gdpnow_assets.shocks.rivals.fitting import Sample, consumption_system, fit_campbell_krane, fit_rivals
-from gdpnow_assets.shocks.rivals.impulses import half_year_loadings, scaled_response
+from gdpnow_assets.shocks.rivals.fitting import RivalSample, consumption_system, fit_campbell_krane, fit_rivals
+from gdpnow_assets.shocks.rivals.impulse_responses import scaled_response
+from gdpnow_assets.shocks.rivals.unobserved_components import fit_trend_and_cycle, unobserved_components
 from gdpnow_assets.sources.files.tables.grid import read_grids
 
 
@@ -65,14 +65,14 @@ def test_blanchard_quah_comes_within_five_points_of_their_table_2(real_data):
 
 def test_clarks_model_gives_kim_and_nelsons_estimates(real_data):
     gdp = pd.read_csv(real_data / "benchmarks" / "clark-1989.csv", header=None)[0]
-    fit = fit_components(100 * np.log(gdp), drifting=True, burn=20)
+    fit = fit_trend_and_cycle(100 * np.log(gdp), drifting=True, burn=20)
     deviations = np.array([fit.trend_deviation, fit.cycle_deviation, fit.drift_deviation]) / 100
     assert deviations == pytest.approx([0.005539, 0.006164, 0.000184], rel=0.01)
     assert fit.autoregression == pytest.approx([1.531659, -0.585422], abs=0.002)
     assert fit.log_likelihood + (len(gdp) - 20) * np.log(100) == pytest.approx(578.5209, abs=0.05)
 
 
-def test_unobserved_components_recovers_a_simulated_cycle_across_a_hole():
+def test_unobserved_components_recovers_a_simulated_cycle_across_missing_quarters():
     trend, cycle = normals(2, 900)
     growth = quarterly(0.7 + 0.5 * trend + np.diff(lfilter([0.7], [1, -1.4, 0.6], cycle), prepend=0))
     growth.iloc[400:404] = np.nan
@@ -92,13 +92,10 @@ def test_campbell_krane_finds_the_shock_that_moves_consumption_for_good():
     assert np.linalg.norm(model.transitory[[0, 1, 40]], axis=1) == pytest.approx([1.2, 0.6, 0], abs=0.05)
 
 
-def test_pin_todays_turn_of_campbell_kranes_split_with_its_lags(real_series):
+def test_pin_todays_dependence_of_campbell_kranes_split_on_its_lags(real_series):
     def is_mostly_transitory(lags):
-        model = fit_campbell_krane(Economy(real_series), Sample(pd.Period("2005Q4")), lags)
-        transitory, permanent = (
-            np.linalg.norm(half_year_loadings(one, 0)) for one in (model.transitory, model.permanent)
-        )
-        return transitory > permanent
+        deviations = fit_campbell_krane(Economy(real_series), RivalSample(pd.Period("2005Q4")), lags).deviations()
+        return deviations["transitory"] > deviations["permanent"]
 
     assert (is_mostly_transitory(None), is_mostly_transitory(4)) == (False, True)
 
@@ -138,7 +135,7 @@ def test_pin_the_figures_of_table_5_that_todays_rivals_come_near(real_data, real
     rivals = fit_rivals(Economy(real_series, cfnai=read_cfnai([sheet])), pd.Period("2005Q4"))
 
     def deviation(name, with_cfnai, part):
-        return np.linalg.norm(half_year_loadings(getattr(rivals.models[name, with_cfnai], part), 0))
+        return rivals.models[name, with_cfnai].deviations()[part]
 
     assert not rivals.left_out
     assert deviation("beveridge_nelson", False, "total") == pytest.approx(1.65, abs=0.1)

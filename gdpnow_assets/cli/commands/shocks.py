@@ -50,7 +50,7 @@ def command(
     from gdpnow_assets.operations.shock_studies import run_study
     from gdpnow_assets.shocks import Options
 
-    excluded = Options.excluded_years if exclude is None else _years(exclude)
+    excluded = Options.excluded_years if exclude is None else _parse_years(exclude)
     options = Options(first, last, excluded, horizon, replications, seed)
     if not json:
         progress(f"Estimating, with {replications} bootstrap samples...")
@@ -64,7 +64,7 @@ def command(
     _print_notes(study)
 
 
-def _years(text: str) -> tuple[int, ...]:
+def _parse_years(text: str) -> tuple[int, ...]:
     if text.strip().lower() == "none":
         return ()
     years = [part.strip() for part in text.split(",")]
@@ -89,60 +89,38 @@ def _print_estimate(study: "ShockStudy") -> None:
         say(f"Warning: {warning}")
 
     say("\nRevision to the level of GDP k half-years on, percent, after a typical shock")
+    paths = [estimate.responses.loc[f"scaled_{kind}"] for kind in ("transitory", "permanent")]
+    rows = []
+    for k, row in estimate.decomposition.iterrows():
+        responses = [_with_brackets(path.loc[k], "estimate", "standard_error") for path in paths]
+        permanent = row["permanent"] + row["trend"] + row["covariance"]
+        rows.append([k, *responses, row["variance"], row["transitory"], permanent, row["measurement"]])
     shares = [f"Share:\n{name}" for name in ("transit.", "perm.", "noise")]
-    paths = [estimate.responses.loc[f"scaled_{name}"] for name in ("transitory", "permanent")]
-    print_table(
-        ["k", "Transitory\n(s.e.)", "Permanent\n(s.e.)", "Variance", *shares],
-        (
-            [
-                k,
-                *(_pair(path.loc[k], "estimate", "standard_error") for path in paths),
-                row["variance"],
-                row["transitory"],
-                row["permanent"] + row["trend"] + row["covariance"],
-                row["measurement"],
-            ]
-            for k, row in estimate.decomposition.iterrows()
-        ),
-    )
+    print_table(["k", "Transitory\n(s.e.)", "Permanent\n(s.e.)", "Variance", *shares], rows)
 
 
 def _print_regressions(study: "ShockStudy") -> None:
     if study.rationality is not None and study.actual is not None:
         published, count = study.actual["as_published"].sum(), len(study.actual)
         say(f"Rationality: outcome = a + b forecast ({published} of {count} outcomes as then published)")
-        print_table(
-            ["k", "Mean error", "RMSE", "a (s.e.)", "b (s.e.)", "p: a=0, b=1"],
-            (
-                [
-                    k,
-                    _pair(row, "mean_error", "mean_error_se"),
-                    row["rmse"],
-                    _pair(row, "intercept", "intercept_se"),
-                    _pair(row, "slope", "slope_se"),
-                    row["p_value"],
-                ]
-                for k, row in study.rationality.iterrows()
-            ),
-        )
+        rows = []
+        for k, row in study.rationality.iterrows():
+            mean, a, b = (_with_brackets(row, term, f"{term}_se") for term in ("mean_error", "intercept", "slope"))
+            rows.append([k, mean, row["rmse"], a, b, row["p_value"]])
+        print_table(["k", "Mean error", "RMSE", "a (s.e.)", "b (s.e.)", "p: a=0, b=1"], rows)
     if study.regressions is not None:
         say("What moves the current revision (p-values in brackets)")
         terms = ("lagged_error", "cfnai", "weak")
-        print_table(
-            ["Revision", "Last error", "CFNAI", "Weak CFNAI", "R2"],
-            (
-                [outcome, *(_pair(row, term, f"{term}_p") for term in terms), row["r_squared"]]
-                for (outcome, _), row in study.regressions.iterrows()
-            ),
-        )
+        rows = [
+            [outcome, *(_with_brackets(row, term, f"{term}_p") for term in terms), row["r_squared"]]
+            for (outcome, _), row in study.regressions.iterrows()
+        ]
+        print_table(["Revision", "Last error", "CFNAI", "Weak CFNAI", "R2"], rows)
     if study.averaging is not None:
         say("What averaging hides: standard deviation of the current revision, percent of GDP")
         columns = ["consensus_deviation", "individual_deviation_bound", "individual_deviation_measured"]
-        print_table(
-            ["Consensus", "Individuals, from top and bottom 10", "Individuals, measured"],
-            study.averaging.summary()[columns].to_numpy().tolist(),
-            text_columns=0,
-        )
+        headers = ["Consensus", "Individuals, from top and bottom 10", "Individuals, measured"]
+        print_table(headers, study.averaging.summary()[columns].to_numpy().tolist(), text_columns=0)
 
 
 def _print_comparison(study: "ShockStudy") -> None:
@@ -150,13 +128,11 @@ def _print_comparison(study: "ShockStudy") -> None:
         return
     say("Beside statistical models: standard deviation of the current revision, percent of GDP")
     columns = ["total", "transitory", "permanent", "correlation"]
-    print_table(
-        ["Model", "Total", "Transitory", "Permanent", "Corr."],
-        (
-            [_NAMES[model] + (" + CFNAI" if with_cfnai else ""), *row[columns]]
-            for (model, with_cfnai), row in study.comparison.deviations.iterrows()
-        ),
-    )
+    rows = [
+        [_NAMES[model] + (" + CFNAI" if with_cfnai else ""), *row[columns]]
+        for (model, with_cfnai), row in study.comparison.deviations.iterrows()
+    ]
+    print_table(["Model", "Total", "Transitory", "Permanent", "Corr."], rows)
 
 
 def _print_notes(study: "ShockStudy") -> None:
@@ -171,5 +147,5 @@ def _print_notes(study: "ShockStudy") -> None:
             say("  Series come from the store: `gdpnow fetch` or `gdpnow import` adds them.")
 
 
-def _pair(row: "pd.Series", value: str, note: str) -> str:
+def _with_brackets(row: "pd.Series", value: str, note: str) -> str:
     return f"{row[value]:z.2f} ({row[note]:.2f})" if row.notna()[value] else ""

@@ -1,12 +1,12 @@
-"""Survey files, told apart by their headings."""
+"""Reads survey files, and recognizes each layout by its headings."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.shocks.economy import Activity
-from gdpnow_assets.shocks.panel import Panel
+from gdpnow_assets.shocks.economy import Cfnai
+from gdpnow_assets.shocks.panel import SurveyPanel
 from gdpnow_assets.shocks.readers.cfnai import is_cfnai, read_cfnai
 from gdpnow_assets.shocks.readers.philadelphia import is_livingston, is_spf, read_livingston, read_spf
 from gdpnow_assets.shocks.readers.sheet import Sheet
@@ -17,12 +17,8 @@ _HEADINGS = {"SPF": is_spf, "Livingston": is_livingston, "CFNAI": is_cfnai, "a t
 _PANELS = {"SPF": read_spf, "Livingston": read_livingston, "a table of forecasts": read_table}
 
 
-def read_surveys(files: Iterable[str | Path]) -> tuple[Panel, Activity | None]:
-    """The one panel that the files hold between them, and the CFNAI if it is among them.
-
-    Raises:
-        InputError: A file is of no known layout or has a bad cell, or the files hold no panel or several.
-    """
+def read_surveys(files: Iterable[str | Path]) -> tuple[SurveyPanel, Cfnai | None]:
+    """Read the one panel that the files must hold between them, and the CFNAI if it is among them."""
     sheets = defaultdict(list)
     for path in dict.fromkeys(map(Path, files)):
         for kind, sheet in _recognize(path):
@@ -35,7 +31,7 @@ def read_surveys(files: Iterable[str | Path]) -> tuple[Panel, Activity | None]:
     [(kind, found)] = sheets.items()
     panel = _PANELS[kind](found)
     if not panel.surveys:
-        raise InputError(f"{found[0].grid.source} has no forecasts of real GDP that open a half-year")
+        raise InputError(f"{found[0].grid.source} has no forecasts of real GDP made at the start of a half-year")
     return panel, cfnai
 
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 
 import pandas as pd
 
-from gdpnow_assets.shocks.economy import Activity
+from gdpnow_assets.shocks.economy import Cfnai
 from gdpnow_assets.shocks.readers.sheet import Sheet
 
 _AVERAGE = "cfnaima3"
@@ -18,8 +18,8 @@ def is_cfnai(keys: Collection[str]) -> bool:
     return (dated and _AVERAGE in keys) or any(map(_VINTAGE.fullmatch, keys))
 
 
-def read_cfnai(sheets: Sequence[Sheet]) -> Activity:
-    """The three-month average. The history that runs furthest stands as the latest."""
+def read_cfnai(sheets: Sequence[Sheet]) -> Cfnai:
+    """Read the three-month average. The history that ends last is taken as the latest revision."""
     histories, vintages = [], {}
     for sheet in sheets:
         names = [name for name in sheet.columns if name == _AVERAGE or _VINTAGE.fullmatch(name)]
@@ -33,4 +33,4 @@ def read_cfnai(sheets: Sequence[Sheet]) -> Activity:
             histories.append(column.dropna())
             if match := _VINTAGE.fullmatch(name):
                 vintages[pd.Period(year=int(match[2]), month=int(match[1]), freq="M")] = column.dropna()
-    return Activity(max(histories, key=lambda history: history.index[-1]), vintages)
+    return Cfnai(max(histories, key=lambda history: history.index[-1]), vintages)

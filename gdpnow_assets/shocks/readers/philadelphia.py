@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.shocks.panel import Panel, Survey, half_year_of, half_year_range
+from gdpnow_assets.shocks.panel import Survey, SurveyPanel, half_year_of, half_year_range
 from gdpnow_assets.shocks.readers.sheet import Sheet
-from gdpnow_assets.shocks.specification import EXTREME_GROUP
+from gdpnow_assets.shocks.specification import EXTREME_GROUP_SIZE
 
 # The last quarter, this one and the next four; this year and the next three.
 _QUARTERS = [f"rgdp{number}" for number in range(1, 7)]
@@ -31,13 +31,13 @@ def is_livingston(keys: Collection[str]) -> bool:
     return {"date", "rgdpx6m"} <= set(keys)
 
 
-def read_spf(sheets: Sequence[Sheet]) -> Panel:
-    """The surveys of February and August, which open the two half-years.
+def read_spf(sheets: Sequence[Sheet]) -> SurveyPanel:
+    """Read the surveys of February and August, the first of each half-year.
 
     Without a file of means or medians, the consensus is the mean of the individual forecasts.
     """
-    levels, individuals = _gather(sheets, [*_QUARTERS, *_YEARS])
-    long_run, individual_long_run = _gather(sheets, [_TEN_YEARS])
+    levels, individuals = _read_columns(sheets, [*_QUARTERS, *_YEARS])
+    long_run, individual_long_run = _read_columns(sheets, [_TEN_YEARS])
     if levels is None and individuals is not None:
         levels = individuals.groupby("quarter").mean()
     if long_run is None and individual_long_run is not None:
@@ -53,8 +53,8 @@ def read_spf(sheets: Sequence[Sheet]) -> Panel:
         Survey(
             month=quarter.asfreq("M") - 1,
             half_year=half_year_of(quarter),
-            quarters={quarter + step - 1: level for step, level in _present(row[_QUARTERS]).items()},
-            years={quarter.year + step: level for step, level in _present(row[_YEARS]).items()},
+            quarters={quarter + step - 1: level for step, level in _levels_by_step(row[_QUARTERS]).items()},
+            years={quarter.year + step: level for step, level in _levels_by_step(row[_YEARS]).items()},
             long_run=trend.get(quarter, np.nan),
         )
         for quarter, row in levels.iterrows()
@@ -62,19 +62,19 @@ def read_spf(sheets: Sequence[Sheet]) -> Panel:
     caveats = () if long_run is None else (f"{_TEN_YEAR_CAVEAT} It is asked once a year.",)
     source = "Survey of Professional Forecasters"
     if individuals is None:
-        return Panel(source, surveys, caveats)
+        return SurveyPanel(source, surveys, caveats)
     growth = 400 * np.log(individuals[_QUARTERS[:5]]).diff(axis=1).iloc[:, 1:].dropna()
     by_survey = growth.groupby("quarter")
     extremes = {name: _by_half_year(by_survey.agg(_extreme_mean, highest=name == "top")) for name in ("top", "bottom")}
     span = half_year_range(surveys[0].half_year, surveys[-1].half_year)
     extremes = {name: table.reindex(span) for name, table in extremes.items()}
-    return Panel(source, surveys, caveats, extremes, _by_half_year(growth))
+    return SurveyPanel(source, surveys, caveats, extremes, _by_half_year(growth))
 
 
-def read_livingston(sheets: Sequence[Sheet]) -> Panel:
-    """A survey comes in a half-year's last month, so its horizon 0 is the half-year about to open.
+def read_livingston(sheets: Sequence[Sheet]) -> SurveyPanel:
+    """A survey comes in a half-year's last month, so its horizon 0 is the next half-year.
 
-    It skips every other quarter; those are put halfway, in logs. Before 1992 it did not ask about its own
+    It skips every other quarter; those are interpolated in logs. Before 1992 it did not ask about its own
     quarter, and so gives no growth for horizon 0.
     """
     if len(sheets) > 1:
@@ -93,29 +93,26 @@ def read_livingston(sheets: Sequence[Sheet]) -> Panel:
             month=month,
             half_year=half_year_of(month + 1),
             quarters={month.asfreq("Q") + step: level for step, level in enumerate(path)},
-            years={month.year + step: level for step, level in _present(row[_LIVINGSTON_YEARS]).items()},
+            years={month.year + step: level for step, level in _levels_by_step(row[_LIVINGSTON_YEARS]).items()},
             long_run=long_run[number],
         )
-    caveats = (
-        _TEN_YEAR_CAVEAT,
-        "Horizon 0 is the half-year after the survey, where Blue Chip's is under way.",
-    )
-    return Panel("Livingston Survey", tuple(surveys[month] for month in sorted(surveys)), caveats)
+    caveats = (_TEN_YEAR_CAVEAT, "Horizon 0 is the half-year after the survey, where Blue Chip's is under way.")
+    return SurveyPanel("Livingston Survey", tuple(surveys[month] for month in sorted(surveys)), caveats)
 
 
-def _gather(sheets: Sequence[Sheet], names: list[str]) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
+def _read_columns(sheets: Sequence[Sheet], names: list[str]) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
     """The named columns for the consensus and for individuals, from the one sheet that has each."""
     tables = []
     for by_forecaster in (False, True):
-        found = [one for one in sheets if names[0] in one.columns and ("id" in one.columns) == by_forecaster]
+        found = [sheet for sheet in sheets if names[0] in sheet.columns and ("id" in sheet.columns) == by_forecaster]
         if len(found) > 1:
-            sources = " and ".join(one.grid.source for one in found[:2])
+            sources = " and ".join(sheet.grid.source for sheet in found[:2])
             raise InputError(f"{sources} both have {names[0].upper()}. Give one of them.")
-        tables.append(_opening_surveys(found[0], names) if found else None)
+        tables.append(_february_and_august(found[0], names) if found else None)
     return tables[0], tables[1]
 
 
-def _opening_surveys(sheet: Sheet, names: list[str]) -> pd.DataFrame:
+def _february_and_august(sheet: Sheet, names: list[str]) -> pd.DataFrame:
     keys = sheet.numbers([name for name in ("year", "quarter", "id") if name in sheet.columns])
     sheet.reject(~keys[["year"]].isin(range(1900, 2200)), "is not a year")
     sheet.reject(~keys[["quarter"]].isin(range(1, 5)), "is not a quarter from 1 to 4")
@@ -129,17 +126,17 @@ def _opening_surveys(sheet: Sheet, names: list[str]) -> pd.DataFrame:
     return table[dates["quarter"] % 2 == 1].set_index(index).sort_index()
 
 
-def _present(row: pd.Series) -> dict[int, float]:
+def _levels_by_step(row: pd.Series) -> dict[int, float]:
     return {step: level for step, level in enumerate(row) if np.isfinite(level)}
 
 
 def _extreme_mean(growth: pd.Series, *, highest: bool) -> float:
-    if len(growth) < 2 * EXTREME_GROUP:
+    if len(growth) < 2 * EXTREME_GROUP_SIZE:
         return np.nan
-    return float(growth.sort_values(ascending=not highest).iloc[:EXTREME_GROUP].mean())
+    return float(growth.sort_values(ascending=not highest).iloc[:EXTREME_GROUP_SIZE].mean())
 
 
 def _by_half_year(growth: pd.DataFrame) -> pd.DataFrame:
-    """Four quarters' growth from an opening survey, as horizons 0 and 1."""
+    """Average each survey's four quarters of growth into horizons 0 and 1."""
     halves = pd.DataFrame(growth.to_numpy().reshape(-1, 2, 2).mean(axis=2), growth.index)
     return halves.rename(index=half_year_of, level="quarter").rename_axis(index={"quarter": "half_year"})

@@ -1,4 +1,4 @@
-"""A grid's columns by their headings."""
+"""Finds a table in a spreadsheet, and reads its columns by their headings."""
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ class Sheet:
     Attributes:
         header: The row of the headings.
         columns: Each heading's column, under its letters and digits in lower case.
-        rows: Those of the data, without empty rows, repeated headings and lines of comment.
+        rows: The rows of data, without empty rows, repeated headings and lines of comment.
     """
 
     grid: Grid
@@ -39,13 +39,13 @@ class Sheet:
             if repeated := [cell for cell, key in zip(cells, keys, strict=True) if key and keys.count(key) > 1]:
                 raise grid.error(header, f"two columns are headed {cell_text(repeated[0])!r}. Keep one.")
             body = enumerate(grid.rows[header + 1 :], header + 1)
-            rows = [number for number, row in body if row != cells and not _is_aside(row)]
+            rows = [number for number, row in body if row != cells and not _is_comment(row)]
             if not rows:
                 raise grid.error(header, "there are no rows under the headings.")
             return cls(grid, header, {key: column for column, key in enumerate(keys) if key}, rows)
         return None
 
-    def first_of(self, names: Collection[str]) -> str | None:
+    def first_heading(self, names: Collection[str]) -> str | None:
         return next((name for name in names if name in self.columns), None)
 
     def numbers(self, names: Collection[str]) -> pd.DataFrame:
@@ -72,8 +72,8 @@ class Sheet:
             raise self.grid.error(self.rows[row], f"{cell_text(cell)!r} {problem}.")
 
 
-def _is_aside(row: list[Cell]) -> bool:
-    """Empty, a lone cell, a comment or a note on sources."""
+def _is_comment(row: list[Cell]) -> bool:
+    """Whether the row is empty, has a single cell, or is a comment or a note on sources."""
     filled = [cell for cell in row if not is_missing(cell)]
     words = cell_text(filled[0]) if filled else ""
     return len(filled) < 2 or words.startswith("#") or words.lower().startswith(("note", "source"))

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.shocks.panel import Panel, Survey, growth_path, half_year_growth
+from gdpnow_assets.shocks.panel import Survey, SurveyPanel, growth_path, half_year_growth
 from gdpnow_assets.shocks.readers.sheet import Sheet
 from gdpnow_assets.sources.files.tables.cells import cell_text
 from gdpnow_assets.sources.files.tables.grid import Cell
@@ -30,13 +30,13 @@ _GROUPS = {
 _LONG_RUN = ("longrun", "longterm", "longrange", "lr")
 _YEAR_RANGE = re.compile(r"(\d{4}) ?[-\u2013] ?(\d{4})")
 # No forecast of growth is this large, and any level of GDP is larger.
-_IMPLAUSIBLE = 100
+_MAX_GROWTH = 100
 
 # A quarter, a year, or None for the long run.
 Target: TypeAlias = pd.Period | int | None
 
 
-class Entry(NamedTuple):
+class TableForecast(NamedTuple):
     row: int
     month: pd.Period
     target: Target
@@ -50,39 +50,36 @@ def is_table(keys: Collection[str]) -> bool:
     return any(key in _TARGET for key in keys) or sum(map(is_period, keys)) >= 2
 
 
-def read_table(sheets: Sequence[Sheet]) -> Panel:
-    """Of a half-year's surveys, takes the one with a long-run forecast, then the longest, then the first."""
+def read_table(sheets: Sequence[Sheet]) -> SurveyPanel:
+    """Of several surveys in a half-year, keep the one with a long-run forecast, then the longest, then the first."""
     forecasts: dict[str, dict[pd.Period, dict[Target, float]]] = defaultdict(lambda: defaultdict(dict))
     for sheet in sheets:
-        for entry in _long_form(sheet) if sheet.first_of(_TARGET) else _wide_form(sheet):
-            if np.isnan(entry.growth):
+        for forecast in _long_form(sheet) if sheet.first_heading(_TARGET) else _wide_form(sheet):
+            if np.isnan(forecast.growth):
                 continue
-            held = forecasts[entry.group][entry.month].setdefault(entry.target, entry.growth)
-            if held != entry.growth:
+            earlier = forecasts[forecast.group][forecast.month].setdefault(forecast.target, forecast.growth)
+            if earlier != forecast.growth:
                 raise sheet.grid.error(
-                    entry.row,
-                    f"the survey of {entry.month} has two forecasts for {entry.target or 'the long run'}, "
-                    f"{held:g} and {entry.growth:g}. Keep one.",
+                    forecast.row,
+                    f"the survey of {forecast.month} has two forecasts for {forecast.target or 'the long run'}, "
+                    f"{earlier:g} and {forecast.growth:g}. Keep one.",
                 )
 
     candidates = [_survey(month, targets) for month, targets in forecasts["consensus"].items()]
-    candidates.sort(key=lambda one: (np.isfinite(one.long_run), len(growth_path(one)), -one.month.ordinal))
+    candidates.sort(key=lambda survey: (np.isfinite(survey.long_run), len(growth_path(survey)), -survey.month.ordinal))
     chosen = {survey.half_year: survey for survey in candidates}
     surveys = tuple(chosen[half_year] for half_year in sorted(chosen))
 
     extremes = {}
     if surveys and forecasts["top"] and forecasts["bottom"]:
         for group in ("top", "bottom"):
-            growth = half_year_growth([_survey(one.month, forecasts[group][one.month]) for one in surveys])
+            growth = half_year_growth([_survey(survey.month, forecasts[group][survey.month]) for survey in surveys])
             extremes[group] = growth.reindex(columns=[0, 1])
-    return Panel(", ".join(sheet.grid.source for sheet in sheets), surveys, _unused(surveys), extremes)
-
-
-def _unused(surveys: Sequence[Survey]) -> tuple[str, ...]:
-    months = [str(survey.month) for survey in surveys if not len(growth_path(survey))]
-    if not months:
-        return ()
-    return (f"Not used, for want of a forecast for both quarters of their own half-year: {', '.join(months)}.",)
+    unusable = ", ".join(str(survey.month) for survey in surveys if not len(growth_path(survey)))
+    caveat = f"These surveys are not used, because they lack a quarter of their own half-year: {unusable}."
+    return SurveyPanel(
+        ", ".join(sheet.grid.source for sheet in sheets), surveys, (caveat,) if unusable else (), extremes
+    )
 
 
 def _survey(month: pd.Period, targets: dict[Target, float]) -> Survey:
@@ -91,17 +88,17 @@ def _survey(month: pd.Period, targets: dict[Target, float]) -> Survey:
     return Survey.from_growth(month, quarters, years, targets.get(None, np.nan))
 
 
-def _long_form(sheet: Sheet) -> Iterator[Entry]:
-    groups = {name: group for group, names in _GROUPS.items() if (name := sheet.first_of(names))}
+def _long_form(sheet: Sheet) -> Iterator[TableForecast]:
+    groups = {name: group for group, names in _GROUPS.items() if (name := sheet.first_heading(names))}
     if "consensus" not in groups.values():
         raise sheet.grid.error(sheet.header, "no column of forecasts. Head it growth, beside survey and target.")
     values = _growth(sheet, groups)
     for row, month, target in zip(sheet.rows, _survey_months(sheet), _targets(sheet), strict=True):
         for name, group in groups.items():
-            yield Entry(row, month, target, group, values.at[row, name])
+            yield TableForecast(row, month, target, group, values.at[row, name])
 
 
-def _wide_form(sheet: Sheet) -> Iterator[Entry]:
+def _wide_form(sheet: Sheet) -> Iterator[TableForecast]:
     headings = {name: sheet.grid.rows[sheet.header][column] for name, column in sheet.columns.items()}
     targets = {
         name: None if _is_long_run(cell) else _target(sheet, sheet.header, cell, parse_period(cell))
@@ -111,12 +108,12 @@ def _wide_form(sheet: Sheet) -> Iterator[Entry]:
     values = _growth(sheet, targets)
     for row, month in zip(sheet.rows, _survey_months(sheet), strict=True):
         for name, growth in values.loc[row].items():
-            yield Entry(row, month, targets[name], "consensus", growth)
+            yield TableForecast(row, month, targets[name], "consensus", growth)
 
 
 def _growth(sheet: Sheet, names: Collection[str]) -> pd.DataFrame:
     values = sheet.numbers(names)
-    sheet.reject(values.abs() >= _IMPLAUSIBLE, "is not a growth rate. Give percent a year, not levels")
+    sheet.reject(values.abs() >= _MAX_GROWTH, "is not a growth rate. Give percent a year, not levels")
     if 0 < values.abs().max(axis=None) < 0.2:
         raise sheet.grid.error(
             sheet.rows[0], "every forecast is below 0.2, as fractions would be. Write 2.5 percent as 2.5."
@@ -126,7 +123,7 @@ def _growth(sheet: Sheet, names: Collection[str]) -> pd.DataFrame:
 
 def _survey_months(sheet: Sheet) -> list[pd.Period]:
     """A survey dated by its quarter is put in that quarter's middle month."""
-    stamps = sheet.stamps(sheet.columns[str(sheet.first_of(_SURVEY))])
+    stamps = sheet.stamps(sheet.columns[str(sheet.first_heading(_SURVEY))])
     for row, stamp in zip(sheet.rows, stamps, strict=True):
         if stamp.frequency == "A":
             raise sheet.grid.error(row, f"the survey of {stamp.day.year} needs its month, as in 2005-03.")
@@ -134,7 +131,7 @@ def _survey_months(sheet: Sheet) -> list[pd.Period]:
 
 
 def _targets(sheet: Sheet) -> list[Target]:
-    column = sheet.columns[str(sheet.first_of(_TARGET))]
+    column = sheet.columns[str(sheet.first_heading(_TARGET))]
     cells = {row: sheet.grid.rows[row][column] for row in sheet.rows}
     dated = [row for row, cell in cells.items() if not _is_long_run(cell)]
     for row in dated:

@@ -12,17 +12,17 @@ from statsmodels.tsa.vector_ar.var_model import is_stable, ma_rep
 
 from gdpnow_assets.econometrics import Array
 from gdpnow_assets.errors import MissingDataError
-from gdpnow_assets.shocks.rivals.impulses import QUARTERS, Impulses
+from gdpnow_assets.shocks.rivals.impulse_responses import RESPONSE_QUARTERS, ImpulseResponses
 from gdpnow_assets.shocks.specification import MIN_RIVAL_QUARTERS
 
 
 @dataclass(frozen=True)
-class Structure:
+class StructuralVar:
     """A VAR in which only the first shock moves the cumulated first variable in the long run.
 
     Attributes:
         responses: By quarter, variable and shock.
-        long_run: The first shock's lasting effect on the cumulated first variable.
+        long_run: The first shock's long-run effect on the cumulated first variable.
     """
 
     responses: Array
@@ -35,34 +35,34 @@ def require_quarters(count: int) -> None:
         raise MissingDataError(f"needs {MIN_RIVAL_QUARTERS} complete quarters of data, and has {count}")
 
 
-def beveridge_nelson(growth: pd.Series, controls: pd.DataFrame, lags: int) -> Impulses:
+def beveridge_nelson(growth: pd.Series, controls: pd.DataFrame, lags: int) -> ImpulseResponses:
     """Eq. 19: a shock's lasting effect is its permanent part from the start; the rest is transitory."""
-    structure = identify(growth.to_frame(), controls, lags)
-    level = structure.responses[:, 0].cumsum(axis=0)
-    permanent = np.full_like(level, structure.long_run)
-    return Impulses(permanent, level - permanent, structure.shocks)
+    var = fit_structural_var(growth.to_frame(), controls, lags)
+    level = var.responses[:, 0].cumsum(axis=0)
+    permanent = np.full_like(level, var.long_run)
+    return ImpulseResponses(permanent, level - permanent, var.shocks)
 
 
-def blanchard_quah(growth: pd.Series, unemployment: pd.Series, controls: pd.DataFrame, lags: int) -> Impulses:
+def blanchard_quah(growth: pd.Series, unemployment: pd.Series, controls: pd.DataFrame, lags: int) -> ImpulseResponses:
     """Eqs. 22 and 23: of the two shocks, the transitory one has no long-run effect on the level of GDP."""
-    structure = identify(pd.concat([growth, unemployment], axis=1), controls, lags)
-    return _split(structure.responses[:, 0].cumsum(axis=0), structure.shocks)
+    var = fit_structural_var(pd.concat([growth, unemployment], axis=1), controls, lags)
+    return _split_first_shock(var.responses[:, 0].cumsum(axis=0), var.shocks)
 
 
 def campbell_krane(
     data: pd.DataFrame, controls: pd.DataFrame, max_lags: int, scale: float = 1.0, lags: int | None = None
-) -> Impulses:
+) -> ImpulseResponses:
     """Only the permanent shock has a long-run effect on consumption; unless given, the lags minimize the BIC.
 
     The first column of `data` is consumption growth and the second the log ratio of private GDP to
     consumption, so GDP responds by the cumulated first plus the second, times `scale`.
     """
-    structure = identify(data, controls, lags or _best_lags(data, controls, max_lags))
-    level = structure.responses[:, 0].cumsum(axis=0) + structure.responses[:, 1]
-    return _split(scale * level, structure.shocks)
+    var = fit_structural_var(data, controls, lags or _best_lags(data, controls, max_lags))
+    level = var.responses[:, 0].cumsum(axis=0) + var.responses[:, 1]
+    return _split_first_shock(scale * level, var.shocks)
 
 
-def identify(data: pd.DataFrame, controls: pd.DataFrame, lags: int) -> Structure:
+def fit_structural_var(data: pd.DataFrame, controls: pd.DataFrame, lags: int) -> StructuralVar:
     """With C(1) the long-run multiplier and Phi the residuals' covariance, the impact matrix A(0) solves
 
     C(1) A(0) = chol(C(1) Phi C(1)').
@@ -78,21 +78,21 @@ def identify(data: pd.DataFrame, controls: pd.DataFrame, lags: int) -> Structure
 
     inverse_multiplier = np.eye(size) - slopes.sum(axis=0)
     multiplier = np.linalg.inv(inverse_multiplier)
-    lasting = np.linalg.cholesky(multiplier @ covariance @ multiplier.T)
-    impact = inverse_multiplier @ lasting
+    long_run = np.linalg.cholesky(multiplier @ covariance @ multiplier.T)
+    impact = inverse_multiplier @ long_run
     shocks = pd.DataFrame(np.linalg.solve(impact, residuals.T).T, y.index).reindex(data.index)
-    return Structure(ma_rep(slopes, QUARTERS - 1) @ impact, float(lasting[0, 0]), shocks)
+    return StructuralVar(ma_rep(slopes, RESPONSE_QUARTERS - 1) @ impact, float(long_run[0, 0]), shocks)
 
 
-def _split(level: Array, shocks: pd.DataFrame) -> Impulses:
+def _split_first_shock(level: Array, shocks: pd.DataFrame) -> ImpulseResponses:
     first = np.arange(level.shape[1]) == 0
-    return Impulses(level * first, level * ~first, shocks)
+    return ImpulseResponses(level * first, level * ~first, shocks)
 
 
 def _design(data: pd.DataFrame, controls: pd.DataFrame, lags: int) -> tuple[pd.DataFrame, Array]:
     """The complete rows of the data, and of their lags followed by the controls.
 
-    statsmodels' VAR takes no holes, and a year left out is one.
+    statsmodels' VAR cannot skip missing quarters, such as those of an excluded year.
     """
     x = np.hstack([*(data.shift(lag) for lag in range(1, lags + 1)), controls.reindex(data.index)])
     complete = np.isfinite(np.hstack([data, x])).all(axis=1)

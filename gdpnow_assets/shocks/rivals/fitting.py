@@ -16,19 +16,19 @@ from gdpnow_assets.shocks.rivals.autoregressions import (
     campbell_krane,
     require_quarters,
 )
-from gdpnow_assets.shocks.rivals.components import unobserved_components
-from gdpnow_assets.shocks.rivals.impulses import Impulses
+from gdpnow_assets.shocks.rivals.impulse_responses import ImpulseResponses
+from gdpnow_assets.shocks.rivals.unobserved_components import unobserved_components
 
 
 @dataclass(frozen=True)
-class Sample:
-    """Which quarters the rivals are fitted to, and whether they see the CFNAI."""
+class RivalSample:
+    """Which quarters the rivals are fitted to, and the CFNAI if they use it."""
 
     last: pd.Period
     excluded_years: Collection[int] = ()
     cfnai: pd.Series | None = None
 
-    def cut(self, data: pd.DataFrame, first: pd.Period = spec.RIVALS_START) -> pd.DataFrame:
+    def select(self, data: pd.DataFrame, first: pd.Period = spec.RIVALS_START) -> pd.DataFrame:
         data = data.reindex(pd.period_range(first, self.last))
         data.loc[data.index.year.isin(self.excluded_years)] = np.nan
         return data
@@ -37,7 +37,7 @@ class Sample:
         """A constant, a shift in it at each break with enough data on both sides, and the last CFNAI."""
         controls = pd.DataFrame({"constant": 1.0}, data.index)
         if self.cfnai is not None:
-            # The reading before a quarter that follows a hole belongs to the hole.
+            # The first quarter after an excluded year would otherwise use a reading from that year.
             controls["cfnai"] = self.cfnai.reindex(data.index).mask((data.index - 1).year.isin(self.excluded_years))
         quarters = data.dropna().index.intersection(controls.dropna().index)
         for quarter in breaks:
@@ -47,53 +47,53 @@ class Sample:
 
 
 @dataclass(frozen=True)
-class Rivals:
-    """The fitted models by name and whether they saw the CFNAI, and why any other is absent."""
+class FittedRivals:
+    """The fitted `models`, by name and whether they use the CFNAI, and the reason why any other is `left_out`."""
 
-    models: Mapping[tuple[str, bool], Impulses]
+    models: Mapping[tuple[str, bool], ImpulseResponses]
     left_out: Mapping[str, str]
 
 
-def fit_rivals(economy: Economy, last: pd.Period, excluded_years: Collection[int] = ()) -> Rivals:
-    """Every rival that the data allow, on quarters up to `last`."""
-    samples = {False: Sample(last, excluded_years)}
+def fit_rivals(economy: Economy, last: pd.Period, excluded_years: Collection[int] = ()) -> FittedRivals:
+    """Fit every rival that the data allow, on quarters up to `last`."""
+    samples = {False: RivalSample(last, excluded_years)}
     models, left_out = {}, {}
     try:
-        samples[True] = Sample(last, excluded_years, economy.activity().before_each_quarter())
-    except MissingDataError as lack:
-        left_out["rivals_with_cfnai"] = str(lack)
+        samples[True] = RivalSample(last, excluded_years, economy.cfnai_average().before_each_quarter())
+    except MissingDataError as error:
+        left_out["rivals_with_cfnai"] = str(error)
     for name, fit in RIVALS.items():
         for with_cfnai, sample in samples.items():
             try:
                 models[name, with_cfnai] = fit(economy, sample)
-            except MissingDataError as lack:
-                left_out[f"{name}_with_cfnai" if with_cfnai else name] = str(lack)
+            except MissingDataError as error:
+                left_out[f"{name}_with_cfnai" if with_cfnai else name] = str(error)
                 break
-    return Rivals(models, left_out)
+    return FittedRivals(models, left_out)
 
 
 def _with_growth(levels: pd.DataFrame) -> pd.DataFrame:
     return levels.assign(gdp=100 * np.log(levels["gdp"]).diff())
 
 
-def _beveridge_nelson(economy: Economy, sample: Sample) -> Impulses:
-    data = sample.cut(_with_growth(economy.quarterly("gdp")))
+def _beveridge_nelson(economy: Economy, sample: RivalSample) -> ImpulseResponses:
+    data = sample.select(_with_growth(economy.quarterly("gdp")))
     return beveridge_nelson(data["gdp"], sample.controls(data), spec.BEVERIDGE_NELSON_LAGS)
 
 
-def _unobserved_components(economy: Economy, sample: Sample) -> Impulses:
-    data = sample.cut(_with_growth(economy.quarterly("gdp")))
+def _unobserved_components(economy: Economy, sample: RivalSample) -> ImpulseResponses:
+    data = sample.select(_with_growth(economy.quarterly("gdp")))
     return unobserved_components(data["gdp"], sample.controls(data), spec.CYCLE_LAGS)
 
 
-def _blanchard_quah(economy: Economy, sample: Sample) -> Impulses:
-    data = sample.cut(_with_growth(economy.quarterly("gdp", "unemployment")))
+def _blanchard_quah(economy: Economy, sample: RivalSample) -> ImpulseResponses:
+    data = sample.select(_with_growth(economy.quarterly("gdp", "unemployment")))
     return blanchard_quah(data["gdp"], data["unemployment"], sample.controls(data), spec.BLANCHARD_QUAH_LAGS)
 
 
-def fit_campbell_krane(economy: Economy, sample: Sample, lags: int | None = None) -> Impulses:
-    """Krane does not give the lags, and the split turns on them. By default the BIC chooses."""
-    data = sample.cut(consumption_system(economy), spec.CAMPBELL_KRANE_START)
+def fit_campbell_krane(economy: Economy, sample: RivalSample, lags: int | None = None) -> ImpulseResponses:
+    """Krane does not give the lags, and the result depends on them. By default the BIC chooses."""
+    data = sample.select(consumption_system(economy), spec.CAMPBELL_KRANE_START)
     require_quarters(len(data.dropna()))
     growth = data[["gdp_growth", "private_growth"]]
     system = data.drop(columns=growth.columns)
@@ -140,7 +140,7 @@ def consumption_system(economy: Economy) -> pd.DataFrame:
     )
 
 
-RIVALS: dict[str, Callable[[Economy, Sample], Impulses]] = {
+RIVALS: dict[str, Callable[[Economy, RivalSample], ImpulseResponses]] = {
     "beveridge_nelson": _beveridge_nelson,
     "unobserved_components": _unobserved_components,
     "blanchard_quah": _blanchard_quah,

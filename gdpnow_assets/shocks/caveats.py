@@ -1,17 +1,17 @@
-"""What a reader must know before quoting an estimate."""
+"""The assumptions and warnings that are printed with an estimate."""
 
-from gdpnow_assets.shocks.averaging import Averaging
-from gdpnow_assets.shocks.estimation import Estimate
-from gdpnow_assets.shocks.panel import Panel
+from gdpnow_assets.shocks.averaging import AveragingBound
+from gdpnow_assets.shocks.estimation import ShockEstimate
+from gdpnow_assets.shocks.panel import SurveyPanel
 from gdpnow_assets.shocks.revisions import Revisions
-from gdpnow_assets.shocks.specification import FLAT_WIDTH, PAPER_HORIZON
+from gdpnow_assets.shocks.specification import PAPER_HORIZON, WIDE_INTERVAL
 
 # A transitory share below this prints as zero.
 _NEGLIGIBLE = 0.005
 
 
-def assumptions(panel: Panel, revisions: Revisions) -> tuple[str, ...]:
-    """What identifies the model on this panel, and where that departs from the paper."""
+def assumptions(panel: SurveyPanel, revisions: Revisions) -> tuple[str, ...]:
+    """The assumptions that identify the model on this panel, and how they differ from the paper's."""
     horizon = revisions.horizon
     lines = [
         f"A transitory shock is assumed to be gone from the level of GDP by horizon {horizon}, "
@@ -30,9 +30,9 @@ def assumptions(panel: Panel, revisions: Revisions) -> tuple[str, ...]:
 
 
 def warnings(
-    estimate: Estimate, revisions: Revisions, averaging: Averaging | None, replications: int
+    estimate: ShockEstimate, revisions: Revisions, averaging: AveragingBound | None, replications: int
 ) -> tuple[str, ...]:
-    """Signs that the data say little about the split, or go against the paper's premises."""
+    """Warn where the data say little about the permanent share, or contradict the paper's assumptions."""
     lines = []
     low, high = estimate.likelihood_interval
     if estimate.is_flat:
@@ -43,7 +43,7 @@ def warnings(
     if estimate.permanent_share > 1 - _NEGLIGIBLE:
         lines.append(
             "The transitory shock is estimated to have no variance. At that boundary the standard error is "
-            "not a guide, and the transitory responses mean nothing."
+            "unreliable, and the transitory responses mean nothing."
         )
     elif high == 1:
         lines.append(
@@ -51,9 +51,9 @@ def warnings(
             "transitory, and the likelihood is nearly flat in the transitory responses."
         )
     least, greatest = estimate.scalars.loc["permanent_share", ["low", "high"]]
-    if greatest - least >= FLAT_WIDTH and not estimate.is_flat:
+    if greatest - least >= WIDE_INTERVAL and not estimate.is_flat:
         lines.append(
-            f"The estimate turns on a few surveys: 95 percent of resampled panels give {least:.2f} to "
+            f"The estimate depends on a few surveys: 95 percent of resampled panels give {least:.2f} to "
             f"{greatest:.2f}. Trust that range over the likelihood's."
         )
     if estimate.parameters.permanent[-1] <= 0:
@@ -61,7 +61,7 @@ def warnings(
     complete, dates = len(revisions.growth.dropna()), len(revisions.dates)
     if complete < dates / 2:
         lines.append(
-            f"Only {complete} of the {dates} revisions reach horizon {revisions.horizon}, and the split "
+            f"Only {complete} of the {dates} revisions reach horizon {revisions.horizon}, and the estimate "
             "rests mostly on those."
         )
     if estimate.replications < 0.95 * replications:

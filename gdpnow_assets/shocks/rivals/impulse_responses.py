@@ -1,4 +1,4 @@
-"""What a quarterly model says about shocks, and the same in a survey's half-years (Krane 2006, eq. 17)."""
+"""A quarterly model's impulse responses, converted to a survey's half-yearly revisions (Krane 2006, eq. 17)."""
 
 from dataclasses import dataclass
 
@@ -7,16 +7,16 @@ import pandas as pd
 
 from gdpnow_assets.econometrics import Array
 
-QUARTERS = 48
+RESPONSE_QUARTERS = 48
 
 
 @dataclass(frozen=True)
-class Impulses:
+class ImpulseResponses:
     """Responses of the level of GDP, in percent, to orthogonal shocks of one standard deviation.
 
     Attributes:
         permanent: The part the model calls permanent, by quarter from impact (rows) and shock (columns).
-        transitory: The rest of the response, laid out alike.
+        transitory: The rest of the response, in the same layout.
         shocks: The estimated shocks, a row for each consecutive quarter.
     """
 
@@ -27,6 +27,11 @@ class Impulses:
     @property
     def total(self) -> Array:
         return self.permanent + self.transitory
+
+    def deviations(self) -> dict[str, float]:
+        """The standard deviation of the horizon-0 revision, in total and for each kind of shock."""
+        parts = {"total": self.total, "transitory": self.transitory, "permanent": self.permanent}
+        return {name: float(np.linalg.norm(half_year_loadings(level, 0))) for name, level in parts.items()}
 
     def revisions(self) -> pd.Series:
         """The model's horizon-0 revision in each half-year, from the shocks of the half-year before."""
@@ -49,7 +54,7 @@ def half_year_loadings(level: Array, horizon: int) -> Array:
 
 
 def scaled_response(level: Array, horizon: int) -> Array:
-    """The expected revision at each horizon, given one of a standard deviation at horizon 0.
+    """The expected revision at each horizon, given a revision of one standard deviation at horizon 0.
 
     This weights the quarters' and the shocks' responses by their covariance with the horizon-0 revision
     (footnote 18), and its first element is that revision's standard deviation.
