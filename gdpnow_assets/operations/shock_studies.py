@@ -25,14 +25,33 @@ def run_study(home: Home, files: Sequence[Path], options: shocks.Options) -> "sh
     store = Store(home.database)
     with one_thread():
         study = shocks.study_shocks(files, shocks.stored_economy(store), options)
-    cells = [_cells(table).assign(asset=asset_key(name)) for name, table in study.tables().items()]
-    store.save_shocks(pd.concat(cells), json.dumps(study.to_dict()))
+    tables = study.tables()
+    cells = [_cells(table).assign(asset=asset_key(name)) for name, table in tables.items()]
+    # A cell holds only a number or text, so the columns' order and types are kept beside the cells.
+    column_types = {name: table.dtypes.astype(str).to_dict() for name, table in tables.items()}
+    store.save_shocks(pd.concat(cells), json.dumps(study.to_dict() | {"column_types": column_types}))
     return study
 
 
 def stored_study(store: Store) -> dict[str, Any] | None:
-    """The last study, as `gdpnow shocks --json` printed it."""
+    """The last study, with every field that `gdpnow shocks --json` printed."""
     return json.loads(store.note(SHOCKS) or "null")
+
+
+def stored_table(store: Store, asset_key: str) -> pd.DataFrame:
+    """One table of the last study, such as `shocks/responses`, as `ShockStudy.tables()` gave it."""
+    study, name = stored_study(store), asset_key.removeprefix("shocks/")
+    if study is None:
+        raise MissingDataError(f"{asset_key} has not been made: run `gdpnow shocks`, or the job `shocks`")
+    if name not in study:
+        reasons = "; ".join(f"{stage} {reason}" for stage, reason in study["left_out"].items())
+        raise MissingDataError(f"the last study of shocks has no table {asset_key}. It left out: {reasons}")
+    cells = store.query('SELECT "row", field, number, text FROM shock_results WHERE asset = ?', [asset_key])
+    cells["value"] = cells["number"].astype(object).where(cells["text"].isna(), cells["text"])
+    table = cells.pivot(index="row", columns="field", values="value").rename_axis(index=None, columns=None)
+    # A study stored by an earlier release has no column types, so they are inferred from its JSON.
+    types = study.get("column_types", {}).get(name) or pd.DataFrame(study[name]).dtypes.to_dict()
+    return table.reindex(index=range(len(study[name])), columns=list(types)).astype(types)
 
 
 def asset_key(table: str) -> str:

@@ -6,6 +6,9 @@ import pandas as pd
 
 from gdpnow_assets.errors import InputError
 
+# The code version of the study's assets. Raise it with any change that moves a figure.
+STUDY_VERSION = "1"
+
 PAPER_HORIZON = 9
 MAX_HORIZON = 20
 PANDEMIC_YEARS = (2020,)

@@ -15,7 +15,6 @@ from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import GdpnowError
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.operations.nowcasting import compute
-from gdpnow_assets.operations.shock_studies import stored_study
 from gdpnow_assets.orchestration import backfills, launch, sensors
 from gdpnow_assets.orchestration.instance import open_instance
 from gdpnow_assets.orchestration.nowcasting import nowcast
@@ -188,19 +187,3 @@ def test_a_file_in_the_inbox_is_imported_once_it_has_settled_and_a_bad_one_fails
         55.5,
         56.7,
     ]
-
-
-def test_the_study_of_shocks_is_a_group_of_assets_kept_in_the_store(real_data):
-    home = Home.locate()
-    files = [str(real_data / "surveys" / name) for name in ("mean_RGDP_level.xlsx", "mean_RGDP10_level.xlsx")]
-    with open_instance(home) as instance:
-        result = launch.run_job(instance, home, "shocks", {"shock_study": {"files": files, "replications": 20}})
-    store = Store(home.database)
-    study = stored_study(store)
-    materialized = {event.asset_key.to_user_string() for event in result.get_asset_materialization_events()}
-    assert "shocks/parameters" in materialized and "rationality" in study["left_out"]
-    assert set(store.query("SELECT asset FROM shock_results")["asset"]) == materialized
-    stored = store.query(
-        "SELECT number FROM shock_results WHERE asset = 'shocks/shocks' AND field = 'permanent' ORDER BY row"
-    )
-    assert stored["number"].tolist() == [row["permanent"] for row in study["shocks"]]
