@@ -48,10 +48,10 @@ def stored_table(store: Store, asset_key: str) -> pd.DataFrame:
         raise MissingDataError(f"the last study of shocks has no table {asset_key}. It left out: {reasons}")
     cells = store.query('SELECT "row", field, number, text FROM shock_results WHERE asset = ?', [asset_key])
     cells["value"] = cells["number"].astype(object).where(cells["text"].isna(), cells["text"])
-    table = cells.pivot(index="row", columns="field", values="value").rename_axis(index=None, columns=None)
+    table = cells.pivot(index="row", columns="field", values="value")
     # A study stored by an earlier release has no column types, so they are inferred from its JSON.
     types = study.get("column_types", {}).get(name) or pd.DataFrame(study[name]).dtypes.to_dict()
-    return table.reindex(index=range(len(study[name])), columns=list(types)).astype(types)
+    return pd.DataFrame(table.reset_index(drop=True), columns=list(types)).astype(types)
 
 
 def asset_key(table: str) -> str:
