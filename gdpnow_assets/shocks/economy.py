@@ -10,6 +10,7 @@ import pandas as pd
 from gdpnow_assets.errors import InputError, MissingDataError
 from gdpnow_assets.shocks.specification import CFNAI_DELAY, CFNAI_MONTHS, SERIES, THIRD_ESTIMATE_DAYS
 from gdpnow_assets.store import Store
+from gdpnow_assets.store.record import Vintages
 
 _END_OF_TIME = date(2199, 1, 1)
 
@@ -107,7 +108,7 @@ def stored_economy(store: Store) -> Economy:
 
     end = np.datetime64(_END_OF_TIME)
     series: dict[str, pd.Series] = {}
-    vintages = []
+    vintages: list[Vintages] = []
     for (name, frequency), record in history.records.items():
         if name not in ids or frequency not in ("M", "Q"):
             continue
