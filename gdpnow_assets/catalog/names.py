@@ -1,4 +1,4 @@
-"""The other names of the catalog's series: ids that mean the same, and words that may."""
+"""Other names of the catalog's series: aliases, which an import replaces, and nicknames, which it only suggests."""
 
 import functools
 import re
@@ -8,7 +8,7 @@ from typing import Any
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.runtime.settings import read_settings
 
-_MOST_SUGGESTIONS = 3
+_MAX_SUGGESTIONS = 3
 
 
 @functools.cache
@@ -27,9 +27,9 @@ def known_id(name: str) -> str | None:
 def likely_ids(name: str) -> list[str]:
     """The series whose id, title or nickname accounts for the most words of a name, and for over half of them."""
     words = _words(name)
-    found = [(len(phrase), one) for phrase, one in _phrases() if phrase <= words and 2 * len(phrase) > len(words)]
-    fullest = max((length for length, _ in found), default=0)
-    return list(dict.fromkeys(series_id for length, series_id in found if length == fullest))[:_MOST_SUGGESTIONS]
+    found = [(len(phrase), id_) for phrase, id_ in _phrases() if phrase <= words and 2 * len(phrase) > len(words)]
+    longest = max((length for length, _ in found), default=0)
+    return list(dict.fromkeys(series_id for length, series_id in found if length == longest))[:_MAX_SUGGESTIONS]
 
 
 @functools.cache
@@ -61,5 +61,5 @@ def _phrases() -> list[tuple[frozenset[str], str]]:
 
 def _words(text: str) -> frozenset[str]:
     settings = _settings()["words"]
-    words = (word for word in re.findall(r"[^\W_]+", text.lower()) if word not in settings["idle"])
-    return frozenset(settings["short"].get(word, word).removesuffix("s") or word for word in words)
+    words = (word for word in re.findall(r"[^\W_]+", text.lower()) if word not in settings["ignored"])
+    return frozenset(settings["abbreviations"].get(word, word).removesuffix("s") or word for word in words)

@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from gdpnow_assets.operations.importing import Imported
     from gdpnow_assets.operations.importing.dry_run import ImportPreview
 
-_MOST_NOTES = 8
-_MOST_CHANGES = 40
+_MAX_NOTES = 8
+_MAX_CHANGES = 40
 
 Ids = Annotated[
     list[str] | None,
@@ -48,33 +48,33 @@ def command(
 
         preview = dry_run_import(store, paths, options, parse_vintage(as_of) if as_of else None)
     files = []
-    for one in preview.files if preview else import_paths(store, paths, options):
-        files.append(one)
-        if not (json or one.error):
-            _print_file(one)
+    for file in preview.files if preview else import_paths(store, paths, options):
+        files.append(file)
+        if not (json or file.error):
+            _print_file(file)
     if json:
         print_json({"dry_run": True, **asdict(preview)} if preview else {"files": list(map(asdict, files))})
     elif preview:
         _print_dry_run(preview)
-    if errors := [one.error for one in files if one.error]:
+    if errors := [file.error for file in files if file.error]:
         raise InputError("\n".join(errors))
-    if not any(one.observations or one.release_dates or one.forecasts for one in files):
+    if not any(file.observations or file.release_dates or file.forecasts for file in files):
         raise InputError("none of the files holds series, release dates or forecasts")
 
 
-def _print_file(one: "Imported") -> None:
+def _print_file(file: "Imported") -> None:
     counts = [
-        (one.observations, f"observations of {one.series:,} series ({one.in_catalog} in the catalog)"),
-        (one.release_dates, "release dates"),
-        (one.forecasts, "forecasts"),
+        (file.observations, f"observations of {file.series:,} series ({file.in_catalog} in the catalog)"),
+        (file.release_dates, "release dates"),
+        (file.forecasts, "forecasts"),
     ]
     read = [f"{count:,} {what}" for count, what in counts if count]
-    say(f"{one.file}: {', '.join(read)}; {one.changed:,} new or changed" if read else f"{one.file}:")
-    shown = _MOST_NOTES + len(one.kept_aside)
-    for note in one.notes[:shown]:
+    say(f"{file.file}: {', '.join(read)}; {file.changed:,} new or changed" if read else f"{file.file}:")
+    shown = _MAX_NOTES + len(file.kept_aside)
+    for note in file.notes[:shown]:
         say(f"  {note}")
-    if len(one.notes) > shown:
-        say(f"  and {len(one.notes) - shown} more notes, which --json lists")
+    if len(file.notes) > shown:
+        say(f"  and {len(file.notes) - shown} more notes, which --json lists")
 
 
 def _print_dry_run(preview: "ImportPreview") -> None:
@@ -84,23 +84,23 @@ def _print_dry_run(preview: "ImportPreview") -> None:
             ["Series", "Used", "Added", "Revised", "Most, %", "Vintages", "Would end"],
             [
                 [
-                    f"{one.series_id} ({one.frequency})",
-                    "yes" if one.in_catalog else "no",
-                    one.added - one.lost,
-                    one.revised,
-                    one.largest_revision_percent,
-                    one.vintages,
-                    one.last_after,
+                    f"{change.series_id} ({change.frequency})",
+                    "yes" if change.in_catalog else "no",
+                    change.added - change.lost,
+                    change.revised,
+                    change.largest_revision_percent,
+                    change.vintages,
+                    change.last_after,
                 ]
-                for one in changes[:_MOST_CHANGES]
+                for change in changes[:_MAX_CHANGES]
             ],
             text_columns=2,
         )
     else:
         say("No series would change.")
-    if len(changes) > _MOST_CHANGES:
-        say(f"and {len(changes) - _MOST_CHANGES:,} more series, which --json lists")
-    for when, one in (("before", preview.before), ("after", preview.after)):
-        result = f"none ({one.error})" if one.error else f"{one.gdp:.2f}% for {one.quarter} ({one.data})"
+    if len(changes) > _MAX_CHANGES:
+        say(f"and {len(changes) - _MAX_CHANGES:,} more series, which --json lists")
+    for when, run in (("before", preview.before), ("after", preview.after)):
+        result = f"none ({run.error})" if run.error else f"{run.gdp:.2f}% for {run.quarter} ({run.data})"
         say(f"Nowcast of {preview.vintage} {when}: {result}")
     say("Dry run: nothing was stored.")

@@ -1,51 +1,95 @@
-"""Whether what arrives under an id can be that series: by its labels, the catalog and the stored copy.
+"""Checks that imported values can be the series whose id they carry, by their labels and the stored copy.
 
-The tests of values must pass a revision and a change of base year, which moves an index or chained dollars by a
-steady factor. They rest on medians, so that a pandemic or one bad figure does not decide them.
+The checks must pass a revision, and a change of base year, which moves an index or chained dollars by a
+steady factor. They use medians, so that a pandemic or one bad figure does not decide them.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.profiles import load_profiles
 from gdpnow_assets.catalog.schema import Series
-from gdpnow_assets.datatypes.delivery import Label, Qualifier
+from gdpnow_assets.datatypes.delivery import Delivery, Label, Qualifier, SeriesKey
+from gdpnow_assets.errors import InputError
+from gdpnow_assets.operations.importing.latest_values import delivered_values, stored_values
+from gdpnow_assets.operations.importing.normalization import rename_series
 from gdpnow_assets.sources.files import qualifiers_in
+from gdpnow_assets.store import Store
 
-# Ratios of levels: beyond any revision; beyond a mistyped figure; beyond any change of base year.
-_REVISION, _BLUNDER, _REBASING = 3, 15, 50
-_FEWEST_SHARED, _FEWEST_SIGNED = 3, 6
-_MOST_NEGATIVE_SHARE = 0.05
-# A copy is rougher than another if its typical change is this many times as large, and differs by this much.
-_ROUGHER, _LEAST_SWING = 4, 0.004
-# The months of the year must explain this share of the variance of changes over this many, to be a seasonal pattern.
-_SEASONAL_SHARE, _FEWEST_SEASONAL = 0.6, 36
-# A copy is out of step if moving it a period leaves this share of the gaps between changes, and those are not tiny.
-_LEFT_BY_SHIFT, _LEAST_GAP, _FEWEST_FOR_SHIFT = 0.25, 0.001, 12
+# The largest ratios of new to stored levels that a revision, any correct figure and a new base year can explain.
+_REVISION_RATIO, _PLAUSIBLE_RATIO, _REBASING_RATIO = 3, 15, 50
+_MIN_SHARED, _MIN_SHARED_IF_SIGNED = 3, 6
+_MAX_NEGATIVE_SHARE = 0.05
+# A copy looks unadjusted if its typical change is this many times the other's, and differs from it by this much.
+_ROUGHNESS_RATIO, _MIN_SWING = 4, 0.004
+# A pattern is seasonal if the month of the year explains this share of the variance, over at least this many changes.
+_SEASONAL_SHARE, _MIN_SEASONAL_PERIODS = 0.6, 36
+# A copy is misdated if shifting it by a period leaves only this share of the gaps between the two copies' changes.
+_SHIFT_REMAINDER, _MIN_GAP, _MIN_SHIFT_PERIODS = 0.25, 0.001, 12
 
 
-class Misfit(NamedTuple):
-    """`kind` ends the id under which the series is kept aside."""
+class Mismatch(NamedTuple):
+    """Why values cannot be a series. `kind` is the suffix of the id under which they are kept aside."""
 
     kind: str
     reason: str
 
 
-def misfit_of(series: Series, label: Label, new: pd.Series, stored: pd.Series | None) -> Misfit | None:
-    """Both sets of values are in the catalog's units, indexed by period."""
-    return next(_misfits(series, label, new, stored), None)
+def validate(delivery: Delivery, store: Store, *, force: bool) -> tuple[Delivery, list[str]]:
+    """Rename each series that does not fit its id, and also return the new ids. Refuse a file in which none fits."""
+    catalog, keys = load_catalog().series, delivery.series
+    in_catalog = [key for key in keys if key in catalog]
+    stored, mismatches, warnings = stored_values(store, in_catalog), {}, []
+    for key, values in delivered_values(delivery, in_catalog).items():
+        if mismatch := find_mismatch(catalog[key], delivery.labels.get(key, Label()), values, stored.get(key)):
+            mismatches[key] = mismatch
+        else:
+            found = find_warnings(catalog[key], values, stored.get(key))
+            warnings += [f"check {key.series_id}: it {warning}" for warning in found]
+    if force:
+        notes = [f"{_describe(key, mismatch)}. Stored all the same" for key, mismatch in mismatches.items()]
+        return replace(delivery, skipped=(*notes, *warnings, *delivery.skipped)), []
+    if mismatches and len(mismatches) == len(keys):
+        reasons = "; ".join(_describe(*item) for item in list(mismatches.items())[:3])
+        raise InputError(
+            f"{delivery.origin}: {reasons}. Nothing was stored. "
+            "Give it another id with --as, or store it anyway with `gdpnow import --force`."
+        )
+    aside = {key: _key_aside(key, mismatch, keys) for key, mismatch in mismatches.items()}
+    notes = [
+        f"{_describe(key, mismatches[key])}. Kept aside as {other.series_id}; `gdpnow import --force` overrides this"
+        for key, other in aside.items()
+    ]
+    validated = replace(rename_series(delivery, aside), skipped=(*notes, *warnings, *delivery.skipped))
+    return validated, [key.series_id for key in aside.values()]
 
 
-def doubts_about(series: Series, new: pd.Series, stored: pd.Series | None) -> Iterator[str]:
-    """What looks wrong, on too little evidence to hold a series back."""
+def _describe(key: SeriesKey, mismatch: Mismatch) -> str:
+    return f"{load_catalog().series[key].title} ({key.series_id}) does not fit: {mismatch.reason}"
+
+
+def _key_aside(key: SeriesKey, mismatch: Mismatch, taken: list[SeriesKey]) -> SeriesKey:
+    other = key._replace(series_id=f"{key.series_id}_{mismatch.kind}")
+    return _key_aside(other, mismatch, taken) if other in taken else other
+
+
+def find_mismatch(series: Series, label: Label, new: pd.Series, stored: pd.Series | None) -> Mismatch | None:
+    """The first reason why the new values cannot be this series. Both copies are in the catalog's units, by period."""
+    return next(_mismatches(series, label, new, stored), None)
+
+
+def find_warnings(series: Series, new: pd.Series, stored: pd.Series | None) -> Iterator[str]:
+    """Describe what looks wrong where the evidence is too weak to refuse the values."""
     profiles = load_profiles()
     if stored is not None:
         # An index can start so low that rounding alone doubles it or makes it zero.
-        ratios = (new / stored[stored > stored.max() / _REBASING**2]).dropna()
-        far = ratios[(ratios > _BLUNDER) | (ratios < 1 / _BLUNDER)]
+        ratios = (new / stored[stored > stored.max() / _REBASING_RATIO**2]).dropna()
+        far = ratios[(ratios > _PLAUSIBLE_RATIO) | (ratios < 1 / _PLAUSIBLE_RATIO)]
         if not series.signed and 0 < len(far) < len(ratios) / 2:
             day = far.index[-1]
             yield f"is {new[day]:.6g} for {day:%Y-%m-%d}, where the stored copy has {stored[day]:.6g}"
@@ -60,35 +104,33 @@ def doubts_about(series: Series, new: pd.Series, stored: pd.Series | None) -> It
         yield "has a seasonal pattern, and the model reads it as seasonally adjusted"
 
 
-def _misfits(series: Series, label: Label, new: pd.Series, stored: pd.Series | None) -> Iterator[Misfit]:
+def _mismatches(series: Series, label: Label, new: pd.Series, stored: pd.Series | None) -> Iterator[Mismatch]:
     for qualifier in Qualifier:
         if qualifier in label.qualifiers and _contradicts(qualifier, series):
             words = label.qualifiers[qualifier][:80]
-            yield Misfit(qualifier.name, f"the file says that it is {qualifier} ({words!r}), which it should not be")
-    if not series.signed and (new < 0).mean() > _MOST_NEGATIVE_SHARE:
-        yield Misfit(
-            "SIGN", f"it has negative values, such as {new.min():.6g}, as a change would, and should be a level"
-        )
+            yield Mismatch(qualifier.name, f"the file says that it is {qualifier} ({words!r}), which it should not be")
+    if not series.signed and (new < 0).mean() > _MAX_NEGATIVE_SHARE:
+        yield Mismatch("SIGN", f"it should be a level, but has negative values such as {new.min():.6g}")
     if stored is None:
         return
     shared = pd.concat({"new": new, "old": stored}, axis=1, join="inner")
-    if (stored > 0).all() and (new.median() > 0 or len(new) >= _FEWEST_SHARED):
-        yield from _level_misfits(series, new, stored, shared)
-    elif len(shared) >= _FEWEST_SIGNED:
-        yield from _signed_misfits(series, shared["new"], shared["old"])
+    if (stored > 0).all() and (new.median() > 0 or len(new) >= _MIN_SHARED):
+        yield from _level_mismatches(series, new, stored, shared)
+    elif len(shared) >= _MIN_SHARED_IF_SIGNED:
+        yield from _signed_mismatches(series, shared["new"], shared["old"])
 
 
 def _contradicts(qualifier: Qualifier, series: Series) -> bool:
-    ours, profiles = qualifiers_in(series.title), load_profiles()
+    in_title, profiles = qualifiers_in(series.title), load_profiles()
     # A survey's balance of answers is fairly called a percentage, a change or a forecast.
     is_balance = series.signed and profiles.is_percent(series)
     match qualifier:
-        case _ if qualifier in ours:
+        case _ if qualifier in in_title:
             return False
         case Qualifier.UNADJUSTED:
             return not profiles.may_be_unadjusted(series)
         case Qualifier.ADJUSTED:
-            return Qualifier.UNADJUSTED in ours
+            return Qualifier.UNADJUSTED in in_title
         case Qualifier.PERCENT:
             return not profiles.is_percent(series)
         case Qualifier.CHANGE | Qualifier.FORECAST:
@@ -96,95 +138,95 @@ def _contradicts(qualifier: Qualifier, series: Series) -> bool:
         case Qualifier.REAL | Qualifier.INDEX:
             return series.units is not None
         case Qualifier.NOMINAL:
-            return Qualifier.REAL in ours
+            return Qualifier.REAL in in_title
     return True
 
 
-def _level_misfits(series: Series, new: pd.Series, stored: pd.Series, shared: pd.DataFrame) -> Iterator[Misfit]:
+def _level_mismatches(series: Series, new: pd.Series, stored: pd.Series, shared: pd.DataFrame) -> Iterator[Mismatch]:
     beside = shared["old"] if len(shared) else stored.reindex(new.index, method="nearest")
     ratios = (new / beside).dropna()
     ratio = ratios.median() if len(shared) else ratios.iloc[0 if new.index[0] > stored.index[-1] else -1]
-    if ratio <= 0 and len(new) >= _FEWEST_SHARED:
-        yield Misfit("SIGN", "its values are not positive, and those of the stored copy are")
-    elif ratio > 0 and max(ratio, 1 / ratio) > _most_ratio(series, shared):
-        yield _other_scale(series, ratio)
-    elif len(shared) > _FEWEST_SHARED and (new > 0).all():
-        theirs, ours = _changes(np.log(new)), _changes(np.log(stored))
-        yield from _seasonal_misfits(series, theirs, ours)
-        yield from _out_of_step(theirs, ours)
+    if ratio <= 0 and len(new) >= _MIN_SHARED:
+        yield Mismatch("SIGN", "its values are not positive, and those of the stored copy are")
+    elif ratio > 0 and max(ratio, 1 / ratio) > _max_ratio(series, shared):
+        yield _scale_mismatch(series, ratio)
+    elif len(shared) > _MIN_SHARED and (new > 0).all():
+        new_changes, old_changes = _changes(np.log(new)), _changes(np.log(stored))
+        yield from _seasonal_mismatches(series, new_changes, old_changes)
+        yield from _timing_mismatches(new_changes, old_changes)
 
 
-def _most_ratio(series: Series, shared: pd.DataFrame) -> float:
+def _max_ratio(series: Series, shared: pd.DataFrame) -> float:
     """How far the level can be from the stored copy's, if this is the same series."""
-    is_free = series.source == "supplied" and series.series_id.islower()  # an indicator's scale is the user's
-    if len(shared) < _FEWEST_SHARED:
-        return np.inf if is_free else _BLUNDER
+    has_any_scale = series.source == "supplied" and series.series_id.islower()  # an indicator's scale is the user's
+    if len(shared) < _MIN_SHARED:
+        return np.inf if has_any_scale else _PLAUSIBLE_RATIO
     can_rebase = Qualifier.REAL in qualifiers_in(series.title) or series.units is None
     logs = np.log(shared[(shared > 0).all(axis=1)])
     gaps, old = logs["new"] - logs["old"], logs["old"]
-    # By the changes too, since a copy may itself hold a seam between base years.
+    # The changes are compared too, since a copy may itself jump where two base years are joined.
     is_steady = gaps.std() <= old.std() / 2 or _changes(gaps).abs().median() <= _changes(old).abs().median() / 2
     if can_rebase and is_steady:
-        return np.inf if is_free else _REBASING
-    return _REVISION
+        return np.inf if has_any_scale else _REBASING_RATIO
+    return _REVISION_RATIO
 
 
-def _other_scale(series: Series, ratio: float) -> Misfit:
+def _scale_mismatch(series: Series, ratio: float) -> Mismatch:
     size = f"{ratio:,.4g} times" if ratio > 1 else f"1/{1 / ratio:,.4g} of"
     reason = f"it is {size} the stored copy, so in other units or not a level"
     if series.units:
         other = "millions" if series.units != "millions" else "billions" if ratio < 1 else "thousands"
         reason += f"; if it is not in {series.units}, state its units, as in `{series.series_id} ({other})`"
-    return Misfit("SCALE", reason)
+    return Mismatch("SCALE", reason)
 
 
-def _signed_misfits(series: Series, new: pd.Series, old: pd.Series) -> Iterator[Misfit]:
-    theirs, ours = new.abs().median(), old.abs().median()
-    if not (theirs and ours):
+def _signed_mismatches(series: Series, new: pd.Series, old: pd.Series) -> Iterator[Mismatch]:
+    new_size, old_size = new.abs().median(), old.abs().median()
+    if not (new_size and old_size):
         return
     if (new * old < 0).mean() > 0.9:
-        yield Misfit("SIGN", "its sign is the opposite of the stored copy's")
-    elif max(theirs / ours, ours / theirs) > _REBASING and not series.series_id.islower():
-        yield _other_scale(series, theirs / ours)
+        yield Mismatch("SIGN", "its sign is the opposite of the stored copy's")
+    elif max(new_size / old_size, old_size / new_size) > _REBASING_RATIO and not series.series_id.islower():
+        yield _scale_mismatch(series, new_size / old_size)
     else:
-        yield from _out_of_step(_changes(new / ours), _changes(old / ours))
+        yield from _timing_mismatches(_changes(new / old_size), _changes(old / old_size))
 
 
-def _seasonal_misfits(series: Series, theirs: pd.Series, ours: pd.Series) -> Iterator[Misfit]:
-    if _is_adjusted(series) and _is_more_seasonal(theirs, ours):
-        yield Misfit("UNADJUSTED", "it swings where the stored copy does not, as if it were not seasonally adjusted")
-    if Qualifier.UNADJUSTED in qualifiers_in(series.title) and _is_more_seasonal(ours, theirs):
-        yield Misfit("ADJUSTED", "it lacks the stored copy's swings, as if it were seasonally adjusted")
+def _seasonal_mismatches(series: Series, new_changes: pd.Series, old_changes: pd.Series) -> Iterator[Mismatch]:
+    if _is_adjusted(series) and _is_more_seasonal(new_changes, old_changes):
+        yield Mismatch("UNADJUSTED", "it swings where the stored copy does not, as if it were not seasonally adjusted")
+    if Qualifier.UNADJUSTED in qualifiers_in(series.title) and _is_more_seasonal(old_changes, new_changes):
+        yield Mismatch("ADJUSTED", "it lacks the stored copy's swings, as if it were seasonally adjusted")
 
 
 def _is_adjusted(series: Series) -> bool:
     return Qualifier.UNADJUSTED not in qualifiers_in(series.title) and not load_profiles().may_be_unadjusted(series)
 
 
-def _is_more_seasonal(one: pd.Series, other: pd.Series) -> bool:
-    gaps = (one - other).dropna()
-    if len(gaps) < _FEWEST_SHARED:
+def _is_more_seasonal(changes: pd.Series, reference: pd.Series) -> bool:
+    gaps = (changes - reference).dropna()
+    if len(gaps) < _MIN_SHARED:
         return False
     # A few periods may happen to be calm, so the copy's own recent past counts too, and so does its rounding.
-    recent = other.tail(_FEWEST_SEASONAL).abs()
-    calm = max(other[gaps.index].abs().median(), recent.median(), recent[recent > 0].min())
-    if gaps.abs().median() > _LEAST_SWING and one[gaps.index].abs().median() > _ROUGHER * calm:
+    recent = reference.tail(_MIN_SEASONAL_PERIODS).abs()
+    calm = max(reference[gaps.index].abs().median(), recent.median(), recent[recent > 0].min())
+    if gaps.abs().median() > _MIN_SWING and changes[gaps.index].abs().median() > _ROUGHNESS_RATIO * calm:
         return True
-    is_larger = _seasonal_pattern(one[gaps.index]).std() > 2 * _seasonal_pattern(other[gaps.index]).std()
-    return is_larger and gaps.std() > _LEAST_GAP and _seasonal_share(gaps) > _SEASONAL_SHARE
+    is_larger = _seasonal_pattern(changes[gaps.index]).std() > 2 * _seasonal_pattern(reference[gaps.index]).std()
+    return is_larger and gaps.std() > _MIN_GAP and _seasonal_share(gaps) > _SEASONAL_SHARE
 
 
-def _out_of_step(theirs: pd.Series, ours: pd.Series) -> Iterator[Misfit]:
-    gaps = (theirs - ours).dropna().abs()
-    if len(gaps) < _FEWEST_SIGNED - 1 or gaps.median() < _LEAST_GAP:
+def _timing_mismatches(new_changes: pd.Series, old_changes: pd.Series) -> Iterator[Mismatch]:
+    gaps = (new_changes - old_changes).dropna().abs()
+    if len(gaps) < _MIN_SHARED_IF_SIGNED - 1 or gaps.median() < _MIN_GAP:
         return
     # Over a few periods a loose match can be chance.
-    most_left = _LEFT_BY_SHIFT * min(len(gaps) / _FEWEST_FOR_SHIFT, 1) ** 2
+    max_remaining = _SHIFT_REMAINDER * min(len(gaps) / _MIN_SHIFT_PERIODS, 1) ** 2
     for shift, when in ((1, "late, as if dated by day of publication"), (-1, "early")):
-        left = (theirs - ours.shift(shift)).abs()
+        remaining = (new_changes - old_changes.shift(shift)).abs()
         # Among coarsely rounded figures a median is often zero, so the mean must fall too.
-        if left.median() < most_left * gaps.median() and left.mean() < 2 * most_left * gaps.mean():
-            yield Misfit("SHIFTED", f"it has the stored copy's movements a period {when}")
+        if remaining.median() < max_remaining * gaps.median() and remaining.mean() < 2 * max_remaining * gaps.mean():
+            yield Mismatch("SHIFTED", f"it has the stored copy's movements a period {when}")
 
 
 def _changes(values: pd.Series) -> pd.Series:
@@ -196,9 +238,9 @@ def _seasonal_pattern(changes: pd.Series) -> pd.Series:
 
 
 def _seasonal_share(changes: pd.Series) -> float:
-    """As a regression's R squared, but of median absolute deviations."""
+    """The share of the changes' variance that the month of the year explains, from median absolute deviations."""
     spread = (changes - changes.median()).abs().median()
-    if len(changes) < _FEWEST_SEASONAL or not spread > _LEAST_GAP / 2:
+    if len(changes) < _MIN_SEASONAL_PERIODS or not spread > _MIN_GAP / 2:
         return 0.0
-    left = (changes - _seasonal_pattern(changes)).abs().nlargest(len(changes) - changes.index.month.nunique())
-    return float(1 - (left.median() / spread) ** 2)
+    remaining = (changes - _seasonal_pattern(changes)).abs().nlargest(len(changes) - changes.index.month.nunique())
+    return float(1 - (remaining.median() / spread) ** 2)

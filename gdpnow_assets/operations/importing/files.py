@@ -6,11 +6,11 @@ from pathlib import Path
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.operations.importing.normalization import in_catalog_units, under_catalog_ids
-from gdpnow_assets.operations.importing.options import ImportOptions, with_ids, with_vintage
-from gdpnow_assets.operations.importing.release_days import in_own_periods
-from gdpnow_assets.operations.importing.suggestions import remarks_on_unread
-from gdpnow_assets.operations.importing.validation import vet
+from gdpnow_assets.operations.importing.checks import validate
+from gdpnow_assets.operations.importing.normalization import to_catalog_ids, to_catalog_units
+from gdpnow_assets.operations.importing.options import ImportOptions, apply_ids, apply_known_on
+from gdpnow_assets.operations.importing.release_days import assign_periods
+from gdpnow_assets.operations.importing.suggestions import notes_on_unused
 from gdpnow_assets.sources.files import UnrecognizedFile, read_file
 from gdpnow_assets.store import Store
 
@@ -41,8 +41,8 @@ class Imported:
 
 
 def import_paths(store: Store, paths: Iterable[Path], options: ImportOptions = _DEFAULTS) -> Iterator[Imported]:
-    """A bad file is reported and does not stop the others. In a folder, one without series is passed over."""
-    for path, named in [found for given in paths for found in _files(given)]:
+    """Import each file. A bad file is reported and does not stop the others."""
+    for path, named in [found for given in paths for found in _expand(given)]:
         try:
             yield import_file(store, path, options)
         except InputError as error:
@@ -53,12 +53,12 @@ def import_paths(store: Store, paths: Iterable[Path], options: ImportOptions = _
 
 
 def import_file(store: Store, path: Path, options: ImportOptions = _DEFAULTS) -> Imported:
-    """Stores all of a file or none of it."""
+    """Read, check and store one file. Either all of it is stored or none."""
     refuse_simulated(store)
-    delivery = under_catalog_ids(with_ids(read_file(path), options.ids))
-    delivery = with_vintage(in_own_periods(delivery, store), options.known_on)
-    delivery, aside = vet(in_catalog_units(delivery), store, force=options.force)
-    notes, unread = delivery.skipped, remarks_on_unread(delivery, store, aside)
+    delivery = to_catalog_ids(apply_ids(read_file(path), options.ids))
+    delivery = apply_known_on(assign_periods(delivery, store), options.known_on)
+    delivery, aside = validate(to_catalog_units(delivery), store, force=options.force)
+    notes, unused = delivery.skipped, notes_on_unused(delivery, store, aside)
     receipt = store.add(delivery)
     keys = delivery.series
     return Imported(
@@ -69,7 +69,7 @@ def import_file(store: Store, path: Path, options: ImportOptions = _DEFAULTS) ->
         release_dates=len(delivery.release_dates),
         forecasts=len(delivery.forecasts),
         changed=receipt.changed,
-        notes=(*notes[: len(aside)], *receipt.notes, *unread, *notes[len(aside) :]),
+        notes=(*notes[: len(aside)], *receipt.notes, *unused, *notes[len(aside) :]),
         kept_aside=tuple(aside),
         number=receipt.number,
     )
@@ -80,21 +80,21 @@ def refuse_simulated(store: Store) -> None:
         raise InputError(f"{store.path} holds the simulated economy, which real data must not be mixed into")
 
 
-def _files(path: Path) -> list[tuple[Path, bool]]:
-    """Each file, and whether the user named it."""
+def _expand(path: Path) -> list[tuple[Path, bool]]:
+    """The files at a path, each with whether the user named it. Only a named file must hold series."""
     if path.is_dir():
         if not (found := files_in(path)):
             raise InputError(f"{path} has no files")
-        return [(one, False) for one in found]
+        return [(file, False) for file in found]
     if not path.exists():
         raise InputError(f"{path} does not exist")
     return [(path, True)]
 
 
 def files_in(folder: Path) -> list[Path]:
-    """Less hidden files and Excel's lock files."""
-    return [one for one in sorted(folder.rglob("*")) if one.is_file() and not _hidden(one.relative_to(folder))]
+    """All files under a folder, except hidden files and Excel's lock files."""
+    return [path for path in sorted(folder.rglob("*")) if path.is_file() and not _is_hidden(path.relative_to(folder))]
 
 
-def _hidden(path: Path) -> bool:
+def _is_hidden(path: Path) -> bool:
     return any(part.startswith((".", "~$")) for part in path.parts)

@@ -1,4 +1,4 @@
-"""Each series' newest values, in a delivery and in the store, in one shape for comparing."""
+"""The latest value of each period of each series, in a delivery or in the store."""
 
 from collections.abc import Collection
 
@@ -15,7 +15,7 @@ def delivered_values(delivery: Delivery, keys: Collection[SeriesKey]) -> dict[Se
 
 
 def stored_values(store: Store, keys: Collection[SeriesKey]) -> dict[SeriesKey, pd.Series]:
-    """A period's value in the revised copy, or else in its last vintage."""
+    """The stored values of each series: those of its revised copy, or else of its last vintage."""
     if not keys or not store.path.exists():
         return {}
     rows = store.query(

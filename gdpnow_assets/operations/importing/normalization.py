@@ -1,4 +1,4 @@
-"""A delivery under the catalog's names and in its units."""
+"""Converts a delivery to the catalog's ids and units."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -10,44 +10,44 @@ from gdpnow_assets.catalog.names import known_id
 from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
 from gdpnow_assets.sources.files import scale_of
 
-_MOST_LISTED = 6
+_MAX_LISTED = 6
 
 
 def normalize(delivery: Delivery) -> Delivery:
-    """Give the catalog's series its ids, whatever the letter case or alias, and its units."""
-    return in_catalog_units(under_catalog_ids(delivery))
+    return to_catalog_units(to_catalog_ids(delivery))
 
 
-def under_catalog_ids(delivery: Delivery) -> Delivery:
+def to_catalog_ids(delivery: Delivery) -> Delivery:
     keys, notes = delivery.series, []
     taken, changes = set(keys), {}
     for key in keys:
-        ours = SeriesKey(known_id(key.series_id) or key.series_id, key.frequency)
-        if ours != key and ours in taken:
-            notes.append(f"{key.series_id} keeps its name, since the file also has {ours.series_id}")
-        elif ours != key:
-            taken.add(ours)
-            changes[key] = ours
+        target = SeriesKey(known_id(key.series_id) or key.series_id, key.frequency)
+        if target != key and target in taken:
+            notes.append(f"{key.series_id} keeps its name, since the file also has {target.series_id}")
+        elif target != key:
+            taken.add(target)
+            changes[key] = target
     pairs = [(old.series_id, new.series_id) for old, new in changes.items()]
     if aliases := [f"{old} as {new}" for old, new in dict.fromkeys(pairs) if old.casefold() != new.casefold()]:
-        notes.insert(0, f"read {listed(aliases)}")
-    return replace(renamed(delivery, changes), skipped=(*delivery.skipped, *notes))
+        notes.insert(0, f"read {short_list(aliases)}")
+    return replace(rename_series(delivery, changes), skipped=(*delivery.skipped, *notes))
 
 
-def in_catalog_units(delivery: Delivery) -> Delivery:
+def to_catalog_units(delivery: Delivery) -> Delivery:
     catalog, rows, notes = load_catalog().series, delivery.observations, list(delivery.skipped)
     units = dict(delivery.units)
     for key, text in delivery.units.items():
         wanted = (key in catalog and catalog[key].units) or ""
-        ours, theirs = scale_of(wanted), scale_of(text)
-        if ours and theirs and ours != theirs:
-            rows = rows.assign(value=rows["value"].mask(rows_of(rows, key), rows["value"] * (theirs / ours)))
+        wanted_scale, given_scale = scale_of(wanted), scale_of(text)
+        if wanted_scale and given_scale and wanted_scale != given_scale:
+            converted = rows["value"] * (given_scale / wanted_scale)
+            rows = rows.assign(value=rows["value"].mask(series_mask(rows, key), converted))
             units[key] = wanted
             notes.append(f"{key.series_id}: {text} converted to {wanted}")
     return replace(delivery, observations=rows, units=units, skipped=tuple(notes))
 
 
-def renamed(delivery: Delivery, changes: Mapping[SeriesKey, SeriesKey]) -> Delivery:
+def rename_series(delivery: Delivery, changes: Mapping[SeriesKey, SeriesKey]) -> Delivery:
     if not changes:
         return delivery
     rows = delivery.observations
@@ -64,10 +64,10 @@ def renamed(delivery: Delivery, changes: Mapping[SeriesKey, SeriesKey]) -> Deliv
     )
 
 
-def rows_of(rows: pd.DataFrame, key: SeriesKey) -> pd.Series:
+def series_mask(rows: pd.DataFrame, key: SeriesKey) -> pd.Series:
     return (rows["series_id"] == key.series_id) & (rows["frequency"] == key.frequency)
 
 
-def listed(names: Sequence[str]) -> str:
-    more = len(names) - _MOST_LISTED
-    return ", ".join(names[:_MOST_LISTED]) + (f" and {more:,} more" if more > 0 else "")
+def short_list(names: Sequence[str]) -> str:
+    more = len(names) - _MAX_LISTED
+    return ", ".join(names[:_MAX_LISTED]) + (f" and {more:,} more" if more > 0 else "")

@@ -1,4 +1,4 @@
-"""What a user can say of a file that the file does not."""
+"""The options by which a user gives a file's series their ids and their vintage."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -11,15 +11,16 @@ from gdpnow_assets.catalog.names import known_id
 from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
 from gdpnow_assets.datatypes.parsing import parse_day
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.operations.importing.normalization import listed, renamed
+from gdpnow_assets.operations.importing.normalization import rename_series, short_list
 from gdpnow_assets.runtime.home import today
 
-_ONLY = ""
+_ONLY_SERIES = ""
 
 
 @dataclass(frozen=True)
 class ImportOptions:
-    """
+    """The options of `gdpnow import`.
+
     Attributes:
         ids: The id to store a series under, by its name in the file; by "" for a file's only series.
         known_on: The day on which the figures stood so, which makes them a vintage.
@@ -34,7 +35,7 @@ class ImportOptions:
     def parse(
         cls, as_id: str | Iterable[str] | None = None, known_on: str | date | None = None, force: bool = False
     ) -> Self:
-        """From `ID` or `NAME=ID`, as a user types them."""
+        """Parse the options as a user types them, with each id as `ID` or `NAME=ID`."""
         ids: dict[str, str] = {}
         for text in [as_id] if isinstance(as_id, str) else as_id or ():
             name, _, series_id = (part.strip() for part in text.rpartition("="))
@@ -47,34 +48,33 @@ class ImportOptions:
         return cls(ids, day, force)
 
 
-def with_ids(delivery: Delivery, ids: Mapping[str, str]) -> Delivery:
+def apply_ids(delivery: Delivery, ids: Mapping[str, str]) -> Delivery:
     if not ids:
         return delivery
     keys = delivery.series
     names = list(dict.fromkeys(key.series_id for key in keys))
-    given = {_meant(delivery.origin, name, series_id, names): series_id for name, series_id in ids.items()}
+    given = {_match_name(delivery.origin, name, series_id, names): series_id for name, series_id in ids.items()}
     given = {name: known_id(series_id) or series_id for name, series_id in given.items()}
     final = [given.get(name, name).casefold() for name in names]
     if twice := [series_id for series_id in given.values() if final.count(series_id.casefold()) > 1]:
         raise InputError(f"{delivery.origin} would have two series called {twice[0]}. Give each an id of its own.")
     changes = {key: SeriesKey(given[key.series_id], key.frequency) for key in keys if key.series_id in given}
     notes = [f"{name} is read as {series_id}, as asked" for name, series_id in given.items()]
-    notes += [note for note in delivery.skipped if not any(f"{name}, is taken as the id" in note for name in given)]
-    return replace(renamed(delivery, changes), skipped=tuple(notes))
+    return replace(rename_series(delivery, changes), skipped=(*delivery.skipped, *notes))
 
 
-def _meant(origin: str, name: str, series_id: str, names: list[str]) -> str:
-    found = names if name == _ONLY else [one for one in names if one.casefold() == name.casefold()]
+def _match_name(origin: str, name: str, series_id: str, names: list[str]) -> str:
+    found = [in_file for in_file in names if name == _ONLY_SERIES or in_file.casefold() == name.casefold()]
     if len(found) == 1:
         return found[0]
     if not names:
         raise InputError(f"{origin} holds no series to store as {series_id}.")
-    problem = "holds several series" if name == _ONLY else f"has no series {name!r}"
-    raise InputError(f"{origin} {problem}: it has {listed(names)}. Say which, as in --as '{names[0]}={series_id}'.")
+    problem = "holds several series" if name == _ONLY_SERIES else f"has no series {name!r}"
+    raise InputError(f"{origin} {problem}: it has {short_list(names)}. Say which, as in --as '{names[0]}={series_id}'.")
 
 
-def with_vintage(delivery: Delivery, day: date | None) -> Delivery:
-    """Figures that the file itself dates keep their days."""
+def apply_known_on(delivery: Delivery, day: date | None) -> Delivery:
+    """Make the undated figures the vintage of a day. Figures that the file dates keep their days."""
     if day is None:
         return delivery
     rows, stamp = delivery.observations, pd.Timestamp(day)

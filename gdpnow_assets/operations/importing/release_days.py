@@ -1,4 +1,4 @@
-"""Figures that are dated by their day of publication, moved to the periods that they measure."""
+"""Moves figures that are dated by their day of publication to the periods that they measure."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,7 +15,7 @@ from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
 from gdpnow_assets.datatypes.timeseries import dates_of
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.operations.importing.normalization import listed, rows_of
+from gdpnow_assets.operations.importing.normalization import series_mask, short_list
 from gdpnow_assets.store import Store
 
 # How far ahead of the calendar's day a release can come.
@@ -23,64 +23,64 @@ _EARLY = {"W": timedelta(3), "M": timedelta(12), "Q": timedelta(12)}
 # A survey of one month can slip into the first days of the next.
 _SLIP = timedelta(4)
 # Dates under a plain heading are release days if there are this many, and this share are within a week of one.
-_FEWEST_DAYS, _LEAST_SHARE, _NEAR_DAYS = 3, 0.8, 7
+_MIN_DAYS, _MIN_SHARE, _NEAR_DAYS = 3, 0.8, 7
 
 
-def in_own_periods(delivery: Delivery, store: Store) -> Delivery:
+def assign_periods(delivery: Delivery, store: Store) -> Delivery:
     labels = {key: label for key, label in delivery.labels.items() if label.by_release or label.days}
     if not labels:
         return delivery
     calendar = Calendar(load_catalog().releases, store.query("FROM release_dates"))
     if stated := [key for key, label in labels.items() if label.by_release]:
         delivery = _from_release_days(delivery, stated, calendar)
-    doubtful = []
+    uncertain = []
     for key, label in labels.items():
         series = load_catalog().series.get(key)
         if label.days and series and _are_release_days(calendar, series, label.days):
-            delivery = _moved(delivery, series, label.days, calendar)
+            delivery = _move_to_periods(delivery, series, label.days, calendar)
         elif label.days:
-            doubtful.append(key.series_id)
-    if not doubtful:
+            uncertain.append(key.series_id)
+    if not uncertain:
         return delivery
     note = (
-        f"{listed(doubtful)}: dated on varying days, each taken to lie in the period measured. "
+        f"{short_list(uncertain)}: dated on varying days, each taken to lie in the period measured. "
         "If they are days of publication, head the column `release date`"
     )
     return replace(delivery, skipped=(note, *delivery.skipped))
 
 
 def _from_release_days(delivery: Delivery, keys: list[SeriesKey], calendar: Calendar) -> Delivery:
-    """The release days stay as the vintages. A series that we have no calendar for cannot be placed."""
-    found = {key: series for key in keys if (series := _series_named(key.series_id))}
-    strangers = [key for key in keys if key not in found]
+    """Find the period of each release day, which stays as the vintage. Series outside the catalog are left out."""
+    found = {key: series for key in keys if (series := _catalog_series(key.series_id))}
+    unknown = [key for key in keys if key not in found]
     if not found:
-        example = next(iter(likely_ids(strangers[0].series_id)), "ID")
+        example = next(iter(likely_ids(unknown[0].series_id)), "ID")
         raise InputError(
-            f"{delivery.origin} dates {listed([key.series_id for key in strangers])} by days of publication, not by "
+            f"{delivery.origin} dates {short_list([key.series_id for key in unknown])} by days of publication, not by "
             f"the periods measured. Add a column `period`, or name a series of the catalog with --as {example}."
         )
     rows, notes = delivery.observations.copy(), []
-    for key in strangers:
-        rows = rows[~rows_of(rows, key)]
+    for key in unknown:
+        rows = rows[~series_mask(rows, key)]
         notes.append(f"{key.series_id} is left out: only its days of publication are given. Add a column `period`")
     for key, series in found.items():
-        chosen = rows_of(rows, key)
+        chosen = series_mask(rows, key)
         days = list(rows.loc[chosen, "known_on"].dt.date)
         periods = _periods(calendar, series, days)
         rows.loc[chosen, "period"], rows.loc[chosen, "frequency"] = periods, series.frequency
         notes.append(f"{series.series_id} is dated by days of publication: {_example(series, days, periods)}")
-    keys_now = {key: series.key for key, series in found.items()}
+    new_keys = {key: series.key for key, series in found.items()}
     return replace(
         delivery,
         observations=rows,
-        units={keys_now.get(key, key): text for key, text in delivery.units.items()},
-        labels={keys_now.get(key, key): label for key, label in delivery.labels.items()},
+        units={new_keys.get(key, key): text for key, text in delivery.units.items()},
+        labels={new_keys.get(key, key): label for key, label in delivery.labels.items()},
         skipped=(*notes, *delivery.skipped),
     )
 
 
-def _moved(delivery: Delivery, series: Series, days: Sequence[date], calendar: Calendar) -> Delivery:
-    """Nothing says that these values are first estimates, so they stay a revised copy."""
+def _move_to_periods(delivery: Delivery, series: Series, days: Sequence[date], calendar: Calendar) -> Delivery:
+    """Redate a series whose plain dates are release days. It stays a revised copy, since it may hold revisions."""
     periods = _periods(calendar, series, days)
     written = pd.PeriodIndex(days, freq=series.frequency).to_timestamp()
     if len(set(periods)) < len(days) or written.has_duplicates:
@@ -89,7 +89,7 @@ def _moved(delivery: Delivery, series: Series, days: Sequence[date], calendar: C
             "one period. Date each figure by the period that it measures, as in 2024-01."
         )
     rows = delivery.observations.copy()
-    chosen = rows_of(rows, series.key)
+    chosen = series_mask(rows, series.key)
     rows.loc[chosen, "period"] = rows.loc[chosen, "period"].map(pd.Series(periods, written))
     note = (
         f"the dates of {series.series_id} are its days of publication, by the calendar: "
@@ -98,8 +98,8 @@ def _moved(delivery: Delivery, series: Series, days: Sequence[date], calendar: C
     return replace(delivery, observations=rows, skipped=(note, *delivery.skipped))
 
 
-def _series_named(series_id: str) -> Series | None:
-    """Monthly first, where BEA uses one code for two frequencies."""
+def _catalog_series(series_id: str) -> Series | None:
+    """The catalog's series with this id. The monthly one wins where BEA uses a code for two frequencies."""
     keys = (SeriesKey(known_id(series_id) or series_id, frequency) for frequency in "MQW")
     return next(filter(None, map(load_catalog().series.get, keys)), None)
 
@@ -119,15 +119,15 @@ def _nearest_release(calendar: Calendar, series: Series, day: date) -> int:
 
 
 def _are_release_days(calendar: Calendar, series: Series, days: Sequence[date]) -> bool:
-    """They must fit the calendar at least as well as they fit the first working days of months."""
-    if len(days) < _FEWEST_DAYS or series.release in load_profiles().within_month:
+    """Whether the days fit the series' calendar at least as well as they fit the first working days of months."""
+    if len(days) < _MIN_DAYS or series.release in load_profiles().within_month:
         return False
     scheduled = [calendar.day_of(series.release, _nearest_release(calendar, series, day)) for day in days]
     written = np.array(days, "datetime64[D]")
     misses = np.abs(written - np.array(scheduled, "datetime64[D]")).astype(int)
     firsts = np.busday_offset(written.astype("datetime64[M]").astype("datetime64[D]"), 0, roll="forward")
     fits_better = np.median(misses) <= np.median(np.abs(written - firsts).astype(int))
-    return bool(fits_better and np.mean((misses <= _NEAR_DAYS) & np.is_busday(written)) >= _LEAST_SHARE)
+    return bool(fits_better and np.mean((misses <= _NEAR_DAYS) & np.is_busday(written)) >= _MIN_SHARE)
 
 
 def _example(series: Series, days: Sequence[date], periods: np.ndarray) -> str:

@@ -10,37 +10,36 @@ from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.names import known_id, likely_ids
 from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
 from gdpnow_assets.operations.importing.latest_values import delivered_values, stored_values
-from gdpnow_assets.operations.importing.normalization import listed
+from gdpnow_assets.operations.importing.normalization import short_list
 from gdpnow_assets.sources.files import TRANSFORMING, qualifiers_in
 from gdpnow_assets.store import Store
 
 # A file with more series that the model does not read is a publisher's, not a person's attempt at ours.
-_MOST_STRANGERS = 40
+_MAX_UNUSED = 40
 # Two series are alike if their changes, over this many periods, correlate so well; or if fewer values are the same.
-_FEWEST_CHANGES, _LEAST_CORRELATION = 12, 0.9
-_FEWEST_EQUAL, _EQUAL_WITHIN = 3, 1e-4
+_MIN_CHANGES, _MIN_CORRELATION = 12, 0.9
+_MIN_EQUAL, _EQUAL_WITHIN = 3, 1e-4
 _FREQUENCY_NAMES = {"D": "daily", "W": "weekly", "M": "monthly", "Q": "quarterly", "A": "annual"}
 
 
-def remarks_on_unread(delivery: Delivery, store: Store, aside: list[str]) -> list[str]:
+def notes_on_unused(delivery: Delivery, store: Store, aside: list[str]) -> list[str]:
     catalog, keys = load_catalog().series, delivery.series
-    unread = [key for key in keys if key not in catalog and key.series_id not in aside]
-    is_idle = not (catalog.keys() & keys or len(delivery.forecasts) or len(delivery.release_dates))
+    unused = [key for key in keys if key not in catalog and key.series_id not in aside]
+    nothing_used = not (catalog.keys() & keys or len(delivery.forecasts) or len(delivery.release_dates))
     read = {key.series_id for key in keys if key in catalog}
-    unread = [key for key in unread if key.series_id not in read]
-    notes = [note for key in unread if (note := _other_frequency(key))]
-    if unread and len(unread) <= _MOST_STRANGERS and len(read) <= len(unread):
-        notes += _suggestions(delivery, store, unread, is_idle)
-    if unread and is_idle:
-        names = listed(list(dict.fromkeys(key.series_id for key in unread)))
+    unused = [key for key in unused if key.series_id not in read]
+    notes = [note for key in unused if (note := _other_frequency(key))]
+    if unused and len(unused) <= _MAX_UNUSED and len(read) <= len(unused):
+        notes += _suggestions(delivery, store, unused, nothing_used)
+    if unused and nothing_used:
+        names = short_list(list(dict.fromkeys(key.series_id for key in unused)))
         notes.insert(0, f"the model will read nothing in this file: it does not use {names}. --as ID gives another id")
     return notes
 
 
 def _other_frequency(key: SeriesKey) -> str | None:
-    """BEA publishes one code at several frequencies, so another frequency of its codes is no surprise."""
-    catalog = load_catalog().series
-    wanted = [catalog[one] for frequency in "WMQ" if (one := SeriesKey(key.series_id, frequency)) in catalog]
+    """A note if the model reads this id at another frequency. BEA's files hold several, so its codes get none."""
+    wanted = [series for series in load_catalog().series.values() if series.series_id == key.series_id]
     if not wanted or wanted[0].source == "bea":
         return None
     return (
@@ -49,23 +48,24 @@ def _other_frequency(key: SeriesKey) -> str | None:
     )
 
 
-def _suggestions(delivery: Delivery, store: Store, unread: list[SeriesKey], by_values: bool) -> list[str]:
+def _suggestions(delivery: Delivery, store: Store, unused: list[SeriesKey], by_values: bool) -> list[str]:
     catalog, present = load_catalog().series, set(delivery.series)
-    frequencies = {key.frequency for key in unread}
+    frequencies = {key.frequency for key in unused}
     stored = stored_values(store, [key for key in catalog if key.frequency in frequencies]) if by_values else {}
     notes = []
-    for key, values in delivered_values(delivery, unread).items():
-        if twin := _most_alike(values, {one: old for one, old in stored.items() if one.frequency == key.frequency}):
-            likely, why = [twin], "its values"
+    for key, values in delivered_values(delivery, unused).items():
+        comparable = {other: old for other, old in stored.items() if other.frequency == key.frequency}
+        if match := _most_similar(values, comparable):
+            likely, why = [match], "its values"
         else:
             is_code = any(map(str.isdigit, key.series_id))  # an agency's id says more than the file's name does
             file = PurePosixPath(delivery.origin).stem if len(present) == 1 and not is_code else ""
             ids = likely_ids(key.series_id) or _ids_within(key.series_id) or likely_ids(file)
-            named = (SeriesKey(one, key.frequency) for one in ids)
+            named = (SeriesKey(candidate, key.frequency) for candidate in ids)
             is_plain = not qualifiers_in(key.series_id) & TRANSFORMING
-            likely, why = [one for one in named if is_plain and one in catalog and one not in present], "its name"
+            likely, why = [new for new in named if is_plain and new in catalog and new not in present], "its name"
         if likely:
-            choices = " or ".join(f"{one.series_id} ({catalog[one].title})" for one in likely)
+            choices = " or ".join(f"{candidate.series_id} ({catalog[candidate].title})" for candidate in likely)
             option = likely[0].series_id if len(present) == 1 else f"'{key.series_id}={likely[0].series_id}'"
             notes.append(f"by {why}, {key.series_id} may be {choices}; if so, import it with --as {option}")
     return notes
@@ -75,25 +75,25 @@ def _ids_within(name: str) -> list[str]:
     return list(filter(None, map(known_id, re.findall(r"[A-Z][A-Z\d]{3,}", name))))
 
 
-def _most_alike(values: pd.Series, stored: dict[SeriesKey, pd.Series]) -> SeriesKey | None:
+def _most_similar(values: pd.Series, stored: dict[SeriesKey, pd.Series]) -> SeriesKey | None:
     days, mine = values.index.to_numpy("datetime64[D]"), values.to_numpy()
     scores = {}
     for key, old in stored.items():
         _, here, there = np.intersect1d(days, old.index.to_numpy("datetime64[D]"), True, return_indices=True)
-        scores[key] = _likeness(mine[here], old.to_numpy()[there])
+        scores[key] = _similarity(mine[here], old.to_numpy()[there])
     best = max(scores, key=scores.__getitem__, default=None)
-    return best if best and scores[best] >= _LEAST_CORRELATION else None
+    return best if best and scores[best] >= _MIN_CORRELATION else None
 
 
-def _likeness(one: np.ndarray, other: np.ndarray) -> float:
+def _similarity(values: np.ndarray, stored: np.ndarray) -> float:
     """1 for the same values; else the correlation of the ranks of their changes, which no one month can carry."""
-    if np.allclose(one, other, rtol=_EQUAL_WITHIN, atol=0) and np.unique(one).size >= _FEWEST_EQUAL:
+    if np.allclose(values, stored, rtol=_EQUAL_WITHIN, atol=0) and np.unique(values).size >= _MIN_EQUAL:
         return 1.0
-    changes = np.diff(one), np.diff(other)
-    if len(one) <= _FEWEST_CHANGES or min(np.unique(values.round(9)).size for values in changes) < _FEWEST_EQUAL:
+    changes = np.diff(values), np.diff(stored)
+    if len(values) <= _MIN_CHANGES or min(np.unique(steps.round(9)).size for steps in changes) < _MIN_EQUAL:
         return 0.0
-    mine, theirs = map(_centred_ranks, changes)
-    return float(mine @ theirs / np.sqrt((mine @ mine) * (theirs @ theirs)))
+    ranks, stored_ranks = map(_centred_ranks, changes)
+    return float(ranks @ stored_ranks / np.sqrt((ranks @ ranks) * (stored_ranks @ stored_ranks)))
 
 
 def _centred_ranks(values: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Which reader a file goes to."""
+"""Tells a file's format from its content, and passes it to the reader of that format."""
 
 import re
 from dataclasses import replace
@@ -8,10 +8,9 @@ from pathlib import Path, PurePosixPath
 
 from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files import publishers
-from gdpnow_assets.sources.files.bls_api import read_bls_reply
-from gdpnow_assets.sources.files.fred_api import read_fred_reply
-from gdpnow_assets.sources.files.sheets import gather, read_sheets
+from gdpnow_assets.sources.files.publishers import REPLY_READERS
+from gdpnow_assets.sources.files.publishers.bea_flat import read_bea_flat_file
+from gdpnow_assets.sources.files.sheets import read_parts, read_sheets
 from gdpnow_assets.sources.files.tables import limits
 from gdpnow_assets.sources.files.tables.grid import (
     UnrecognizedFile,
@@ -43,9 +42,9 @@ def read_file(path: Path) -> Delivery:
 
 
 def read_bytes(name: str, content: bytes) -> Delivery:
-    """As `read_file`, for a download. `name` becomes the origin and stands in messages."""
+    """Read a download as `read_file` reads a file. `name` becomes the origin and is used in messages."""
     members = unpack(name, content)
-    return gather(name, (partial(_read_member, member, packed) for member, packed in members.items()))
+    return read_parts(name, (partial(_read_member, member, packed) for member, packed in members.items()))
 
 
 def _saved_at(path: Path) -> datetime | None:
@@ -72,12 +71,9 @@ def _read_text(name: str, content: bytes) -> Delivery:
         raise UnrecognizedFile(f"{name} is documentation, not data.")
     if opening.startswith("%pdf"):
         raise UnrecognizedFile(f"{name} is a PDF document. Download the table as CSV or Excel.")
-    if opening.startswith(("[{", "[\n")):
-        raise UnrecognizedFile(f"{name} is JSON, but not a reply from FRED, BEA or BLS.")
-    if opening.startswith("{"):
-        reply = parse_reply(name, text)
-        readers = (read_fred_reply, read_bls_reply, publishers.read_reply)
-        if delivery := next(filter(None, (read(name, reply) for read in readers)), None):
+    if opening.startswith(("{", "[{", "[\n")):
+        reply = parse_reply(name, text) if opening.startswith("{") else {}
+        if delivery := next(filter(None, (read(name, reply) for read in REPLY_READERS)), None):
             return delivery
         raise UnrecognizedFile(f"{name} is JSON, but not a reply from FRED, BEA or BLS.")
     if opening.startswith(("<!doctype", "<html", "<?xml", "<head", "<body")):
@@ -85,9 +81,9 @@ def _read_text(name: str, content: bytes) -> Delivery:
         if re.search(r"<(ss:)?table\b", text, re.IGNORECASE):
             raise failure(f"{name} is a web page or XML with a table in it. Open it in Excel and save it as xlsx.")
         raise failure(f"{name} is a web page, not data: the site may have sent an error. Download it again.")
-    delivery = publishers.read_text(name, text) or read_sheets(name, [text_grid(name, text)])
-    foreign = [series_id for series_id in delivery.observations["series_id"].unique() if not series_id.isascii()]
-    if foreign and encoding_of(content) == ASSUMED_CODE_PAGE:
-        note = f"{name} does not mark its encoding: if the id {foreign[0]!r} is garbled, save it as UTF-8"
+    delivery = read_bea_flat_file(name, text) or read_sheets(name, [text_grid(name, text)])
+    non_ascii = [series_id for series_id in delivery.observations["series_id"].unique() if not series_id.isascii()]
+    if non_ascii and encoding_of(content) == ASSUMED_CODE_PAGE:
+        note = f"{name} does not mark its encoding: if the id {non_ascii[0]!r} is garbled, save it as UTF-8"
         return replace(delivery, skipped=(*delivery.skipped, note))
     return delivery

@@ -51,10 +51,8 @@ def read_gdpnow_archive(grid: Grid) -> Delivery | None:
         raise grid.error(header, "these are gdpnow's own nowcasts, from `gdpnow export`, and not the Atlanta Fed's.")
     measures = {column: measure for column, key in enumerate(keys) if (measure := _measure(key))}
     rows = data_rows(grid, header, keys.index("forecast date"))
-    if not rows:
-        raise grid.error(header, "no forecasts follow this header. Download the file again.")
-    days = [stamp.day for stamp in periods_in(grid, rows, keys.index("forecast date"))]
-    quarters = [period_start(s.day, "Q") for s in periods_in(grid, rows, keys.index("quarter being forecasted"))]
+    days = [parsed.day for parsed in periods_in(grid, rows, keys.index("forecast date"))]
+    quarters = [period_start(end.day, "Q") for end in periods_in(grid, rows, keys.index("quarter being forecasted"))]
     numbers = numbers_in(grid, rows, [*measures, *([keys.index(_ESTIMATE)] if _ESTIMATE in keys else [])])
     _refuse_contributions(grid, header, {measure: numbers[column] for column, measure in measures.items()})
     forecasts = [
@@ -70,10 +68,10 @@ def read_gdpnow_archive(grid: Grid) -> Delivery | None:
     if _PUBLISHED in keys:
         column = keys.index(_PUBLISHED)
         dated = {row: q for row, q in zip(rows, quarters, strict=True) if not is_missing(grid.rows[row][column])}
-        stamps = periods_in(grid, dated, column)
+        published = zip(periods_in(grid, dated, column), dated.values(), strict=True)
         # An estimate follows the quarter's last nowcast, but the archive dates that of 2016Q2 a day early.
         earliest = {quarter: day + timedelta(1) for day, quarter in sorted(zip(days, quarters, strict=True))}
-        releases = [("gdp", max(stamp.day, earliest[q]), q) for stamp, q in zip(stamps, dated.values(), strict=True)]
+        releases = [("gdp", max(parsed.day, earliest[quarter]), quarter) for parsed, quarter in published]
     return replace(
         build_delivery(grid.source, estimates),
         forecasts=forecast_table(grid.source, forecasts),
@@ -86,7 +84,7 @@ def _measure(key: str) -> str | None:
 
 
 def _refuse_contributions(grid: Grid, header: int, values: dict[str, list[float]]) -> None:
-    """Contributions of goods and services add up to that of PCE, whereas their growth rates average to it."""
+    """Refuse a table in which goods and services add up to PCE: contributions do so, and growth rates do not."""
     parts = zip(*(values.get(measure, []) for measure in ("pce", "pce_goods", "pce_services")), strict=False)
     add_up = [math.isclose(total, goods + services, abs_tol=0.02) for total, goods, services in parts]
     if add_up and all(add_up):

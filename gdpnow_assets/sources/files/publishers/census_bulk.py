@@ -52,8 +52,8 @@ def read_census_bulk(grid: Grid) -> Delivery | None:
             series_id = series_of(*series, {"0": False, "1": True}[adjusted])
         except KeyError as error:
             raise grid.error(row, f"the index {error} is not in the file's tables. Download it again.") from None
-        stamp = periods[period]
-        figures.append(Observation(series_id, stamp.frequency, stamp.day, number_at(grid, row, at["val"]), row + 1))
+        parsed = periods[period]
+        figures.append(Observation(series_id, parsed.frequency, parsed.day, number_at(grid, row, at["val"]), row + 1))
     if not figures:
         raise grid.error(header, "no values follow this header. Download the file again.")
     return build_delivery(grid.source, figures, units)

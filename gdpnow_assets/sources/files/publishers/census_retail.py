@@ -43,7 +43,7 @@ def read_advance_retail(grid: Grid) -> Delivery | None:
 
 
 def _months(grid: Grid, header: int) -> dict[int, date]:
-    """`Adjusted` stands above the first of its columns, and each year above the first of its months."""
+    """The month of each adjusted column. `Adjusted` and each year stand above only the first of their columns."""
     above, years, names = grid.rows[header - 1], grid.rows[header], grid.rows[min(header + 1, len(grid.rows) - 1)]
     first = next((column for column, cell in enumerate(above) if plain_label(cell) == "adjusted"), len(above))
     months, year = {}, ""
@@ -57,7 +57,7 @@ def _months(grid: Grid, header: int) -> dict[int, date]:
 
 
 def _release_day(grid: Grid, header: int) -> date | None:
-    """It ends the footnote that names the source."""
+    """The day of the release, which is printed at the end of the footnote that names the source."""
     lines = [row_text(row) for row in grid.rows[header:]]
     source = next((at for at, line in enumerate(lines) if line.startswith("Source")), len(lines))
     return next(filter(None, map(printed_day, lines[source:])), None)

@@ -65,9 +65,9 @@ def read_end_use_history(grid: Grid) -> Delivery | None:
 def _months_under_years(grid: Grid, header: int, column: int) -> dict[int, date]:
     months, year = {}, None
     for row, cells in enumerate(grid.rows[header + 1 :], header + 1):
-        stamp, month = parse_period(cells[column]), month_number(cells[column])
-        if stamp and stamp.frequency == "A":
-            year = stamp.day.year
+        parsed, month = parse_period(cells[column]), month_number(cells[column])
+        if parsed and parsed.frequency == "A":
+            year = parsed.day.year
         elif month and year:
             months[row] = date(year, month, 1)
         elif any(map(is_number, cells)) and not re.fullmatch(r"jan\w* \w+( r)?", plain_words(cells[column])):
@@ -111,17 +111,17 @@ def _advance_months(grid: Grid, first_data_row: int) -> list[date]:
 
 
 def _months_across(top: Row, below: Row) -> list[date | None]:
-    """`August` above `2025`, or both in one cell."""
+    """The month of each column, from `August` above `2025` or both in one cell."""
     months: list[date | None] = []
     for upper, lower in zip(top, below, strict=True):
         words = re.match(r"([a-z]+) (?:[a-z] )?(\d{4})", f"{plain_words(upper)} {plain_words(lower)}")
-        stamp = parse_period(f"{words[1]} {words[2]}" if words else upper if isinstance(upper, date) else None)
-        months.append(stamp.day if stamp else None)
+        parsed = parse_period(f"{words[1]} {words[2]}" if words else upper if isinstance(upper, date) else None)
+        months.append(parsed.day if parsed else None)
     return months
 
 
 def _check_totals(grid: Grid, table: dict[tuple[str, str], list[Observation]]) -> None:
-    """Columns are taken in order, so the categories must add up to show that none has slipped."""
+    """Check that the categories add up to their totals, which shows that no column has slipped."""
     if len(table) != len(_FLOWS) * len(_CATEGORIES):
         raise InputError(f"{grid.source} lacks a total or category of exports or imports. Download it again.")
     for flow in _FLOWS.values():

@@ -20,16 +20,15 @@ def read_consensus(grid: Grid) -> Delivery | None:
         return None
     header, keys = found
     quarter_column, day_column, value_column = map(keys.index, _HEADINGS)
-    if not (rows := data_rows(grid, header, quarter_column)):
-        raise grid.error(header, "no forecasts follow this header.")
-    quarters = [pd.Period(stamp.day, "Q") for stamp in periods_in(grid, rows, quarter_column)]
-    stamps = periods_in(grid, rows, day_column)
+    rows = data_rows(grid, header, quarter_column)
+    quarters = [pd.Period(parsed.day, "Q") for parsed in periods_in(grid, rows, quarter_column)]
+    parsed_dates = periods_in(grid, rows, day_column)
     values = numbers_in(grid, rows, [value_column])[value_column]
 
     forecasts, releases = [], {}
-    for row, quarter, stamp, value in zip(rows, quarters, stamps, values, strict=True):
-        day = stamp.day
-        if stamp.frequency in MONTHS_IN_PERIOD:
+    for row, quarter, parsed, value in zip(rows, quarters, parsed_dates, values, strict=True):
+        day = parsed.day
+        if parsed.frequency in MONTHS_IN_PERIOD:
             raise grid.error(row, f"the release date {grid.rows[row][day_column]!r} is not a day.")
         if pd.Period(day, "Q") != quarter + 1:
             raise grid.error(row, f"{day} cannot be the day of {quarter}'s advance estimate, due in {quarter + 1}.")

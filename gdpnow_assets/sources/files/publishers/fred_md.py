@@ -16,7 +16,7 @@ _MONTH_IN_NAME = re.compile(r"(?<!\d)(19\d\d|20\d\d)[-_m](0?[1-9]|1[0-2])(?!\d)"
 
 
 def read_fred_md(grid: Grid) -> Delivery | None:
-    """Known from the end of its month. `current.csv`, which names none, is left to be read as a revised copy."""
+    """Read a file as the vintage of its month's last day. Return None for `current.csv`, which is a revised copy."""
     if not (find_header(grid, "sasdate") and (named := _MONTH_IN_NAME.search(grid.name))):
         return None
     month, delivery = pd.Period(year=int(named[1]), month=int(named[2]), freq="M"), read_table(grid)

@@ -1,4 +1,4 @@
-"""Finding one's way in a publisher's sheet by its headings and titles, not by fixed positions."""
+"""Finds the header, titles and rows of a publisher's sheet by their words, and not by fixed positions."""
 
 import re
 from collections.abc import Mapping
@@ -17,7 +17,7 @@ _FOOTNOTE_MARK = re.compile(r"( \d|(?<=[a-z])\d)+$")
 
 
 def plain_label(cell: Cell) -> str:
-    """A heading's key without its footnote marks: `Travel 1` and `Travel (1)` are `travel`."""
+    """A heading's plain words without footnote marks: `Travel 1` and `Travel (1)` are `travel`."""
     return _FOOTNOTE_MARK.sub("", plain_words(cell))
 
 
@@ -45,11 +45,10 @@ def printed_day(line: str) -> date | None:
 
 def data_rows(grid: Grid, header: int, date_column: int) -> list[int]:
     """The rows below a header that hold a date or a number. The rest are subheadings and footnotes."""
-    return [
-        index
-        for index, row in enumerate(grid.rows[header + 1 :], header + 1)
-        if is_period(row[date_column]) or any(map(is_number, row))
-    ]
+    below = enumerate(grid.rows[header + 1 :], header + 1)
+    if rows := [index for index, row in below if is_period(row[date_column]) or any(map(is_number, row))]:
+        return rows
+    raise grid.error(header, "no rows of data follow this header. Download the file again.")
 
 
 def units_line(grid: Grid, header: int) -> str:
@@ -63,12 +62,10 @@ def read_columns(
 ) -> Delivery:
     """The series in the given columns, with a row for each period and the units in the title."""
     rows = data_rows(grid, header, date_column)
-    if not rows:
-        raise grid.error(header, "no rows of data follow this header. Download the file again.")
-    stamps = periods_in(grid, rows, date_column)
+    parsed_dates = periods_in(grid, rows, date_column)
     figures = [
-        Observation(ids[column], frequency or stamp.frequency, stamp.day, value, row + 1)
+        Observation(ids[column], frequency or parsed.frequency, parsed.day, value, row + 1)
         for column, values in numbers_in(grid, rows, ids).items()
-        for row, stamp, value in zip(rows, stamps, values, strict=True)
+        for row, parsed, value in zip(rows, parsed_dates, values, strict=True)
     ]
     return build_delivery(grid.source, figures, units_line(grid, header))

@@ -17,8 +17,8 @@ def read_staff_nowcast(grid: Grid) -> Delivery | None:
     if not found or "new york fed" not in plain_words(" ".join(title_lines(grid, found[0]))):
         return None
     header, dates = found[0], found[1].index("forecast date")
-    stamps = {column: parse_period(cell) for column, cell in enumerate(grid.rows[header])}
-    quarters = {column: stamp.day for column, stamp in stamps.items() if stamp and stamp.frequency == "Q"}
+    parsed_dates = {column: parse_period(cell) for column, cell in enumerate(grid.rows[header])}
+    quarters = {column: parsed.day for column, parsed in parsed_dates.items() if parsed and parsed.frequency == "Q"}
     if not quarters:
         raise UnrecognizedFile(f"{grid.source} is not read. Import the sheet 'Forecasts By Quarter'.")
     rows = data_rows(grid, header, dates)

@@ -31,8 +31,8 @@ def read_spf(grid: Grid) -> Delivery | None:
         levels = numbers_in(grid, rows, [keys.index("rgdp1"), keys.index("rgdp2")]).values()
         growth = [_annualized(grid, *entry) for entry in zip(rows, *levels, strict=True)]
     forecasts = [
-        ("spf", stamp.day.replace(month=stamp.day.month + 1, day=_PUBLICATION_DAY), stamp.day, "gdp", value)
-        for stamp, value in zip(read_periods(grid, names), growth, strict=True)
+        ("spf", parsed.day.replace(month=parsed.day.month + 1, day=_PUBLICATION_DAY), parsed.day, "gdp", value)
+        for parsed, value in zip(read_periods(grid, names), growth, strict=True)
     ]
     return Delivery(grid.source, forecasts=forecast_table(grid.source, forecasts))
 

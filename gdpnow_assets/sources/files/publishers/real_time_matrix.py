@@ -43,28 +43,29 @@ def read_real_time_matrix(grid: Grid) -> Delivery | None:
     headings = {at: cell_text(cell).upper() for at, cell in enumerate(grid.rows[header]) if cell and at != dates}
     vintages = {at: match for at, text in headings.items() if (match := _VINTAGE.fullmatch(text))}
     names = {match["variable"] for match in vintages.values()}
-    if len(names) != 1 or 2 * len(vintages) <= len(headings) or not (rows := data_rows(grid, header, dates)):
+    if len(names) != 1 or 2 * len(vintages) <= len(headings):
         return None
-    name, stamps = names.pop(), periods_in(grid, rows, dates)
+    rows = data_rows(grid, header, dates)
+    name, periods = names.pop(), periods_in(grid, rows, dates)
     variable, calendar = _variables().get(name, _Variable(id=name)), Calendar(load_catalog().releases)
-    editions = {}
+    by_day = {}
     for column, values in numbers_in(grid, rows, vintages).items():
-        if given := [stamp.day for stamp, value in zip(stamps, values, strict=True) if not np.isnan(value)]:
-            month = _month(vintages[column], max(given))
+        if given := [parsed.day for parsed, value in zip(periods, values, strict=True) if not np.isnan(value)]:
+            month = _vintage_month(vintages[column], max(given))
             if month.start_time.date() >= variable.since:
-                editions[_day(variable, month, max(given), calendar)] = np.array(values)
-    if not editions:
+                by_day[_publication_day(variable, month, max(given), calendar)] = np.array(values)
+    if not by_day:
         raise grid.error(header, f"no vintage has figures of {variable.id}. Download the file again.")
 
     figures, before = [], np.full(len(rows), np.nan)
-    for day, edition in sorted(editions.items()):
-        for at in np.flatnonzero((edition != before) & ~(np.isnan(edition) & np.isnan(before))):
+    for day, vintage in sorted(by_day.items()):
+        for at in np.flatnonzero((vintage != before) & ~(np.isnan(vintage) & np.isnan(before))):
             figures.append(
-                Observation(variable.id, stamps[at].frequency, stamps[at].day, edition[at], rows[at] + 1, day)
+                Observation(variable.id, periods[at].frequency, periods[at].day, vintage[at], rows[at] + 1, day)
             )
-        before = edition
+        before = vintage
     when = f"the {_COLLECTION_DAY}th" if variable.release else "the end"
-    notes = [f"{name} is read as {len(editions)} vintages of {variable.id}, each known from {when} of its month"]
+    notes = [f"{name} is read as {len(by_day)} vintages of {variable.id}, each known from {when} of its month"]
     if others := [text for column, text in headings.items() if column not in vintages]:
         notes.append(f"columns of {grid.source} that are no vintage, and are not read: {', '.join(others)}")
     if variable.since > date.min:
@@ -72,14 +73,14 @@ def read_real_time_matrix(grid: Grid) -> Delivery | None:
     return build_delivery(grid.source, figures, variable.units, notes)
 
 
-def _month(heading: re.Match[str], newest: date) -> pd.Period:
-    """The heading gives two digits of the year, which is the first such since the vintage's newest period."""
+def _vintage_month(heading: re.Match[str], newest: date) -> pd.Period:
+    """The month of a vintage. The heading's two-digit year is the first such year since its newest period."""
     year = newest.year + (int(heading["year"]) - newest.year) % 100
     return pd.Period(year=year, month=int(heading["month"] or 3 * int(heading["quarter"]) - 1), freq="M")
 
 
-def _day(variable: _Variable, month: pd.Period, newest: date, calendar: Calendar) -> date:
-    """A day by which the vintage was out. One that waited for a delayed release is not dated before it."""
+def _publication_day(variable: _Variable, month: pd.Period, newest: date, calendar: Calendar) -> date:
+    """A day by which the vintage was published, and never before the release of its newest period."""
     if not variable.release:
         return month.end_time.date()
     period = pd.Period(newest, calendar.releases[variable.release].frequency)

@@ -34,11 +34,11 @@ def read_release_dates(grid: Grid) -> Delivery | None:
     periods = {}
     if "period" in keys:
         dated = [row for row in rows if not is_missing(grid.rows[row][keys.index("period")])]
-        stamps = periods_in(grid, dated, keys.index("period"))
-        periods = {row: stamp.day for row, stamp in zip(dated, stamps, strict=True)}
+        parsed_dates = periods_in(grid, dated, keys.index("period"))
+        periods = {row: parsed.day for row, parsed in zip(dated, parsed_dates, strict=True)}
     dates = []
-    for row, stamp in zip(rows, periods_in(grid, rows, day), strict=True):
-        if stamp.frequency:
+    for row, parsed in zip(rows, periods_in(grid, rows, day), strict=True):
+        if parsed.frequency:
             raise grid.error(row, f"{cell_text(grid.rows[row][day])!r} is not a day. Write it as YYYY-MM-DD.")
-        dates.append((plain_words(grid.rows[row][release]).replace(" ", "_"), stamp.day, periods.get(row)))
+        dates.append((plain_words(grid.rows[row][release]).replace(" ", "_"), parsed.day, periods.get(row)))
     return Delivery(grid.source, release_dates=release_date_table(dates), skipped=tuple(notes))

@@ -1,4 +1,4 @@
-"""What a cell says: its words or its number. Dates are in `periods`."""
+"""Reads a cell as text or as a number. Dates are read in `periods`."""
 
 import math
 import re
@@ -55,7 +55,7 @@ def parse_number(cell: Cell, decimal: str = ".") -> float | None:
         return float(cell)
     if is_missing(cell):
         return math.nan
-    number = _spelled_number(cell, decimal) if isinstance(cell, str) else cell
+    number = _parse_number_text(cell, decimal) if isinstance(cell, str) else cell
     return number if isinstance(number, float) and math.isfinite(number) else None
 
 
@@ -64,7 +64,7 @@ def is_number(cell: Cell) -> bool:
     return not is_missing(cell) and (parse_number(cell) is not None or parse_number(cell, ",") is not None)
 
 
-def _spelled_number(text: str, decimal: str) -> float | None:
+def _parse_number_text(text: str, decimal: str) -> float | None:
     if len(text) > _LONGEST_NUMBER:
         return None
     if decimal == ",":
@@ -89,22 +89,22 @@ def decimal_mark(grid: Grid, cells: Iterable[tuple[int, Cell]]) -> str:
     One figure such as 1.5 or 1.234,5 settles it. When all are like 1,234 or 1.234, the separator decides:
     commas between columns go with a decimal point, and semicolons with a decimal comma.
     """
-    proof: dict[str, tuple[int, str]] = {}
-    doubt: dict[str, tuple[int, str]] = {}
+    certain: dict[str, tuple[int, str]] = {}
+    ambiguous: dict[str, tuple[int, str]] = {}
     for row, cell in cells:
-        if not isinstance(cell, str) or ("," not in cell and ("." not in cell or list(proof) == ["."])):
+        if not isinstance(cell, str) or ("," not in cell and ("." not in cell or list(certain) == ["."])):
             continue
         marks = [mark for mark in ".," if parse_number(cell, mark) is not None]
         if len(marks) == 1:
-            proof.setdefault(marks[0], (row, cell))
+            certain.setdefault(marks[0], (row, cell))
         elif marks and not is_missing(cell):
-            doubt.setdefault("," if "," in cell else ".", (row, cell))
-    if len(proof) == 2:
-        (first_row, first), (row, cell) = proof.values()
+            ambiguous.setdefault("," if "," in cell else ".", (row, cell))
+    if len(certain) == 2:
+        (first_row, first), (row, cell) = certain.values()
         raise grid.error(row, f"{cell!r} and {first!r} on line {first_row + 1} use different decimal marks. Use one.")
-    if proof:
-        return next(iter(proof))
-    unclear = doubt.get(".") if grid.separator == ";" else None if grid.separator == "," else doubt.get(",")
+    if certain:
+        return next(iter(certain))
+    unclear = ambiguous.get(".") if grid.separator == ";" else None if grid.separator == "," else ambiguous.get(",")
     if unclear:
         row, cell = unclear
         raise grid.error(

@@ -3,11 +3,11 @@
 import calendar
 import re
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, starmap
 
 from gdpnow_assets.sources.files.tables.cells import cell_text, is_missing, is_number
 from gdpnow_assets.sources.files.tables.grid import Cell
-from gdpnow_assets.sources.files.tables.headings import heading_key, is_remark, names_release_day, role_of
+from gdpnow_assets.sources.files.tables.headings import heading_key, is_release_heading, is_remark_heading, role_of
 from gdpnow_assets.sources.files.tables.layout import Layout
 from gdpnow_assets.sources.files.tables.periods import ParsedDate, is_period, period_start, periods_in
 
@@ -23,37 +23,37 @@ def table_starts(layout: Layout) -> list[int]:
         return starts
     others = [column for column in _date_columns(layout) if column > previous]
     for column, stop in zip(others, [*others[1:], len(layout.headings)], strict=False):
-        is_own = _repeats_heading(layout, column) or not (
-            column in layout.roles.values() or names_release_day(layout.headings[column])
+        starts_table = _repeats_heading(layout, column) or not (
+            column in layout.roles.values() or is_release_heading(layout.headings[column])
         )
         before, after = range(previous + 1, column), range(column + 1, stop)
-        if is_own and _has_numbers(layout, before) and _has_numbers(layout, after):
+        if starts_table and _has_numbers(layout, before) and _has_numbers(layout, after):
             starts.append(column)
             previous = column
     return starts
 
 
-def with_dates_settled(layout: Layout, notes: list[str]) -> Layout:
-    """Of two columns of dates in one table, the earlier is the period and the later the day of publication."""
-    roles, spare = dict(layout.roles), []
+def assign_date_roles(layout: Layout, notes: list[str]) -> Layout:
+    """Decide which of a table's columns of dates holds the period, and which the day of publication."""
+    roles, unused_columns = dict(layout.roles), []
     for column in _date_columns(layout):
         if column in roles.values():
             continue
         main, heading = roles["date"], layout.headings[column]
-        is_free = "vintage" not in roles
-        if is_free and names_release_day(heading):
+        lacks_vintage = "vintage" not in roles
+        if lacks_vintage and is_release_heading(heading):
             roles["vintage"] = column
-        elif is_free and names_release_day(layout.headings[main]):
+        elif lacks_vintage and is_release_heading(layout.headings[main]):
             roles |= {"date": column, "vintage": main}
         else:
-            order = _order(layout, main, column) if is_free and _PERIOD.search(heading_key(heading)) else None
-            if order:
+            may_be_period = lacks_vintage and _PERIOD.search(heading_key(heading))
+            if may_be_period and (order := _period_and_release(layout, main, column)):
                 roles |= {"date": order[0], "vintage": order[1]}
                 published, measured = (cell_text(layout.headings[at]) for at in reversed(order))
                 notes.append(f"in {layout.grid.source}, {published!r} follows {measured!r}: taken as the release day")
             else:
-                spare.append(column)
-    for column in spare:
+                unused_columns.append(column)
+    for column in unused_columns:
         heading = cell_text(layout.headings[column])
         if _repeats_heading(layout, column) and _sample(layout, column) != _sample(layout, roles["date"]):
             raise layout.grid.error(
@@ -63,7 +63,7 @@ def with_dates_settled(layout: Layout, notes: list[str]) -> Layout:
             )
         if heading and role_of(heading) != "date" and not heading.startswith("."):
             notes.append(f"column {heading!r} of {layout.grid.source}: other dates, which are not used")
-    return replace(layout, roles=roles, spare=spare)
+    return replace(layout, roles=roles, unused_columns=unused_columns)
 
 
 def _sample(layout: Layout, column: int) -> list[Cell]:
@@ -72,10 +72,10 @@ def _sample(layout: Layout, column: int) -> list[Cell]:
 
 
 def _date_columns(layout: Layout) -> list[int]:
-    """Those besides the table's own. Numbers such as 2019 are dates only under a heading that says so."""
+    """The columns of dates other than the main one. Numbers such as 2019 count only under a heading like `date`."""
     columns = []
     for column, heading in enumerate(layout.headings):
-        if column in (layout.roles["date"], layout.roles.get("series")) or is_remark(heading):
+        if column in (layout.roles["date"], layout.roles.get("series")) or is_remark_heading(heading):
             continue
         cells = _sample(layout, column)
         is_named = role_of(heading) == "date" and heading_key(heading) != "year"
@@ -86,7 +86,7 @@ def _date_columns(layout: Layout) -> list[int]:
 
 
 def _repeats_heading(layout: Layout, column: int) -> bool:
-    """As `Date.1` or `date2` repeats `Date`."""
+    """Whether the column's heading repeats that of the main dates, as `Date.1` or `date2` repeats `Date`."""
     first, other = (re.sub(r"\d+$", "", heading_key(layout.headings[at])) for at in (layout.roles["date"], column))
     return first == other and role_of(first) in ("date", "vintage")
 
@@ -96,24 +96,23 @@ def _has_numbers(layout: Layout, columns: range) -> bool:
     return any(is_number(cell) for column in values for cell in _sample(layout, column))
 
 
-def _order(layout: Layout, one: int, other: int) -> tuple[int, int] | None:
-    """The columns of the period and of the release, if one's days always come soon after the other's periods."""
+def _period_and_release(layout: Layout, first: int, second: int) -> tuple[int, int] | None:
+    """The two columns as (period, release), if the days in one always come soon after the periods in the other."""
     cells = layout.grid.rows
-    rows = [row for row in layout.body if is_period(cells[row][one]) and is_period(cells[row][other])]
-    stamps = {column: periods_in(layout.grid, rows, column) for column in (one, other)}
-    for measured, published in ((one, other), (other, one)):
-        pairs = list(zip(stamps[measured], stamps[published], strict=True))
-        if pairs and all(_follows(*pair) for pair in pairs) and not all(_closes(*pair) for pair in pairs):
+    rows = [row for row in layout.body if is_period(cells[row][first]) and is_period(cells[row][second])]
+    parsed_dates = {column: periods_in(layout.grid, rows, column) for column in (first, second)}
+    for measured, published in ((first, second), (second, first)):
+        pairs = list(zip(parsed_dates[measured], parsed_dates[published], strict=True))
+        if all(starmap(_is_soon_after, pairs)) and not all(starmap(_are_quarter_bounds, pairs)):
             return measured, published
     return None
 
 
-def _follows(period: ParsedDate, release: ParsedDate) -> bool:
+def _is_soon_after(period: ParsedDate, release: ParsedDate) -> bool:
     is_later = period_start(release.day, period.frequency or "M") > period.day
     return not release.frequency and is_later and (release.day - period.day).days <= _LONGEST_LAG_DAYS
 
 
-def _closes(start: ParsedDate, end: ParsedDate) -> bool:
-    """Whether the two are just the first and last day of a quarter."""
+def _are_quarter_bounds(start: ParsedDate, end: ParsedDate) -> bool:
     is_last = end.day.day == calendar.monthrange(end.day.year, end.day.month)[1]
     return is_last and period_start(end.day, "Q") == start.day and end.day.month % 3 == 0

@@ -1,4 +1,4 @@
-"""From what the readers found to a Delivery: typed, dated by period, and free of contradictions."""
+"""Builds a Delivery from what a reader found: sets the types, dates each period, and refuses contradictions."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
@@ -42,33 +42,37 @@ class Observation(NamedTuple):
 
 def build_delivery(
     source: str,
-    figures: Iterable[Observation] | pd.DataFrame,
+    observations: Iterable[Observation] | pd.DataFrame,
     units: Mapping[str, str] | str = "",
     skipped: Iterable[str] = (),
 ) -> Delivery:
     """A Delivery of observations. `units` is by series id, or one statement for them all."""
-    frame = figures if isinstance(figures, pd.DataFrame) else pd.DataFrame(figures, columns=Observation._fields)
-    frame = _typed(frame)
+    frame = (
+        observations
+        if isinstance(observations, pd.DataFrame)
+        else pd.DataFrame(observations, columns=Observation._fields)
+    )
+    frame = _with_dtypes(frame)
     frame = frame[frame["value"].notna() | frame["known_on"].notna()]
     frame = frame.assign(frequency=_frequencies(source, frame))
-    frame = _without_repeats(source, frame.assign(period=_period_starts(frame)))
+    frame = _drop_repeats(source, frame.assign(period=_period_starts(frame)))
     stated = {}
     if units:
         for series_id, frequency in frame[["series_id", "frequency"]].drop_duplicates().to_numpy():
             if text := units if isinstance(units, str) else units.get(series_id):
                 stated[SeriesKey(series_id, frequency)] = text
-    return Delivery(source, frame, units=stated, skipped=tuple(skipped), labels=labels_from(stated))
+    return Delivery(source, frame, units=stated, skipped=tuple(skipped), labels=labels_from_units(stated))
 
 
-def labels_from(units: Mapping[SeriesKey, str]) -> dict[SeriesKey, Label]:
-    """What statements of units say besides the scale."""
+def labels_from_units(units: Mapping[SeriesKey, str]) -> dict[SeriesKey, Label]:
+    """The qualifiers that statements of units hold, as in `Millions, not seasonally adjusted`."""
     return {
         key: Label(claims) for key, text in units.items() if (claims := qualifier_statements([text], is_title=True))
     }
 
 
 def forecast_table(source: str, rows: Iterable[tuple[str, date, date, str, float]]) -> pd.DataFrame:
-    frame = _typed(pd.DataFrame(rows, columns=FORECAST_COLUMNS)).dropna().drop_duplicates(ignore_index=True)
+    frame = _with_dtypes(pd.DataFrame(rows, columns=FORECAST_COLUMNS)).dropna().drop_duplicates(ignore_index=True)
     clashes = frame[frame.duplicated(list(FORECAST_COLUMNS[:-1]))]
     if len(clashes):
         clash = clashes.iloc[0]
@@ -80,7 +84,7 @@ def forecast_table(source: str, rows: Iterable[tuple[str, date, date, str, float
 
 
 def release_date_table(rows: Iterable[tuple[str, date, date | None]]) -> pd.DataFrame:
-    return _typed(pd.DataFrame(rows, columns=RELEASE_DATE_COLUMNS)).drop_duplicates(ignore_index=True)
+    return _with_dtypes(pd.DataFrame(rows, columns=RELEASE_DATE_COLUMNS)).drop_duplicates(ignore_index=True)
 
 
 def merge_deliveries(origin: str, parts: Sequence[Delivery], skipped: Iterable[str] = ()) -> Delivery:
@@ -93,15 +97,15 @@ def merge_deliveries(origin: str, parts: Sequence[Delivery], skipped: Iterable[s
                     f"{part.origin} gives {key.series_id} in {text!r}, and an earlier table in "
                     f"{units[key]!r}. Use one unit."
                 )
-    observations = _stacked([part.observations for part in parts], OBSERVATION_COLUMNS)
+    observations = _concat([part.observations for part in parts], OBSERVATION_COLUMNS)
     if len(parts) > 1:
         places = np.repeat([part.origin for part in parts], [len(part.observations) for part in parts])
-        observations = _without_repeats(origin, observations.assign(table=places))
-    forecasts = _stacked([part.forecasts for part in parts], FORECAST_COLUMNS)
+        observations = _drop_repeats(origin, observations.assign(table=places))
+    forecasts = _concat([part.forecasts for part in parts], FORECAST_COLUMNS)
     return Delivery(
         origin,
         observations,
-        _stacked([part.release_dates for part in parts], RELEASE_DATE_COLUMNS).drop_duplicates(),
+        _concat([part.release_dates for part in parts], RELEASE_DATE_COLUMNS).drop_duplicates(),
         forecast_table(origin, forecasts.itertuples(index=False)),
         units,
         (*(note for part in parts for note in part.skipped), *skipped),
@@ -118,12 +122,12 @@ def _merged_labels(parts: Sequence[Delivery]) -> dict[SeriesKey, Label]:
     return labels
 
 
-def _stacked(frames: list[pd.DataFrame], columns: tuple[str, ...]) -> pd.DataFrame:
+def _concat(frames: list[pd.DataFrame], columns: tuple[str, ...]) -> pd.DataFrame:
     filled = [frame for frame in frames if len(frame)]
-    return pd.concat(filled, ignore_index=True) if filled else _typed(pd.DataFrame(columns=columns))
+    return pd.concat(filled, ignore_index=True) if filled else _with_dtypes(pd.DataFrame(columns=columns))
 
 
-def _typed(frame: pd.DataFrame) -> pd.DataFrame:
+def _with_dtypes(frame: pd.DataFrame) -> pd.DataFrame:
     numbers = {"value": "float64", "line": "int64"}
     return frame.astype({name: DATE_DTYPE if name in _DATE_COLUMNS else numbers.get(name, "str") for name in frame})
 
@@ -155,7 +159,7 @@ def _period_starts(frame: pd.DataFrame) -> np.ndarray:
     return days
 
 
-def _without_repeats(source: str, frame: pd.DataFrame) -> pd.DataFrame:
+def _drop_repeats(source: str, frame: pd.DataFrame) -> pd.DataFrame:
     """Drop a figure given twice, and refuse two different values for it."""
     key = list(OBSERVATION_COLUMNS[:-1])
     if frame.duplicated(key).any():

@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import struct
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -10,13 +11,13 @@ from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path, PurePosixPath
 
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files.tables import limits
-from gdpnow_assets.sources.files.tables.stata import is_stata, stata_rows
 from gdpnow_assets.sources.files.tables.text import decode, split_fields
 
 Cell = str | float | date | None
@@ -28,6 +29,9 @@ FORMULA_ERRORS = ("#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#
 _ZIP, _PARQUET, _OLD_EXCEL = b"PK", b"PAR1", b"\xd0\xcf\x11\xe0"
 _OFFICE_PART = "[Content_Types].xml"
 _GZIP = b"\x1f\x8b"
+# Since Stata 13 a file opens with a tag; before that, with the format's number, the byte order and a 1.
+_STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01")
+_STATA_ERRORS = (ValueError, struct.error, KeyError, IndexError, OverflowError, TypeError, EOFError, StopIteration)
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _FORMULA_ERROR = re.compile(rb' t="e"[^>]{0,99}>(?:<f[^<]{0,8192}(?:</f>)?)?<v>(#[A-Z0/!?]+)</v>')
 # Drops invisible marks and narrows full-width characters. NFKC would also turn a footnote's superscript
@@ -85,11 +89,11 @@ def read_grids(path: Path) -> list[Grid]:
 
 
 def unpack(name: str, content: bytes) -> dict[str, bytes]:
-    """The members of a zip under the names `archive.zip/member`; any other file as it is."""
+    """The files inside a zip (named `archive.zip/member`) or a gzip file. Any other file is returned as it is."""
     limits.check_size(name, len(content))
     if content.startswith(_GZIP):
         return {name.removesuffix(".gz"): limits.gunzip(name, content)}
-    if not is_zip(content):
+    if not _is_zip(content):
         return {name: content}
     members = limits.unzip(name, content)
     if _WORKBOOK_PARTS & members.keys() or _OFFICE_PART in members:
@@ -98,12 +102,12 @@ def unpack(name: str, content: bytes) -> dict[str, bytes]:
     total = 0
     for member, packed in files.items():
         limits.check_size(member, len(packed))
-        total += sum(map(len, limits.unzip(member, packed).values())) if is_zip(packed) else len(packed)
+        total += sum(map(len, limits.unzip(member, packed).values())) if _is_zip(packed) else len(packed)
         limits.check_size(name, total, unpacked=True)
     return files
 
 
-def is_zip(content: bytes) -> bool:
+def _is_zip(content: bytes) -> bool:
     return content[:4] in (_ZIP + b"\x03\x04", _ZIP + b"\x05\x06")
 
 
@@ -112,7 +116,7 @@ def is_parquet(content: bytes) -> bool:
 
 
 def is_text(content: bytes) -> bool:
-    return not (is_zip(content) or content.startswith((_PARQUET, _OLD_EXCEL)) or is_stata(content))
+    return not (_is_zip(content) or content.startswith((_PARQUET, _OLD_EXCEL)) or _STATA.match(content))
 
 
 def parse_grids(name: str, content: bytes) -> list[Grid]:
@@ -121,8 +125,8 @@ def parse_grids(name: str, content: bytes) -> list[Grid]:
         return [text_grid(name, decode(name, content))]
     if is_parquet(content):
         return [parquet_grid(name, parquet_table(name, content))]
-    if is_stata(content):
-        return [Grid(PurePosixPath(name).stem, _rectangle(name, stata_rows(name, content)), name)]
+    if _STATA.match(content):
+        return [Grid(PurePosixPath(name).stem, _padded_rows(name, _stata_rows(name, content)), name)]
     return _sheets(name, content)
 
 
@@ -130,7 +134,7 @@ def text_grid(name: str, text: str) -> Grid:
     if "\0" in text:
         raise UnrecognizedFile(f"{name} is not a text, Excel, Parquet, Stata or zip file.")
     fields, separator = split_fields(name, text)
-    return Grid(PurePosixPath(name).stem, _rectangle(name, fields), name, separator, list(map(len, fields)))
+    return Grid(PurePosixPath(name).stem, _padded_rows(name, fields), name, separator, list(map(len, fields)))
 
 
 def parquet_table(name: str, content: bytes) -> pa.Table:
@@ -148,7 +152,7 @@ def parquet_table(name: str, content: bytes) -> pa.Table:
 
 
 def parquet_grid(name: str, table: pa.Table) -> Grid:
-    """Line 1 holds the columns' names. An index that pandas stored comes first, as it would in a CSV."""
+    """A Parquet table under its column names. An index that pandas stored comes first, as it would in a CSV."""
     try:
         frame = table.to_pandas()
         if any(isinstance(level, str) for level in (table.schema.pandas_metadata or {}).get("index_columns", [])):
@@ -156,11 +160,26 @@ def parquet_grid(name: str, table: pa.Table) -> Grid:
     except (pa.ArrowException, ValueError, KeyError, TypeError) as error:
         raise InputError(f"{name} has Parquet columns that cannot be read ({error}).") from error
     body = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    return Grid(PurePosixPath(name).stem, _rectangle(name, [list(frame.columns), *body]), name)
+    return Grid(PurePosixPath(name).stem, _padded_rows(name, [list(frame.columns), *body]), name)
+
+
+def _stata_rows(name: str, content: bytes) -> list[list[object]]:
+    """The variables' names, their labels if any has one, and the observations."""
+    try:
+        with pd.read_stata(io.BytesIO(content), iterator=True) as reader:
+            frame, labels = reader.read(), reader.variable_labels()
+    except _STATA_ERRORS as error:
+        raise InputError(f"{name} is a damaged or cut-off Stata file ({error}). Save it again.") from error
+    # Stata's usual type has seven digits, and 51.2 would otherwise become 51.20000076.
+    for column in frame.select_dtypes("float32"):
+        frame[column] = frame[column].astype(str).astype(float)
+    described = [None if frame[column].dtype.kind not in "fi" else labels.get(column) for column in frame]
+    body = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    return [list(frame.columns), *[described] * any(described), *body]
 
 
 def _sheets(name: str, content: bytes) -> list[Grid]:
-    if is_zip(content):
+    if _is_zip(content):
         parts = limits.unzip(name, content)
         if not _WORKBOOK_PARTS & parts.keys():
             if _OFFICE_PART in parts:
@@ -177,7 +196,7 @@ def _sheets(name: str, content: bytes) -> list[Grid]:
         ) from error
     stem = PurePosixPath(name).stem
     return [
-        Grid(sheet, _rectangle(name, rows), f"{name}, sheet {sheet!r}", file=stem) for sheet, rows in sheets.items()
+        Grid(sheet, _padded_rows(name, rows), f"{name}, sheet {sheet!r}", file=stem) for sheet, rows in sheets.items()
     ]
 
 
@@ -187,13 +206,13 @@ def formula_errors(name: str, content: bytes) -> list[str]:
         text = decode(name, content) if b"#" in content else ""
         errors = [error for error in FORMULA_ERRORS for _ in range(text.count(error))]
     else:
-        parts = limits.unzip(name, content).values() if is_zip(content) else ()
+        parts = limits.unzip(name, content).values() if _is_zip(content) else ()
         errors = [error.decode() for xml in parts for error in _FORMULA_ERROR.findall(xml) if error != b"#N/A"]
     return [f"{len(errors)} cells of {name} with errors like {error}: taken as missing" for error in errors[:1]]
 
 
 def _check_extent(name: str, sheets: Iterable[bytes]) -> None:
-    """calamine allocates a sheet's whole rectangle, so one stray cell in a far corner costs gigabytes."""
+    """Refuse a sheet too large for calamine, which allocates every cell up to the farthest one in use."""
     for xml in sheets:
         rows = max(map(int, re.findall(rb"\sr=.[A-Z]*+(\d{1,12})", xml)), default=0)
         names = set(re.findall(rb"\sr=.([A-Za-z]{1,12})", xml))
@@ -202,7 +221,7 @@ def _check_extent(name: str, sheets: Iterable[bytes]) -> None:
         limits.check_cells(name, rows, columns)
 
 
-def _rectangle(name: str, rows: Sequence[Sequence[object]]) -> list[Row]:
+def _padded_rows(name: str, rows: Sequence[Sequence[object]]) -> list[Row]:
     width = max(map(len, rows), default=0)
     limits.check_cells(name, len(rows), width)
     return [[_cell(value) for value in row] + [None] * (width - len(row)) for row in rows]

@@ -1,4 +1,4 @@
-"""What the columns of a person's own table are called."""
+"""The headings that give a column its role in a table: date, series, value and so on."""
 
 import re
 from collections.abc import Sequence
@@ -46,9 +46,9 @@ def role_of(cell: Cell) -> str | None:
     return next(iter(roles_of([cell])), None)
 
 
-def names_release_day(cell: Cell) -> bool:
+def is_release_heading(cell: Cell) -> bool:
     return bool(_RELEASE_DAY.search(heading_key(cell)))
 
 
-def is_remark(cell: Cell) -> bool:
+def is_remark_heading(cell: Cell) -> bool:
     return heading_key(cell) in _REMARKS

@@ -7,19 +7,19 @@ from dataclasses import dataclass
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files.tables.cells import cell_text, is_missing, is_number
 from gdpnow_assets.sources.files.tables.grid import SEARCHED_ROWS, Cell, Grid, Row, UnrecognizedFile, filled_columns
-from gdpnow_assets.sources.files.tables.headings import heading_key, names_release_day, role_of, roles_of
+from gdpnow_assets.sources.files.tables.headings import heading_key, is_release_heading, role_of, roles_of
 from gdpnow_assets.sources.files.tables.periods import is_day_number, is_period
-from gdpnow_assets.sources.files.tables.reshaping import turned, with_year_joined
+from gdpnow_assets.sources.files.tables.reshaping import join_year_column, transpose
 from gdpnow_assets.sources.files.tables.units import states_units
 
 _LONGEST_HEADING = 30
 # Labels of rows that describe the columns: Haver's (.DESC, .T1), FRED-MD's and people's own.
-_DESCRIPTION = re.compile(
+_METADATA_LABEL = re.compile(
     r"\.[a-z]\w*|(units?|freq(uency)?|desc(ription)?|title|source|transform|factors|seasonal adjustment|"
     r"descriptions|series description|multiplier|currency|unique identifier):?",
     re.IGNORECASE,
 )
-_ASIDE = re.compile(
+_NOTE = re.compile(
     r"[*#\u00a9]|(sources?|notes?|footnotes?|copyright|total|sum|average|mean|last updated|updated|"
     r"generated|exported|downloaded|retrieved)\b",
     re.IGNORECASE,
@@ -36,18 +36,18 @@ class Layout:
 
     Attributes:
         roles: The column of the dates, and of whatever else the header names (see `roles_of`).
-        descriptions: Rows that say something about each column, such as its units.
-        asides: Text and totals among or below the rows of data.
-        spare: Columns of dates that have no role.
+        metadata_rows: Rows that say something about each column, such as its units.
+        note_rows: Text and totals among or below the rows of data.
+        unused_columns: Columns of dates that have no role.
     """
 
     grid: Grid
     header: int
     roles: dict[str, int]
-    descriptions: list[int]
+    metadata_rows: list[int]
     body: list[int]
-    asides: list[int]
-    spare: Sequence[int] = ()
+    note_rows: list[int]
+    unused_columns: Sequence[int] = ()
 
     @property
     def headings(self) -> Row:
@@ -57,19 +57,19 @@ class Layout:
         """The rows besides the header that say something of each of these columns."""
         rows = self.grid.rows
         above = [line for line in range(self.header) if all(rows[line][column] is not None for column in columns)]
-        return sorted({*self.descriptions, *(above if len(columns) > 1 else ())})
+        return sorted({*self.metadata_rows, *(above if len(columns) > 1 else ())})
 
 
 def locate_table(grid: Grid, notes: list[str]) -> Layout:
     found = _named_header(grid) or _header_above_dates(grid)
-    if not found and (across := turned(grid)):
-        grid, found = across, _named_header(across)
+    if not found and (transposed := transpose(grid)):
+        grid, found = transposed, _named_header(transposed)
     if found:
-        return layout_at(with_year_joined(grid, *found, notes), *found)
-    raise UnrecognizedFile(f"{grid.source} holds no table of series. {_what_is_lacking(grid)}")
+        return layout_at(join_year_column(grid, *found, notes), *found)
+    raise UnrecognizedFile(f"{grid.source} holds no table of series. {_why_no_table(grid)}")
 
 
-def _what_is_lacking(grid: Grid) -> str:
+def _why_no_table(grid: Grid) -> str:
     for line, row in enumerate(grid.rows[:SEARCHED_ROWS]):
         first, *others = filled_columns(row) or [0]
         dates = [column for column in others if is_period(row[column]) and not is_number(row[column])]
@@ -80,12 +80,12 @@ def _what_is_lacking(grid: Grid) -> str:
     return "A table needs a header, a column of dates and a column of numbers."
 
 
-def _label(row: Row) -> str:
+def _first_text(row: Row) -> str:
     return next((cell_text(cell) for cell in row if cell is not None), "")
 
 
 def _named_header(grid: Grid) -> tuple[int, int] | None:
-    """The last row before the data that calls a column `date` or the like."""
+    """The last row above the data with a heading such as `date`, and that heading's column."""
     found = None
     for index, row in enumerate(grid.rows[:SEARCHED_ROWS]):
         if found and (is_period(row[found[1]]) or is_day_number(row[found[1]])):
@@ -108,14 +108,14 @@ def _named_header(grid: Grid) -> tuple[int, int] | None:
 
 
 def _date_column(grid: Grid, header: int) -> int | None:
-    """A calendar of releases has its dates under `Release Date`, and only the hour under `Time`."""
+    """The column that a row heads as dates. In a calendar of releases that is `Release Date`, and not `Time`."""
     row = grid.rows[header]
     column = roles_of(row).get("date")
     below = grid.rows[header + 1 : header + SEARCHED_ROWS]
     if column is not None and ("year" in map(heading_key, row) or any(is_period(line[column]) for line in below)):
         return column
     releases = (
-        at for at in filled_columns(row) if names_release_day(row[at]) and len(cell_text(row[at])) < _LONGEST_HEADING
+        at for at in filled_columns(row) if is_release_heading(row[at]) and len(cell_text(row[at])) < _LONGEST_HEADING
     )
     figures = (line for line in below if any(map(is_number, line)))
     first = next(figures, [None] * len(row))
@@ -123,12 +123,12 @@ def _date_column(grid: Grid, header: int) -> int | None:
 
 
 def _is_datum(cell: Cell) -> bool:
-    """pandas heads a column that has no name with a 0."""
+    """Whether a cell is a date or a number, other than the 0 with which pandas heads an unnamed column."""
     return (is_period(cell) or is_number(cell)) and cell_text(cell) != "0"
 
 
 def _header_above_dates(grid: Grid) -> tuple[int, int] | None:
-    """For dates under any other heading, or none: the row of names above the first date."""
+    """The header and the column of dates, where no heading says `date`: the row of names above the first date."""
     for index, row in enumerate(grid.rows[:SEARCHED_ROWS]):
         column, *others = filled_columns(row) or [0]
         if others and cell_text(row[column]) in ("0", "1") and is_period(row[others[0]]):
@@ -140,10 +140,11 @@ def _header_above_dates(grid: Grid) -> tuple[int, int] | None:
         above = [
             line
             for line in range(index)
-            if filled_columns(grid.rows[line][column + 1 :]) and not _DESCRIPTION.fullmatch(_label(grid.rows[line]))
+            if filled_columns(grid.rows[line][column + 1 :])
+            and not _METADATA_LABEL.fullmatch(_first_text(grid.rows[line]))
         ]
         # Of several rows of headings, the one with the codes; failing that, the nearest that is not units.
-        header = max(above, key=lambda line: (*_naming_power(grid.rows[line], column), line), default=None)
+        header = max(above, key=lambda line: (*_header_rank(grid.rows[line], column), line), default=None)
         if header is not None and not any(
             is_number(cell) and _is_datum(cell) for cell in grid.rows[header][column + 1 :]
         ):
@@ -155,21 +156,21 @@ def _header_above_dates(grid: Grid) -> tuple[int, int] | None:
     return None
 
 
-def _naming_power(row: Row, date_column: int) -> tuple[bool, bool]:
+def _header_rank(row: Row, date_column: int) -> tuple[bool, bool]:
     headings = [cell_text(cell) for cell in row[date_column + 1 :] if not is_missing(cell)]
-    has_codes = role_of(row[date_column]) == "series" or any(re.fullmatch(r"\w+@\w+", h) for h in headings)
+    has_codes = role_of(row[date_column]) == "series" or any(re.fullmatch(r"\w+@\w+", text) for text in headings)
     return has_codes, bool(headings) and (row[date_column] is not None or not all(map(states_units, headings)))
 
 
 def layout_at(grid: Grid, header: int, column: int) -> Layout:
-    """The table with this header and this column of dates."""
+    """Sort the rows below a given header into data, metadata and notes."""
     headings = grid.rows[header]
     roles = {role: at for role, at in roles_of(headings).items() if at != column} | {"date": column}
     if "value" in roles and "series" not in roles:
         roles |= _stacked_ids(grid, header, column)
-    descriptions = [line for line in range(header) if _DESCRIPTION.fullmatch(_label(grid.rows[line]))]
+    metadata_rows = [line for line in range(header) if _METADATA_LABEL.fullmatch(_first_text(grid.rows[line]))]
     body: list[int] = []
-    asides = []
+    note_rows = []
     for line in range(header + 1, len(grid.rows)):
         row = grid.rows[line]
         if is_period(row[column]) and not (isinstance(row[0], str) and row[0].startswith("#")):
@@ -179,16 +180,16 @@ def layout_at(grid: Grid, header: int, column: int) -> Layout:
         elif body and _heads_another_table(grid, line, column):
             raise grid.error(line, "a second table with other headings starts here. Give it a sheet of its own.")
         elif not body and _describes_columns(row, column):
-            descriptions.append(line)
-        elif _is_aside(row, column):
-            asides.append(line)
+            metadata_rows.append(line)
+        elif _is_note(row, column):
+            note_rows.append(line)
         else:
             body.append(line)
-    return Layout(grid, header, roles, descriptions, body, asides)
+    return Layout(grid, header, roles, metadata_rows, body, note_rows)
 
 
 def _stacked_ids(grid: Grid, header: int, date_column: int) -> dict[str, int]:
-    """pandas leaves the ids of a stacked table without a heading, or under `level_1`."""
+    """The column of ids in a table that pandas stacked, which has no heading or one like `level_1`."""
     for row in grid.rows[header + 1 : header + 2]:
         for column, (heading, cell) in enumerate(zip(grid.rows[header], row, strict=True)):
             is_unnamed = (
@@ -208,13 +209,13 @@ def _heads_another_table(grid: Grid, line: int, date_column: int) -> bool:
 
 
 def _describes_columns(row: Row, date_column: int) -> bool:
-    if _DESCRIPTION.fullmatch(cell_text(row[date_column])):
+    if _METADATA_LABEL.fullmatch(cell_text(row[date_column])):
         return True
     return not any(map(is_number, row)) and filled_columns(row) != [date_column]
 
 
-def _is_aside(row: Row, date_column: int) -> bool:
-    """Anything else that holds a number is data, so that a mistyped date is refused and not passed over."""
-    if is_day_number(row[date_column]) and not _ASIDE.match(_label(row)):
+def _is_note(row: Row, date_column: int) -> bool:
+    """Whether a row without a date is a note or a total. Any other row of numbers is data with a mistyped date."""
+    if is_day_number(row[date_column]) and not _NOTE.match(_first_text(row)):
         return False
-    return bool(_ASIDE.match(_label(row))) or not any(map(is_number, row))
+    return bool(_NOTE.match(_first_text(row))) or not any(map(is_number, row))

@@ -37,7 +37,7 @@ def check_cells(name: str, rows: int, columns: int) -> None:
 
 
 def load(path: Path) -> bytes:
-    """The bytes of a file that is within the limit."""
+    """The bytes of a file, if it is within the size limit."""
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is not a file.")

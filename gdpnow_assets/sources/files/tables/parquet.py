@@ -19,7 +19,7 @@ _TYPE_CHECKS |= {"frequency": _TYPE_CHECKS["series"], "vintage": _TYPE_CHECKS["d
 
 
 def read_long_parquet(name: str, table: pa.Table) -> Delivery | None:
-    """None unless the table is plain and sound. The general reader then takes it, and words any refusal."""
+    """Read a table whose columns are all typed and valid. Return None for any other, which `read_table` takes."""
     columns = {role: _decoded(table.column(index)) for role, index in roles_of(table.column_names).items()}
     if len(columns) < table.num_columns or not {"series", "date", "value"} <= columns.keys() or not len(table):
         return None
@@ -36,7 +36,7 @@ def read_long_parquet(name: str, table: pa.Table) -> Delivery | None:
         }
     )
     return (
-        build_delivery(name, frame.astype({"period": DATE_DTYPE, "known_on": DATE_DTYPE})) if _is_sound(frame) else None
+        build_delivery(name, frame.astype({"period": DATE_DTYPE, "known_on": DATE_DTYPE})) if _is_valid(frame) else None
     )
 
 
@@ -48,7 +48,7 @@ def _days(column: pa.ChunkedArray) -> np.ndarray:
     return column.to_numpy().astype("datetime64[D]")
 
 
-def _is_sound(frame: pd.DataFrame) -> bool:
+def _is_valid(frame: pd.DataFrame) -> bool:
     ids = frame["series_id"].unique()
     days = pd.concat([frame["period"], frame["known_on"].dropna()])
     return bool(

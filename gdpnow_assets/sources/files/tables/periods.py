@@ -12,11 +12,13 @@ from typing import NamedTuple
 
 from gdpnow_assets.datatypes.delivery import MONTHS_IN_PERIOD
 from gdpnow_assets.sources.files.tables.cells import cell_text, plain_words
-from gdpnow_assets.sources.files.tables.day_numbers import EPOCHS, day_count, day_counts
 from gdpnow_assets.sources.files.tables.grid import Cell, Grid
 
 FIRST_YEAR, LAST_YEAR = 1776, 2199
 _YEARS_AHEAD = 5
+# A date that has lost its format shows as a day number: the count of days since the program's epoch.
+_EPOCHS = {"Excel": date(1899, 12, 30), "Stata": date(1960, 1, 1), "R": date(1970, 1, 1)}
+_FARTHEST_DAY_NUMBER = timedelta(days=2 * 366)
 _MONTH_NAMES = "january february march april may june july august september october november december"
 _MONTHS = {
     spelling: number for number, name in enumerate(_MONTH_NAMES.split(), 1) for spelling in (name, name[:3], name[:4])
@@ -79,13 +81,13 @@ class ParsedDate(NamedTuple):
 
 
 def month_number(cell: Cell) -> int | None:
-    """1 for `January`, `Jan` or `Jan. (R)`."""
+    """The number of a named month: 1 for `January`, `Jan` or `Jan. (R)`."""
     return _MONTHS.get(re.sub(r" [pr]$", "", plain_words(cell)))
 
 
 @lru_cache(maxsize=256)
 def parse_frequency(cell: Cell) -> str | None:
-    """The code for `M`, `monthly` or `Weekly, Ending Saturday`."""
+    """The frequency code (D, W, M, Q or A) for a cell such as `monthly` or `Weekly, Ending Saturday`."""
     return _FREQUENCY_WORDS.get(plain_words(cell).partition(" ")[0])
 
 
@@ -101,12 +103,12 @@ def parse_period(cell: Cell, day_first: bool = False) -> ParsedDate | None:
     if match is None or (isinstance(cell, float) and not cell.is_integer()):
         return None
     try:
-        return _stamp(match.groupdict(), day_first)
+        return _date_from_parts(match.groupdict(), day_first)
     except (KeyError, ValueError):
         return None
 
 
-def _stamp(parts: dict[str, str], day_first: bool) -> ParsedDate | None:
+def _date_from_parts(parts: dict[str, str], day_first: bool) -> ParsedDate | None:
     year = int(parts["year"])
     if len(parts["year"]) == 2:
         year += 2000 if 2000 + year <= date.today().year + _YEARS_AHEAD else 1900
@@ -128,12 +130,12 @@ def is_period(cell: Cell) -> bool:
 
 
 def is_day_number(cell: Cell) -> bool:
-    """Whether the cell could be a program's count of days, as a date shows once it has lost its format."""
+    """Whether the cell could be a date that has lost its format, such as 45292."""
     return bool(re.fullmatch(r"[1-6]\d{4}", cell_text(cell)))
 
 
 def are_day_numbers(cells: Iterable[Cell]) -> bool:
-    """Shorter numbers, from the years near a program's first day, count if all fall on the edges of months."""
+    """Whether a column holds day numbers. Numbers under 10,000 count only if all fall on the edges of months."""
     texts = []
     for cell in cells:
         texts.append(cell_text(cell))
@@ -141,10 +143,26 @@ def are_day_numbers(cells: Iterable[Cell]) -> bool:
             return False
     if not any(map(is_day_number, texts)):
         return False
-    is_aligned = bool(day_counts(list(map(int, texts))))
+    is_aligned = bool(_programs_giving_month_edges(list(map(int, texts))))
     if all(map(is_period, texts)):  # 20241 may be a quarter
         return is_aligned and len(set(texts)) > 2
     return is_aligned or all(map(is_day_number, texts))
+
+
+def day_number_programs(numbers: Sequence[int]) -> list[str]:
+    """The programs that may have written these day numbers. Excel is assumed unless the dates show otherwise."""
+    return _programs_giving_month_edges(numbers) or ["Excel"]
+
+
+def _programs_giving_month_edges(numbers: Sequence[int]) -> list[str]:
+    """The programs whose epoch turns all the numbers into first days of months, or failing that into last days."""
+    distinct, latest = set(numbers), date.today() + _FARTHEST_DAY_NUMBER
+    possible = {name: epoch for name, epoch in _EPOCHS.items() if epoch + timedelta(max(distinct)) <= latest}
+    for days_to_first in (0, 1):
+        steps = [timedelta(number + days_to_first) for number in distinct]
+        if names := [name for name, epoch in possible.items() if all((epoch + step).day == 1 for step in steps)]:
+            return names
+    return []
 
 
 def read_periods(grid: Grid, cells: Sequence[tuple[int, Cell]]) -> list[ParsedDate]:
@@ -155,10 +173,10 @@ def read_periods(grid: Grid, cells: Sequence[tuple[int, Cell]]) -> list[ParsedDa
     """
     if are_day_numbers(cell for _, cell in cells):
         numbers = [int(cell_text(cell)) for _, cell in cells]
-        if len(programs := day_counts(numbers)) > 1:
-            choices = " or ".join(f"{EPOCHS[name] + timedelta(numbers[0])} by {name}'s" for name in programs)
+        if len(programs := day_number_programs(numbers)) > 1:
+            choices = " or ".join(f"{_EPOCHS[name] + timedelta(numbers[0])} by {name}'s" for name in programs)
             raise grid.error(cells[0][0], f"the day number {numbers[0]} is {choices} count. Write it as YYYY-MM-DD.")
-        epoch = EPOCHS[day_count(numbers)]
+        epoch = _EPOCHS[day_number_programs(numbers)[0]]
         return [ParsedDate(epoch + timedelta(number)) for number in numbers]
     for row, cell in cells:
         if not is_period(cell):
@@ -171,12 +189,14 @@ def read_periods(grid: Grid, cells: Sequence[tuple[int, Cell]]) -> list[ParsedDa
     if len(readings) == 2 and american != european:
         if all("." in cell_text(cell) for _, cell in cells):
             return readings[1]
-        readings = [stamps for stamps in readings if _are_month_starts(stamps) or _are_monthly_releases(stamps)]
-    if len(readings) == 2 and american != european:
-        readings = []
-    if readings:
+        readings = [
+            parsed_dates
+            for parsed_dates in readings
+            if _are_month_starts(parsed_dates) or _are_monthly_releases(parsed_dates)
+        ]
+    if len(readings) == 1 or american == european:
         return readings[0]
-    row, cell = next(cell for cell, one, other in zip(cells, american, european, strict=True) if one != other)
+    row, cell = next(cell for cell, us, eu in zip(cells, american, european, strict=True) if us != eu)
     raise grid.error(
         row,
         f"the column does not show whether dates like {cell_text(cell)!r} have the day or the month first. "
@@ -188,12 +208,12 @@ def periods_in(grid: Grid, rows: Iterable[int], column: int) -> list[ParsedDate]
     return read_periods(grid, [(row, grid.rows[row][column]) for row in rows])
 
 
-def _are_month_starts(stamps: list[ParsedDate]) -> bool:
-    return len(set(stamps)) > 1 and all(stamp.day.day == 1 for stamp in stamps)
+def _are_month_starts(parsed_dates: list[ParsedDate]) -> bool:
+    return len(set(parsed_dates)) > 1 and all(parsed.day.day == 1 for parsed in parsed_dates)
 
 
-def _are_monthly_releases(stamps: list[ParsedDate]) -> bool:
-    days = sorted({stamp.day for stamp in stamps})
+def _are_monthly_releases(parsed_dates: list[ParsedDate]) -> bool:
+    days = sorted({parsed.day for parsed in parsed_dates})
     steps = {12 * (later.year - earlier.year) + later.month - earlier.month for earlier, later in pairwise(days)}
     return len(days) > 2 and steps == {1} and len({day.day for day in days}) > 1
 

@@ -40,7 +40,7 @@ _WORDS = {
 }
 _BOTH = re.compile(r"\blevels? (and|&)|(and|&) levels?\b")
 _ONE_WORD = re.compile(r"(units?:? )?\W*(in )?(\w+|%)\W*")
-# Those that make a series another one, whatever it is.
+# The qualifiers that turn any series into a different one.
 TRANSFORMING = frozenset(
     {Qualifier.UNADJUSTED, Qualifier.GROWTH, Qualifier.CHANGE, Qualifier.LOG, Qualifier.SMOOTHED, Qualifier.FORECAST}
 )
@@ -48,7 +48,7 @@ TRANSFORMING = frozenset(
 
 @lru_cache(maxsize=4096)
 def qualifiers_in(text: str, *, is_title: bool = False) -> frozenset[Qualifier]:
-    """A statement that names both of two opposites, such as "adjusted and unadjusted", claims neither."""
+    """The qualifiers that a text states. If it names two opposites ("adjusted and unadjusted"), neither counts."""
     text = text.lower().replace("_", " ").strip()
     rest = re.sub(_PHRASES[Qualifier.UNADJUSTED], "", text)
     found = {kind for kind, phrase in _PHRASES.items() if re.search(phrase, rest)}

@@ -4,21 +4,19 @@ import json
 from typing import Any
 
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files.tables.grid import Grid, UnrecognizedFile
+from gdpnow_assets.sources.files.tables.grid import Grid
 
 
 def parse_reply(name: str, text: str) -> dict[str, Any]:
+    """Parse text that opens with `{`."""
     try:
-        reply = json.loads(text)
+        return json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(
             f"{name}, line {error.lineno}: the JSON is cut off or damaged ({error.msg}). Download it again."
         ) from error
     except (RecursionError, ValueError) as error:
         raise InputError(f"{name} is JSON that nests too deeply or holds an endless number.") from error
-    if not isinstance(reply, dict):
-        raise UnrecognizedFile(f"{name} is JSON, but not a reply from FRED, BEA or BLS.")
-    return reply
 
 
 def records_in(name: str, records: object) -> list[dict[str, Any]]:
@@ -36,5 +34,5 @@ def record_grid(name: str, records: object, *fields: str) -> Grid:
     for index, record in enumerate(records_in(name, records)):
         if absent := [field for field in fields if field not in record]:
             raise grid.error(index, f"the field {absent[0]!r} is missing. Download the reply again.")
-        grid.rows.append([None if record[f] is None else str(record[f]).strip() or None for f in fields])
+        grid.rows.append([None if record[key] is None else str(record[key]).strip() or None for key in fields])
     return grid

@@ -19,27 +19,27 @@ _AVERAGE = re.compile(r"M13|Q05|S0[123]")
 _ID_LINE = re.compile(r"series id\b", re.IGNORECASE)
 
 
-def turned(grid: Grid) -> Grid | None:
-    """A table with its dates across the top, turned so that they run down."""
+def transpose(grid: Grid) -> Grid | None:
+    """Transpose a table that has its dates across the top. Return None if it has not."""
     for index, row in enumerate(grid.rows[:SEARCHED_ROWS]):
         columns = [column for column in filled_columns(row) if not _SUMMARY.fullmatch(plain_words(row[column]))]
         dates = [column for column in columns if is_period(row[column])]
-        if len(dates) > 1 and dates[0] > 0 and dates == [c for c in columns if c >= dates[0]]:
+        if len(dates) > 1 and dates[0] > 0 and dates == [column for column in columns if column >= dates[0]]:
             names = roles_of(row).get("series", min(columns[0], dates[0] - 1))
-            about = [column for column in range(dates[0]) if role_of(row[column]) in ("units", "description")]
-            series = [line for line in grid.rows[index + 1 :] if any(is_number(line[c]) for c in dates)]
+            text_columns = [column for column in range(dates[0]) if role_of(row[column]) in ("units", "description")]
+            series = [line for line in grid.rows[index + 1 :] if any(is_number(line[column]) for column in dates)]
             if not series or is_number(row[names]):
                 return None
             rows: list[Row] = [[None] * (len(series) + 1) for _ in row]
-            for column in (names, *about, *dates):
-                rows[column] = ["date" if column == names else row[column], *(s[column] for s in series)]
+            for column in (names, *text_columns, *dates):
+                rows[column] = ["date" if column == names else row[column], *(line[column] for line in series)]
             if title := " ".join(map(row_text, grid.rows[:index])).strip():
                 rows.append([f"Units: {title}", *[None] * len(series)])
             return replace(grid, rows=rows, source=f"{grid.source} (columns counted as lines)", widths=())
     return None
 
 
-def with_year_joined(grid: Grid, header: int, column: int, notes: list[str]) -> Grid:
+def join_year_column(grid: Grid, header: int, column: int, notes: list[str]) -> Grid:
     """Fold a `year` column into the `month`, `quarter` or `period` column beside it."""
     names = [heading_key(cell) for cell in grid.rows[header]]
     if "year" not in names or names[column] not in ("month", "quarter", "period"):
@@ -50,13 +50,13 @@ def with_year_joined(grid: Grid, header: int, column: int, notes: list[str]) -> 
         if _AVERAGE.fullmatch(part):
             row[:], averages = [None] * len(row), averages + 1
         elif part and not is_period(part):
-            row[column] = _joined(cell_text(row[year]).removesuffix(".0"), part, names[column])
+            row[column] = _join_period(cell_text(row[year]).removesuffix(".0"), part, names[column])
     if averages:
         notes.append(f"{averages:,} rows of {grid.source} are averages of years or half years (M13, S01): left out")
     return replace(grid, rows=rows)
 
 
-def _joined(year: str, part: str, heading: str) -> str:
+def _join_period(year: str, part: str, heading: str) -> str:
     if part == "A01":
         return year
     if part.isdigit():
@@ -65,8 +65,8 @@ def _joined(year: str, part: str, heading: str) -> str:
     return joined if is_period(joined) else part
 
 
-def unfolded(grid: Grid, notes: list[str]) -> list[Grid]:
-    """Tables with a row for each year and a column for each month or quarter, or the other way round."""
+def stack_years(grid: Grid, notes: list[str]) -> list[Grid]:
+    """Turn each table of years by months or quarters (either way round) into a column of dates and one of values."""
     if not any(map(_parts_of_year, grid.rows[:SEARCHED_ROWS])):
         grid = _with_years_down(grid)
         if not any(map(_parts_of_year, grid.rows[:SEARCHED_ROWS])):
@@ -86,7 +86,7 @@ def unfolded(grid: Grid, notes: list[str]) -> list[Grid]:
         else:
             # A header that is merely repeated continues the table, under its titles.
             above = range(top, header) if titles or not tables else range(headers[0])
-            tables.append(_unfold(grid, above, range(header, end), notes))
+            tables.append(_stack_table(grid, above, range(header, end), notes))
         top = end
     return tables
 
@@ -97,7 +97,7 @@ def _parts_of_year(row: Row) -> dict[int, str]:
         return {}
     parts = {column: part for column, cell in enumerate(row) if (part := _part_of_year(cell))}
     if not parts and heading_key(row[0]) == "year":
-        numbers = {c: _NUMBERED_MONTH.fullmatch(heading_key(cell)) for c, cell in enumerate(row)}
+        numbers = {column: _NUMBERED_MONTH.fullmatch(heading_key(cell)) for column, cell in enumerate(row)}
         parts = {column: f"M{number[1]}" for column, number in numbers.items() if number}
         return parts if len(parts) == 12 else {}
     is_header = 1 < len(parts) == len(set(parts.values())) and not any(map(is_number, row))
@@ -119,7 +119,7 @@ def _year_column(grid: Grid, header: int) -> int:
 
 
 def _with_years_down(grid: Grid) -> Grid:
-    """Months down the side under years across the top, transposed. Any other table as it is."""
+    """Transpose a table that has months down the side and years across the top. Leave any other as it is."""
     for header, row in enumerate(grid.rows[:SEARCHED_ROWS]):
         years = [cell for cell in row[1:] if cell is not None]
         if not years or not all(_YEAR.fullmatch(cell_text(cell)) for cell in years) or _part_of_year(row[0]):
@@ -134,7 +134,7 @@ def _with_years_down(grid: Grid) -> Grid:
     return grid
 
 
-def _unfold(grid: Grid, titles: range, table: range, notes: list[str]) -> Grid:
+def _stack_table(grid: Grid, titles: range, table: range, notes: list[str]) -> Grid:
     headings = grid.rows[table[0]]
     parts, year = _parts_of_year(headings), _year_column(grid, table[0])
     kept = [
@@ -146,13 +146,15 @@ def _unfold(grid: Grid, titles: range, table: range, notes: list[str]) -> Grid:
         notes.append(f"columns of {grid.source} that are not months or quarters: {', '.join(others)}")
     lines: list[tuple[int, Row]] = [(line, grid.rows[line]) for line in titles]
     lines.append((table[0], ["date", "value", *(headings[column] for column in kept)]))
-    lines += _figures(grid, table[1:], year, parts, kept)
+    lines += _stacked_rows(grid, table[1:], year, parts, kept)
     width = len(headings)
     rows = [row + [None] * (width - len(row)) for _, row in lines]
     return replace(grid, rows=rows, widths=(), lines=[line + 1 for line, _ in lines], first_column=None)
 
 
-def _figures(grid: Grid, lines: range, year: int, parts: dict[int, str], kept: list[int]) -> Iterator[tuple[int, Row]]:
+def _stacked_rows(
+    grid: Grid, lines: range, year: int, parts: dict[int, str], kept: list[int]
+) -> Iterator[tuple[int, Row]]:
     years = {line: found[1] for line in lines if (found := _YEAR.fullmatch(cell_text(grid.rows[line][year])))}
     for line in lines:
         row = grid.rows[line]
@@ -170,13 +172,13 @@ def _figures(grid: Grid, lines: range, year: int, parts: dict[int, str], kept: l
                 yield line, [f"{years[line]}{part}", row[column], *(row[other] for other in kept)]
 
 
-def side_by_side(grid: Grid, header: int, starts: list[int], asides: list[int]) -> list[Grid]:
-    """The tables that begin at these columns. A title, total or note in the first holds for them all."""
+def split_columns(grid: Grid, header: int, starts: list[int], note_rows: list[int]) -> list[Grid]:
+    """Split tables that stand side by side at these columns. Each gets the first one's titles and notes."""
     tables = []
     for start, stop in zip(starts, [*starts[1:], len(grid.rows[header])], strict=True):
         rows = [row[start:stop] for row in grid.rows]
         titles = [line for line, row in enumerate(grid.rows[:header]) if filled_columns(row) == [0]]
-        for line in (*titles, *asides):
+        for line in (*titles, *note_rows):
             rows[line][0] = rows[line][0] or grid.rows[line][0]
         tables.append(replace(grid, rows=rows, widths=(), first_column=start + 1))
     return tables

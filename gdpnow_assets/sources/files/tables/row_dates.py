@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from gdpnow_assets.sources.files.tables.cells import cell_text, is_missing
-from gdpnow_assets.sources.files.tables.day_numbers import day_count
-from gdpnow_assets.sources.files.tables.headings import heading_key, names_release_day
+from gdpnow_assets.sources.files.tables.headings import heading_key, is_release_heading
 from gdpnow_assets.sources.files.tables.layout import Layout
 from gdpnow_assets.sources.files.tables.periods import (
     NAMED_PERIOD,
     ParsedDate,
     are_day_numbers,
+    day_number_programs,
     month_number,
     period_start,
     periods_in,
@@ -21,7 +21,7 @@ _HALF_PERIOD = {"M": timedelta(15), "Q": timedelta(45)}
 
 
 @dataclass(frozen=True)
-class Timing:
+class RowDates:
     """An entry for each row of the table's body.
 
     Attributes:
@@ -35,45 +35,47 @@ class Timing:
     by_release: bool = False
 
 
-def timing_of(layout: Layout, notes: list[str]) -> Timing:
+def read_row_dates(layout: Layout, notes: list[str]) -> RowDates:
     grid, column = layout.grid, layout.roles["date"]
-    stamps = periods_in(grid, layout.body, column)
+    parsed_dates = periods_in(grid, layout.body, column)
     if are_day_numbers(grid.rows[row][column] for row in layout.body):
-        program = day_count([int(cell_text(grid.rows[row][column])) for row in layout.body])
-        span = f"{min(stamps).day} to {max(stamps).day}"
+        program = day_number_programs([int(cell_text(grid.rows[row][column])) for row in layout.body])[0]
+        span = f"{min(parsed_dates).day} to {max(parsed_dates).day}"
         notes.append(f"the dates of {grid.source} were read as {program}'s day numbers: {span}")
     if "vintage" in layout.roles:
-        return Timing(stamps, _vintages(layout, notes), names_release_day(layout.headings[layout.roles["vintage"]]))
-    if not any(stamp.frequency for stamp in stamps):
-        if periods := _named_periods(layout, stamps, notes):
-            return Timing(periods, [stamp.day for stamp in stamps], lists_releases=True)
-        if names_release_day(layout.headings[column]):
-            return Timing(stamps, [stamp.day for stamp in stamps], lists_releases=True, by_release=True)
-    elif names_release_day(layout.headings[column]):
+        return RowDates(
+            parsed_dates, _vintages(layout, notes), is_release_heading(layout.headings[layout.roles["vintage"]])
+        )
+    if not any(parsed.frequency for parsed in parsed_dates):
+        if periods := _named_periods(layout, parsed_dates, notes):
+            return RowDates(periods, [parsed.day for parsed in parsed_dates], lists_releases=True)
+        if is_release_heading(layout.headings[column]):
+            return RowDates(parsed_dates, [parsed.day for parsed in parsed_dates], lists_releases=True, by_release=True)
+    elif is_release_heading(layout.headings[column]):
         raise grid.error(
             layout.header,
             f"{cell_text(layout.headings[column])!r} holds neither days of publication nor the periods measured. "
             "Add a column `period`.",
         )
-    return Timing(stamps, [None] * len(stamps))
+    return RowDates(parsed_dates, [None] * len(parsed_dates))
 
 
 def _vintages(layout: Layout, notes: list[str]) -> list[date | None]:
     grid, column = layout.grid, layout.roles["vintage"]
     rows = [row for row in layout.body if not is_missing(grid.rows[row][column])]
-    stamps = dict(zip(rows, periods_in(grid, rows, column), strict=True))
-    for row, stamp in stamps.items():
-        if stamp.frequency:
+    parsed_dates = dict(zip(rows, periods_in(grid, rows, column), strict=True))
+    for row, parsed in parsed_dates.items():
+        if parsed.frequency:
             raise grid.error(row, f"the vintage {cell_text(grid.rows[row][column])!r} is not a day. Give the day.")
     if _is_one_day_window(layout):
-        day = stamps[rows[0]].day
+        day = parsed_dates[rows[0]].day
         notes.append(f"{grid.source} shows one day, {day}, and no dates of publication: it is a revised copy")
         return [None] * len(layout.body)
-    return [stamps[row].day if row in stamps else None for row in layout.body]
+    return [parsed_dates[row].day if row in parsed_dates else None for row in layout.body]
 
 
 def _is_one_day_window(layout: Layout) -> bool:
-    """Asked for no vintages, FRED's API starts and ends every value's real-time period on the day of asking."""
+    """Whether each series' real-time period starts and ends on one day, as when FRED is asked for no vintages."""
     if "end" not in layout.roles:
         return False
     series = layout.roles.get("series")
@@ -88,9 +90,9 @@ def _is_one_day_window(layout: Layout) -> bool:
 
 
 def _named_periods(layout: Layout, days: list[ParsedDate], notes: list[str]) -> list[ParsedDate] | None:
-    """For a calendar that names each release's period without its year: `Apr 03, 2023 (Mar)`, or `Mar` beside it."""
+    """The periods of a calendar that names them without a year: `Apr 03, 2023 (Mar)`, or `Mar` beside the day."""
     rows, column = layout.grid.rows, layout.roles["date"]
-    is_release = names_release_day(layout.headings[column])
+    is_release = is_release_heading(layout.headings[column])
     beside = next((at for at in range(len(layout.headings)) if _names_periods(layout, at)), None)
     if beside is None:
         cells = (rows[row][column] for row in layout.body)
@@ -100,25 +102,26 @@ def _named_periods(layout: Layout, days: list[ParsedDate], notes: list[str]) -> 
         names = [match[1] if match else "" for match in found]
     else:
         names = [heading_key(rows[row][beside]) for row in layout.body]
-    periods = [_latest(name, stamp.day) for name, stamp in zip(names, days, strict=True)]
-    named = [(period, stamp.day) for period, stamp in zip(periods, days, strict=True) if period]
-    if not named or (not is_release and all(period_start(day, p.frequency or "M") == p.day for p, day in named)):
+    periods = [_latest_period_named(name, parsed.day) for name, parsed in zip(names, days, strict=True)]
+    named = [(period, parsed.day) for period, parsed in zip(periods, days, strict=True) if period]
+    if not named or (
+        not is_release and all(period_start(day, name.frequency or "M") == name.day for name, day in named)
+    ):
         return None
     frequency = named[0][0].frequency or "M"
     lag = statistics.median_low(day - period.day for period, day in named) - _HALF_PERIOD[frequency]
     if unnamed := len(days) - len(named):
         notes.append(f"{unnamed} releases in {layout.grid.source} name no period: taken to lag as the others do")
-    return [
-        p or ParsedDate(period_start(s.day - lag, frequency), frequency) for p, s in zip(periods, days, strict=True)
-    ]
+    lagged = (ParsedDate(period_start(release.day - lag, frequency), frequency) for release in days)
+    return [period or inferred for period, inferred in zip(periods, lagged, strict=True)]
 
 
 def _names_periods(layout: Layout, column: int) -> bool:
     first = heading_key(layout.grid.rows[layout.body[0]][column])
-    return column not in layout.roles.values() and _latest(first, date.max) is not None
+    return column not in layout.roles.values() and _latest_period_named(first, date.max) is not None
 
 
-def _latest(name: str, day: date) -> ParsedDate | None:
+def _latest_period_named(name: str, day: date) -> ParsedDate | None:
     """The last month or quarter of this name to begin by a day."""
     is_quarter = name in ("q1", "q2", "q3", "q4")
     month = 3 * int(name[1]) - 2 if is_quarter else month_number(name)

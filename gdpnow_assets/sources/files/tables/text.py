@@ -18,7 +18,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_FIGURE = re.compile(r"[-+(]?\d[\d.,/:QqMm-]*\)?")
+_NUMBER_OR_DATE = re.compile(r"[-+(]?\d[\d.,/:QqMm-]*\)?")
 _TIME_AFTER_DATE = re.compile(r"(?<=\d) \d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AP]M)?( UTC|Z|[-+]\d\d:?\d\d)?(?!\d)")
 _EXCEL_HINT = re.compile(r'"?sep=([^\n])"?[^\S\n]*(?=\n)', re.IGNORECASE)
 
@@ -34,7 +34,7 @@ def decode(name: str, content: bytes) -> str:
 
 
 def encoding_of(content: bytes) -> str:
-    """Unicode shows itself. No legacy code page does, but dates and numbers are the same in them all."""
+    """The Unicode encoding that the bytes show, or else Windows-1252. Digits are the same in every code page."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return encoding
@@ -55,7 +55,7 @@ def split_fields(name: str, text: str) -> tuple[list[list[str]], str]:
         text, separator = text[hint.end() :], hint[1]
     else:
         sample = _TIME_AFTER_DATE.sub("", text[:_SAMPLE_CHARACTERS])
-        separator = max(_SEPARATORS, key=lambda candidate: _fit(sample, candidate))
+        separator = max(_SEPARATORS, key=lambda candidate: _separator_score(sample, candidate))
     try:
         rows = _split(text + "\n", separator)
     except (csv.Error, ValueError) as error:
@@ -75,10 +75,10 @@ def _split(text: str, separator: str) -> list[list[str]]:
 def _split_aligned(line: str) -> list[str]:
     words = line.split()
     is_header = line.lower().startswith(("date ", "observation_date ", "year ")) and "  " not in line
-    return words if is_header or all(map(_FIGURE.fullmatch, words)) else re.split(r" {2,}", line)
+    return words if is_header or all(map(_NUMBER_OR_DATE.fullmatch, words)) else re.split(r" {2,}", line)
 
 
-def _fit(sample: str, separator: str) -> tuple[int, int]:
-    """The right separator sets the most figures free; failing that, it divides the most lines."""
+def _separator_score(sample: str, separator: str) -> tuple[int, int]:
+    """How many numbers and dates a separator splits out and, to break a tie, how many lines it splits."""
     rows = [row for row in _split(sample, separator) if len(row) > 1]
-    return sum(bool(_FIGURE.fullmatch(field.strip())) for row in rows for field in row), len(rows)
+    return sum(bool(_NUMBER_OR_DATE.fullmatch(field.strip())) for row in rows for field in row), len(rows)

@@ -3,7 +3,7 @@
 import re
 
 from gdpnow_assets.sources.files.tables.cells import cell_text, is_missing, is_number
-from gdpnow_assets.sources.files.tables.headings import heading_key, is_remark, role_of
+from gdpnow_assets.sources.files.tables.headings import heading_key, is_remark_heading, role_of
 from gdpnow_assets.sources.files.tables.layout import Layout
 from gdpnow_assets.sources.files.tables.periods import is_period
 
@@ -18,12 +18,14 @@ def value_columns(layout: Layout, notes: list[str]) -> list[int]:
     is_long = "series" in roles
     columns = []
     for column, heading in enumerate(headings):
-        if column in layout.spare or (column in roles.values() and role_of(heading) not in ("value", "description")):
+        if column in layout.unused_columns or (
+            column in roles.values() and role_of(heading) not in ("value", "description")
+        ):
             continue
         filled = [row for row in layout.body if not is_missing(grid.rows[row][column])]
         numeric = next((row for row in filled if is_number(grid.rows[row][column])), None)
-        if heading is None and not any(grid.rows[line][column] for line in layout.descriptions):
-            if numeric is not None and not _counts_rows(layout, column):
+        if heading is None and not any(grid.rows[line][column] for line in layout.metadata_rows):
+            if numeric is not None and not _is_row_numbers(layout, column):
                 raise grid.error(
                     numeric,
                     f"{cell_text(grid.rows[numeric][column])!r} is in column {column + 1}, "
@@ -34,13 +36,13 @@ def value_columns(layout: Layout, notes: list[str]) -> list[int]:
             continue
         elif column == roles.get("value") or (
             not (is_long and "value" in roles)
-            and not is_remark(heading)
+            and not is_remark_heading(heading)
             and not ("value" in roles and heading_key(heading) in _EXPECTATIONS)
-            and not _counts_rows(layout, column)
-            and (numeric is not None or not filled or _is_garbled(layout, column, filled))
+            and not _is_row_numbers(layout, column)
+            and (numeric is not None or not filled or _has_malformed_numbers(layout, column, filled))
         ):
             columns.append(column)
-        elif filled and role_of(heading) != "description" and not _counts_rows(layout, column):
+        elif filled and role_of(heading) != "description" and not _is_row_numbers(layout, column):
             notes.append(f"column {cell_text(heading)!r} of {grid.source}: not a series")
     if not columns or (is_long and len(columns) > 1):
         raise grid.error(
@@ -48,18 +50,18 @@ def value_columns(layout: Layout, notes: list[str]) -> list[int]:
             f"{'several columns' if columns else 'no column'} could hold the values. "
             "Give a column of numbers the heading `value`, or the id of its series.",
         )
-    _check_distinct(layout, columns)
+    _check_headings(layout, columns)
     return columns
 
 
-def _is_garbled(layout: Layout, column: int, filled: list[int]) -> bool:
-    """Cells like `12.5 bn` are failed numbers, to be refused, and not a column of text."""
+def _has_malformed_numbers(layout: Layout, column: int, filled: list[int]) -> bool:
+    """Whether the cells are like `12.5 bn`. Such a column is refused, and not skipped as text."""
     cells = [layout.grid.rows[row][column] for row in filled]
     return all(re.match(r"\W{0,2}\d", cell_text(cell)) and not is_period(cell) for cell in cells)
 
 
-def _counts_rows(layout: Layout, column: int) -> bool:
-    """The row numbers that pandas and R write in front of a table."""
+def _is_row_numbers(layout: Layout, column: int) -> bool:
+    """Whether the column holds the row numbers that pandas and R write in front of a table."""
     rows = layout.grid.rows
     return (
         column < layout.roles["date"]
@@ -68,7 +70,7 @@ def _counts_rows(layout: Layout, column: int) -> bool:
     )
 
 
-def _check_distinct(layout: Layout, columns: list[int]) -> None:
+def _check_headings(layout: Layout, columns: list[int]) -> None:
     headings = layout.grid.rows[layout.header]
     names = [heading_key(cell) for cell in headings]
     for role in ("date", "value") if "series" in layout.roles else ("date",):

@@ -7,7 +7,7 @@ import pytest
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.datatypes.delivery import Label, SeriesKey
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.operations.importing.checks import doubts_about, misfit_of
+from gdpnow_assets.operations.importing.checks import find_mismatch, find_warnings
 from gdpnow_assets.operations.importing.latest_values import stored_values
 from gdpnow_assets.sources.files.tables.qualifiers import qualifier_statements
 
@@ -20,8 +20,8 @@ BALANCE = pd.Series(RANDOM.normal(3, 15, 72), MONTHS)
 
 
 def kind(series_id, new, stored=None, words=""):
-    misfit = misfit_of(load_catalog().series[series_id, "M"], Label(qualifier_statements([words])), new, stored)
-    return misfit and misfit.kind
+    mismatch = find_mismatch(load_catalog().series[series_id, "M"], Label(qualifier_statements([words])), new, stored)
+    return mismatch and mismatch.kind
 
 
 @pytest.mark.parametrize(
@@ -111,11 +111,11 @@ def test_an_adjusted_copy_does_not_fit_a_series_that_the_model_adjusts():
         (LEVEL.mask(MONTHS == "2019-03-01", 2e5), LEVEL, "200000 for 2019-03-01"),
     ],
 )
-def test_weaker_evidence_gives_a_warning(new, stored, doubt):
+def test_weaker_evidence_gives_a_warning(new, stored, expected):
     series = load_catalog().series["RSAFS", "M"]
-    (warning,) = doubts_about(series, new, stored)
-    assert doubt in warning
-    assert not list(doubts_about(series, LEVEL * 5000, None))
+    (warning,) = find_warnings(series, new, stored)
+    assert expected in warning
+    assert not list(find_warnings(series, LEVEL * 5000, None))
 
 
 def test_a_lone_misfit_is_refused_until_the_user_insists(put, store):

@@ -39,7 +39,11 @@ RELEASE_NAMES = {
 
 
 def read_fred_reply(name: str, reply: dict[str, Any]) -> Delivery | None:
-    _raise_error(name, reply)
+    if "error_message" in reply:
+        raise InputError(
+            f"{name} is an error from FRED, not data ({reply.get('error_code')}): "
+            f'"{reply["error_message"]}" Correct the request and download it again.'
+        )
     if "observations" in reply and "realtime_start" in reply:
         return _saved_observations(name, reply)
     if "release_dates" in reply:
@@ -52,14 +56,6 @@ def read_fred_reply(name: str, reply: dict[str, Any]) -> Delivery | None:
     if "vintage_dates" in reply:
         return Delivery(name, skipped=(f"{name} lists a series' vintage dates but holds no values",))
     return None
-
-
-def _raise_error(name: str, reply: dict[str, Any]) -> None:
-    if "error_message" in reply:
-        raise InputError(
-            f"{name} is an error from FRED, not data ({reply.get('error_code')}): "
-            f'"{reply["error_message"]}" Correct the request and download it again.'
-        )
 
 
 def _saved_observations(name: str, reply: dict[str, Any]) -> Delivery:
@@ -83,7 +79,7 @@ def _saved_observations(name: str, reply: dict[str, Any]) -> Delivery:
 
 
 def _observations(name: str, reply: dict[str, Any], series_id: str) -> Delivery:
-    """FRED dates a value that is older than the reply's real-time window on the window's first day."""
+    """Read one series. FRED dates every value older than the reply's real-time window on the window's first day."""
     grid = record_grid(name, reply.get("observations"), "date", "value", "realtime_start")
     rows = range(len(grid.rows))
     window = parse_period(str(reply.get("realtime_start")))
