@@ -25,7 +25,7 @@ def test_a_consensus_is_dated_the_eve_of_its_release_and_a_blank_is_no_forecast(
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ("", "no forecasts follow"),
+        ("", "no rows of data follow"),
         ("2031Q2,2031-04-25,1.0\n", "cannot be the day of 2031Q2's advance estimate"),
         ("2031Q1,2031-04-25,1.0\n2031Q1,2031-05-29,1.2\n", "2031Q1 is listed twice"),
         ("2031Q1,2031Q2,1.0\n", "is not a day"),

@@ -18,7 +18,7 @@ def test_every_case_gives_its_expected_result(real_data, tmp_path, subtests):
     for number, (name, case) in enumerate(json.loads((folder / "expected.json").read_text()).items()):
         with subtests.test(name):
             store = Store(tmp_path / f"{number}.duckdb")
-            *_, last = import_paths(store, [folder / one for one in (case.get("import_first"), name) if one])
+            *_, last = import_paths(store, [folder / file for file in (case.get("import_first"), name) if file])
             assert not {key.series_id for key in store.contents()} & set(case.get("not_stored", ()))
             assert "series" in case or last.error or last.notes
             for series_id, values in case.get("series", {}).items():
@@ -32,4 +32,4 @@ def check(found, expected, may_be_linked):
     ratios = found.to_numpy() / expected.to_numpy()
     allowed = (1, ratios[0]) if may_be_linked else (1,)
     assert ratios[-1] == pytest.approx(1)
-    assert all(any(ratio == pytest.approx(one) for one in allowed) for ratio in ratios)
+    assert all(any(ratio == pytest.approx(factor) for factor in allowed) for ratio in ratios)

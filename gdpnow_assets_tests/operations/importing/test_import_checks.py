@@ -104,7 +104,7 @@ def test_an_adjusted_copy_does_not_fit_a_series_that_the_model_adjusts():
 
 
 @pytest.mark.parametrize(
-    ("new", "stored", "doubt"),
+    ("new", "stored", "expected"),
     [
         (LEVEL * 5, None, "50,000 to 3,000,000 millions is expected"),
         (LEVEL * 5000 * (1 + SEASON), None, "seasonal pattern"),

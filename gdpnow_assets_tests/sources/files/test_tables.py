@@ -107,9 +107,9 @@ def test_bad_or_ambiguous_tables_are_refused_with_the_cause(read, text, message)
 @pytest.mark.parametrize(
     ("text", "note"),
     [
-        ("date,X\n2024-01,1\nAverage,1\n", "line 3 of table.csv ('Average 1'): not data"),
+        ("date,X\n2024-01,1\nAverage,1\n", "line 3 of table.csv ('Average 1'): skipped as a note or total"),
         ("date,X,who\n2024-01,1,me\n", "column 'who'"),
-        ("date,X,Y\n2024-01,1,\n", "column 'Y' of table.csv: no values"),
+        ("date,X,Y\n2024-01,1,\n", "column 'Y' of table.csv has no values"),
         ("date,X,Y\n2024-01,1,2\n2024-02,3\n", "line 3 of table.csv has fewer fields"),
         ("date,value\n2024-01,1\n", "its own name, table, is taken as the id"),
         ("date,\u0412\u0412\u041f\n2024-01,1\n".encode("cp1251"), "save it as UTF-8"),

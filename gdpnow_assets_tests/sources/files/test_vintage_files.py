@@ -36,7 +36,7 @@ def releases(real_data):
     """What the workbooks have of GDP and of consumption of goods."""
     deliveries = [normalize(read_file(real_data / name)) for name in WORKBOOKS]
     return [
-        replace(one, observations=one.observations.query("series_id in ('A191RC', 'DGDSRC')")) for one in deliveries
+        replace(part, observations=part.observations.query("series_id in ('A191RC', 'DGDSRC')")) for part in deliveries
     ]
 
 

@@ -28,7 +28,7 @@ def read_release_dates(grid: Grid) -> Delivery | None:
         if is_period(cells[day]) or name.isidentifier():
             rows.append(row)
         else:
-            notes.append(f"line {row + 1} of {grid.source}: not a release date")
+            notes.append(f"line {row + 1} of {grid.source} is skipped, since it is not a release date")
     if not rows:
         raise grid.error(header, "no release dates follow this header. Add rows such as `gdp,2024-01-25`.")
     periods = {}

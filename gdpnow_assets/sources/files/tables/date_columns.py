@@ -62,7 +62,7 @@ def assign_date_roles(layout: Layout, notes: list[str]) -> Layout:
                 "Put each column of dates to the left of its series.",
             )
         if heading and role_of(heading) != "date" and not heading.startswith("."):
-            notes.append(f"column {heading!r} of {layout.grid.source}: other dates, which are not used")
+            notes.append(f"column {heading!r} of {layout.grid.source} holds other dates, which are not used")
     return replace(layout, roles=roles, unused_columns=unused_columns)
 
 

@@ -47,12 +47,9 @@ def build_delivery(
     skipped: Iterable[str] = (),
 ) -> Delivery:
     """A Delivery of observations. `units` is by series id, or one statement for them all."""
-    frame = (
-        observations
-        if isinstance(observations, pd.DataFrame)
-        else pd.DataFrame(observations, columns=Observation._fields)
-    )
-    frame = _with_dtypes(frame)
+    if not isinstance(observations, pd.DataFrame):
+        observations = pd.DataFrame(observations, columns=Observation._fields)
+    frame = _with_dtypes(observations)
     frame = frame[frame["value"].notna() | frame["known_on"].notna()]
     frame = frame.assign(frequency=_frequencies(source, frame))
     frame = _drop_repeats(source, frame.assign(period=_period_starts(frame)))

@@ -22,7 +22,7 @@ _HALF_PERIOD = {"M": timedelta(15), "Q": timedelta(45)}
 
 @dataclass(frozen=True)
 class RowDates:
-    """An entry for each row of the table's body.
+    """The period and the day of publication of each row of a table's body.
 
     Attributes:
         lists_releases: Each row is a release, so an empty value is one to come and not a withdrawal.
@@ -37,41 +37,39 @@ class RowDates:
 
 def read_row_dates(layout: Layout, notes: list[str]) -> RowDates:
     grid, column = layout.grid, layout.roles["date"]
-    parsed_dates = periods_in(grid, layout.body, column)
+    dates = periods_in(grid, layout.body, column)
     if are_day_numbers(grid.rows[row][column] for row in layout.body):
         program = day_number_programs([int(cell_text(grid.rows[row][column])) for row in layout.body])[0]
-        span = f"{min(parsed_dates).day} to {max(parsed_dates).day}"
+        span = f"{min(dates).day} to {max(dates).day}"
         notes.append(f"the dates of {grid.source} were read as {program}'s day numbers: {span}")
     if "vintage" in layout.roles:
-        return RowDates(
-            parsed_dates, _vintages(layout, notes), is_release_heading(layout.headings[layout.roles["vintage"]])
-        )
-    if not any(parsed.frequency for parsed in parsed_dates):
-        if periods := _named_periods(layout, parsed_dates, notes):
-            return RowDates(periods, [parsed.day for parsed in parsed_dates], lists_releases=True)
+        return RowDates(dates, _vintages(layout, notes), is_release_heading(layout.headings[layout.roles["vintage"]]))
+    if not any(parsed.frequency for parsed in dates):
+        if periods := _named_periods(layout, dates, notes):
+            return RowDates(periods, [parsed.day for parsed in dates], lists_releases=True)
         if is_release_heading(layout.headings[column]):
-            return RowDates(parsed_dates, [parsed.day for parsed in parsed_dates], lists_releases=True, by_release=True)
+            return RowDates(dates, [parsed.day for parsed in dates], lists_releases=True, by_release=True)
     elif is_release_heading(layout.headings[column]):
         raise grid.error(
             layout.header,
             f"{cell_text(layout.headings[column])!r} holds neither days of publication nor the periods measured. "
             "Add a column `period`.",
         )
-    return RowDates(parsed_dates, [None] * len(parsed_dates))
+    return RowDates(dates, [None] * len(dates))
 
 
 def _vintages(layout: Layout, notes: list[str]) -> list[date | None]:
     grid, column = layout.grid, layout.roles["vintage"]
     rows = [row for row in layout.body if not is_missing(grid.rows[row][column])]
-    parsed_dates = dict(zip(rows, periods_in(grid, rows, column), strict=True))
-    for row, parsed in parsed_dates.items():
+    dates = dict(zip(rows, periods_in(grid, rows, column), strict=True))
+    for row, parsed in dates.items():
         if parsed.frequency:
             raise grid.error(row, f"the vintage {cell_text(grid.rows[row][column])!r} is not a day. Give the day.")
     if _is_one_day_window(layout):
-        day = parsed_dates[rows[0]].day
+        day = dates[rows[0]].day
         notes.append(f"{grid.source} shows one day, {day}, and no dates of publication: it is a revised copy")
         return [None] * len(layout.body)
-    return [parsed_dates[row].day if row in parsed_dates else None for row in layout.body]
+    return [dates[row].day if row in dates else None for row in layout.body]
 
 
 def _is_one_day_window(layout: Layout) -> bool:

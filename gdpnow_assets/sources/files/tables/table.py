@@ -84,7 +84,7 @@ def _observations(layout: Layout, ids: dict[int, list[str]], dates: RowDates, no
     frequencies: list[str | None] = []
     for column, values in numbers.items():
         if all(map(math.isnan, values)):
-            notes.append(f"column {cell_text(layout.headings[column])!r} of {grid.source}: no values")
+            notes.append(f"column {cell_text(layout.headings[column])!r} of {grid.source} has no values")
         frequencies += ["D"] * len(values) if dates.by_release else _frequencies(layout, column, dates.periods, values)
     rows = pd.DataFrame(
         {
@@ -139,7 +139,9 @@ def _report_note_rows(layout: Layout) -> list[str]:
     first = layout.note_rows[0]
     words = row_text(layout.grid.rows[first])
     more = f", and {len(layout.note_rows) - 1} more without a date" if len(layout.note_rows) > 1 else ""
-    return [f"line {layout.grid.line(first)} of {layout.grid.source} ({words[:60]!r}){more}: not data"]
+    return [
+        f"line {layout.grid.line(first)} of {layout.grid.source} ({words[:60]!r}){more}: skipped as a note or total"
+    ]
 
 
 def _report_short_rows(layout: Layout) -> list[str]:
@@ -158,27 +160,25 @@ def _report_short_rows(layout: Layout) -> list[str]:
     ]
 
 
-def _frequencies(
-    layout: Layout, column: int, parsed_dates: list[ParsedDate], values: list[float]
-) -> Iterator[str | None]:
+def _frequencies(layout: Layout, column: int, periods: list[ParsedDate], values: list[float]) -> Iterator[str | None]:
     """Each row's frequency, as stated or as spelled (2024Q1). None leaves it to the spacing of the dates."""
     grid = layout.grid
-    spellings = {parsed.frequency for parsed in parsed_dates}
+    spellings = {period.frequency for period in periods}
     # Quarters are often written as months (2024-01, 2024-04), so that spelling alone settles little.
-    trusted = {"Q", "A"} if len(set(parsed_dates)) > 2 and spellings <= {"M", None} else spellings
+    trusted = {"Q", "A"} if len(set(periods)) > 2 and spellings <= {"M", None} else spellings
     default = None
     if "series" not in layout.roles:
         if sum(not math.isnan(value) for value in values) == 1:
-            default = infer_frequency(parsed.day for parsed in parsed_dates)
+            default = infer_frequency(period.day for period in periods)
         for row in layout.metadata_rows:
             if any(heading_key(cell) in ("frequency", "freq", "frq") for cell in grid.rows[row][:column]):
                 default = parse_frequency(grid.rows[row][column]) or default
-    for row, parsed in zip(layout.body, parsed_dates, strict=True):
+    for row, period in zip(layout.body, periods, strict=True):
         cell = grid.rows[row][layout.roles["frequency"]] if "frequency" in layout.roles else None
         stated = None if cell is None else parse_frequency(cell)
         if cell is not None and stated is None:
             raise grid.error(row, f"{cell_text(cell)!r} is not a frequency. Use D, W, M, Q or A.")
-        if stated and parsed.frequency and "DWMQA".index(stated) < "DWMQA".index(parsed.frequency):
-            period = cell_text(grid.rows[row][layout.roles["date"]])
-            raise grid.error(row, f"the period {period!r} does not fit the frequency {stated}. Correct one.")
-        yield stated or (parsed.frequency if parsed.frequency in trusted else None) or default
+        if stated and period.frequency and "DWMQA".index(stated) < "DWMQA".index(period.frequency):
+            written = cell_text(grid.rows[row][layout.roles["date"]])
+            raise grid.error(row, f"the period {written!r} does not fit the frequency {stated}. Correct one.")
+        yield stated or (period.frequency if period.frequency in trusted else None) or default

@@ -43,7 +43,7 @@ def value_columns(layout: Layout, notes: list[str]) -> list[int]:
         ):
             columns.append(column)
         elif filled and role_of(heading) != "description" and not _is_row_numbers(layout, column):
-            notes.append(f"column {cell_text(heading)!r} of {grid.source}: not a series")
+            notes.append(f"column {cell_text(heading)!r} of {grid.source} is not read as a series")
     if not columns or (is_long and len(columns) > 1):
         raise grid.error(
             layout.header,
