@@ -43,10 +43,10 @@ class Qualifier(StrEnum):
 
 @dataclass(frozen=True)
 class Label:
-    """What a file says of a series besides its id and units, for an import to hold against the catalog.
+    """What a file says of a series besides its id and units, which an import checks against the catalog.
 
     Attributes:
-        qualifiers: Each with the words that state it.
+        qualifiers: Each qualifier, with the words in the file that state it.
         days: The dates as written, in order, where they fall on varying days of their months or quarters.
         by_release: The file gives only days of publication. Until periods are found for them, they stand in as the
             periods of a daily series.
@@ -63,7 +63,7 @@ def _empty(columns: tuple[str, ...]) -> pd.DataFrame:
 
 @dataclass(frozen=True, eq=False)
 class Delivery:
-    """Stored whole or not at all. Every date column is a datetime at midnight.
+    """One file or download, which is stored whole or not at all. Every date column is a datetime at midnight.
 
     Attributes:
         origin: The file's name or the source's. Vintages of different origins are kept apart.
@@ -92,6 +92,6 @@ class Delivery:
 
     @property
     def series(self) -> list[SeriesKey]:
-        """Those that it has observations of, in order of appearance."""
+        """The series that it has observations of, in order of appearance."""
         pairs = self.observations[list(SeriesKey._fields)].drop_duplicates()
         return [SeriesKey(*pair) for pair in pairs.to_numpy()]

@@ -23,7 +23,7 @@ _EPOCH = date(1970, 1, 1).toordinal()
 
 
 def day_number(day: date) -> int:
-    """In days since 1970."""
+    """The number of days since 1970."""
     return day.toordinal() - _EPOCH
 
 
@@ -32,14 +32,14 @@ def day_numbers(days: np.ndarray) -> list[int]:
 
 
 def ordinals_of(frequency: str, dates: np.ndarray) -> NDArray[np.int64]:
-    """The periods that hold some dates."""
+    """The ordinal of the period that contains each date."""
     if frequency == "W":
         return -((_SATURDAY_OF_WEEK_ZERO - dates.astype("datetime64[D]").astype(np.int64)) // 7)
     return dates.astype("datetime64[M]").astype(np.int64) // MONTHS_IN[frequency]
 
 
 def dates_of(frequency: str, ordinals: np.ndarray) -> np.ndarray:
-    """The date each period goes by: a month's or quarter's first day, or a week's closing Saturday."""
+    """The date that labels each period: a month's or quarter's first day, or a week's closing Saturday."""
     if frequency == "W":
         return (7 * ordinals + _SATURDAY_OF_WEEK_ZERO).astype("datetime64[D]")
     return (ordinals * MONTHS_IN[frequency]).astype("datetime64[M]").astype("datetime64[D]")
@@ -62,8 +62,8 @@ class TimeSeries:
     def __init__(self, frequency: Frequency, start: int = 0, values: ArrayLike = ()) -> None:
         array = np.asarray(values, dtype=np.float64)
         if np.count_nonzero(finite := np.isfinite(array)) < array.size:
-            held = np.flatnonzero(finite)
-            low, high = (held[0], held[-1] + 1) if held.size else (0, 0)
+            present = np.flatnonzero(finite)
+            low, high = (present[0], present[-1] + 1) if present.size else (0, 0)
             start, array = start + low, np.where(finite, array, np.nan)[low:high]
         self.frequency = frequency
         self.values: Array = array
@@ -83,6 +83,11 @@ class TimeSeries:
     def to_pandas(self) -> pd.Series:
         index = np.arange(self.start, self.stop)
         return pd.Series(self.values, pd.PeriodIndex.from_ordinals(index, freq=_PANDAS_FREQUENCY[self.frequency]))
+
+    def by_date(self) -> pd.Series:
+        """The values without holes, indexed by the dates of `dates_of`."""
+        dates = dates_of(self.frequency, np.arange(self.start, self.stop))
+        return pd.Series(self.values, pd.DatetimeIndex(dates)).dropna()
 
     def period(self, ordinal: int) -> pd.Period:
         return pd.Period(ordinal=ordinal, freq=_PANDAS_FREQUENCY[self.frequency])
@@ -111,7 +116,7 @@ class TimeSeries:
         return np.concatenate([[np.nan], self.values, [np.nan]]).take(ordinals + (1 - self.start), mode="clip")
 
     def held(self, stop: int) -> "TimeSeries":
-        """With the last value repeated up to `stop`."""
+        """The series with its last value repeated up to `stop`."""
         if stop <= self.stop or not self:
             return self
         return self.followed_by(np.full(stop - self.stop, self.values[-1]))
@@ -223,15 +228,15 @@ NOTHING = TimeSeries("M")
 def stack(series: Sequence[TimeSeries], start: int, stop: int) -> Array:
     """A row for each period of [start, stop) and a column for each series."""
     out = np.full((max(stop - start, 0), len(series)), np.nan)
-    for column, one in enumerate(series):
-        out[:, column] = one.window(start, stop)
+    for column, variable in enumerate(series):
+        out[:, column] = variable.window(start, stop)
     return out
 
 
 def overlap(series: Sequence[TimeSeries]) -> tuple[int, int]:
     """The span [start, stop) that all the series cover; empty if there is none."""
-    start = max(one.start for one in series)
-    return start, max(start, min(one.stop for one in series)) if all(series) else start
+    start = max(variable.start for variable in series)
+    return start, max(start, min(variable.stop for variable in series)) if all(series) else start
 
 
 def total(series: Sequence[TimeSeries]) -> TimeSeries:

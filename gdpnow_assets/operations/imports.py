@@ -1,4 +1,4 @@
-"""What came from where, and taking it back."""
+"""Listing, undoing and restoring imports."""
 
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -16,7 +16,7 @@ class Import:
         kind: `import`, `fetch` or `migrated`.
         origin: The name of the file or the source.
         saved_at: When the file was last modified.
-        undone_at: When it was taken back, if it was.
+        undone_at: When it was undone, if it was.
         first_vintage: None, as is `last_vintage`, for a revised copy.
     """
 
@@ -38,30 +38,27 @@ class Import:
 
 
 def list_imports(store: Store) -> list[Import]:
-    """Oldest first, with those that were undone."""
+    """Every import, oldest first, including those that were undone."""
     return [Import(**row) for row in store.deliveries()]
 
 
 def undo_import(store: Store, number: int) -> Import:
-    """The store then reads as if it had never come. Its rows are kept, for `restore_import`."""
-    _check(store, number)
+    """Make the store read as if the import had never come. Its rows are kept, for `restore_import`."""
+    refuse_simulated(store)
+    _find(store, number)
     store.undo(number)
     return _find(store, number)
 
 
 def restore_import(store: Store, number: int) -> Import:
-    _check(store, number)
+    refuse_simulated(store)
+    _find(store, number)
     store.restore(number)
     return _find(store, number)
 
 
-def _check(store: Store, number: int) -> None:
-    refuse_simulated(store)
-    _find(store, number)
-
-
 def _find(store: Store, number: int) -> Import:
-    for one in list_imports(store):
-        if one.number == number:
-            return one
+    for entry in list_imports(store):
+        if entry.number == number:
+            return entry
     raise InputError(f"there is no import {number}; `gdpnow imports` lists them")

@@ -9,7 +9,6 @@ import pandas as pd
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.names import catalog_names
 from gdpnow_assets.datatypes.delivery import FREQUENCIES, MONTHS_IN_PERIOD, SeriesKey
-from gdpnow_assets.datatypes.timeseries import TimeSeries, dates_of
 from gdpnow_assets.errors import InputError, MissingDataError
 from gdpnow_assets.model.accounts import HOW_TO_GET_DATA
 from gdpnow_assets.model.nowcast import Model
@@ -28,10 +27,10 @@ def look_up(store: Store, name: str, day: date, frequency: str | None = None) ->
     """
     stored = list(store.contents())
     if key := _find(stored, name, frequency):
-        return _raw(store, key, day)
+        return _raw_series(store, key, day)
     for step in (name, keys.indicator(name), keys.price(name)):
         if step.startswith((keys.indicator(""), keys.price(""))) and step in model_graph().steps and stored:
-            return _built(store, step, day)
+            return _model_series(store, step, day)
     if not stored:
         raise MissingDataError(f"the store is empty. {HOW_TO_GET_DATA}")
     close = difflib.get_close_matches(name.upper(), {key.series_id for key in stored}, n=3)
@@ -40,7 +39,7 @@ def look_up(store: Store, name: str, day: date, frequency: str | None = None) ->
 
 
 def _find(stored: list[SeriesKey], name: str, frequency: str | None) -> SeriesKey | None:
-    """A stored id before an alias, and monthly first, where BEA uses one code for two frequencies."""
+    """Prefer a stored id to an alias, and the monthly series where BEA uses one code for two frequencies."""
     is_stored = any(key.series_id.casefold() == name.casefold() for key in stored)
     wanted = name if is_stored else catalog_names().get(name.casefold(), name)
     matches = [key for key in stored if key.series_id.casefold() == wanted.casefold()]
@@ -49,20 +48,20 @@ def _find(stored: list[SeriesKey], name: str, frequency: str | None) -> SeriesKe
     return min(matches, key=lambda key: (key.series_id != wanted, order.index(key.frequency)), default=None)
 
 
-def _raw(store: Store, key: SeriesKey, day: date) -> pd.Series:
+def _raw_series(store: Store, key: SeriesKey, day: date) -> pd.Series:
     history = store.history(also=[key.series_id])
     if series := load_catalog().series.get(key):
         edition = history.edition(series, day)
     else:
-        overdue = _unpublished(key.frequency, day - 2 * RELEASE_CYCLE)
-        edition = history.records[key].as_of(day, _unpublished(key.frequency, day), overdue)
+        overdue = _first_unpublished(key.frequency, day - 2 * RELEASE_CYCLE)
+        edition = history.records[key].as_of(day, _first_unpublished(key.frequency, day), overdue)
     kind = "simulated" if history.simulated else "real-time" if edition.known_on else "pseudo-real-time"
     found = pd.Series(edition.values, pd.DatetimeIndex(edition.periods), name=key.series_id)
     found.attrs = {**key._asdict(), "data": kind, "filled": [], "linked": [str(period) for period in edition.linked]}
     return found
 
 
-def _unpublished(frequency: str, day: date) -> np.datetime64:
+def _first_unpublished(frequency: str, day: date) -> np.datetime64:
     """Outside the catalog there is no calendar: a period counts as out at the end of the month after it."""
     if frequency not in MONTHS_IN_PERIOD:
         return np.datetime64(day) - (_WEEK if frequency == "W" else 0)
@@ -71,16 +70,11 @@ def _unpublished(frequency: str, day: date) -> np.datetime64:
     return np.datetime64(int(whole_months // months * months), "M").astype("datetime64[D]")
 
 
-def _built(store: Store, step: str, day: date) -> pd.Series:
+def _model_series(store: Store, step: str, day: date) -> pd.Series:
     vintage = store.history().as_of(day)
     result = Model().run(vintage).values[step]
-    found = _dated(result.values).rename(step)
-    filled = [str(period.date()) for period in _dated(result.filled).index]
+    found = result.values.by_date().rename(step)
+    filled = [str(period.date()) for period in result.filled.by_date().index]
     found.attrs = {"series_id": step, "frequency": result.values.frequency, "data": vintage.kind, "filled": filled}
     found.attrs["linked"] = []
     return found
-
-
-def _dated(series: TimeSeries) -> pd.Series:
-    dates = dates_of(series.frequency, np.arange(series.start, series.stop))
-    return pd.Series(series.values, pd.DatetimeIndex(dates)).dropna()

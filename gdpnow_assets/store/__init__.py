@@ -13,11 +13,12 @@ from gdpnow_assets.catalog.calendar import Calendar
 from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
 from gdpnow_assets.runtime.cache import Cache
 from gdpnow_assets.runtime.home import Home
-from gdpnow_assets.store import backtests, ledger, results
-from gdpnow_assets.store.accounts import lines_of
-from gdpnow_assets.store.connection import Connection, reading, writing
+from gdpnow_assets.store import backtests, results
+from gdpnow_assets.store.accounts import account_lines
+from gdpnow_assets.store.connection import Connection, insert, reading, scalar, writing
+from gdpnow_assets.store.delivery_tables import LIST_DELIVERIES
 from gdpnow_assets.store.history import History
-from gdpnow_assets.store.intake import set_undone, take_in
+from gdpnow_assets.store.intake import add_delivery, set_undone
 from gdpnow_assets.store.loading import read_records
 from gdpnow_assets.store.receipt import Receipt
 
@@ -35,29 +36,26 @@ class Store:
 
     @property
     def cache(self) -> Cache:
-        """Beside the file."""
+        """The cache in the folder of the store's file."""
         return Cache(Home(self.path.parent).cache)
 
     def add(self, delivery: Delivery, *, whole: bool = False) -> Receipt:
-        """`whole` says that the rows of each day are the series as it stood, and not just what changed.
-
-        Of a file's rows, that is told from their shape.
-        """
+        """Store an import. `whole` says that each day's rows are a whole edition; a file's shape tells that itself."""
         with writing(self.path) as db:
-            return take_in(db, delivery, whole=whole)
+            return add_delivery(db, delivery, whole=whole)
 
     def archive(self, delivery: Delivery, day: date, *, whole: bool = False) -> Receipt:
-        """As `add`, for a download. Rows without a vintage are what the source showed on `day`."""
+        """Store a download. Undated rows are taken for what the source showed on `day`."""
         with writing(self.path) as db:
-            return take_in(db, delivery, archived_on=day, whole=whole)
+            return add_delivery(db, delivery, fetched_on=day, whole=whole)
 
     def deliveries(self) -> list[dict[str, Any]]:
         """A row for each import and each batch of a fetch, with what it held."""
         with reading(self.path) as db:
-            return ledger.listing(db)
+            return db.sql(LIST_DELIVERIES).to_arrow_table().to_pylist()
 
     def undo(self, number: int) -> None:
-        """Read on as if that delivery had never come. Its rows are kept."""
+        """Make the store read as if that delivery had never come. Its rows are kept."""
         with writing(self.path) as db:
             set_undone(db, number, True)
 
@@ -81,25 +79,25 @@ class Store:
             backtests.write_scores(db, scores)
 
     def scores(self) -> dict[str, float | str]:
-        """Those of the latest backtest, by dotted name."""
+        """The scores of the latest backtest, by dotted name."""
         with reading(self.path) as db:
             return backtests.read_scores(db)
 
     def past_forecasts(self, assets: Mapping[str, str], *, facts: bool) -> pd.DataFrame:
-        """Those of backtests, and those of materialized vintages, in which `assets` has each model's key."""
+        """The forecasts of backtests and of materialized vintages. `assets` gives each model's asset key."""
         with reading(self.path) as db:
             return backtests.read_forecasts(db, assets, facts)
 
     def history(self, also: Iterable[str] = ()) -> History:
-        """The catalog's series, and those with the ids in `also`."""
+        """Load the catalog's series, and any with the ids in `also`."""
         catalog = load_catalog()
         with reading(self.path) as db:
-            records = read_records(db, [*(key.series_id for key in catalog.series), *also], lines_of(catalog))
+            records = read_records(db, [*(key.series_id for key in catalog.series), *also], account_lines(catalog))
             calendar = Calendar(catalog.releases, db.execute("FROM release_dates").df())
             return History(catalog, records, calendar, _note(db, SIMULATED) is not None, _version(db))
 
     def version(self) -> str:
-        """That of its `history()`."""
+        """A digest that changes whenever a delivery is added, undone or restored."""
         with reading(self.path) as db:
             return _version(db)
 
@@ -116,7 +114,7 @@ class Store:
         return {SeriesKey(row.pop("series_id"), row.pop("frequency")): row for row in rows.to_dict("records")}
 
     def calendar_contents(self) -> dict[str, Any]:
-        """As `contents`, for the real release dates."""
+        """The number of real release dates, and a `version` that changes when any of them does."""
         sql = 'SELECT count(*) AS "rows", hex(bit_xor(hash(release, date, period))) AS version FROM release_dates'
         return self.query(sql).to_dict("records")[0]
 
@@ -132,7 +130,7 @@ class Store:
             return _note(db, key)
 
     def set_note(self, key: str, value: str) -> None:
-        """A small fact about the store: that it is `simulated`, or how far a download got."""
+        """Record a small fact about the store: that it is `simulated`, or how far a download got."""
         with writing(self.path) as db:
             _set_note(db, key, value)
 
@@ -140,7 +138,7 @@ class Store:
         """Replace the study of shocks: the rows of `shock_results`, and its JSON."""
         with writing(self.path) as db:
             db.execute("DELETE FROM shock_results")
-            ledger.insert(db, "shock_results", cells)
+            insert(db, "shock_results", cells)
             _set_note(db, SHOCKS, summary)
 
 
@@ -150,9 +148,8 @@ def _set_note(db: Connection, key: str, value: str) -> None:
 
 
 def _version(db: Connection) -> str:
-    return db.execute("SELECT hex(coalesce(bit_xor(hash(deliveries)), 0)) FROM deliveries").fetchall()[0][0]
+    return scalar(db, "SELECT hex(coalesce(bit_xor(hash(deliveries)), 0)) FROM deliveries")
 
 
 def _note(db: Connection, key: str) -> str | None:
-    rows = db.execute("SELECT value FROM meta WHERE key = ?", [key]).fetchall()
-    return rows[0][0] if rows else None
+    return scalar(db, "SELECT first(value) FROM meta WHERE key = ?", key)

@@ -1,4 +1,4 @@
-"""The quarterly accounts of a day, all from one edition. Lines of two do not add up."""
+"""Choosing the quarterly accounts of a day from one edition, since lines of different editions do not add up."""
 
 import functools
 from collections.abc import Mapping
@@ -8,33 +8,33 @@ import numpy as np
 
 from gdpnow_assets.catalog import Catalog
 from gdpnow_assets.datatypes.delivery import SeriesKey
+from gdpnow_assets.store.batches import SeriesBatch
 from gdpnow_assets.store.editions import EMPTY, NO_PERIODS, ROUNDING, Edition
 from gdpnow_assets.store.merging import is_patch, merge_copies, newest_first
 from gdpnow_assets.store.record import Record
-from gdpnow_assets.store.runs import Run
 
 Lines = dict[SeriesKey, Edition]
 
-_A_QUARTER = np.timedelta64(92, "D")  # that the underlying detail can be behind GDP
-_DISCONTINUED = 48 * _A_QUARTER  # a line that ended so long ago adds up with nothing, and only lengthens others
-_DETAIL_FOLLOWS = timedelta(days=7)
+_QUARTER = np.timedelta64(92, "D")  # the underlying detail can end this much before GDP
+_DISCONTINUED = 48 * _QUARTER  # a line that ended so long ago adds up with nothing, and only lengthens others
+_DETAIL_DELAY = timedelta(days=7)  # the underlying detail is published within this time of GDP
 _COMPARED_QUARTERS = 40
 _EXTRACT_QUARTERS = 60  # a line with fewer is an extract, and of no use without an older edition's history
 
 
-def lines_of(catalog: Catalog) -> list[SeriesKey]:
+def account_lines(catalog: Catalog) -> list[SeriesKey]:
     release = catalog.series[SeriesKey(catalog.headline.real_gdp, "Q")].release
     return [key for key, series in catalog.series.items() if series.release == release and not series.pooled_only]
 
 
-class Accounts:
-    """An edition is complete if it has the core: GDP and its 13 components. Real GDP tells editions apart."""
+class AccountEditions:
+    """An edition is complete if it has the `core` lines: GDP and its 13 components. Real GDP tells editions apart."""
 
     def __init__(self, catalog: Catalog, records: Mapping[SeriesKey, Record]) -> None:
-        self._records = {key: records.get(key, Record()) for key in lines_of(catalog)}
+        self._records = {key: records.get(key, Record()) for key in account_lines(catalog)}
         self._gdp = SeriesKey(catalog.headline.real_gdp, "Q")
         self.release = catalog.series[self._gdp].release
-        lines = [one.line for one in catalog.components.values() if one.line]
+        lines = [component.line for component in catalog.components.values() if component.line]
         headline = catalog.headline.model_dump(exclude={"real_inventory_change"}).values()
         codes = [*headline, *lines, *(catalog.lines[line].index for line in lines)]
         self.core = [SeriesKey(code, "Q") for code in codes]
@@ -44,24 +44,27 @@ class Accounts:
     @property
     def discontinued(self) -> set[SeriesKey]:
         newest = {
-            key: max(record.copy, record.live(date.max), key=lambda one: one.reach)
+            key: max(record.copy, record.real_time(date.max), key=lambda edition: edition.last_period)
             for key, record in self._records.items()
         }
-        return {key for key, line in newest.items() if _has_ended(line, newest[self._gdp])}
+        return {key for key, line in newest.items() if _is_discontinued(line, newest[self._gdp])}
 
     def releases_by(self, day: date) -> int:
         return int(self._days.searchsorted(np.datetime64(day), side="right"))
 
-    def on(self, day: date, unpublished: np.datetime64, overdue: np.datetime64) -> tuple[Lines, tuple[str, ...]]:
-        """Every line, chosen as `Record.as_of` does for one, and what was set aside. No line, if none is complete."""
-        true = self._true(day)
-        if true and true[self._gdp].reach >= overdue:
-            return self._with_notes(true, day)
-        candidates = [self._cut(lines, day, unpublished) for lines in (self._copied, self._first_true(day)) if lines]
-        revised = max(candidates, key=lambda lines: lines[self._gdp].reach, default={})
-        has_lapsed = not true or (revised and true[self._gdp].reach < revised[self._gdp].reach)
-        chosen = revised if has_lapsed else true
+    def as_of(self, day: date, unpublished: np.datetime64, overdue: np.datetime64) -> tuple[Lines, tuple[str, ...]]:
+        """Choose all the lines as `Record.as_of` chooses one series, with notes on what was left out.
+
+        There are no lines if no edition is complete.
+        """
+        chosen = self._real_time(day)
+        if not chosen or self._end(chosen) < overdue:
+            copies = [self._cut_off(lines, day, unpublished) for lines in (self._revised, self._first(day)) if lines]
+            chosen = max(filter(None, [chosen, *copies]), key=self._end, default={})
         return self._with_notes(chosen, day) if chosen else ({}, ())
+
+    def _end(self, lines: Lines) -> np.datetime64:
+        return lines[self._gdp].last_period
 
     def _with_notes(self, lines: Lines, day: date) -> tuple[Lines, tuple[str, ...]]:
         notes = []
@@ -77,88 +80,89 @@ class Accounts:
             )
         return {key: lines.get(key, EMPTY) for key in self._records}, tuple(notes)
 
-    def _true(self, day: date) -> Lines:
+    def _real_time(self, day: date) -> Lines:
         """The newest complete edition among the true vintages. Another source can have GDP alone for a later one."""
-        live = {key: self._records[key].live(day) for key in self.core}
-        if any(not one.periods.size or self._records[key].is_fragment(one) for key, one in live.items()):
+        known = {key: self._records[key].real_time(day) for key in self.core}
+        if any(not line.periods.size or self._records[key].is_fragment(line) for key, line in known.items()):
             return {}
-        live |= {key: record.live(day) for key, record in self._records.items() if key not in live}
-        if lines := self._coherent(live):
+        known |= {key: record.real_time(day) for key, record in self._records.items() if key not in known}
+        if lines := self._matching_gdp(known):
             return lines
-        then = min(live[key].known_on or day for key in self.core)
-        return self._coherent({key: record.live(then) for key, record in self._records.items()})
+        earlier_day = min(known[key].known_on or day for key in self.core)
+        return self._matching_gdp({key: record.real_time(earlier_day) for key, record in self._records.items()})
 
-    def _coherent(self, live: Lines) -> Lines:
-        """The lines that came out since GDP's history was last revised."""
-        gdp, record = live[self._gdp], self._records[self._gdp]
-        days = {one.known_on for one in live.values() if one.known_on}
-        current = {day for day in days if day == gdp.known_on or _agree(record.live(day), gdp)}
+    def _matching_gdp(self, known: Lines) -> Lines:
+        """The lines that came out since GDP's history was last revised, or none if they are not complete."""
+        gdp, record = known[self._gdp], self._records[self._gdp]
+        days = {line.known_on for line in known.values() if line.known_on}
+        current = {day for day in days if day == gdp.known_on or _same_edition(record.real_time(day), gdp)}
         lines = {
-            key: one
-            for key, one in live.items()
-            if (one.known_on in current and one.reach >= gdp.reach - _A_QUARTER) or _has_ended(one, gdp)
+            key: line
+            for key, line in known.items()
+            if (line.known_on in current and line.last_period >= gdp.last_period - _QUARTER)
+            or _is_discontinued(line, gdp)
         }
-        return {key: _own(one) for key, one in lines.items()} if self._is_complete(lines) else {}
+        return {key: _without_needless_links(line) for key, line in lines.items()} if self._is_complete(lines) else {}
 
-    def _first_true(self, day: date) -> Lines:
-        """For a day before it, the first true edition is a revised copy like any other."""
-        origins = [self._records[key].origins.values() for key in self.core]
-        if not all(origins):
+    def _first(self, day: date) -> Lines:
+        """The first true edition, if it came after `day`. It then serves as a revised copy."""
+        by_line = [self._records[key].origins.values() for key in self.core]
+        if not all(by_line):
             return {}
-        first = max(min(origin.days[0] for origin in some) for some in origins).item()
-        return self._true(first + _DETAIL_FOLLOWS) if day < first else {}
+        first = max(min(origin.days[0] for origin in origins) for origins in by_line).item()
+        return self._real_time(first + _DETAIL_DELAY) if day < first else {}
 
     @functools.cached_property
-    def _copied(self) -> Lines:
+    def _revised(self) -> Lines:
         """The newest complete edition among the revised copies."""
         gdps = newest_first(self._records[self._gdp].copies)
         for gdp in gdps:
-            foreign = {other.sender.number for other in gdps if not _agree(other.edition, gdp.edition)}
-            lines = {key: _of_edition(record.copies, gdp, foreign) for key, record in self._records.items()}
-            if self._is_complete(lines := {key: one for key, one in lines.items() if one.periods.size}):
+            excluded = {other.delivery.number for other in gdps if not _same_edition(other.edition, gdp.edition)}
+            lines = {key: _copy_matching(gdp, record.copies, excluded) for key, record in self._records.items()}
+            if self._is_complete(lines := {key: line for key, line in lines.items() if line.periods.size}):
                 copies = {key: record.copy for key, record in self._records.items()}
-                return {key: one for key, one in copies.items() if _has_ended(one, gdp.edition)} | lines
+                return {key: line for key, line in copies.items() if _is_discontinued(line, gdp.edition)} | lines
         return {}
 
-    def _cut(self, lines: Lines, day: date, unpublished: np.datetime64) -> Lines:
-        """By the calendar, and with any few figures that are dated."""
+    def _cut_off(self, lines: Lines, day: date, unpublished: np.datetime64) -> Lines:
+        """End each line where the calendar says, and add any few figures of it that are dated."""
         cut = {}
-        for key, one in lines.items():
-            record, copy = self._records[key], one.before(unpublished)._replace(known_on=None)
-            live = record.live(day)
-            is_added = record.is_fragment(live) and live.reach >= copy.reach
-            cut[key] = record.over_copy(copy, live) if is_added else copy
+        for key, line in lines.items():
+            record, copy = self._records[key], line.before(unpublished)._replace(known_on=None)
+            dated = record.real_time(day)
+            is_added = record.is_fragment(dated) and dated.last_period >= copy.last_period
+            cut[key] = record.extend_copy(copy, dated) if is_added else copy
         return cut
 
     def _is_complete(self, lines: Lines) -> bool:
-        return all(key in lines and lines[key].reach >= lines[self._gdp].reach for key in [self._gdp, *self.core])
+        return all(key in lines and lines[key].last_period >= self._end(lines) for key in [self._gdp, *self.core])
 
 
-def _of_edition(copies: list[Run], gdp: Run, foreign: set[int]) -> Edition:
-    """A line from the copies that end with this one of GDP, unless they came with another GDP."""
-    reach, patches = gdp.periods[-1], list(filter(is_patch, copies))
-    older = [one for one in newest_first(copies) if one.periods[-1] <= reach or one.sender == gdp.sender]
-    own = [one for one in older if one.periods[-1] >= reach - _A_QUARTER and one.sender.number not in foreign]
-    if not own:
+def _copy_matching(gdp: SeriesBatch, copies: list[SeriesBatch], excluded: set[int]) -> Edition:
+    """Merge the copies of a line that end with this copy of GDP, except those of the `excluded` deliveries."""
+    end, patches = gdp.periods[-1], list(filter(is_patch, copies))
+    older = [copy for copy in newest_first(copies) if copy.periods[-1] <= end or copy.delivery == gdp.delivery]
+    matching = [copy for copy in older if copy.periods[-1] >= end - _QUARTER and copy.delivery.number not in excluded]
+    if not matching:
         return EMPTY
-    line = merge_copies([*own, *patches])
-    if line.as_published().periods.size >= _EXTRACT_QUARTERS:
-        return line.as_published()
-    return merge_copies([*older[[one.sender for one in older].index(own[0].sender) :], *patches])
+    line = merge_copies([*matching, *patches]).as_published()
+    if line.periods.size >= _EXTRACT_QUARTERS:
+        return line
+    return merge_copies([*older[[copy.delivery for copy in older].index(matching[0].delivery) :], *patches])
 
 
-def _has_ended(line: Edition, gdp: Edition) -> bool:
-    return bool(line.periods.size and line.reach < gdp.reach - _DISCONTINUED)
+def _is_discontinued(line: Edition, gdp: Edition) -> bool:
+    return bool(line.periods.size and line.last_period < gdp.last_period - _DISCONTINUED)
 
 
-def _own(line: Edition) -> Edition:
+def _without_needless_links(line: Edition) -> Edition:
     published = line.as_published()
     return published if published.periods.size >= _EXTRACT_QUARTERS else line
 
 
-def _agree(one: Edition, other: Edition) -> bool:
+def _same_edition(gdp: Edition, other: Edition) -> bool:
     """Whether two estimates of GDP are of one edition: between annual revisions only the newest quarter changes."""
-    one, other = one.as_published(), other.as_published()
-    _, ours, theirs = np.intersect1d(one.periods, other.periods, assume_unique=True, return_indices=True)
+    gdp, other = gdp.as_published(), other.as_published()
+    _, ours, theirs = np.intersect1d(gdp.periods, other.periods, assume_unique=True, return_indices=True)
     settled = slice(-_COMPARED_QUARTERS, -1)
-    return bool(np.allclose(one.values[ours[settled]], other.values[theirs[settled]], rtol=ROUNDING, atol=0))
+    return bool(np.allclose(gdp.values[ours[settled]], other.values[theirs[settled]], rtol=ROUNDING, atol=0))

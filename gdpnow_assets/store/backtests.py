@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 import pyarrow as pa
 
-from gdpnow_assets.store.connection import Connection
-from gdpnow_assets.store.ledger import insert
+from gdpnow_assets.store.connection import Connection, insert
 from gdpnow_assets.store.results import flatten
 
 

@@ -6,11 +6,14 @@ import re
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 import duckdb
+import pandas as pd
+import pyarrow as pa
 
 from gdpnow_assets.errors import StoreError
 from gdpnow_assets.store import migration
@@ -22,7 +25,7 @@ _DEFAULT_WAIT_SECONDS = 60.0
 _LOCKED = re.compile(r"could not set lock|another process|already (open|attached)|different configuration", re.I)
 
 Connection = duckdb.DuckDBPyConnection
-_FILE_FAULTS = (
+_FILE_ERRORS = (
     duckdb.IOException,
     duckdb.SerializationException,
     duckdb.TransactionException,
@@ -32,15 +35,15 @@ _FILE_FAULTS = (
 )
 
 # DuckDB refuses a read-only and a writing connection to one file from one process.
-_one_at_a_time = threading.RLock()
-_found_sound: set[Path] = set()
+_process_lock = threading.RLock()
+_verified_paths: set[Path] = set()
 
 
 @contextmanager
 def reading(path: Path) -> Iterator[Connection]:
     """A store that does not exist reads as an empty one, and is not created."""
-    with _one_at_a_time, _translated(path):
-        with _open(path, read_only=True) if path.exists() else _blank() as db:
+    with _process_lock, _as_store_errors(path):
+        with _open(path, read_only=True) if path.exists() else _empty_store() as db:
             if _check_format(db, path) == FORMAT_VERSION:
                 yield db
                 return
@@ -58,7 +61,7 @@ def reading(path: Path) -> Iterator[Connection]:
 @contextmanager
 def writing(path: Path) -> Iterator[Connection]:
     """One transaction: everything written inside is stored, or nothing."""
-    with _one_at_a_time, _translated(path):
+    with _process_lock, _as_store_errors(path):
         if not path.exists():
             _create(path)
         if _inspect(path) < FORMAT_VERSION:
@@ -69,8 +72,24 @@ def writing(path: Path) -> Iterator[Connection]:
             db.commit()
 
 
+def scalar(db: Connection, sql: str, *parameters: object) -> Any:
+    return db.execute(sql, parameters).fetchall()[0][0]
+
+
+def insert(db: Connection, table: str, rows: pa.Table | pd.DataFrame) -> None:
+    """Append rows and count them, since DuckDB 2.0.0 could store none of a large delivery and raise nothing."""
+    before = scalar(db, f"SELECT count(*) FROM {table}")
+    db.register("incoming", rows)
+    db.execute(f"INSERT INTO {table} BY NAME FROM incoming")
+    db.unregister("incoming")
+    if (stored := scalar(db, f"SELECT count(*) FROM {table}") - before) != len(rows):
+        raise StoreError(
+            f"DuckDB took {stored} of {len(rows)} rows for {table}, so this write was not stored. Upgrade DuckDB."
+        )
+
+
 def _inspect(path: Path) -> int:
-    """Opening to write can change a file, which a refused store must be spared. Gives its format."""
+    """Check the store and return its format. This is read-only, since opening to write can alter a damaged file."""
     with _open(path, read_only=True) as db:
         version = _check_format(db, path)
         _check_blocks(db, path)
@@ -81,24 +100,24 @@ def _upgrade(path: Path) -> None:
     _inspect(path)
     with _open(path, read_only=False) as db:
         if _check_format(db, path) < FORMAT_VERSION:  # another process may have been first
-            migration.keep_copy(db, path)
+            migration.back_up(db, path)
             migration.migrate(db)
 
 
 @contextmanager
-def _blank() -> Iterator[Connection]:
+def _empty_store() -> Iterator[Connection]:
     with attached(None) as db:
-        _lay_out(db)
+        _create_tables(db)
         yield db
 
 
-def _lay_out(db: Connection) -> None:
+def _create_tables(db: Connection) -> None:
     db.execute("BEGIN;" + "".join(map(migration.script, ("deliveries", "schema", "format_3"))) + "COMMIT")
     db.execute("INSERT INTO meta VALUES ('format_version', ?)", [str(FORMAT_VERSION)])
 
 
 def _create(path: Path) -> None:
-    """Built aside and then linked into place, so that no process ever sees half a schema."""
+    """Build a new store in another folder and link it into place, so that no process ever sees half a schema."""
     path.parent.mkdir(parents=True, exist_ok=True)
     # The log of a store that was moved or deleted would make the new one unreadable. It may be wanted, so it is kept.
     log = path.with_name(f"{path.name}.wal")
@@ -107,7 +126,7 @@ def _create(path: Path) -> None:
     with tempfile.TemporaryDirectory(dir=path.parent, prefix=".new-") as folder:
         draft = Path(folder, path.name)
         with attached(draft) as db:
-            _lay_out(db)
+            _create_tables(db)
             db.execute("CHECKPOINT")  # only the file is linked, and not its log
         try:
             with suppress(FileExistsError):
@@ -115,21 +134,21 @@ def _create(path: Path) -> None:
         except OSError:  # a file system without hard links
             if not path.exists():
                 draft.rename(path)
-    _found_sound.add(path)
+    _verified_paths.add(path)
 
 
 @contextmanager
 def _open(path: Path, *, read_only: bool) -> Iterator[Connection]:
     with ExitStack() as stack:
-        yield _once_unlocked(path, lambda: stack.enter_context(attached(path, read_only=read_only)))
+        yield _wait_for_lock(stack, path, read_only)
 
 
-def _once_unlocked(path: Path, connect: Callable[[], Connection]) -> Connection:
-    patience = _patience()
-    deadline = time.monotonic() + patience
+def _wait_for_lock(stack: ExitStack, path: Path, read_only: bool) -> Connection:
+    seconds = _wait_seconds()
+    deadline = time.monotonic() + seconds
     while True:
         try:
-            return connect()
+            return stack.enter_context(attached(path, read_only=read_only))
         except duckdb.Error as error:
             if not _LOCKED.search(str(error)):
                 raise
@@ -137,13 +156,13 @@ def _once_unlocked(path: Path, connect: Callable[[], Connection]) -> Connection:
                 holder = re.search(r"\(PID \d+\)", str(error))
                 raise StoreError(
                     f"{path} is locked: another program {holder[0] + ' ' if holder else ''}has it open, such as "
-                    f"a notebook, and did not let go in {patience:g} seconds. Close its connection, or set "
+                    f"a notebook, and did not let go in {seconds:g} seconds. Close its connection, or set "
                     f"{WAIT_VARIABLE} to wait longer."
                 ) from None
             time.sleep(random.uniform(0.02, 0.15))
 
 
-def _patience() -> float:
+def _wait_seconds() -> float:
     text = os.environ.get(WAIT_VARIABLE) or _DEFAULT_WAIT_SECONDS
     try:
         return float(text)
@@ -168,23 +187,23 @@ def _check_format(db: Connection, path: Path) -> int:
 
 def _check_blocks(db: Connection, path: Path) -> None:
     """DuckDB verifies a block only when it reads it, so a process reads every column before its first write."""
-    if path not in _found_sound:
+    if path not in _verified_paths:
         for (table,) in db.execute("SELECT table_name FROM duckdb_tables() WHERE schema_name = 'main'").fetchall():
             db.table(f'"{table}"').aggregate("max(hash(COLUMNS(*)))").fetchall()
-        _found_sound.add(path)
+        _verified_paths.add(path)
 
 
 @contextmanager
-def _translated(path: Path) -> Iterator[None]:
+def _as_store_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except RuntimeError as error:
-        if str(error) == "Query interrupted":  # DuckDB's word for Ctrl-C
+        if str(error) == "Query interrupted":  # how DuckDB reports Ctrl-C
             raise KeyboardInterrupt from None
         raise
     except (duckdb.Error, OSError) as error:
         cause = str(error).splitlines()[0]
-        if not (isinstance(error, _FILE_FAULTS) or re.search(r"corrupt", cause, re.I)):  # which has no class
+        if not (isinstance(error, _FILE_ERRORS) or re.search(r"corrupt", cause, re.I)):  # corruption has no class
             raise
         if re.search(r"no space|too large|quota", cause, re.I):
             raise StoreError(f"the disk that holds {path} is full; this write was not stored ({cause})") from None

@@ -13,7 +13,7 @@ from gdpnow_assets.datatypes.timeseries import dates_of
 from gdpnow_assets.store.history import RELEASE_CYCLE, History
 from gdpnow_assets.store.record import Record
 
-ACCOUNTS = "accounts"  # the quarterly accounts stand apart from their source, as they are true together or not at all
+ACCOUNTS = "accounts"  # counted as a source of their own, since they are real-time together or not at all
 
 
 class VintageSpan(NamedTuple):
@@ -23,10 +23,9 @@ class VintageSpan(NamedTuple):
 
 
 class Coverage(NamedTuple):
-    """
-    Attributes:
-        series: How many of that source's series the store has, less the lines of the accounts that were discontinued.
-        share: Of those series on the year's month-ends, the share that have an up-to-date true vintage.
+    """How many `series` of a source the store has, not counting discontinued lines of the accounts.
+
+    `share` is the share of them that have an up-to-date true vintage, averaged over the year's month-ends.
     """
 
     year: int
@@ -36,13 +35,13 @@ class Coverage(NamedTuple):
 
 
 def vintage_spans(history: History) -> dict[SeriesKey, VintageSpan]:
-    """For each series that has true vintages."""
-    days = {key: record.days_between(date.min, date.max) for key, record in history.records.items()}
-    return {key: VintageSpan(some[0], some[-1], len(some)) for key, some in days.items() if some}
+    """The first and last day and the number of vintages, for each series that has true vintages."""
+    by_series = {key: record.days_between(date.min, date.max) for key, record in history.records.items()}
+    return {key: VintageSpan(days[0], days[-1], len(days)) for key, days in by_series.items() if days}
 
 
 def coverage(history: History, through: date) -> list[Coverage]:
-    """By year and source, from the year of the first true vintage. Empty if there is none."""
+    """A row for each year and source, from the year of the first true vintage. Empty if there is none."""
     first = min((span.first for span in vintage_spans(history).values()), default=None)
     if first is None or first > through:
         return []
@@ -55,17 +54,17 @@ def coverage(history: History, through: date) -> list[Coverage]:
         return dates_of(history.calendar.releases[release].frequency, due - 1)
 
     ended = history.accounts.discontinued
-    truth = {
-        key: _is_true(history.records[key], days, overdue(series.release))
+    is_real_time = {
+        key: _is_real_time(history.records[key], days, overdue(series.release))
         for key, series in history.series.items()
         if key in history.records and key not in ended and not series.pooled_only
     }
-    has_core = np.all([truth.get(key, np.zeros(days.size, bool)) for key in history.accounts.core], axis=0)
+    has_core = np.all([is_real_time.get(key, np.zeros(days.size, bool)) for key in history.accounts.core], axis=0)
     by_source = defaultdict(list)
-    for key, is_true in truth.items():
+    for key, flags in is_real_time.items():
         series = history.series[key]
         is_line = series.release == history.accounts.release
-        by_source[ACCOUNTS if is_line else series.source].append(is_true & has_core if is_line else is_true)
+        by_source[ACCOUNTS if is_line else series.source].append(flags & has_core if is_line else flags)
     years = pd.DatetimeIndex(days).year.to_numpy()
     return [
         Coverage(year, source, len(rows), float(np.array(rows)[:, years == year].mean()))
@@ -74,8 +73,8 @@ def coverage(history: History, through: date) -> list[Coverage]:
     ]
 
 
-def _is_true(record: Record, days: np.ndarray, overdue: np.ndarray) -> np.ndarray:
-    if not record.origins or record.is_fragment(record.live(date.max)):
+def _is_real_time(record: Record, days: np.ndarray, overdue: np.ndarray) -> np.ndarray:
+    if not record.origins or record.is_fragment(record.real_time(date.max)):
         return np.zeros(days.size, bool)
-    reaches = [origin.reaches[origin.days.searchsorted(days, side="right")] for origin in record.origins.values()]
-    return np.max(reaches, axis=0) >= overdue
+    ends = [origin.last_periods[origin.days.searchsorted(days, side="right")] for origin in record.origins.values()]
+    return np.max(ends, axis=0) >= overdue

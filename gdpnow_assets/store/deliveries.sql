@@ -1,6 +1,6 @@
 -- Format 2: what came in. `deliveries` and the `delivered_` tables are only ever added to. `merged_figures` and
 -- `edition_changes` are worked out from them, and the views `observations`, `release_dates` and `forecasts` show
--- what stands. There are no keys or indexes: they would double the file.
+-- what is in effect. There are no keys or indexes: they would double the file.
 
 CREATE TABLE deliveries (
     number INTEGER NOT NULL,
@@ -64,6 +64,7 @@ CREATE TABLE edition_changes (
     "values" DOUBLE[] NOT NULL
 );
 
+-- The deliveries that have not been undone, and their figures.
 CREATE VIEW standing_deliveries AS FROM deliveries WHERE undone_at IS NULL;
 
 CREATE VIEW standing_figures AS

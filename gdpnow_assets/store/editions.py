@@ -13,7 +13,7 @@ _SEAM_PERIODS = 6
 # few percent, and one or two periods are always a correction or an addition.
 _REBASING = {3: 0.15, 4: 0.15, 5: 0.15, 6: 0.01}
 NO_PERIODS = np.zeros(0, "datetime64[D]")
-_NO_REACH = np.datetime64(date.min)
+_BEFORE_ALL_PERIODS = np.datetime64(date.min)
 
 
 class Edition(NamedTuple):
@@ -30,8 +30,8 @@ class Edition(NamedTuple):
     linked: np.ndarray = NO_PERIODS
 
     @property
-    def reach(self) -> np.datetime64:
-        return self.periods[-1] if self.periods.size else _NO_REACH
+    def last_period(self) -> np.datetime64:
+        return self.periods[-1] if self.periods.size else _BEFORE_ALL_PERIODS
 
     def before(self, period: np.datetime64) -> "Edition":
         count = self.periods.searchsorted(period)
@@ -46,7 +46,7 @@ class Edition(NamedTuple):
         return self.only(~np.isin(self.periods, self.linked)) if self.linked.size else self
 
     def lacks(self, other: "Edition") -> np.ndarray:
-        """For each of the other's figures, whether this has another value or none."""
+        """For each figure of the other edition, whether this one has a different value or none."""
         if not self.periods.size:
             return np.ones(other.periods.size, bool)
         at = self.periods.searchsorted(other.periods).clip(max=self.periods.size - 1)
@@ -62,7 +62,7 @@ def link(old: Edition, new: Edition) -> Edition:
 
 
 def overlay(old: Edition, new: Edition) -> Edition:
-    """As `link`, for two true vintages: a release leaves standing what it does not print, unless it is a rebasing."""
+    """The new vintage, and the old one's other periods unchanged. Only after a rebasing are they rescaled."""
     return _join(old, new, by_growth=False)
 
 
@@ -74,24 +74,24 @@ def _join(old: Edition, new: Edition, by_growth: bool) -> Edition:
         return new
     extra = np.ones(old.periods.size, bool)
     extra[in_old] = False
-    rest = old.only(extra)
-    scales = np.ones(rest.periods.size)
+    older = old.only(extra)
+    scales = np.ones(older.periods.size)
     if shared.size:
-        # Each is joined at the next shared period, or after them all at the last.
-        seams = shared.searchsorted(rest.periods)
+        # Each older period is joined at the next period that both editions have, or else at the last such period.
+        seams = shared.searchsorted(older.periods)
         has_growth = by_growth and _one_sign(np.append(old.values, new.values))
         for seam in np.unique(seams):
             near = np.arange(shared.size)
             near = near[seam:][:_SEAM_PERIODS] if seam < shared.size else near[::-1][:_SEAM_PERIODS]
             scales[seams == seam] = _scale(old.values[in_old[near]], new.values[in_new[near]], has_growth)
-    periods = np.concatenate([rest.periods, new.periods])
+    periods = np.concatenate([older.periods, new.periods])
     order = periods.argsort()
-    linked = np.unique(np.concatenate([new.linked, rest.linked, rest.periods[scales != 1]]))
-    return Edition(periods[order], np.concatenate([rest.values * scales, new.values])[order], new.known_on, linked)
+    linked = np.unique(np.concatenate([new.linked, older.linked, older.periods[scales != 1]]))
+    return Edition(periods[order], np.concatenate([older.values * scales, new.values])[order], new.known_on, linked)
 
 
 def _scale(old: Array, new: Array, has_growth: bool) -> float:
-    """What brings the old level to the new, from the shared values at a seam, nearest first."""
+    """The factor that brings the old level to the new, from the values that both have at a seam, nearest first."""
     if not (has_growth or _rebased(old, new)):
         return 1.0
     # A series that crosses zero has no growth rate, but its size can still be compared.

@@ -32,7 +32,7 @@ def attached(path: Path | None, *, read_only: bool = False) -> Iterator[Connecti
 
 
 def literal(path: Path) -> str:
-    """ATTACH takes no parameters."""
+    """Quote a path as an SQL string, since ATTACH takes no parameters."""
     return "'" + str(path.absolute()).replace("'", "''") + "'"
 
 
@@ -47,7 +47,7 @@ def _attach(db: Connection, path: Path | None, read_only: bool) -> None:
 
 
 def _detach(engine: Connection) -> bool:
-    """Whether the engine is left with nothing but its own empty database."""
+    """Detach the store, and return whether the engine is left with nothing but its own empty database."""
     try:
         engine.execute("DETACH gdpnow")
         return len(engine.execute("SELECT 1 FROM duckdb_databases() WHERE NOT internal").fetchall()) == 1

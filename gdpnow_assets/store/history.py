@@ -12,16 +12,19 @@ from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.datatypes.timeseries import TimeSeries, dates_of, ordinals_of
 from gdpnow_assets.datatypes.vintage import Observed, Vintage
-from gdpnow_assets.store.accounts import Accounts
+from gdpnow_assets.store.accounts import AccountEditions
+from gdpnow_assets.store.early_releases import ObservedCalendar
 from gdpnow_assets.store.editions import Edition
-from gdpnow_assets.store.evidence import Evidence
 from gdpnow_assets.store.record import Record
 
 RELEASE_CYCLE = timedelta(days=35)
 
 
 class History:
-    """Holds no connection, and can be sent to another process."""
+    """Every stored vintage of the catalog's series. It holds no connection, and can be sent to another process.
+
+    `version` is the store's version, or None if the records were altered after loading.
+    """
 
     def __init__(
         self,
@@ -31,10 +34,6 @@ class History:
         simulated: bool = False,
         version: str | None = None,
     ) -> None:
-        """`version` changes with every delivery that the store takes in, undoes or restores.
-
-        It is None if the records are not simply a store's.
-        """
         self.version = version
         self.series = catalog.series
         self.records = records
@@ -43,29 +42,29 @@ class History:
         self._revisable = catalog.revisable
         self._aside = frozenset(key for key, series in catalog.series.items() if series.pooled_only)
         self._anchor = SeriesKey(catalog.earlier_anchor, "M")
-        self._evidence = Evidence(catalog, records, calendar)
-        self.accounts = Accounts(catalog, records)
+        self._observed_calendar = ObservedCalendar(catalog, records, calendar)
+        self.accounts = AccountEditions(catalog, records)
         self._last_accounts: tuple[object, dict[SeriesKey, Observed], tuple[str, ...]] | None = None
-        # A series that has had no release since the last call is the same object, which the model tells quickly.
+        # A series that has had no release since the last call is the same object, so the model compares it quickly.
         self._last: dict[tuple[SeriesKey, bool], tuple[object, Observed]] = {}
 
     def as_of(self, day: date) -> Vintage:
-        due, overdue = self._evidence.due(day), self._overdue(day)
+        due, overdue = self._observed_calendar.due(day), self._overdue(day)
         series = self._observe_all(self.series, day, due, overdue)
         _, notes = self._read_accounts(day, due, overdue)
-        then = self._came_out(self.series[self._anchor], series[self._anchor])
+        then = self._publication_day(self.series[self._anchor], series[self._anchor])
         earlier = {key: series[key] for key in self._revisable}
         if then:
-            due_then = self._evidence.due(then)
-            earlier = {key: self._as_it_stood(self.series[key], now, then, due_then) for key, now in earlier.items()}
+            was_due = self._observed_calendar.due(then)
+            earlier = {key: self._earlier_vintage(self.series[key], now, then, was_due) for key, now in earlier.items()}
         return Vintage(day, series, earlier, due, self.simulated, then, notes, self._aside)
 
     def observed(self, keys: Iterable[SeriesKey], day: date) -> dict[SeriesKey, Observed]:
         """Some of the series of that day's vintage."""
-        return self._observe_all(keys, day, self._evidence.due(day), self._overdue(day))
+        return self._observe_all(keys, day, self._observed_calendar.due(day), self._overdue(day))
 
     def edition(self, series: Series, day: date) -> Edition:
-        """One series by itself. In a vintage, a line of the accounts gives way to the edition of the others."""
+        """One series as known on a day. Unlike in `as_of`, a line of the accounts need not match the other lines."""
         visible = self.calendar.visible(series, day)
         return self._edition(series, day, visible, self.calendar.due(series.release, day - RELEASE_CYCLE))
 
@@ -89,18 +88,18 @@ class History:
         release = self.accounts.release
         state = (self.accounts.releases_by(day), due[release], overdue[release])
         if self._last_accounts is None or self._last_accounts[0] != state:
-            editions, notes = self.accounts.on(day, *dates_of("Q", np.array([due[release], overdue[release] - 1])))
-            lines = {key: _observed(self.series[key], one, due[release]) for key, one in editions.items()}
+            editions, notes = self.accounts.as_of(day, *dates_of("Q", np.array([due[release], overdue[release] - 1])))
+            lines = {key: _observed(self.series[key], line, due[release]) for key, line in editions.items()}
             self._last_accounts = (state, lines, notes)
         return self._last_accounts[1:]
 
-    def _came_out(self, series: Series, observed: Observed) -> date | None:
-        """The day its newest period was published. A fetch may have seen it only weeks later."""
+    def _publication_day(self, series: Series, observed: Observed) -> date | None:
+        """The day on which a series' newest period was published. A fetch may have seen it only weeks later."""
         if observed.known_on is None:
             return None
         return min(observed.known_on, self.calendar.day_of(series.release, observed.values.stop - 1))
 
-    def _as_it_stood(self, series: Series, now: Observed, then: date, due: Mapping[str, int]) -> Observed:
+    def _earlier_vintage(self, series: Series, now: Observed, then: date, due: Mapping[str, int]) -> Observed:
         """A series on an earlier day: its vintage of that day, or the first one seen after it of the same release.
 
         Where the store has neither, it is today's series less the periods that were not out. Any other edition

@@ -1,4 +1,4 @@
-"""Writing a delivery into the store, and taking one back, inside the caller's transaction."""
+"""Writing a delivery into the store, and undoing one, inside the caller's transaction."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
@@ -8,59 +8,60 @@ import numpy as np
 
 from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.store import ledger, standing
-from gdpnow_assets.store.announcements import stage
+from gdpnow_assets.store import delivery_tables, derived_tables
+from gdpnow_assets.store.batches import SeriesBatch, split
 from gdpnow_assets.store.connection import Connection
+from gdpnow_assets.store.dates_and_forecasts import stage
+from gdpnow_assets.store.derived_tables import SeriesOrigin, series_day, series_origin
 from gdpnow_assets.store.editions import Edition, overlay
 from gdpnow_assets.store.loading import read_records
 from gdpnow_assets.store.merging import merge_copies, merge_editions, merge_vintages
 from gdpnow_assets.store.receipt import Receipt
 from gdpnow_assets.store.record import Record
-from gdpnow_assets.store.runs import Run, split
 
-FETCH_NOTES = "fetch/"  # how the keys begin of the notes that say how far downloads got
+FETCH_NOTES = "fetch/"  # the prefix of the notes that say how far downloads got
 
 
 @dataclass
-class _Tally:
-    """The runs that are worth keeping, and what they change."""
+class _Comparison:
+    """A delivery's batches that are worth storing, and what they change. `Receipt` describes the lists of series."""
 
-    runs: list[Run] = field(default_factory=list)
+    batches: list[SeriesBatch] = field(default_factory=list)
     changed: int = 0
     rebased: list[SeriesKey] = field(default_factory=list)
-    behind: list[SeriesKey] = field(default_factory=list)
+    superseded: list[SeriesKey] = field(default_factory=list)
     is_new: bool = False
 
-    def weigh(self, run: Run, rivals: Sequence[Run]) -> None:
-        """Against the runs that it will be merged with."""
-        changed = self._compare(run, rivals) if rivals else run.periods.size
+    def add(self, batch: SeriesBatch, stored: Sequence[SeriesBatch]) -> None:
+        """Compare a batch with the stored ones that it will be merged with."""
+        changed = self._count_changes(batch, stored) if stored else batch.periods.size
         self.changed += changed
-        if run.sender.kind == "fetch" and run.form == "vintages" and rivals:
-            run = run.only(merge_vintages(rivals).lacks(run))  # each fetch asks again for the last vintage
-        if run.periods.size:
-            self.runs.append(run)
-            self.is_new |= changed > 0 or not any(_repeats(run, rival) for rival in rivals)
+        if batch.delivery.kind == "fetch" and batch.form == "vintages" and stored:
+            batch = batch.only(merge_vintages(stored).lacks(batch))  # each fetch asks again for the last vintage
+        if batch.periods.size:
+            self.batches.append(batch)
+            self.is_new |= changed > 0 or not any(_repeats(batch, earlier) for earlier in stored)
 
-    def weigh_snapshot(self, run: Run, record: Record, fetched_before: bool) -> None:
-        """Against the series as it was known, of which a source may serve only the last years."""
-        before = record.live(run.known_on[0].item())
-        changed = int(before.lacks(run.edition).sum())
+    def add_snapshot(self, batch: SeriesBatch, record: Record, fetched_before: bool) -> None:
+        """Compare today's download, which may hold only the last years, with the series as it was known."""
+        before = record.real_time(batch.known_on[0].item())
+        changed = int(before.lacks(batch.edition).sum())
         if changed or not fetched_before:
-            self.runs.append(run)
+            self.batches.append(batch)
             self.changed, self.is_new = self.changed + changed, True
-            self._note_links(run.key, before, overlay(before, run.edition))
+            self._note_links(batch.key, before, overlay(before, batch.edition))
 
-    def _compare(self, run: Run, rivals: Sequence[Run]) -> int:
-        if run.form == "vintages":
-            was_lacking, is_lacking = (merge_vintages(runs).lacks(run) for runs in (rivals, [*rivals, run]))
+    def _count_changes(self, batch: SeriesBatch, stored: Sequence[SeriesBatch]) -> int:
+        if batch.form == "vintages":
+            was_lacking, is_lacking = (merge_vintages(group).lacks(batch) for group in (stored, [*stored, batch]))
         else:
-            merge = merge_copies if run.form == "copy" else merge_editions
-            before, after = merge(rivals), merge([*rivals, run])
-            was_lacking, is_lacking = before.lacks(run.edition), after.lacks(run.edition)
-            is_lacking &= np.isin(run.periods, before.periods)  # a period that is new counts, though it be linked
-            self._note_links(run.key, before, after)
+            merge = merge_copies if batch.form == "copy" else merge_editions
+            before, after = merge(stored), merge([*stored, batch])
+            was_lacking, is_lacking = before.lacks(batch.edition), after.lacks(batch.edition)
+            is_lacking &= np.isin(batch.periods, before.periods)  # a new period counts even if linking rescales it
+            self._note_links(batch.key, before, after)
         if is_lacking.any():
-            self.behind.append(run.key)
+            self.superseded.append(batch.key)
         return int((was_lacking & ~is_lacking).sum())
 
     def _note_links(self, key: SeriesKey, before: Edition, after: Edition) -> None:
@@ -68,77 +69,78 @@ class _Tally:
             self.rebased.append(key)
 
 
-def take_in(db: Connection, delivery: Delivery, archived_on: date | None = None, whole: bool = False) -> Receipt:
-    """Rows without a vintage are a revised copy, or, given `archived_on`, what their source showed on that day.
+def add_delivery(db: Connection, delivery: Delivery, fetched_on: date | None = None, whole: bool = False) -> Receipt:
+    """Store a delivery. Undated rows are a revised copy or, given `fetched_on`, what their source showed that day.
 
-    A delivery that changes nothing is still kept, as it may lead once another is undone. Only a repeat is not.
+    A delivery that changes nothing is still kept, as it may be used once another is undone. Only a repeat is not.
     """
-    sender = ledger.next_sender(db, delivery, "fetch" if archived_on else "import")
+    info = delivery_tables.next_delivery(db, delivery, "fetch" if fetched_on else "import")
     shape = None if delivery.path and not whole else whole
-    runs = list(split(delivery.observations, sender, shown_on=archived_on, whole=shape))
-    streams = standing.read_streams(db, set(map(standing.stream_of, runs)))
-    tally = _weigh(db, runs, streams, archived_on)
-    staged = stage(db, delivery, sender)
-    rebased, behind = (tuple(dict.fromkeys(keys)) for keys in (tally.rebased, tally.behind))
-    if not (tally.is_new or any(one.is_new for one in staged)):
-        return Receipt(behind=behind)
+    batches = list(split(delivery.observations, info, fetched_on=fetched_on, whole=shape))
+    stored = derived_tables.read_by_origin(db, set(map(series_origin, batches)))
+    comparison = _compare(db, batches, stored, fetched_on)
+    staged = stage(db, delivery, info)
+    rebased, superseded = (tuple(dict.fromkeys(keys)) for keys in (comparison.rebased, comparison.superseded))
+    if not (comparison.is_new or any(rows.is_new for rows in staged)):
+        return Receipt(superseded=superseded)
 
-    ledger.write_delivery(db, sender, delivery, tally.runs)
-    added = {standing.stream_of(run): run for run in tally.runs if run.form != "edition"}
-    standing.remerge(db, {stream: [*streams[stream], run] for stream, run in added.items() if streams[stream]})
-    standing.redate(db, {standing.dated(run) for run in tally.runs if run.form == "edition"})
-    counts = {one.table: one.keep(db, sender) for one in staged}
-    return Receipt(tally.changed, rebased=rebased, behind=behind, number=sender.number, **counts)
+    delivery_tables.write_delivery(db, info, delivery, comparison.batches)
+    added = {series_origin(batch): batch for batch in comparison.batches if batch.form != "edition"}
+    derived_tables.update_merged_figures(db, {key: [*stored[key], added[key]] for key in added if stored[key]})
+    derived_tables.update_edition_changes(db, {series_day(batch) for batch in comparison.batches if batch.day})
+    counts = {rows.table: rows.write(db, info) for rows in staged}
+    return Receipt(comparison.changed, rebased=rebased, superseded=superseded, number=info.number, **counts)
 
 
 def set_undone(db: Connection, number: int, undone: bool) -> None:
-    """The store then reads as if the delivery had never come, or as if it had never been undone."""
+    """Make the store read as if the delivery had never come, or as if it had never been undone."""
     [(kind, undone_at)] = db.execute("SELECT kind, undone_at FROM deliveries WHERE number = ?", [number]).fetchall()
     if undone == (undone_at is not None):
         raise InputError(f"import {number} was undone already" if undone else f"import {number} has not been undone")
     db.execute("UPDATE deliveries SET undone_at = ? WHERE number = ?", [datetime.now() if undone else None, number])
-    parts = db.execute(
-        """
+    sql = """
         SELECT DISTINCT series_id, frequency, if(form = 'copy', '', origin), if(form = 'edition', known_on, NULL)
         FROM delivered_figures JOIN deliveries ON delivery = number WHERE delivery = ?
-        """,
-        [number],
-    ).fetchall()
-    streams = {(SeriesKey(*key), origin) for *key, origin, day in parts if not day}
-    standing.remerge(db, standing.read_streams(db, streams))
-    standing.redate(db, {(SeriesKey(*key), day) for *key, _, day in parts if day})
-    if undone and kind != "import":  # or the next fetch would take what is gone to be there
+        """
+    parts = db.execute(sql, [number]).fetchall()
+    origins = {(SeriesKey(*key), origin) for *key, origin, day in parts if not day}
+    derived_tables.update_merged_figures(db, derived_tables.read_by_origin(db, origins))
+    derived_tables.update_edition_changes(db, {(SeriesKey(*key), day) for *key, _, day in parts if day})
+    if undone and kind != "import":  # otherwise the next fetch would skip what was undone
         db.execute("DELETE FROM meta WHERE starts_with(key, ?)", [FETCH_NOTES])
 
 
-def _weigh(db: Connection, runs: list[Run], streams: dict[standing.Stream, list[Run]], today: date | None) -> _Tally:
-    snapshots = {run.key for run in runs if today and run.day == today}
+def _compare(
+    db: Connection, batches: list[SeriesBatch], stored: dict[SeriesOrigin, list[SeriesBatch]], today: date | None
+) -> _Comparison:
+    snapshots = {batch.key for batch in batches if today and batch.day == today}
     records = read_records(db, [key.series_id for key in snapshots]) if snapshots else {}
-    fetched = _fetched(db, snapshots)
-    editions = standing.read_editions(db, {standing.dated(run) for run in runs if run.day and run.day != today})
-    tally = _Tally()
-    for run in runs:
-        stream = streams[standing.stream_of(run)]
-        if run.form != "edition":
-            tally.weigh(run, stream)
-        elif run.day == today:
-            tally.weigh_snapshot(run, records.get(run.key, Record()), run.key in fetched)
-        elif not any(one.sender.kind == "migrated" and _repeats(run, one) for one in stream):
-            tally.weigh(run, editions[standing.dated(run)])
-    return tally
+    fetched = _fetched_before(db, snapshots)
+    days = {series_day(batch) for batch in batches if batch.day and batch.day != today}
+    editions = derived_tables.read_by_day(db, days)
+    comparison = _Comparison()
+    for batch in batches:
+        same_origin = stored[series_origin(batch)]
+        if batch.form != "edition":
+            comparison.add(batch, same_origin)
+        elif batch.day == today:
+            comparison.add_snapshot(batch, records.get(batch.key, Record()), batch.key in fetched)
+        elif not any(earlier.delivery.kind == "migrated" and _repeats(batch, earlier) for earlier in same_origin):
+            comparison.add(batch, editions[series_day(batch)])
+    return comparison
 
 
-def _fetched(db: Connection, keys: Collection[SeriesKey]) -> set[SeriesKey]:
-    """Those that the store has from somewhere other than a file, which could be taken back."""
+def _fetched_before(db: Connection, keys: Collection[SeriesKey]) -> set[SeriesKey]:
+    """The series that have vintages from somewhere other than an imported file, which could be undone."""
     sql = f"""
         SELECT DISTINCT series_id, frequency FROM delivered_figures JOIN standing_deliveries ON delivery = number
-        WHERE kind <> 'import' AND form <> 'copy' AND {ledger.OF_SERIES}
+        WHERE kind <> 'import' AND form <> 'copy' AND {delivery_tables.SERIES_FILTER}
         """
     rows = db.execute(sql, {"ids": [key.series_id for key in keys]}).fetchall() if keys else []
     return {SeriesKey(*row) for row in rows}
 
 
-def _repeats(run: Run, stored: Run) -> bool:
-    """Whether the same file or source gave it before. Format 1 merged its copies, and kept no file's name for them."""
-    is_same = stored.sender.origin == run.sender.origin and stored.periods.size == run.periods.size
-    return (is_same or stored.sender.kind == "migrated") and not stored.lacks(run).any()
+def _repeats(batch: SeriesBatch, earlier: SeriesBatch) -> bool:
+    """Whether the same file or source gave these figures before. Format 1 kept no file names for its copies."""
+    is_same = earlier.delivery.origin == batch.delivery.origin and earlier.periods.size == batch.periods.size
+    return (is_same or earlier.delivery.kind == "migrated") and not earlier.lacks(batch).any()

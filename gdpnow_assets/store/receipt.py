@@ -1,4 +1,4 @@
-"""What became of a delivery."""
+"""The store's report of what a delivery changed."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ class Receipt:
 
     Attributes:
         rebased: The series whose other periods, at another level, are now linked on by growth.
-        behind: The series of which the store has a newer copy with other figures, which leads.
+        superseded: The series of which the store has a newer copy with other figures, which is used instead.
         number: The delivery's, as `gdpnow imports` lists it; None if it was a repeat, which is not kept.
     """
 
@@ -21,7 +21,7 @@ class Receipt:
     release_dates: int = 0
     forecasts: int = 0
     rebased: tuple[SeriesKey, ...] = ()
-    behind: tuple[SeriesKey, ...] = ()
+    superseded: tuple[SeriesKey, ...] = ()
     number: int | None = None
 
     @property
@@ -30,12 +30,11 @@ class Receipt:
 
     @property
     def notes(self) -> list[str]:
-        """For the user to read."""
         notes = []
-        if self.behind:
+        if self.superseded:
             notes.append(
-                f"{_named(self.behind)}: the stored copy is newer (it ends later, or else was saved later) and has "
-                "other figures, so it is kept in the lead. To use this one, take that back with `gdpnow imports --undo`"
+                f"{_named(self.superseded)}: the stored copy is newer (it ends later, or else was saved later) and has "
+                "other figures, so it stays in use. To use this file, undo the other with `gdpnow imports --undo`"
             )
         if self.rebased:
             notes.append(

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gdpnow_assets.datatypes.timeseries import Array, day_number, day_numbers
+from gdpnow_assets.store.batches import SeriesBatch
 from gdpnow_assets.store.editions import EMPTY, Edition, link, overlay
 from gdpnow_assets.store.merging import PATCH_PERIODS
-from gdpnow_assets.store.runs import Run
 
 EDITIONS = ""  # the origin under which a record has its editions, whoever sent them
 # Vintages with fewer periods, or editions that go back less far, add to a revised copy and do not replace it.
@@ -19,7 +19,7 @@ _FRAGMENT_PERIODS = 24
 _FRAGMENT_SPAN = np.timedelta64(8 * 365, "D")
 
 
-class Spans(NamedTuple):
+class EditionSpans(NamedTuple):
     """The day of each edition, in order, and the first and last periods that it printed."""
 
     days: np.ndarray
@@ -34,7 +34,7 @@ class Vintages:
     periods: np.ndarray
     known_on: np.ndarray
     values: Array
-    spans: Spans | None = None
+    spans: EditionSpans | None = None
 
     @functools.cached_property
     def days(self) -> np.ndarray:
@@ -46,78 +46,74 @@ class Vintages:
 
     @functools.cached_property
     def _day_numbers(self) -> list[int]:
-        """A vintage asks thousands of times, and numpy takes ten times as long over one date."""
+        """The days as a list: `count` is called thousands of times, and numpy is ten times slower on one date."""
         return day_numbers(self.days)
 
     @functools.cached_property
-    def reaches(self) -> np.ndarray:
-        """The newest period given by each number of releases, from none."""
-        reaches = np.full(self.days.size + 1, EMPTY.reach)
+    def last_periods(self) -> np.ndarray:
+        """Element n is the newest period that the first n releases gave."""
+        last_periods = np.full(self.days.size + 1, EMPTY.last_period)
         given = ~np.isnan(self.values)
-        reaches[self.days.searchsorted(self.known_on[given]) + 1] = self.periods[given]
-        return np.maximum.accumulate(reaches)
+        last_periods[self.days.searchsorted(self.known_on[given]) + 1] = self.periods[given]
+        return np.maximum.accumulate(last_periods)
 
     def edition(self, count: int) -> Edition:
-        """The series after the first `count` releases. What the last one did not print, earlier ones give."""
+        """The series after the first `count` releases. Earlier releases supply the periods that the last omits."""
         if not count:
             return EMPTY
         release = count - 1
-        edition = self._printed(release)
+        edition = self._published_in(release)
         while self.spans and (missing := self._lacking(edition, release)).size:
             _, firsts, lasts = (column[:release] for column in self.spans)
             earlier = np.flatnonzero(missing.searchsorted(lasts, side="right") > missing.searchsorted(firsts))
             release = earlier[-1]
-            edition = overlay(self._printed(release), edition)
+            edition = overlay(self._published_in(release), edition)
         return edition
 
     def _lacking(self, edition: Edition, release: int) -> np.ndarray:
         """The periods given before that release that an edition does not have."""
-        periods, debuts = self._debuts
-        return np.setdiff1d(periods[debuts < self.days[release]], edition.periods, assume_unique=True)
+        periods, first_days = self._first_publications
+        return np.setdiff1d(periods[first_days < self.days[release]], edition.periods, assume_unique=True)
 
     @functools.cached_property
-    def _debuts(self) -> tuple[np.ndarray, np.ndarray]:
+    def _first_publications(self) -> tuple[np.ndarray, np.ndarray]:
         """Each period, and the day it was first given."""
         given = ~np.isnan(self.values)
         periods, known_on = self.periods[given], self.known_on[given]
         is_first = np.append(True, periods[1:] != periods[:-1])
         return periods[is_first], known_on[is_first]
 
-    def _printed(self, release: int) -> Edition:
+    def _published_in(self, release: int) -> Edition:
         """Each period's last value up to that release, less those that were withdrawn."""
         known = self.known_on <= self.days[release]
         if self.spans:
             known &= (self.periods >= self.spans.firsts[release]) & (self.periods <= self.spans.lasts[release])
         periods, values = self.periods[known], self.values[known]
-        standing = np.append(periods[1:] != periods[:-1], True) & ~np.isnan(values)
-        return Edition(periods[standing], values[standing], self.days[release].item())
+        is_current = np.append(periods[1:] != periods[:-1], True) & ~np.isnan(values)
+        return Edition(periods[is_current], values[is_current], self.days[release].item())
 
 
 @dataclass(eq=False)
 class Record:
-    """
-    Attributes:
-        copy: The revised copies, merged.
-        origins: The true vintages.
-        copies: For a line of the accounts, the revised copies apart.
-    """
+    """The merged revised `copy`, and true vintages by origin. Only a line of the accounts has its separate `copies`."""
 
     copy: Edition = EMPTY
     origins: dict[str, Vintages] = field(default_factory=dict)
-    copies: list[Run] = field(default_factory=list)
+    copies: list[SeriesBatch] = field(default_factory=list)
 
     def releases_by(self, day: date) -> tuple[int, ...]:
         return tuple(origin.count(day) for origin in self.origins.values())
 
-    def reach_on(self, day: date) -> np.datetime64:
+    def last_period_on(self, day: date) -> np.datetime64:
         """The newest period that a true vintage had given by the end of a day."""
-        return max((origin.reaches[origin.count(day)] for origin in self.origins.values()), default=EMPTY.reach)
+        ends = (origin.last_periods[origin.count(day)] for origin in self.origins.values())
+        return max(ends, default=EMPTY.last_period)
 
     def days_between(self, after: date, through: date) -> list[date]:
-        days = (origin.days[origin.count(after) : origin.count(through)] for origin in self.origins.values())
-        return sorted({day for some in days for day in some.tolist()})
+        by_origin = (origin.days[origin.count(after) : origin.count(through)] for origin in self.origins.values())
+        return sorted({day for days in by_origin for day in days.tolist()})
 
-    def prints(self, period: np.datetime64, through: date) -> tuple[np.ndarray, Array]:
+    def published_values(self, period: np.datetime64, through: date) -> tuple[np.ndarray, Array]:
         """The days on which one period was given, in order, and its values."""
         days, values = [EMPTY.periods], [EMPTY.values]
         for origin in self.origins.values():
@@ -127,20 +123,20 @@ class Record:
         order = np.concatenate(days).argsort(kind="stable")
         return np.concatenate(days)[order], np.concatenate(values)[order]
 
-    def live(self, day: date) -> Edition:
-        """What true vintages had given by the end of a day, the newest of any origin leading."""
+    def real_time(self, day: date) -> Edition:
+        """The series from true vintages alone at the end of a day. The newest of any origin takes precedence."""
         editions = [origin.edition(count) for origin in self.origins.values() if (count := origin.count(day))]
-        return functools.reduce(overlay, sorted(editions, key=lambda one: one.known_on or day), EMPTY)
+        return functools.reduce(overlay, sorted(editions, key=lambda edition: edition.known_on or day), EMPTY)
 
-    def is_fragment(self, live: Edition) -> bool:
+    def is_fragment(self, dated: Edition) -> bool:
         """Whether those vintages are too short to stand in for the revised copy."""
-        if not 0 < live.periods.size < self.copy.periods.size:
+        if not 0 < dated.periods.size < self.copy.periods.size:
             return False
-        is_recent = EDITIONS in self.origins and live.reach - live.periods[0] < _FRAGMENT_SPAN
-        return bool(is_recent or live.periods.size < _FRAGMENT_PERIODS)
+        is_recent = EDITIONS in self.origins and dated.last_period - dated.periods[0] < _FRAGMENT_SPAN
+        return bool(is_recent or dated.periods.size < _FRAGMENT_PERIODS)
 
-    def over_copy(self, copy: Edition, fragment: Edition) -> Edition:
-        """No longer real-time. An extract is linked, or the copy's later revisions would show as growth."""
+    def extend_copy(self, copy: Edition, fragment: Edition) -> Edition:
+        """Add dated figures to a copy. An extract is linked, or the copy's later revisions would show as growth."""
         editions = self.origins.get(EDITIONS)
         is_extract = editions and np.unique(editions.known_on, return_counts=True)[1].max() > PATCH_PERIODS
         return (link if is_extract else overlay)(copy, fragment)._replace(known_on=None)
@@ -152,13 +148,12 @@ class Record:
         calendar. The same goes when the vintages have lapsed: they lack a period long overdue that it has.
 
         Args:
-            day: The vintage.
             unpublished: The first period that the calendar says is not out.
             overdue: The newest period that the calendar says has been out for a whole release cycle.
         """
-        live = self.live(day)
-        later = [one.edition(1)._replace(known_on=None) for one in self.origins.values() if not one.count(day)]
-        revised = max((one.before(unpublished) for one in [self.copy, *later]), key=lambda one: one.reach)
-        if live.reach < min(overdue, revised.reach) or not live.periods.size:
+        dated = self.real_time(day)
+        later = [origin.edition(1)._replace(known_on=None) for origin in self.origins.values() if not origin.count(day)]
+        revised = max((copy.before(unpublished) for copy in [self.copy, *later]), key=lambda copy: copy.last_period)
+        if dated.last_period < min(overdue, revised.last_period) or not dated.periods.size:
             return revised
-        return self.over_copy(self.copy.before(unpublished), live) if self.is_fragment(live) else live
+        return self.extend_copy(self.copy.before(unpublished), dated) if self.is_fragment(dated) else dated

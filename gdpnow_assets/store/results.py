@@ -14,8 +14,7 @@ import pyarrow as pa
 
 from gdpnow_assets.datatypes.timeseries import TimeSeries, dates_of
 from gdpnow_assets.datatypes.vintage import Vintage
-from gdpnow_assets.store.connection import Connection
-from gdpnow_assets.store.ledger import insert
+from gdpnow_assets.store.connection import Connection, insert
 
 _SAME_RUN = "vintage = $vintage AND quarter = $quarter AND spec = $spec"
 

@@ -1,10 +1,7 @@
-import json
-
 import pytest
 
 from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.store import Store
-from gdpnow_assets_tests.faults.mishaps import run
 from gdpnow_assets_tests.stores import copy_store
 
 
@@ -18,15 +15,3 @@ def store():
 def economy_store(simulated_store):
     """The test's own store, holding the simulated economy."""
     return copy_store(simulated_store.path, Home.locate())
-
-
-@pytest.fixture
-def printed():
-    """Run a command that must succeed, and give its JSON."""
-
-    def read(*arguments):
-        outcome = run(*arguments, "--json")
-        assert outcome.returncode == 0, outcome.stderr
-        return json.loads(outcome.stdout)
-
-    return read

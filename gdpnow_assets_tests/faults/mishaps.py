@@ -10,8 +10,6 @@ import sys
 import threading
 from pathlib import Path
 
-from gdpnow_assets_tests import nursery
-
 PATIENCE_SECONDS = 600
 _CHECKOUT = Path(__file__).resolve().parents[2]
 
@@ -20,10 +18,8 @@ def start(*arguments, mishap="pass", wrapper=(), **streams):
     """`mishap` is a call of a function below, which the new process makes before the command."""
     script = f"from {__name__} import *; heed_ctrl_c(); {mishap}; from gdpnow_assets.cli import main; main()"
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | streams
-    options, arguments = {"cwd": _CHECKOUT, "text": True, **streams}, list(map(str, arguments))
-    if wrapper:
-        return subprocess.Popen([*wrapper, sys.executable, "-c", script, *arguments], **options)
-    return nursery.start(script, arguments, **options)
+    command = [*wrapper, sys.executable, "-c", script, *map(str, arguments)]
+    return subprocess.Popen(command, cwd=_CHECKOUT, text=True, **streams)
 
 
 def finish(process):

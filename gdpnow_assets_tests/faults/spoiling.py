@@ -46,7 +46,9 @@ class Effect(NamedTuple):
 
 
 def monthly_series(vintage):
-    return [key for key, one in vintage.series.items() if key.frequency == "M" and len(one.values) > FROZEN_MONTHS]
+    return [
+        key for key, observed in vintage.series.items() if key.frequency == "M" and len(observed.values) > FROZEN_MONTHS
+    ]
 
 
 def spoiled(vintage, key, spoil):
@@ -68,7 +70,7 @@ class Trial:
     def effect(self, key, spoil):
         with warnings.catch_warnings(action="error", category=RuntimeWarning):
             nowcast = self._model.run(spoiled(self.vintage, key, spoil))
-        assert np.isfinite([one.contribution for one in nowcast.growth.components.values()]).all()
+        assert np.isfinite([component.contribution for component in nowcast.growth.components.values()]).all()
         known = set(self.clean.fallbacks)
         notes = [note for note in nowcast.fallbacks if note not in known]
         return Effect(nowcast.growth.gdp - self.clean.growth.gdp, notes)

@@ -52,8 +52,8 @@ def test_a_spoiled_series_never_moves_the_nowcast_wildly_or_in_silence(request, 
     if os.environ.get("GDPNOW_TEST_SWEEP") != "all":
         keys = random.Random(fault).sample(keys, SAMPLE)
     effects = {key: trial.effect(key, FAULTS[fault]) for key in keys}
-    assert {key: one.shift for key, one in effects.items() if not abs(one.shift) < WILD} == {}
-    silent = [key for key, one in effects.items() if abs(one.shift) > MATTERS and not one.notes]
+    assert {key: effect.shift for key, effect in effects.items() if not abs(effect.shift) < WILD} == {}
+    silent = [key for key, effect in effects.items() if abs(effect.shift) > MATTERS and not effect.notes]
     assert [key for key in silent if not could_be_true(trial, key, fault)] == []
 
 
@@ -117,7 +117,8 @@ def only(vintage, series_ids):
         return one if wanted else dataclasses.replace(one, values=TimeSeries(key.frequency))
 
     groups = {
-        name: {key: held(key, one) for key, one in getattr(vintage, name).items()} for name in ("series", "earlier")
+        name: {key: held(key, observed) for key, observed in getattr(vintage, name).items()}
+        for name in ("series", "earlier")
     }
     return dataclasses.replace(vintage, **groups)
 
@@ -125,7 +126,7 @@ def only(vintage, series_ids):
 @pytest.mark.parametrize("data", ["simulated", "real"])
 def test_with_the_13_components_alone_the_nowcast_is_finite_and_says_that_it_has_no_monthly_data(request, data):
     trial, catalog = request.getfixturevalue(data), load_catalog()
-    lines = [one.line for one in catalog.components.values() if one.line]
+    lines = [component.line for component in catalog.components.values() if component.line]
     codes = {*catalog.headline.model_dump().values(), *lines, *(catalog.lines[code].index for code in lines)}
     with warnings.catch_warnings(action="error", category=RuntimeWarning):
         nowcast = Model().run(only(trial.vintage, codes))

@@ -1,9 +1,11 @@
 """A download from the loopback services that is killed, or finds the disk full."""
 
+import json
 import signal
 
 import pytest
 
+from gdpnow_assets.runtime.home import today
 from gdpnow_assets_tests.faults.contents import observations
 from gdpnow_assets_tests.faults.mishaps import run
 from gdpnow_assets_tests.sources.web.conftest import services  # noqa: F401
@@ -19,13 +21,15 @@ def published(services):  # noqa: F811
 @pytest.mark.parametrize(
     ("mishap", "status", "is_stored"),
     [
-        pytest.param("after('gdpnow_assets.store:take_in', kill)", -signal.SIGKILL, False, id="killed in the write"),
-        pytest.param("after('gdpnow_assets.store:Store.archive', kill)", -signal.SIGKILL, True, id="killed after it"),
-        pytest.param("after('gdpnow_assets.store:take_in', fill_disk)", 1, False, id="disk full"),
+        pytest.param("after('gdpnow_assets.store:add_delivery', kill)", -signal.SIGKILL, False, id="killed writing"),
+        pytest.param("after('gdpnow_assets.store:Store.archive', kill)", -signal.SIGKILL, True, id="killed after"),
+        pytest.param("after('gdpnow_assets.store:add_delivery', fill_disk)", 1, False, id="disk full"),
     ],
 )
-def test_a_rerun_gets_whatever_a_broken_fetch_did_not_store(store, published, printed, mishap, status, is_stored):
-    assert run("fetch", "treasury", mishap=mishap).returncode == status
+def test_a_rerun_gets_whatever_a_broken_fetch_did_not_store(store, published, gdpnow, mishap, status, is_stored):
+    same_day = f"import datetime, gdpnow_assets.runtime.home as home; home.today = lambda: {today()!r}"
+    assert run("fetch", "treasury", mishap=f"{same_day}; {mishap}").returncode == status
     assert observations(store) == (published if is_stored else {})
-    assert printed("fetch", "treasury")["changed"] == (0 if is_stored else len(published))
+    status, out, _ = gdpnow("fetch", "treasury", "--json")
+    assert (status, json.loads(out)["changed"]) == (0, 0 if is_stored else len(published))
     assert observations(store) == published

@@ -12,7 +12,6 @@ from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.connection import FORMAT_VERSION
 from gdpnow_assets_tests.faults.contents import observations, write_series
-from gdpnow_assets_tests.faults.mishaps import complaint, run
 from gdpnow_assets_tests.stores import copy_store
 
 
@@ -68,7 +67,7 @@ DAMAGE = {
 
 
 def files_beside(path):
-    return {one.name: one.read_bytes() for one in path.parent.iterdir()}
+    return {file.name: file.read_bytes() for file in path.parent.iterdir()}
 
 
 @pytest.fixture
@@ -93,9 +92,11 @@ def test_it_is_refused_for_reading_and_writing_and_left_untouched(copied, damage
         assert files_beside(copied.path) == before
 
 
-def test_the_command_refuses_it_in_one_message(copied):
+def test_the_command_refuses_it_in_one_message(copied, gdpnow):
     newer_format(copied.path)
-    assert "Upgrade gdpnow" in complaint(run("status"))
+    status, _, err = gdpnow("status")
+    [message] = err.splitlines()
+    assert status == 1 and message.startswith("error: ") and "Upgrade gdpnow" in message
 
 
 def test_a_store_that_is_moved_away_from_its_log_makes_room_for_a_new_one(copied, tmp_path):

@@ -69,7 +69,7 @@ def held(path):
 
 
 def beside(store):
-    return sorted(one.name.removeprefix(store.path.name) for one in store.path.parent.iterdir())
+    return sorted(file.name.removeprefix(store.path.name) for file in store.path.parent.iterdir())
 
 
 def test_a_command_that_only_reads_migrates_it_and_keeps_a_copy(old, gdpnow):
@@ -87,7 +87,7 @@ def test_an_earlier_copy_is_not_overwritten(old):
 
 @pytest.mark.parametrize(
     "mishap",
-    ["after('gdpnow_assets.store.migration:_carry_over', kill)", "after_commit(kill)"],
+    ["after('gdpnow_assets.store.migration:_change_schema', kill)", "after_commit(kill)"],
     ids=["before", "after"],
 )
 def test_a_kill_around_the_migrations_commit_loses_nothing(old, mishap):
@@ -101,8 +101,8 @@ def test_a_kill_around_the_migrations_commit_loses_nothing(old, mishap):
 def test_processes_that_open_it_at_once_migrate_it_once(old, monkeypatch):
     monkeypatch.setenv(WAIT_VARIABLE, str(PATIENCE_SECONDS))
     _, rows = held(old.path)
-    outcomes = [finish(one) for one in [start("imports") for _ in range(3)]]
-    assert [(one.returncode, one.stderr) for one in outcomes] == [(0, "")] * 3
+    outcomes = [finish(process) for process in [start("imports") for _ in range(3)]]
+    assert [(outcome.returncode, outcome.stderr) for outcome in outcomes] == [(0, "")] * 3
     assert (held(old.path), beside(old)) == (("3", rows), ["", ".format-1"])
 
 
@@ -111,7 +111,7 @@ def test_where_it_cannot_be_migrated_it_is_read_as_it_lies(old, monkeypatch):
         raise PermissionError("a read-only home")
 
     before = held(old.path)
-    monkeypatch.setattr(migration, "keep_copy", refuse)
+    monkeypatch.setattr(migration, "back_up", refuse)
     assert len(old.query("FROM observations")) == ROWS["observations"]
     assert held(old.path) == before
 

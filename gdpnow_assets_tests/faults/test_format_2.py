@@ -17,14 +17,14 @@ def old(store):
 def test_it_opens_whole(old):
     assert {table for table, count in row_counts(old).items() if not count} == {"result_keys"}
     assert list(by_month(record_of(old, "OWN").copy).values()) == [1, 2, 3, 4, 5]
-    assert [record_of(old, "OWN").live(date(2025, 5, day)).values.tolist() for day in (1, 2)] == [
+    assert [record_of(old, "OWN").real_time(date(2025, 5, day)).values.tolist() for day in (1, 2)] == [
         [1, 2, 3],
         [1, 2, 4, 5],
     ]
 
 
 def test_what_was_undone_in_it_can_be_restored(old):
-    [undone] = [one["number"] for one in old.deliveries() if one["undone_at"]]
+    [undone] = [row["number"] for row in old.deliveries() if row["undone_at"]]
     old.restore(undone)
     assert list(by_month(record_of(old, "OWN").copy).values())[-3:] == [9, 9, 9]
 

@@ -45,7 +45,7 @@ def test_a_disk_that_fills_under_dagster_is_named_and_spoils_neither_its_records
     assert "cannot write Dagster's records" in complaint(outcome)
     assert economy_store.query("FROM nowcasts")["gdp"].tolist() == [compute(economy_store, LAST_DAY).growth.gdp]
     with open_instance(Home.locate()) as instance:
-        assert [one.is_failure for one in instance.get_runs()] == [True]
+        assert [record.is_failure for record in instance.get_runs()] == [True]
 
 
 def test_a_backtest_that_does_not_fit_stores_nothing(economy_store):
@@ -71,7 +71,7 @@ def test_a_file_that_does_not_fit_leaves_the_old_one(economy_store, tmp_path, co
     output.write_text("yesterday's")
     outcome = run(command, "--output", output, mishap=f"after('{last_step}', lambda: fill_disk(1000))")
     assert f"cannot write {output}" in complaint(outcome)
-    assert {one.name: one.read_text() for one in output.parent.iterdir()} == {name: "yesterday's"}
+    assert {file.name: file.read_text() for file in output.parent.iterdir()} == {name: "yesterday's"}
 
 
 def test_output_that_does_not_fit_is_an_error(tmp_path):
@@ -79,10 +79,12 @@ def test_output_that_does_not_fit_is_an_error(tmp_path):
         assert "too large" in complaint(run("status", "--json", mishap="fill_disk(100)", stdout=file))
 
 
-def test_a_home_that_is_a_file_is_named(store, tmp_path):
+def test_a_home_that_is_a_file_is_named(store, tmp_path, gdpnow):
     store.path.parent.write_text("in the way")
     write_series(tmp_path / "new.csv")
-    assert str(store.path.parent) in complaint(run("import", tmp_path / "new.csv"))
+    status, _, err = gdpnow("import", tmp_path / "new.csv")
+    [message] = err.splitlines()
+    assert status == 1 and message.startswith("error: ") and str(store.path.parent) in message
 
 
 def test_a_read_only_home_can_be_read_and_refuses_a_nowcast_by_name(economy_store):

@@ -16,7 +16,7 @@ INTERRUPTED = 130
 def test_ctrl_c_inside_an_import_undoes_the_file_in_hand(store, tmp_path):
     paths = [tmp_path / "first.csv", tmp_path / "second.csv"]
     first, _ = map(write_series, paths)
-    outcome = run("import", *paths, mishap="after('gdpnow_assets.store:take_in', press_ctrl_c, call=2)")
+    outcome = run("import", *paths, mishap="after('gdpnow_assets.store:add_delivery', press_ctrl_c, call=2)")
     assert "interrupted" in complaint(outcome, INTERRUPTED)
     assert observations(store) == first
 

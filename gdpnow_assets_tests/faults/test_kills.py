@@ -19,9 +19,11 @@ from gdpnow_assets_tests.faults.mishaps import killed
 @pytest.mark.parametrize(
     ("mishap", "files_kept"),
     [
-        pytest.param("after('gdpnow_assets.store:take_in', kill, call=2)", 1, id="before the second file's commit"),
+        pytest.param(
+            "after('gdpnow_assets.store:add_delivery', kill, call=2)", 1, id="before the second file's commit"
+        ),
         pytest.param("after_commit(kill)", 1, id="with the first file only in the log"),
-        pytest.param("after('gdpnow_assets.store.connection:_lay_out', kill)", 0, id="creating the store"),
+        pytest.param("after('gdpnow_assets.store.connection:_create_tables', kill)", 0, id="creating the store"),
     ],
 )
 def test_a_killed_import_keeps_whole_files_only(store, tmp_path, mishap, files_kept):
@@ -29,7 +31,7 @@ def test_a_killed_import_keeps_whole_files_only(store, tmp_path, mishap, files_k
     first, second = map(write_series, paths)
     killed("import", *paths, mishap=mishap)
     assert observations(store) == (first if files_kept else {})
-    assert [one.changed for one in import_paths(store, paths)] == [0 if files_kept else len(first), len(second)]
+    assert [file.changed for file in import_paths(store, paths)] == [0 if files_kept else len(first), len(second)]
     assert observations(store) == first | second
 
 
@@ -40,7 +42,7 @@ def test_an_import_killed_between_storing_a_new_base_and_linking_the_old_keeps_t
     write_series(path, level=200.0)
     header, *lines = path.read_text().splitlines()
     path.write_text("\n".join([header, *lines[-24:]]))
-    killed("import", path, mishap="after('gdpnow_assets.store.ledger:write_delivery', kill)")
+    killed("import", path, mishap="after('gdpnow_assets.store.delivery_tables:write_delivery', kill)")
     assert observations(store) == old
     import_file(store, path)
     assert observations(store) == pytest.approx({key: 2 * value for key, value in old.items()}, abs=1e-3)
@@ -55,7 +57,7 @@ def test_a_killed_materialization_stores_no_step_and_its_run_is_marked_failed(ec
     assert nowcast(Home.locate())["gdp"] == expected.growth.gdp
     assert row_counts(economy_store)["results"] == sum(bool(step.group) for step in whole_graph().steps.values())
     with open_instance(Home.locate()) as instance:
-        assert [one.status for one in instance.get_runs()] == [DagsterRunStatus.SUCCESS, DagsterRunStatus.FAILURE]
+        assert [record.status for record in instance.get_runs()] == [DagsterRunStatus.SUCCESS, DagsterRunStatus.FAILURE]
 
 
 def test_a_killed_backtest_resumes_from_its_last_whole_batch(economy_store, simulated_history):

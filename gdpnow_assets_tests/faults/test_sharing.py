@@ -25,8 +25,8 @@ def _patient(monkeypatch):
 
 def all_succeed(commands):
     outcomes = [finish(process) for process in [start(*command, "--json") for command in commands]]
-    assert [one.stderr for one in outcomes if one.returncode] == []
-    return [json.loads(one.stdout) for one in outcomes]
+    assert [outcome.stderr for outcome in outcomes if outcome.returncode] == []
+    return [json.loads(outcome.stdout) for outcome in outcomes]
 
 
 def test_a_backfill_an_import_a_nowcast_and_a_report_at_once_all_finish_and_lose_nothing(economy_store, tmp_path):
@@ -65,9 +65,9 @@ def notebook(store, *, read_only):
     script = f"import duckdb, sys; db = duckdb.connect(sys.argv[1], {read_only}); print(flush=True); sys.stdin.read()"
     with subprocess.Popen(
         [sys.executable, "-c", script, store.path], stdin=subprocess.PIPE, stdout=subprocess.PIPE
-    ) as one:
-        assert one.stdout.readline()
-        yield one
+    ) as process:
+        assert process.stdout.readline()
+        yield process
 
 
 @pytest.mark.parametrize("read_only", [True, False], ids=["reading", "writing"])

@@ -7,12 +7,12 @@ import pandas as pd
 import pytest
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.store.accounts import Accounts
+from gdpnow_assets.store.accounts import AccountEditions
 from gdpnow_assets.store.coverage import coverage, vintage_spans
 from gdpnow_assets_tests.store.deliveries import figures, file
 
 CATALOG = load_catalog()
-CORE = [key.series_id for key in Accounts(CATALOG, {}).core]
+CORE = [key.series_id for key in AccountEditions(CATALOG, {}).core]
 GDP, IPP = CATALOG.headline.real_gdp, CATALOG.components["ipp"].line
 DETAIL, OTHER_DETAIL = [code for code in CATALOG.lines if code not in CORE][:2]
 
@@ -35,9 +35,11 @@ def history_of(request, store):
 
 def lines(history, day):
     """The codes present, their levels, and whether they are real-time."""
-    present = {key.series_id: one for key, one in history.as_of(date.fromisoformat(day)).series.items() if one.values}
-    levels = set(np.concatenate([one.values.values for one in present.values()]).round(6))
-    return set(present) - set(CORE), levels, {one.known_on is not None for one in present.values()}
+    present = {
+        key.series_id: line for key, line in history.as_of(date.fromisoformat(day)).series.items() if line.values
+    }
+    levels = set(np.concatenate([line.values.values for line in present.values()]).round(6))
+    return set(present) - set(CORE), levels, {line.known_on is not None for line in present.values()}
 
 
 def test_detail_that_only_an_older_copy_has_is_left_out_and_named(history_of):
@@ -114,7 +116,7 @@ def test_coverage_counts_the_month_ends_that_have_true_and_current_vintages(stor
     store.add(file("copy.csv", figures("2010-01", [1] * 120)))
     history = store.history()
     # The third quarter came out on October 30 and is five weeks overdue by December's end: July to November.
-    assert [(one.year, one.source, one.share) for one in coverage(history, date(2019, 6, 1))] == [
+    assert [(row.year, row.source, row.share) for row in coverage(history, date(2019, 6, 1))] == [
         (2018, "accounts", pytest.approx(5 / 12)),
         (2018, "fred", 0),
         (2019, "accounts", 0),

@@ -40,9 +40,9 @@ def filled():
     """Gives a connection to a store in memory that has taken in some deliveries."""
 
     def fill(deliveries):
-        db = stack.enter_context(connection._blank())
+        db = stack.enter_context(connection._empty_store())
         for delivery in deliveries:
-            intake.take_in(db, delivery)
+            intake.add_delivery(db, delivery)
         return db
 
     with ExitStack() as stack:
@@ -51,9 +51,13 @@ def filled():
 
 def everything(db):
     records = read_records(db, SERIES)
-    editions = {name: [one.copy, *(one.live(date.fromisoformat(day)) for day in DAYS)] for name, one in records.items()}
+    editions = {
+        name: [record.copy, *(record.real_time(date.fromisoformat(day)) for day in DAYS)]
+        for name, record in records.items()
+    }
     series = {
-        name: [(by_month(one), one.linked.tolist(), one.known_on) for one in some] for name, some in editions.items()
+        name: [(by_month(edition), edition.linked.tolist(), edition.known_on) for edition in editions[name]]
+        for name in editions
     }
     return series, db.execute("FROM observations ORDER BY ALL").fetchall()
 
@@ -72,7 +76,7 @@ def test_no_import_shortens_a_series_and_undoing_it_restores_what_was_there(fill
     db = filled(deliveries[:1])
     states = [everything(db)]
     for delivery in deliveries[1:]:
-        intake.take_in(db, delivery)
+        intake.add_delivery(db, delivery)
         states.append(everything(db))
         for name, editions in states[-2][0].items():
             assert all(old[0].keys() <= new[0].keys() for old, new in zip(editions, states[-1][0][name], strict=True))
@@ -93,5 +97,5 @@ def test_each_edition_reads_on_its_day_with_the_figures_that_it_printed(filled):
     records = read_records(filled(file(day, *printed[day]) for day in random.permutation(DAYS).tolist()), SERIES)
     for day, tables in printed.items():
         for name, rows in zip(SERIES, tables, strict=True):
-            known = by_month(records[name, "M"].live(date.fromisoformat(day)))
+            known = by_month(records[name, "M"].real_time(date.fromisoformat(day)))
             assert [known[month] for month in rows["period"].dt.strftime("%Y-%m")] == rows["value"].tolist()

@@ -67,7 +67,7 @@ def test_a_month_missing_from_the_newer_copy_is_linked_in(add_all):
 def test_the_receipt_says_when_a_file_does_not_lead_and_when_periods_are_linked(store):
     store.add(file("new.csv", figures("2020-11", LEVELS[10:])))
     receipt = store.add(file("old.csv", figures("2020-01", 2 * LEVELS[:20])))
-    assert (receipt.observations, receipt.behind, receipt.rebased, receipt.number) == (10, (PAYEMS,), (PAYEMS,), 2)
+    assert (receipt.observations, receipt.superseded, receipt.rebased, receipt.number) == (10, (PAYEMS,), (PAYEMS,), 2)
     assert ["newer" in receipt.notes[0], "linked" in receipt.notes[1]] == [True, True]
 
 
@@ -88,9 +88,9 @@ def test_importing_the_same_again_adds_not_a_byte(store):
     )
     deliveries = [file("a.csv", *rows), file("old.csv", figures("2019-01", LEVELS)), Delivery("b", release_dates=dates)]
     deliveries.append(Delivery("c", forecasts=forecasts))
-    assert all(store.add(one).number for one in deliveries)
+    assert all(store.add(delivery).number for delivery in deliveries)
     before = store.path.read_bytes()
-    assert [store.add(one).number for one in deliveries] == [None] * 4
+    assert [store.add(delivery).number for delivery in deliveries] == [None] * 4
     assert store.path.read_bytes() == before
 
 
@@ -118,7 +118,7 @@ def test_the_commands_list_mark_undo_and_restore(gdpnow):
     assert "new [b].csv" in gdpnow("imports")[1]
 
     listed = json.loads(gdpnow("imports", "--undo", 2, "--json")[1])["imports"]
-    assert [(one["number"], one["last_period"], bool(one["undone_at"])) for one in listed] == [
+    assert [(row["number"], row["last_period"], bool(row["undone_at"])) for row in listed] == [
         (1, "2021-08-01", False),
         (2, "2022-06-01", True),
     ]

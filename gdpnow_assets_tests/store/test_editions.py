@@ -31,7 +31,7 @@ def test_what_a_rebasing_no_longer_prints_is_linked_and_never_left_in_the_old_ba
     store.archive(release("2020-11-06", LEVELS[:129]), TODAY, whole=True)
     store.archive(release("2020-12-04", rebased, "2011-01"), TODAY, whole=True)
     assert list(read(store, "2020-12-04").values()) == pytest.approx(1.1 * LEVELS)
-    assert record_of(store).live(TODAY).linked.size == 13
+    assert record_of(store).real_time(TODAY).linked.size == 13
 
 
 def test_changes_alone_are_not_taken_for_a_rebased_edition(store):

@@ -87,7 +87,7 @@ def test_a_release_that_is_out_early_brings_the_revised_copies_and_its_followers
     store.add(Delivery("a vintage", rows("DGDSRX", "2024-06", [1.0], known_on="2024-07-26")))
     store.add(Delivery("a copy", rows("DSPIC96", "2024-12", [1.0])))
     before, after = (store.history().as_of(date(2024, 7, day)) for day in (25, 26))
-    assert [str(one.series["DSPIC96", "M"].values.last) for one in (before, after)] == ["2024-05", "2024-06"]
+    assert [str(vintage.series["DSPIC96", "M"].values.last) for vintage in (before, after)] == ["2024-05", "2024-06"]
     assert after.due["real_inventories"] == before.due["real_inventories"] + 1
 
 

@@ -15,11 +15,11 @@ _IDS_SHOWN = 3
 
 
 def command(
-    undo: Annotated[int | None, typer.Option(metavar="N", help="Read on as if import N had never come.")] = None,
-    restore: Annotated[int | None, typer.Option(metavar="N", help="Bring back one that was undone.")] = None,
+    undo: Annotated[int | None, typer.Option(metavar="N", help="Undo import N; its rows are kept.")] = None,
+    restore: Annotated[int | None, typer.Option(metavar="N", help="Restore import N after an undo.")] = None,
     json: Json = False,
 ) -> None:
-    """List what was imported or fetched, or take one import back."""
+    """List what was imported or fetched, or undo an import."""
     from gdpnow_assets.operations.imports import list_imports, restore_import, undo_import
     from gdpnow_assets.store import Store
 
@@ -32,30 +32,31 @@ def command(
         done = f"Restored {_title(restore_import(store, restore))}."
     imports = list_imports(store)
     if json:
-        print_json({"imports": [asdict(one) for one in imports], "undone": undo, "restored": restore})
+        print_json({"imports": [asdict(entry) for entry in imports], "undone": undo, "restored": restore})
     elif done or not imports:
         say(done or f"Nothing has been imported into {store.path}.")
     else:
-        rows = [(one.number, one.received_at.date(), _source(one), _contents(one)) for one in imports]
+        rows = [(entry.number, entry.received_at.date(), _source(entry), _contents(entry)) for entry in imports]
         print_table(["N", "On", "From", "What"], rows, text_columns=4)
 
 
-def _title(one: "Import") -> str:
-    return f"import {one.number} ({one.origin}: {_contents(one)})"
+def _title(entry: "Import") -> str:
+    return f"import {entry.number} ({entry.origin}: {_contents(entry)})"
 
 
-def _source(one: "Import") -> str:
-    remarks = [one.kind] * (one.kind != "import") + ["undone"] * (one.undone_at is not None)
-    return one.origin + (f" ({', '.join(remarks)})" if remarks else "")
+def _source(entry: "Import") -> str:
+    remarks = [entry.kind] * (entry.kind != "import") + ["undone"] * (entry.undone_at is not None)
+    return entry.origin + (f" ({', '.join(remarks)})" if remarks else "")
 
 
-def _contents(one: "Import") -> str:
+def _contents(entry: "Import") -> str:
     parts = []
-    if ids := one.series_ids:
+    if ids := entry.series_ids:
         parts.append(", ".join(ids) if len(ids) <= _IDS_SHOWN else f"{len(ids):,} series")
-        parts.append(_span(one.first_period, one.last_period))
-        parts.append(f"known {_span(one.first_vintage, one.last_vintage)}" if one.first_vintage else "revised copy")
-    counts = {"release dates": one.release_dates, "forecasts": one.forecasts}
+        parts.append(_span(entry.first_period, entry.last_period))
+        vintages = _span(entry.first_vintage, entry.last_vintage)
+        parts.append(f"known {vintages}" if entry.first_vintage else "revised copy")
+    counts = {"release dates": entry.release_dates, "forecasts": entry.forecasts}
     return "; ".join(parts + [f"{count:,} {what}" for what, count in counts.items() if count])
 
 

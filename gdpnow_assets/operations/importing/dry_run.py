@@ -12,7 +12,6 @@ import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.datatypes.delivery import SeriesKey
-from gdpnow_assets.datatypes.timeseries import dates_of
 from gdpnow_assets.errors import GdpnowError, StoreError
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.operations.importing.files import Imported, import_paths, refuse_simulated
@@ -27,8 +26,8 @@ _EMPTY = pd.Series([], pd.DatetimeIndex([]), dtype=float)
 
 
 @dataclass(frozen=True)
-class Change:
-    """Of one series' newest values: how many periods are added, revised and lost, and how many vintages added."""
+class SeriesChange:
+    """How many periods of a series' newest values are added, revised and lost, and how many vintages are added."""
 
     series_id: str
     frequency: str
@@ -43,7 +42,7 @@ class Change:
 
 
 @dataclass(frozen=True)
-class Headline:
+class NowcastPreview:
     """A nowcast, or the `error` that stops it."""
 
     quarter: str | None = None
@@ -55,16 +54,16 @@ class Headline:
 @dataclass(frozen=True)
 class ImportPreview:
     files: list[Imported]
-    changes: list[Change]
+    changes: list[SeriesChange]
     vintage: date
-    before: Headline
-    after: Headline
+    before: NowcastPreview
+    after: NowcastPreview
 
 
 def dry_run_import(
     store: Store, paths: Iterable[Path], options: ImportOptions, day: date | None = None
 ) -> ImportPreview:
-    """The nowcasts are those of `day`; by default of the day that the options name, or of today."""
+    """Preview an import, with the nowcast of `day` before and after. `day` defaults to `known_on`, or to today."""
     day = day or options.known_on or today()
     with tempfile.TemporaryDirectory(prefix="gdpnow-") as folder:
         before, after = (Store(Path(folder) / name) for name in ("before.duckdb", "after.duckdb"))
@@ -73,12 +72,12 @@ def dry_run_import(
             _copy(store, before.path, after.path)
         files = list(import_paths(after, paths, options))
         histories, model = (before.history(), after.history()), Model()
-        headlines = [_headline(model, history, day) for history in histories]
-        return ImportPreview(files, _changes((before, after), histories), day, *headlines)
+        nowcasts = [_nowcast(model, history, day) for history in histories]
+        return ImportPreview(files, _changes((before, after), histories), day, *nowcasts)
 
 
 def _copy(store: Store, *targets: Path) -> None:
-    """An open connection keeps writers out meanwhile. The log holds what a killed writer had committed."""
+    """Copy the file and its log, which holds what a killed writer had committed. The connection keeps writers out."""
     try:
         with reading(store.path):
             for target in targets:
@@ -89,19 +88,19 @@ def _copy(store: Store, *targets: Path) -> None:
         raise StoreError(f"cannot copy the store to {targets[0].parent} for a dry run: {error.strerror}") from error
 
 
-def _headline(model: Model, history: History, day: date) -> Headline:
+def _nowcast(model: Model, history: History, day: date) -> NowcastPreview:
     try:
         nowcast = model.run(history.as_of(day))
     except GdpnowError as error:
-        return Headline(error=str(error))
-    return Headline(str(nowcast.quarter), nowcast.growth.gdp, nowcast.vintage.kind)
+        return NowcastPreview(error=str(error))
+    return NowcastPreview(str(nowcast.quarter), nowcast.growth.gdp, nowcast.vintage.kind)
 
 
-def _changes(stores: tuple[Store, Store], histories: tuple[History, History]) -> list[Change]:
-    """The catalog's series first."""
+def _changes(stores: tuple[Store, Store], histories: tuple[History, History]) -> list[SeriesChange]:
+    """The series that the import changes, with the catalog's first."""
     old, new = (store.contents() for store in stores)
     keys = [key for key, facts in new.items() if facts["version"] != old.get(key, {}).get("version")]
-    before, after = (_values(store, history, keys) for store, history in zip(stores, histories, strict=True))
+    before, after = (_newest_values(store, history, keys) for store, history in zip(stores, histories, strict=True))
     changes = []
     for key in keys:
         vintages = new[key]["vintages"] - old.get(key, {}).get("vintages", 0)
@@ -109,22 +108,18 @@ def _changes(stores: tuple[Store, Store], histories: tuple[History, History]) ->
     return sorted(changes, key=lambda change: not change.in_catalog)
 
 
-def _values(store: Store, history: History, keys: list[SeriesKey]) -> dict[SeriesKey, pd.Series]:
-    """For the catalog's series, what the as-of view chooses."""
+def _newest_values(store: Store, history: History, keys: list[SeriesKey]) -> dict[SeriesKey, pd.Series]:
+    """Each series' newest values. For the catalog's series, these are the ones that the as-of view chooses."""
     catalog = load_catalog().series
     values = stored_values(store, [key for key in keys if key not in catalog])
-    for key in catalog.keys() & keys:
-        latest = history.latest(key)
-        periods = dates_of(key.frequency, np.arange(latest.start, latest.stop))
-        values[key] = pd.Series(latest.values, pd.DatetimeIndex(periods)).dropna()
-    return values
+    return values | {key: history.latest(key).by_date() for key in catalog.keys() & keys}
 
 
-def _change(key: SeriesKey, old: pd.Series, new: pd.Series, vintages: int) -> Change:
+def _change(key: SeriesKey, old: pd.Series, new: pd.Series, vintages: int) -> SeriesChange:
     shared = old.index.intersection(new.index)
     revised = shared[old[shared] != new[shared]]
     percents = (100 * (new[revised] - old[revised]) / old[revised].abs()).replace([np.inf, -np.inf], np.nan).dropna()
-    return Change(
+    return SeriesChange(
         *key,
         in_catalog=key in load_catalog().series,
         added=len(new) - len(shared),

@@ -1,4 +1,4 @@
-"""What true vintages show of the calendar: a release that is out ahead of its rule."""
+"""The release calendar, corrected where true vintages show that a release came out ahead of its rule."""
 
 from collections.abc import Mapping
 from datetime import date, timedelta
@@ -11,19 +11,19 @@ from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.datatypes.timeseries import MONTHS_IN, dates_of, ordinals_of
 from gdpnow_assets.store.record import Record
 
-_EARLIEST = timedelta(days=14)  # ahead of its rule that a release is believed
-# A few series of a release can have a period from an advance report, and a few can lag.
-_QUORUM = 0.75
+_MOST_AHEAD = timedelta(days=14)  # a release is believed up to this long before its rule
+# The share of a release's series that must have a period: a few get it from an advance report, and a few lag.
+_LEAST_SHARE = 0.75
 _ROUNDING = 1e-5  # a relative change in GDP that can come from one source printing fewer digits than another
 
 
-class Evidence:
+class ObservedCalendar:
     def __init__(self, catalog: Catalog, records: Mapping[SeriesKey, Record], calendar: Calendar) -> None:
         self._calendar = calendar
-        self._witnesses: dict[str, list[Record]] = {}
+        self._records_by_release: dict[str, list[Record]] = {}
         for key, series in catalog.series.items():
             if key in records and records[key].origins and not (series.advance or series.pooled_only):
-                self._witnesses.setdefault(series.release, []).append(records[key])
+                self._records_by_release.setdefault(series.release, []).append(records[key])
         gdp = catalog.series[SeriesKey(catalog.headline.real_gdp, "Q")]
         self._gdp = records.get(gdp.key, Record())
         self._estimates = calendar.estimates(gdp.release)
@@ -33,7 +33,7 @@ class Evidence:
         releases = self._calendar.releases
         due = {name: self._calendar.due(name, day) for name in releases}
         for name, release in releases.items():
-            if not release.follows and self._is_near(name, due[name], day) and self._shown(name, due[name], day):
+            if not release.follows and self._is_near(name, due[name], day) and self._is_in_data(name, due[name], day):
                 due[name] += 1
         quarter = due[self._estimates[0]] - 1
         for name in self._estimates[: self._estimates_seen(quarter, day)]:
@@ -44,16 +44,16 @@ class Evidence:
         return due
 
     def _is_near(self, release: str, period: int, day: date) -> bool:
-        return self._calendar.day_of(release, period) <= day + _EARLIEST
+        return self._calendar.day_of(release, period) <= day + _MOST_AHEAD
 
-    def _shown(self, release: str, period: int, day: date) -> bool:
+    def _is_in_data(self, release: str, period: int, day: date) -> bool:
         """Whether the release's series that are up to date have the next period too."""
-        witnesses = self._witnesses.get(release)
-        if not witnesses:
+        records = self._records_by_release.get(release)
+        if not records:
             return False
-        reaches = np.array([record.reach_on(day) for record in witnesses])
-        last = ordinals_of(self._calendar.releases[release].frequency, reaches)
-        return bool((last >= period).sum() > _QUORUM * (last >= period - 1).sum())
+        last_periods = np.array([record.last_period_on(day) for record in records])
+        last = ordinals_of(self._calendar.releases[release].frequency, last_periods)
+        return bool((last >= period).sum() > _LEAST_SHARE * (last >= period - 1).sum())
 
     def _estimates_seen(self, quarter: int, day: date) -> int:
         """How many estimates of a quarter's GDP there have been at least.
@@ -61,7 +61,7 @@ class Evidence:
         Each change in the figure is one more. It may have been seen weeks late, so no estimate is taken for a later
         one merely because the rule's day for that one is near.
         """
-        days, values = self._gdp.prints(dates_of("Q", np.array([quarter]))[0], day)
+        days, values = self._gdp.published_values(dates_of("Q", np.array([quarter]))[0], day)
         changed = ~np.isclose(values, np.append(np.nan, values[:-1]), rtol=_ROUNDING, atol=0)
         seen = 0
         for when in days[changed].tolist():
