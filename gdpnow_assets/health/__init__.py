@@ -6,11 +6,11 @@ from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.health import screens
 from gdpnow_assets.health.channels import channels_of
-from gdpnow_assets.health.concerns import Concern, concerns_of
-from gdpnow_assets.health.faults import find_faults
-from gdpnow_assets.health.losses import Loss, Upstream, losses_of, points_of
+from gdpnow_assets.health.concerns import Concern, gap_concerns
+from gdpnow_assets.health.gaps import Gap, Lineage, VarianceAtRisk, find_gaps, total_points, variance_at_risk
+from gdpnow_assets.health.methods import leap_concerns, method_concerns
+from gdpnow_assets.health.reconciliation import mismatch_concerns
 from gdpnow_assets.health.settings import settings
 from gdpnow_assets.model.nowcast import Nowcast
 from gdpnow_assets.model.wiring import keys
@@ -25,7 +25,6 @@ class Health:
     Attributes:
         points: What all the concerns together could be worth.
         reason: Why it has that grade, as a clause.
-        concerns: The largest first.
         helpful: The optional series that the store lacks, with the points that each could be worth, largest first.
     """
 
@@ -38,23 +37,26 @@ class Health:
     def to_dict(self) -> dict[str, Any]:
         """The `health` of a nowcast's JSON."""
         concerns = [
-            {name: list(value) if isinstance(value, tuple) else value for name, value in asdict(one).items()}
-            for one in self.concerns
+            {name: list(value) if isinstance(value, tuple) else value for name, value in asdict(concern).items()}
+            for concern in self.concerns
         ]
         return {"grade": self.grade, "points": self.points, "reason": self.reason, "concerns": concerns}
 
 
 def assess(nowcast: Nowcast) -> Health:
-    channels, upstream, found = channels_of(nowcast), Upstream(nowcast), find_faults(nowcast)
-    faults = [one for one in found if one.state != "unsupplied"]
-    losses = losses_of(nowcast, channels, faults, upstream)
-    unsupplied = losses_of(nowcast, channels, [one for one in found if one.state == "unsupplied"], upstream)
-    others = [*screens.leaps(nowcast), *screens.mismatches(nowcast), *screens.stand_ins(nowcast, channels, upstream)]
-    lacks = concerns_of(losses, faults, (loss.fault for loss in unsupplied), upstream)
-    concerns = sorted([*lacks, *others], key=lambda one: -one.points)
-    points = math.hypot(points_of(losses), *(one.points for one in others))
+    channels, lineage, found = channels_of(nowcast), Lineage(nowcast), find_gaps(nowcast)
+
+    def at_risk(gaps: list[Gap]) -> list[VarianceAtRisk]:
+        return [risk for channel in channels for risk in variance_at_risk(channel, gaps, lineage, nowcast.horizon.stop)]
+
+    gaps = [gap for gap in found if gap.kind != "optional"]
+    risks, optional = at_risk(gaps), at_risk([gap for gap in found if gap.kind == "optional"])
+    others = [*leap_concerns(nowcast), *mismatch_concerns(nowcast), *method_concerns(nowcast, channels, lineage)]
+    concerns = [*gap_concerns(risks, gaps, (risk.gap for risk in optional), lineage), *others]
+    concerns.sort(key=lambda concern: -concern.points)
+    points = math.hypot(total_points(risks), *(concern.points for concern in others))
     grade, reason = _grade(nowcast, points, bool(concerns))
-    return Health(grade, points, reason, tuple(concerns), _by_series(unsupplied))
+    return Health(grade, points, reason, tuple(concerns), _points_by_series(optional))
 
 
 def _grade(nowcast: Nowcast, points: float, has_concerns: bool) -> tuple[Grade, str]:
@@ -68,8 +70,8 @@ def _grade(nowcast: Nowcast, points: float, has_concerns: bool) -> tuple[Grade, 
     return "degraded" if points >= limits.degraded_points else "good", reason
 
 
-def _by_series(losses: list[Loss]) -> dict[str, float]:
+def _points_by_series(risks: list[VarianceAtRisk]) -> dict[str, float]:
     grouped = defaultdict(list)
-    for loss in losses:
-        grouped[loss.fault.series.series_id].append(loss)
-    return dict(sorted(((name, points_of(own)) for name, own in grouped.items()), key=lambda item: -item[1]))
+    for risk in risks:
+        grouped[risk.gap.series.series_id].append(risk)
+    return dict(sorted(((name, total_points(group)) for name, group in grouped.items()), key=lambda item: -item[1]))

@@ -1,4 +1,4 @@
-"""The one way the model picks among alternatives: the finest whose data are there, and a word on what it passed."""
+"""How the model chooses among alternatives: it takes the finest whose data are there, and reports the fallback."""
 
 import functools
 import textwrap
@@ -9,9 +9,10 @@ from typing import Generic, TypeVar
 T = TypeVar("T")
 
 Fallbacks = tuple[str, ...]
-Defect = Callable[[T], str | None]
 
-_MOST_NAMES = 4
+
+class X13Fallback(str):
+    """The note that a series was seasonally adjusted by moving averages. Code knows it by this type."""
 
 
 @dataclass(frozen=True)
@@ -20,23 +21,23 @@ class Choice(Generic[T]):
     fallbacks: Fallbacks = ()
 
 
-def choose(subject: str, alternatives: Sequence[T], *standards: Defect[T], otherwise: str = "left out") -> Choice[T]:
-    """The first alternative with no defect by the first standard; failing that, by the next standard.
+def choose(
+    subject: str, alternatives: Sequence[T], *checks: Callable[[T], str | None], otherwise: str = "left out"
+) -> Choice[T]:
+    """Take the first of the `alternatives` that passes the first check. If none does, try the next check.
 
-    Args:
-        subject: What is being chosen, for the message.
-        alternatives: Finest first.
-        standards: Each says what is wrong with an alternative, or None.
-        otherwise: What happens when none will do.
+    A check returns the reason why an alternative cannot be used, or None. The note names the `subject` that is
+    being chosen, and ends with `otherwise` if nothing passes.
     """
-    reason = None
-    for defect_of in standards:
+    first_reason = None
+    for check in checks:
         for position, alternative in enumerate(alternatives):
-            defect = defect_of(alternative)
-            reason = reason or defect
-            if defect is None:
-                return Choice(alternative, (f"{subject}: {reason}; used {brief(alternative)}",) if position else ())
-    return Choice(None, (f"{subject}: {reason}; {otherwise}",) if reason else ())
+            reason = check(alternative)
+            first_reason = first_reason or reason
+            if reason is None:
+                notes = (f"{subject}: {first_reason}; used {brief(alternative)}",) if position else ()
+                return Choice(alternative, notes)
+    return Choice(None, (f"{subject}: {first_reason}; {otherwise}",) if first_reason else ())
 
 
 def brief(alternative: object) -> str:
@@ -49,7 +50,7 @@ def _shortened(text: str) -> str:
     return textwrap.shorten(text, 70, placeholder=" ...")
 
 
-def listed(names: Iterable[str], most: int = _MOST_NAMES) -> str:
+def listed(names: Iterable[str], most: int = 4) -> str:
     unique = list(dict.fromkeys(names))
     more = f" and {len(unique) - most} more" if len(unique) > most else ""
     return ", ".join(unique[:most]) + more

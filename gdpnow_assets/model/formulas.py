@@ -9,11 +9,9 @@ from gdpnow_assets.catalog.schema import Transform
 from gdpnow_assets.catalog.spec import Spec
 from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries
 from gdpnow_assets.econometrics.seasonal import X13Error
-from gdpnow_assets.model.fallback import Fallbacks, listed
+from gdpnow_assets.model.fallback import Fallbacks, X13Fallback, listed
 from gdpnow_assets.model.formula_functions import FUNCTIONS, FUNCTIONS_WITHOUT_X13
 from gdpnow_assets.model.readings import Reading
-
-WITHOUT_X13 = "used moving averages"
 
 # The value of each name in a step's formulas: a Reading, a SeriesGroup, or a result with `values` and `lacking`.
 Data = Mapping[Reference, Any]
@@ -44,7 +42,7 @@ class FormulaResult:
 
     @property
     def faults(self) -> Fallbacks:
-        return (*self.notes, *(fault for reading in self.readings for fault in reading.faults))
+        return (*self.notes, *(note for reading in self.readings for note in reading.notes))
 
     @property
     def late(self) -> Fallbacks:
@@ -91,7 +89,7 @@ def evaluate(formula: Formula, data: Data, spec: Spec) -> FormulaResult:
         values = formula.evaluate(read, FUNCTIONS)
     except X13Error as error:
         values = formula.evaluate(read, FUNCTIONS_WITHOUT_X13)
-        notes = (f"seasonal adjustment: {error}; {WITHOUT_X13}",)
+        notes = (X13Fallback(f"seasonal adjustment: {error}; used moving averages"),)
     current = [reading for reference, reading in readings.items() if reference.scope != "earlier"]
     return FormulaResult(
         values, tuple(dict.fromkeys(lacking)), tuple(readings.values()), notes, _behind(current), tuple(references)

@@ -1,4 +1,4 @@
-"""A raw series made fit to use: impossible values dropped, holes filled (Mods, December 2025), lateness named."""
+"""Cleaning a raw series for the model: impossible values are dropped, and holes are filled (Mods, December 2025)."""
 
 from dataclasses import dataclass, field
 
@@ -6,38 +6,33 @@ import numpy as np
 
 from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.catalog.spec import Spec
-from gdpnow_assets.datatypes.timeseries import MONTHS_IN, NOTHING, TimeSeries
+from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries
 from gdpnow_assets.datatypes.vintage import Observed
-from gdpnow_assets.model import flaws
-from gdpnow_assets.model.fallback import Fallbacks, listed
-
-_RECENT_PERIODS = 9  # an older fault has no bearing on the nowcast worth a message
-_FLAWS = {
-    "not positive": flaws.not_positive,
-    "seemingly in other units": flaws.in_other_units,
-    "seemingly frozen": flaws.frozen,
-}
+from gdpnow_assets.model.fallback import Fallbacks
+from gdpnow_assets.model.faults import IMPOSSIBLE, Fault, find_faults, list_recent, months_behind
 
 
 @dataclass(frozen=True)
 class Reading:
-    """
+    """A raw series as the model reads it.
+
     Attributes:
-        values: With the holes filled.
-        published: With the holes left open.
-        filled: The values that were put in.
-        faults: What a step that uses the series should report.
-        late: A message if the series is stale.
-        overdue: Whether it lacks a period that the calendar says is out.
+        values: The usable values, with the holes filled.
+        published: The usable values, with the holes left open.
+        filled: The values that were put in the holes.
+        notes: What was done about the recent `faults`, for a step that uses the series to report.
+        late: A message if the usable values are stale.
+        overdue: Whether they lack a period that the calendar says is out.
     """
 
     series_id: str
     values: TimeSeries
     published: TimeSeries
     filled: TimeSeries = NOTHING
-    faults: Fallbacks = ()
+    notes: Fallbacks = ()
     late: Fallbacks = ()
     optional: bool = False
+    faults: tuple[Fault, ...] = field(default=(), repr=False)
     real_time: bool = field(default=False, repr=False)
     release: str | None = field(default=None, repr=False)
     overdue: bool = field(default=False, repr=False)
@@ -47,31 +42,30 @@ class Reading:
         return () if self.values else (self.series_id,)
 
 
-def screen(series: Series, observed: Observed, spec: Spec) -> Reading:
-    name, published, faults = series.series_id, observed.values, []
-    for flaw, find in _FLAWS.items():
-        if (impossible := find(published.values, series, spec)).any():
-            if dates := recent_periods(published, impossible):
-                faults.append(f"{name}: {flaw} in {dates}; treated as missing")
-            published = published.with_values(np.where(impossible, np.nan, published.values))
-    if dates := recent_periods(published, flaws.leaping(published.values, series, spec)):
-        faults.append(f"{name}: moves over {spec.leap:g}-fold in {dates}; used as published")
+def clean_series(series: Series, observed: Observed, spec: Spec) -> Reading:
+    name, (faults, published) = series.series_id, find_faults(series, observed, spec)
+    notes = [
+        f"{name}: {fault.problem}; {'treated as missing' if fault.kind in IMPOSSIBLE else 'used as published'}"
+        for fault in faults
+        if fault.kind in (*IMPOSSIBLE, "leap") and fault.recent_dates
+    ]
     values, filled = published, NOTHING
     if series.frequency != "Q" and (holes := np.isnan(published.values)).any():
         values = fill_holes(published, spec)
         filled = published.with_values(np.where(holes, values.values, np.nan))
-        if dates := recent_periods(published, holes):
+        if dates := list_recent(published, published.start + np.flatnonzero(holes)):
             how = "from the months either side" if spec.geometric_price_fill else "with the month before"
-            faults.append(f"{name}: {dates} filled {how}")
+            notes.append(f"{name}: {dates} filled {how}")
     late = staleness(name, published, observed.due, spec.stale_months)
     return Reading(
         name,
         values,
         published,
         filled,
-        tuple(faults),
+        tuple(notes),
         (late,) if late else (),
         series.optional,
+        faults,
         real_time=observed.known_on is not None,
         release=series.release,
         overdue=bool(values) and values.stop < observed.due,
@@ -95,12 +89,6 @@ def fill_holes(series: TimeSeries, spec: Spec) -> TimeSeries:
 
 def staleness(name: str, series: TimeSeries, due: int | None, months: int) -> str | None:
     """A message if the series is at least `months` behind the calendar."""
-    if not series or due is None or (due - series.stop) * MONTHS_IN.get(series.frequency, 0.25) < months:
+    if not series or due is None or months_behind(series, due) < months:
         return None
     return f"{name} is stale: it ends in {series.last}, and {series.period(due - 1)} is due"
-
-
-def recent_periods(series: TimeSeries, marked: np.ndarray) -> str:
-    """The marked periods that are late enough to matter, as text."""
-    ordinals = series.start + np.flatnonzero(marked)
-    return listed(str(series.period(one)) for one in ordinals[ordinals >= series.stop - _RECENT_PERIODS])

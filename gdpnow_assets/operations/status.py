@@ -1,7 +1,7 @@
 """What may be wrong with a vintage's data, and with the sums made from them."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
@@ -9,16 +9,14 @@ import numpy as np
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.calendar import Calendar
-from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.datatypes.timeseries import TimeSeries
 from gdpnow_assets.datatypes.vintage import DataKind, Vintage
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.health import assess
-from gdpnow_assets.model import flaws
+from gdpnow_assets.health.summary import FaultSummary, summarize_faults
 from gdpnow_assets.model.accounts import INVENTORIES
 from gdpnow_assets.model.nowcast import Model, Nowcast
-from gdpnow_assets.model.readings import recent_periods, staleness
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.operations.nowcasting import last_vintage, vintage_or_default
 from gdpnow_assets.store import Store
@@ -30,24 +28,13 @@ CONTRIBUTIONS_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
-class Faults:
-    """Each maps a series to what is wrong with it. Licensed and supplied series are never `missing`."""
-
-    present: int
-    missing: dict[str, str]
-    stale: dict[str, str]
-    holes: dict[str, str]
-    jumps: dict[str, str]
-
-
-@dataclass(frozen=True)
 class Status:
     """`helpful` is as in `Health`, and `upcoming` as `due_next` gives it."""
 
     day: date
     kind: DataKind
     last_nowcast: date | None
-    faults: Faults
+    faults: FaultSummary
     helpful: dict[str, float]
     replayable: list[Coverage]
     upcoming: list[tuple[date, str, str]]
@@ -58,7 +45,7 @@ class Status:
             "vintage": self.day.isoformat(),
             "data": self.kind,
             "last_nowcast": self.last_nowcast and self.last_nowcast.isoformat(),
-            **asdict(self.faults),
+            **{name: getattr(self.faults, name) for name in ("present", "missing", "stale", "holes", "jumps")},
             "would_help": [
                 {"series_id": name, "title": load_catalog().series[SeriesKey(name, "M")].title, "points": points}
                 for name, points in self.helpful.items()
@@ -73,7 +60,7 @@ class Status:
 def status_of(store: Store, as_of: str | date | None = None) -> Status:
     day, history = vintage_or_default(store, as_of), store.history()
     vintage = history.as_of(day)
-    faults, upcoming = check_data(vintage), list(due_next(history.calendar, day))
+    faults, upcoming = summarize_faults(vintage), list(due_next(history.calendar, day))
     return Status(day, vintage.kind, last_vintage(store), faults, _helpful(vintage), coverage(history, day), upcoming)
 
 
@@ -83,28 +70,6 @@ def _helpful(vintage: Vintage) -> dict[str, float]:
         return assess(Model().run(vintage)).helpful
     except MissingDataError:
         return {}
-
-
-def check_data(vintage: Vintage) -> Faults:
-    catalog = load_catalog()
-    spec = catalog.spec()
-    faults = Faults(sum(bool(one.values) for one in vintage.series.values()), {}, {}, {}, {})
-    for key, observed in vintage.series.items():
-        series, values, name = catalog.series[key], observed.values, _label(catalog.series[key])
-        if not values:
-            if not series.optional:
-                faults.missing[name] = series.title
-            continue
-        if staleness(name, values, observed.due, spec.stale_months):
-            faults.stale[name] = f"ends in {values.last}; {values.period(observed.due - 1)} is due"
-        elif repeats := recent_periods(values, flaws.frozen(values.values, series, spec)):
-            faults.stale[name] = f"repeats one value in {repeats}"
-        if holes := recent_periods(values, np.isnan(values.values) | flaws.not_positive(values.values, series, spec)):
-            faults.holes[name] = f"no usable value in {holes}"
-        if (jumps := np.flatnonzero(flaws.in_other_units(values.values, series, spec))).size:
-            first, last = (values.period(values.start + int(one)) for one in jumps[[0, -1]])
-            faults.jumps[name] = f"seems to be in other units from {first} to {last}"
-    return faults
 
 
 def accounts_gap(nowcast: Nowcast) -> float:
@@ -126,7 +91,3 @@ def due_next(calendar: Calendar, day: date) -> Iterator[tuple[date, str, str]]:
         release = calendar.releases[name]
         period = TimeSeries(release.frequency).period(calendar.due(name, when) - 1)
         yield when, release.title, str(period)
-
-
-def _label(series: Series) -> str:
-    return series.series_id if series.frequency == "M" else f"{series.series_id} ({series.frequency})"

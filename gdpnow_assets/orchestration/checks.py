@@ -9,6 +9,7 @@ from dagster import AssetCheckKey, AssetCheckResult, AssetCheckSeverity, AssetCh
 
 from gdpnow_assets.health.reconciliation import Reconciliation, reconcile
 from gdpnow_assets.health.settings import settings
+from gdpnow_assets.health.summary import FaultSummary, summarize_faults
 from gdpnow_assets.model.nowcast import Nowcast
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.operations import status
@@ -26,8 +27,8 @@ class Evidence:
     health: Mapping[str, Any]
 
     @cached_property
-    def faults(self) -> status.Faults:
-        return status.check_data(self.nowcast.vintage)
+    def faults(self) -> FaultSummary:
+        return summarize_faults(self.nowcast.vintage)
 
     @cached_property
     def reconciliations(self) -> dict[str, Reconciliation]:
@@ -62,7 +63,7 @@ def _is_within(measure: Callable[[Nowcast], float], tolerance: float, evidence: 
 
 def _matches_bea(name: str, evidence: Evidence) -> Verdict:
     found = evidence.reconciliations[name]
-    gaps = {history: gap.size for history, gap in found.gaps.items()}
+    gaps = {history: gap.size for history, gap in found.discrepancies.items()}
     return not found.failures, {"gaps": gaps or "The store has nothing to compare.", "tolerance": found.tolerance}
 
 

@@ -17,13 +17,14 @@ from gdpnow_assets.evaluation.result import Backtest
 from gdpnow_assets.explaining.news import News
 from gdpnow_assets.explaining.outlook import NextRelease, next_releases
 from gdpnow_assets.explaining.paragraph import LEAST_MOVE, Change, impacts_by_title
+from gdpnow_assets.health.summary import FaultSummary, summarize_faults
 from gdpnow_assets.model.aggregation import Growth
 from gdpnow_assets.model.nowcast import Model, Nowcast
 from gdpnow_assets.model.pooling.weights import Predictive
 from gdpnow_assets.operations.comparison import ATLANTA_FED
 from gdpnow_assets.operations.nowcasting import in_context, last_vintage, summarize, vintage_or_default
 from gdpnow_assets.operations.shock_studies import stored_study
-from gdpnow_assets.operations.status import Faults, check_data, due_next
+from gdpnow_assets.operations.status import due_next
 from gdpnow_assets.report.replay import Replay, opening_day, replay_quarter
 from gdpnow_assets.runtime.second_core import Begin, when_needed
 from gdpnow_assets.store import Store
@@ -63,7 +64,7 @@ class Report:
     atlanta_fed: dict[date, float]
     record: Backtest | None
     study: dict[str, Any] | None
-    faults: Faults
+    faults: FaultSummary
     upcoming: list[tuple[date, str, str]]
     outlook: list[NextRelease]
 
@@ -133,7 +134,7 @@ def gather(
         _published_path(store, ATLANTA_FED, quarter, day),
         record if record and record.forecasts["actual"].count() else None,
         stored_study(store),
-        check_data(nowcast.vintage),
+        summarize_faults(nowcast.vintage),
         list(due_next(calendar, day)),
         next_releases(nowcast, calendar, model),
     )

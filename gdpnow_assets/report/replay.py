@@ -16,7 +16,7 @@ from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.evaluation.plan import advance_day
 from gdpnow_assets.explaining.news import News, NewsTracker
 from gdpnow_assets.model.aggregation import Growth
-from gdpnow_assets.model.formulas import WITHOUT_X13
+from gdpnow_assets.model.fallback import X13Fallback
 from gdpnow_assets.model.nowcast import Model, Nowcast, fingerprint, source_digest
 from gdpnow_assets.model.wiring import model_graph
 from gdpnow_assets.runtime.cache import Cache
@@ -93,4 +93,4 @@ def _question(old: Vintage, new: Vintage, spec: SpecChoice) -> str:
 
 def _had_x13(nowcast: Nowcast) -> bool:
     """Whether it could run is the one thing behind a nowcast that its fingerprint leaves out."""
-    return not any(note.endswith(WITHOUT_X13) for note in nowcast.fallbacks)
+    return not any(isinstance(note, X13Fallback) for note in nowcast.fallbacks)

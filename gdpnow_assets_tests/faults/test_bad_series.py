@@ -18,7 +18,7 @@ from gdpnow_assets.datatypes.timeseries import TimeSeries
 from gdpnow_assets.datatypes.vintage import Observed
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.model.nowcast import Model
-from gdpnow_assets.model.readings import screen
+from gdpnow_assets.model.readings import clean_series
 from gdpnow_assets.sources.simulated import LAST_DAY
 from gdpnow_assets_tests.faults.spoiling import FAULTS, Trial, monthly_series, scaled, spoiled
 
@@ -60,12 +60,12 @@ def test_a_spoiled_series_never_moves_the_nowcast_wildly_or_in_silence(request, 
 @pytest.mark.parametrize(
     ("data", "series_id", "fault", "words"),
     [
-        ("simulated", "BOPGIMP", "newest times 1000", "BOPGIMP: seemingly in other units in 2026-08"),
-        ("simulated", "DGDSRC", "newest over 1000", "DGDSRC: seemingly in other units in 2026-08"),
-        ("simulated", "I42W", "newest times 1000", "I42W: seemingly in other units"),
-        ("simulated", "BOPGIMP", "repeating", "BOPGIMP: seemingly frozen in 2026-03"),
+        ("simulated", "BOPGIMP", "newest times 1000", "BOPGIMP: seems to be in other units in 2026-08"),
+        ("simulated", "DGDSRC", "newest over 1000", "DGDSRC: seems to be in other units in 2026-08"),
+        ("simulated", "I42W", "newest times 1000", "I42W: seems to be in other units"),
+        ("simulated", "BOPGIMP", "repeating", "BOPGIMP: repeats one value in 2026-03"),
         ("simulated", "IDS0182_M21300_CENSUS_SA", "stopped", "IDS0182_M21300_CENSUS_SA is stale"),
-        ("simulated", "ADV_IMP_CAPITAL_SA", "newest zero", "ADV_IMP_CAPITAL_SA: not positive in 2026-09"),
+        ("simulated", "ADV_IMP_CAPITAL_SA", "newest zero", "ADV_IMP_CAPITAL_SA: is zero or negative in 2026-09"),
         ("simulated", "IR100", "stopped", "IR100 is stale"),
         ("real", "WHLSLRIMSA", "removed", "lacks WHLSLRIMSA"),
     ],
@@ -79,12 +79,12 @@ def test_the_series_at_fault_is_named(request, data, series_id, fault, words):
 def test_a_slipped_decimal_point_is_used_and_named(simulated):
     effect = simulated.effect(SeriesKey("BOPGIMP", "M"), scaled(-1, 10))
     assert effect.shift != 0
-    assert "BOPGIMP: moves over 7-fold in 2026-08; used as published" in effect.notes
+    assert "BOPGIMP: moves many-fold in 2026-08; used as published" in effect.notes
 
 
 def kept(values):
     observed = Observed(TimeSeries("M", 600, values), 600 + len(values))
-    return screen(load_catalog().series["PAYEMS", "M"], observed, load_catalog().spec()).published
+    return clean_series(load_catalog().series["PAYEMS", "M"], observed, load_catalog().spec()).published
 
 
 RISING = 100 + np.arange(240.0)

@@ -7,8 +7,7 @@ import pytest
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.health import assess
 from gdpnow_assets.health.channels import Channel
-from gdpnow_assets.health.faults import find_faults
-from gdpnow_assets.health.losses import Upstream, losses_of, points_of
+from gdpnow_assets.health.gaps import Lineage, find_gaps, total_points, variance_at_risk
 from gdpnow_assets.health.reconciliation import reconcile
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.sources.simulated import LAST_DAY
@@ -44,7 +43,7 @@ def test_the_demo_is_good_with_no_concern_and_every_history_compared(simulated_h
     nowcast = model.run(simulated_history.as_of(LAST_DAY))
     health = assess(nowcast)
     assert (health.grade, health.concerns, health.points) == ("good", (), 0)
-    assert all(one.gaps and not one.failures for one in reconcile(nowcast).values())
+    assert all(history.discrepancies and not history.failures for history in reconcile(nowcast).values())
 
 
 def test_the_real_data_of_2017_are_degraded_and_without_fred_unfit(real_store):
@@ -79,8 +78,8 @@ def test_lost_months_are_worth_their_share_of_a_quarters_variance(edited, months
     nowcast = edited(lambda values: values[:-months], "USPBS")
     node = "indicator/business_services_employment"
     channel = Channel(("ipp",), 2.0, (node,), nowcast.values[node].values.stop)
-    losses = losses_of(nowcast, [channel], find_faults(nowcast), Upstream(nowcast))
-    assert points_of(losses) == pytest.approx(2 * share**0.5)
+    risks = variance_at_risk(channel, find_gaps(nowcast), Lineage(nowcast), nowcast.horizon.stop)
+    assert total_points(risks) == pytest.approx(2 * share**0.5)
 
 
 def test_a_hole_is_worth_less_than_the_same_month_late(edited):

@@ -4,6 +4,8 @@ from datetime import date
 import numpy as np
 import pytest
 
+from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.health.summary import summarize_faults
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.operations import status
 
@@ -20,7 +22,7 @@ def edited(vintage, key, change):
 
 
 def faults(vintage):
-    report = status.check_data(vintage)
+    report = summarize_faults(vintage)
     return {kind: list(found) for kind in ("missing", "stale", "holes", "jumps") if (found := getattr(report, kind))}
 
 
@@ -38,6 +40,12 @@ def faults(vintage):
 )
 def test_each_fault_is_found_and_nothing_else(vintage, change, expected):
     assert faults(edited(vintage, ("PAYEMS", "M"), change)) == expected
+
+
+def test_a_fault_is_a_sentence_with_the_title_before_the_code(vintage):
+    summary = summarize_faults(edited(vintage, ("PAYEMS", "M"), lambda values: values[:-2]))
+    title = load_catalog().series["PAYEMS", "M"].title
+    assert summary.sentences["stale"] == [f"{title} (PAYEMS) ends in 2024-04; 2024-06 is due."]
 
 
 def test_a_component_in_the_wrong_units_no_longer_sums_to_gdp(vintage):

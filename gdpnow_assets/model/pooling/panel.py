@@ -14,7 +14,7 @@ from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries
 from gdpnow_assets.datatypes.vintage import Observed
 from gdpnow_assets.model.accounts import MOST_QUARTERS_AHEAD
 from gdpnow_assets.model.fallback import Fallbacks, listed
-from gdpnow_assets.model.readings import Reading, screen
+from gdpnow_assets.model.readings import Reading, clean_series
 
 Readings = Mapping[str, Reading]
 
@@ -39,7 +39,7 @@ def read_panel(
     catalog: Catalog, plan: TopDownPlan, data: Mapping[SeriesKey, Observed], target: pd.Period, spec: Spec
 ) -> Panel:
     """Where enough series are true vintages the others are left out, so that the forecast could have been made."""
-    present = {key.series_id: screen(catalog.series[key], one, spec) for key, one in data.items() if one.values}
+    present = {key.series_id: clean_series(catalog.series[key], one, spec) for key, one in data.items() if one.values}
     present = {name: one for name, one in present.items() if one.values}
     gdp = _choose_gdp(plan, present, target)
     if gdp is None:
@@ -59,7 +59,7 @@ def read_panel(
         behind = listed([*absent, *(name for name in wanted if name in usable and usable[name].late)])
         return Panel(lacks=f"{plan.least_series} current series, of which the store has {current} (not {behind})")
 
-    notes = [note for one in read for note in (*one.faults, *one.late)]
+    notes = [note for one in read for note in (*one.notes, *one.late)]
     notes += [f"the store lacks {listed(absent)}"] if absent else []
     notes += [f"left out for want of true vintages: {listed(revised)}"] if revised else []
     share = float(np.mean([one.real_time for one in read]))

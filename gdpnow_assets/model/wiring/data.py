@@ -22,7 +22,7 @@ def steps(catalog: Catalog) -> Iterator[Step]:
 
 
 def _readings(catalog: Catalog) -> Iterator[Step]:
-    """The hidden steps that choose between a raw series' true vintage and its revised copy, and then screen it."""
+    """The hidden steps that choose between a raw series' true vintage and its revised copy, and then clean it."""
     family_of = {key: keys.family(name) for name, members in catalog.family_members.items() for key in members}
     for name, members in catalog.family_members.items():
         read_family = partial(coherence.read_family, catalog, name)
@@ -34,8 +34,8 @@ def _readings(catalog: Catalog) -> Iterator[Step]:
         if key in family_of:
             observed = keys.as_read(source)
             yield Step(observed, None, "", partial(read_member, key), {"observed": source, "family": family_of[key]})
-        screen = partial(readings.screen, catalog.series[key])
-        yield Step(keys.reading(source), None, "", screen, {"observed": observed, "spec": SPEC})
+        clean = partial(readings.clean_series, catalog.series[key])
+        yield Step(keys.reading(source), None, "", clean, {"observed": observed, "spec": SPEC})
 
 
 def _accounts(catalog: Catalog) -> Iterator[Step]:
