@@ -97,7 +97,7 @@ class GDPNow:
             report = fetching.fetch_history(self.home, history, sources)
         if report.failed:
             raise GdpnowError(report.error)
-        return pd.DataFrame(map(asdict, report.sources))
+        return pd.DataFrame([result.as_dict() for result in report.sources])
 
     def nowcast(
         self, as_of: Day | None = None, *, quarter: Quarter | None = None, spec: Day | None = None

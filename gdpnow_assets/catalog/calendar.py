@@ -22,7 +22,7 @@ _LONGEST_SKIP = 2
 
 
 class Calendar:
-    """Rules, overridden by real dates: a frame of `release`, `date` and `period` (NaT where unknown)."""
+    """The catalog's rules, overridden by real dates: a frame of `release`, `date` and `period` (NaT where unknown)."""
 
     def __init__(self, releases: Mapping[str, Release], real_dates: pd.DataFrame | None = None) -> None:
         self.releases = releases
@@ -31,12 +31,12 @@ class Calendar:
         self._day_numbers: dict[str, list[int]] = {}
 
     def due(self, release: str, day: date) -> int:
-        """One past the ordinal of the newest period that is out by the end of `day`."""
+        """Return the ordinal of the first period that is not yet out at the end of `day`."""
         first, _ = self._schedule(release)
         return first + bisect.bisect(self._day_numbers[release], day_number(day))
 
     def visible(self, series: Series, day: date) -> int:
-        """As `due`, counting an advance figure."""
+        """Return the first period of a series that is not yet out, even as an advance figure."""
         return max(self.due(name, day) for name in (series.release, series.advance) if name)
 
     def day_of(self, release: str, ordinal: int) -> date:
@@ -44,38 +44,38 @@ class Calendar:
         return days[min(max(ordinal - first, 0), days.size - 1)].item()
 
     def latest(self, release: str, day: date) -> date:
-        """The day the release last came out, on or before `day`."""
+        """Return the day on which the release last came out, on or before `day`."""
         return self.day_of(release, self.due(release, day) - 1)
 
     def upcoming(self, release: str, day: date) -> date:
         return self.day_of(release, self.due(release, day))
 
     def estimates(self, release: str) -> list[str]:
-        """A quarterly release, and those that estimate the same quarter again, in order."""
-        later = (name for name, one in self.releases.items() if one.frequency == "Q" and name.startswith(f"{release}_"))
-        return [release, *later]
+        """List a quarterly release and those that estimate the same quarter again, in order."""
+        quarterly = [name for name, entry in self.releases.items() if entry.frequency == "Q"]
+        return [release, *(name for name in quarterly if name.startswith(f"{release}_"))]
 
     def release_days(self, first: date, last: date) -> list[date]:
-        """The days of [first, last] with a monthly or quarterly release."""
-        days = [self._schedule(name)[1] for name, one in self.releases.items() if one.frequency != "W"]
+        """List the days from `first` to `last` that have a monthly or quarterly release."""
+        days = [self._schedule(name)[1] for name, release in self.releases.items() if release.frequency != "W"]
         return [day for day in np.unique(np.concatenate(days)).tolist() if first <= day <= last]
 
     def _schedule(self, name: str) -> tuple[int, np.ndarray]:
         if name not in self._schedules:
             release = self.releases[name]
             periods = np.arange(*ordinals_of(release.frequency, _SPAN))
-            days = self._followed(release, periods) if release.follows else self._own(name, periods)
+            days = self._days_of_leader(release, periods) if release.follows else self._own_days(name, periods)
             self._schedules[name] = int(periods[0]), days
             self._day_numbers[name] = day_numbers(days)
         return self._schedules[name]
 
-    def _followed(self, release: Release, periods: np.ndarray) -> np.ndarray:
+    def _days_of_leader(self, release: Release, periods: np.ndarray) -> np.ndarray:
         leader = str(release.follows)
         first, days = self._schedule(leader)
-        theirs = (periods + release.behind) // MONTHS_IN[self.releases[leader].frequency]
-        return days.take(theirs - first, mode="clip")
+        leader_periods = (periods + release.behind) // MONTHS_IN[self.releases[leader].frequency]
+        return days.take(leader_periods - first, mode="clip")
 
-    def _own(self, name: str, periods: np.ndarray) -> np.ndarray:
+    def _own_days(self, name: str, periods: np.ndarray) -> np.ndarray:
         release = self.releases[name]
         days = _by_rule(release, periods)
         if name in self._real:
@@ -83,8 +83,8 @@ class Calendar:
         for period, day in release.dates.items():
             days[pd.Period(period, release.frequency).ordinal - periods[0]] = day
         if release.since:
-            opening = pd.Period(release.since, release.frequency).ordinal - periods[0]
-            days[:opening] = days[opening]
+            first_released = pd.Period(release.since, release.frequency).ordinal - periods[0]
+            days[:first_released] = days[first_released]
         return np.maximum.accumulate(days)
 
 
@@ -107,20 +107,20 @@ def _by_rule(release: Release, periods: np.ndarray) -> np.ndarray:
 
 
 def _apply_real_dates(days: np.ndarray, first: int, release: Release, real: pd.DataFrame) -> None:
-    stated = real.dropna(subset="period").sort_values("date").drop_duplicates("period")
-    bare = np.unique(real.loc[real["period"].isna(), "date"].to_numpy("datetime64[D]"))
-    if bare.size:
-        covered, earliest = np.unique(_covered(bare, days, release), return_index=True)
-        for before, position, day in zip([covered[0], *covered], covered, bare[earliest], strict=False):
+    with_period = real.dropna(subset="period").sort_values("date").drop_duplicates("period")
+    without_period = np.unique(real.loc[real["period"].isna(), "date"].to_numpy("datetime64[D]"))
+    if without_period.size:
+        covered, earliest = np.unique(_newest_periods(without_period, days, release), return_index=True)
+        for before, position, day in zip([covered[0], *covered], covered, without_period[earliest], strict=False):
             # A period passed over came out with the next one; a longer gap is one in the list of dates.
             skipped = position - before - 1
             days[position - (skipped if 0 < skipped <= _LONGEST_SKIP else 0) : position + 1] = day
-    periods = ordinals_of(release.frequency, stated["period"].to_numpy("datetime64[D]"))
-    days[periods - first] = stated["date"].to_numpy("datetime64[D]")
+    periods = ordinals_of(release.frequency, with_period["period"].to_numpy("datetime64[D]"))
+    days[periods - first] = with_period["date"].to_numpy("datetime64[D]")
 
 
-def _covered(real: np.ndarray, rule: np.ndarray, release: Release) -> np.ndarray:
-    """For each real date, the position in `rule` of the newest period it gave.
+def _newest_periods(real: np.ndarray, rule: np.ndarray, release: Release) -> np.ndarray:
+    """For each real date, find the position in `rule` of the newest period that came out on it.
 
     That is the newest one its rule allows, unless the agency was catching up after a delay: then each release
     is at least a period older than the next.

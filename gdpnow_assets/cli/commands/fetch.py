@@ -1,4 +1,3 @@
-from dataclasses import asdict
 from typing import Annotated
 
 import typer
@@ -33,16 +32,16 @@ def command(
     else:
         report = (fetching.check if check else fetching.fetch)(Home.locate(), sources, progress)
     if json:
-        print_json({"changed": report.changed, "sources": [asdict(one) for one in report.sources]})
+        print_json({"changed": report.changed, "sources": [result.as_dict() for result in report.sources]})
     else:
-        for one in report.sources:
+        for result in report.sources:
             if check:
-                say(f"{one.source}: {'failed' if one.error else 'ok'}")
+                say(f"{result.source}: {'failed' if result.error else 'ok'}")
             elif dry_run:
-                say(f"{one.source}:")
+                say(f"{result.source}:")
             else:
-                say(f"{one.source}: {one.changed:,} new or changed{', with errors' if one.error else ''}")
-            for note in one.notes:
+                say(f"{result.source}: {result.changed:,} new or changed{', with errors' if result.error else ''}")
+            for note in result.notes:
                 say(f"  {note}")
     if report.failed:
         raise GdpnowError(report.error)

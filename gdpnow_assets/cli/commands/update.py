@@ -16,9 +16,9 @@ def command(json: Json = False, details: Details = False) -> None:
         with runs.of("fetch") as outcome:
             report = fetch(home, progress=progress)
             outcome.cause = report.error or None
-        failed = {one.source: one.error for one in report.failed}
-        for source, error in failed.items():
-            _warn(f"{source}: {error}")
+        failed = {result.source: result.error for result in report.sources if result.failures}
+        for failure in report.failed:
+            _warn(failure.line())
 
         from gdpnow_assets.orchestration.nowcasting import nowcast
 

@@ -2,33 +2,35 @@
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.schema import Series
-from gdpnow_assets.sources.web import atlanta_fed, bea, bls, census, fred, surveys, treasury
-from gdpnow_assets.sources.web.settings import Settings
+from gdpnow_assets.sources.web import atlanta_fed, bea, bls, fred, surveys, treasury
+from gdpnow_assets.sources.web.published_files import PublishedFiles
+from gdpnow_assets.sources.web.settings import FILE_SOURCES, IDS, Settings
 from gdpnow_assets.sources.web.source import Source
-from gdpnow_assets.sources.web.tables import IDS
 
 
 def sources_for(settings: Settings) -> dict[str, Source]:
-    """By name, in the order they are fetched: first the national accounts, which a nowcast needs most."""
-    return {
-        "bea": bea.NATIONAL_ACCOUNTS,
-        "ids0182": bea.END_USE_TRADE,
-        **census.SOURCES,
-        "bls": bls.SOURCE,
-        "treasury": treasury.SOURCE,
-        "fred": fred.source(has_key=bool(settings.fred_key)),
-        "atlanta_fed": atlanta_fed.source(has_key=bool(settings.fred_key)),
-        "surveys": surveys.SOURCE,
+    """Return the sources by name, in the order of fetching. A nowcast needs the national accounts most."""
+    sources = {"bea": Source("BEA's national accounts", "bea", bea.FLAT_FILES.download, bea.check)}
+    for name, entry in FILE_SOURCES.items():
+        files = PublishedFiles(name, entry.service, entry.paths, entry.zip_members)
+        sources[name] = Source(entry.title, entry.service, files.download, files.check)
+    fred_service = "fred_api" if settings.fred_key else "fred"
+    return sources | {
+        "bls": Source("BLS's series", "bls", bls.download, bls.check),
+        "treasury": Source("Treasury's defense outlays", "treasury", treasury.download, treasury.check),
+        "fred": Source("FRED's indicators and prices", fred_service, fred.download, fred.check),
+        "atlanta_fed": Source("The Atlanta Fed's nowcast", fred_service, atlanta_fed.download, atlanta_fed.check),
+        "surveys": Source("The Philadelphia Fed's surveys", surveys.SERVICE, surveys.download, surveys.check),
     }
 
 
 def series_of(source: str) -> list[Series]:
-    """What is downloaded from a source."""
-    extra = [
+    """Return the series to download from a source: the catalog's, and those that only `gdpnow shocks` reads."""
+    for_shocks = [
         Series(series_id=code, title=code, source=group.source, release=group.release, frequency=group.frequency)
         for group in IDS.for_shocks
         for code in group.ids
     ]
     catalog = load_catalog().series
-    wanted = [*catalog.values(), *(one for one in extra if one.key not in catalog)]
-    return [one for one in wanted if one.source == source]
+    wanted = [*catalog.values(), *(series for series in for_shocks if series.key not in catalog)]
+    return [series for series in wanted if series.source == source]

@@ -1,6 +1,6 @@
-"""HTTP for every source: one rate limit, timeouts, retries, and only whole replies that are not web pages."""
+"""The HTTP client of every source. It limits the rate, retries, and returns only complete replies that hold data."""
 
-import functools
+import logging
 import queue
 import re
 import threading
@@ -18,28 +18,21 @@ from httpx import codes
 
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files.tables.limits import MAX_FILE_BYTES, MEGABYTE
-from gdpnow_assets.sources.web.failures import (
-    DownloadError,
-    Outage,
-    Refusal,
-    SourceDown,
-    guard_logs,
-    without_key,
-)
-from gdpnow_assets.sources.web.settings import Settings
-from gdpnow_assets.sources.web.tables import SERVICES
+from gdpnow_assets.sources.web.failures import DownloadError, FailureKind, RequestRefused, SourceDown, TemporaryError
+from gdpnow_assets.sources.web.settings import SERVICES, Settings
 
 ATTEMPTS = 4
-# One more than a request's attempts, so that a single slow request does not condemn its service.
-MOST_STALLS = ATTEMPTS + 1
+# One more than a request's attempts, so that a single slow request does not make us give up on its service.
+MAX_STALLS = ATTEMPTS + 1
 _LONGEST_WAIT = 120.0
 _CONNECT_SECONDS = 4.0
 _PROBE_SECONDS = 6.0
-# FRED counts requests by the minute and names no wait, so a bare 429 is worth this many ordinary ones.
+# FRED counts requests by the minute and names no wait, so a bare 429 waits this many times the usual.
 _THROTTLED_WAITS = 20
-_PASSING = (codes.REQUEST_TIMEOUT, codes.LOCKED, codes.TOO_MANY_REQUESTS)
+_TEMPORARY_STATUSES = (codes.REQUEST_TIMEOUT, codes.LOCKED, codes.TOO_MANY_REQUESTS)
 _WEB_PAGE = re.compile(rb"<(!doctype html|html|head|body)\b", re.IGNORECASE)
 _NOT_CONNECTED = (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError)
+_KEY_IN_ADDRESS = re.compile(r"(?<=api_key=)[^&\s\"']+")
 
 
 class Reply(NamedTuple):
@@ -54,13 +47,13 @@ class _Transfer:
     """The bytes that have arrived, kept across attempts so that a large file continues where it broke off."""
 
     request: httpx.Request
-    enough: int | None
+    max_bytes: int | None
     content: bytearray = field(default_factory=bytearray)
-    edition: str | None = None
+    validator: str | None = None
 
     def resume(self) -> None:
-        if self.content and self.edition:
-            rest = {"Range": f"bytes={len(self.content)}-", "If-Range": self.edition}
+        if self.content and self.validator:
+            rest = {"Range": f"bytes={len(self.content)}-", "If-Range": self.validator}
             self.request.headers.update(rest | {"Accept-Encoding": "identity"})
         else:
             self.request.headers.pop("Range", None)
@@ -73,42 +66,28 @@ class _Transfer:
             self.content.clear()
             raise httpx.RemoteProtocolError("the wrong part of the file was sent")
         is_resumable = response.is_success and "Content-Encoding" not in headers
-        self.edition = headers.get("ETag", headers.get("Last-Modified")) if is_resumable else None
+        self.validator = headers.get("ETag", headers.get("Last-Modified")) if is_resumable else None
         for chunk in response.iter_bytes():
             self.content += chunk
-            if self.enough and len(self.content) >= self.enough:
+            if self.max_bytes and len(self.content) >= self.max_bytes:
                 return
             if len(self.content) > MAX_FILE_BYTES:
                 raise DownloadError(f"the reply is over the limit of {MAX_FILE_BYTES // MEGABYTE} MB")
-
-
-@dataclass
-class _Contact:
-    """How a service has answered in this run.
-
-    Attributes:
-        agents: The first is sent. They change places on a stall, so the one that is answered stays in front.
-        stalls: Requests in a row that got no answer at all, of which `cause` describes the last.
-    """
-
-    agents: list[str]
-    stalls: int = 0
-    cause: str = ""
-
-    def stalled(self, cause: str) -> None:
-        self.agents.reverse()
-        self.stalls, self.cause = self.stalls + 1, cause
 
 
 class Client:
     """Proxies and certificates come from the usual variables, such as HTTPS_PROXY and SSL_CERT_FILE."""
 
     def __init__(self, settings: Settings, attempts: int = ATTEMPTS) -> None:
-        guard_logs()
+        # FRED takes its key in the address. httpx logs every address, and httpcore every redirect.
+        for name in ("httpx", "httpcore.http11"):
+            logging.getLogger(name).addFilter(_hide_key_in_log)
         self.settings = settings
         self._attempts = attempts
-        self._next_turn = 0.0
-        self._contacts = {service: _Contact(_agents(service, settings.contact)) for service in SERVICES}
+        self._next_request_at = 0.0
+        # A service's first User-Agent is sent. They swap after a stall, so the one that is answered stays first.
+        self._agents = _user_agents(settings.contact)
+        self._stalls: dict[str, list[TemporaryError]] = {service: [] for service in SERVICES}
         try:
             self._http = httpx.Client(follow_redirects=True)
         except (ValueError, ImportError, OSError, httpx.InvalidURL) as error:
@@ -129,86 +108,80 @@ class Client:
         *,
         json: Mapping[str, Any] | None = None,
         headers: Mapping[str, str] | None = None,
-        enough: int | None = None,
+        max_bytes: int | None = None,
     ) -> Reply:
-        """GET, or POST if there is a `json` body. With `enough`, reading stops after that many bytes.
-
-        Raises:
-            Refusal: A status that asking again would not change.
-            Outage: Every attempt met a fault that may pass.
-            SourceDown: The service has stopped answering, or asked for a longer wait than is reasonable.
-        """
+        """GET, or POST if there is a `json` body. With `max_bytes`, reading stops after that many bytes."""
         url = f"{self.settings.addresses[service]}/{path}"
-        silence = self.settings.timeouts[service]
-        timeout = httpx.Timeout(silence, connect=min(silence, 4 * _CONNECT_SECONDS))
+        seconds = self.settings.timeouts[service]
+        timeout = httpx.Timeout(seconds, connect=min(seconds, 4 * _CONNECT_SECONDS))
         request = self._http.build_request(
             "POST" if json else "GET", url, params=params, json=json, headers=headers, timeout=timeout
         )
         retrying = tenacity.Retrying(
-            retry=tenacity.retry_if_exception_type(Outage),
+            retry=tenacity.retry_if_exception_type(TemporaryError),
             stop=tenacity.stop_after_attempt(self._attempts),
-            wait=self._patience,
+            wait=self._wait_before_retry,
             reraise=True,
         )
-        return retrying(self._attempt, service, _Transfer(request, enough))
+        return retrying(self._attempt, service, _Transfer(request, max_bytes))
 
     def why_offline(self, services: Iterable[str]) -> str | None:
-        """None as soon as any service answers. All are tried at once, so a dead network shows in seconds."""
+        """Try all the services at once. Return None as soon as any answers, or else the reason why none did."""
         wanted = set(services)
-        faults: queue.SimpleQueue[str | None] = queue.SimpleQueue()
+        reasons: queue.SimpleQueue[str | None] = queue.SimpleQueue()
         for service in wanted:
             # A name lookup obeys no timeout, so these threads must not keep the process alive.
-            threading.Thread(target=lambda to: faults.put(self._probe(to)), args=[service], daemon=True).start()
-        deadline, fault = time.monotonic() + _PROBE_SECONDS, None
+            threading.Thread(target=lambda to: reasons.put(self._probe(to)), args=[service], daemon=True).start()
+        deadline, reason = time.monotonic() + _PROBE_SECONDS, None
         for _ in wanted:
             try:
-                fault = faults.get(timeout=max(deadline - time.monotonic(), 0))
+                reason = reasons.get(timeout=max(deadline - time.monotonic(), 0))
             except queue.Empty:
-                return fault or f"no answer in {_PROBE_SECONDS:g} seconds"
-            if fault is None:
+                return reason or f"no answer in {_PROBE_SECONDS:g} seconds"
+            if reason is None:
                 break
-        return fault
+        return reason
 
     def _probe(self, service: str) -> str | None:
         try:
             self._http.head(
                 self.settings.addresses[service],
-                headers={"User-Agent": self._contacts[service].agents[0]},
+                headers={"User-Agent": self._agents[service][0]},
                 timeout=httpx.Timeout(1, connect=_CONNECT_SECONDS),
                 follow_redirects=False,
             )
         except httpx.RequestError as error:
             if isinstance(error, _NOT_CONNECTED):
-                return self._describe(error)
+                return str(self._translate(error))
         except RuntimeError:  # the client was closed after another service had answered
             pass
         return None
 
     def _attempt(self, service: str, transfer: _Transfer) -> Reply:
-        contact, response = self._contacts[service], None
-        if contact.stalls >= MOST_STALLS:
-            advice = SERVICES[service].advice
-            raise SourceDown(f"gave up after {MOST_STALLS} requests with no answer ({contact.cause}). {advice}".strip())
-        transfer.request.headers["User-Agent"] = contact.agents[0]
-        time.sleep(max(self._next_turn - time.monotonic(), 0))
-        self._next_turn = time.monotonic() + self.settings.interval
+        stalls, response = self._stalls[service], None
+        if len(stalls) >= MAX_STALLS:
+            raise SourceDown(f"gave up after {MAX_STALLS} requests with no answer ({stalls[-1]})", stalls[-1].kind)
+        transfer.request.headers["User-Agent"] = self._agents[service][0]
+        time.sleep(max(self._next_request_at - time.monotonic(), 0))
+        self._next_request_at = time.monotonic() + self.settings.interval
         transfer.resume()
         try:
             response = self._http.send(transfer.request, stream=True)
-            contact.stalls = 0
+            stalls.clear()
             try:
                 transfer.receive(response)
             finally:
                 response.close()
         except httpx.RequestError as error:
-            fault = self._describe(error)
+            failure = self._translate(error)
             if response is None:
-                contact.stalled(fault)
+                self._agents[service].reverse()
+                stalls.append(failure)
         else:
             content, transfer.content = bytes(transfer.content), bytearray()
             return self._accept(response, content)
         # Raised out here so that httpx's error, which holds the address and so the key, is not chained to it.
-        raise Outage(fault)
+        raise failure
 
     def _accept(self, response: httpx.Response, content: bytes) -> Reply:
         status, host = response.status_code, response.url.host
@@ -216,53 +189,58 @@ class Client:
         asked_if_changed = {"if-none-match", "if-modified-since"} & set(response.request.headers)
         if status == codes.NOT_MODIFIED and asked_if_changed:
             return Reply(b"", response.headers)
-        if status in _PASSING or response.is_server_error:
+        if status in _TEMPORARY_STATUSES or response.is_server_error:
+            kind = FailureKind.THROTTLED if status == codes.TOO_MANY_REQUESTS else FailureKind.OUTAGE
             wait = _retry_after(response.headers.get("Retry-After", ""))
             if wait is None:
-                wait = _THROTTLED_WAITS * self.settings.retry_wait if status == codes.TOO_MANY_REQUESTS else 0
+                wait = _THROTTLED_WAITS * self.settings.retry_wait if kind is FailureKind.THROTTLED else 0
             elif wait > _LONGEST_WAIT:
-                raise SourceDown(f"{answer} and asks for a wait of {wait / 60:.0f} minutes")
-            raise Outage(answer, wait)
+                raise SourceDown(f"{answer} and asks for a wait of {wait / 60:.0f} minutes", kind)
+            raise TemporaryError(answer, kind, wait)
         if not response.is_success:
-            raise Refusal(answer, status, content)
+            raise RequestRefused(answer, status, content)
         if not content.strip():
-            raise Outage(f"{host} sent an empty reply")
+            raise TemporaryError(f"{host} sent an empty reply")
         if _WEB_PAGE.search(content[:1024]):
-            raise Outage(f"{host} sent a web page instead of data")
+            raise TemporaryError(f"{host} sent a web page instead of data")
         return Reply(content, response.headers)
 
-    def _patience(self, state: tenacity.RetryCallState) -> float:
-        outage = state.outcome.exception() if state.outcome else None
+    def _wait_before_retry(self, state: tenacity.RetryCallState) -> float:
+        error = state.outcome.exception() if state.outcome else None
         backoff = tenacity.wait_exponential(multiplier=self.settings.retry_wait)(state)
-        return max(backoff, outage.wait if isinstance(outage, Outage) else 0)
+        return max(backoff, error.wait if isinstance(error, TemporaryError) else 0)
 
-    def _describe(self, error: httpx.RequestError) -> str:
+    def _translate(self, error: httpx.RequestError) -> TemporaryError:
         host, cause = error.request.url.host, without_key(str(error), self.settings.fred_key)
         if isinstance(error, _NOT_CONNECTED):
-            return f"cannot connect to {host}: {cause or 'timed out'}"
+            return TemporaryError(f"cannot connect to {host}: {cause or 'timed out'}", FailureKind.NO_CONNECTION)
         if isinstance(error, httpx.TimeoutException):
-            return f"{host} timed out"
+            return TemporaryError(f"{host} timed out", FailureKind.NO_ANSWER)
         if isinstance(error, httpx.TooManyRedirects):
-            return f"{host} redirects without end"
-        return f"the reply of {host} was cut off: {cause}"
+            return TemporaryError(f"{host} redirects without end")
+        return TemporaryError(f"the reply of {host} was cut off: {cause}", FailureKind.NO_ANSWER)
 
 
-@functools.cache
-def _own_version() -> str:
-    return version("gdpnow")
+def without_key(text: str, key: str = "") -> str:
+    return _KEY_IN_ADDRESS.sub("***", text.replace(key, "***") if key else text)
 
 
-def _agents(service: str, contact: str) -> list[str]:
-    names = {
-        "project": f"gdpnow/{_own_version()}",
+def _hide_key_in_log(record: logging.LogRecord) -> bool:
+    record.msg, record.args = without_key(record.getMessage()), ()
+    return True
+
+
+def _user_agents(contact: str) -> dict[str, list[str]]:
+    parts = {
+        "project": f"gdpnow/{version('gdpnow')}",
         "library": f"python-httpx/{httpx.__version__}",
         "contact": f"({contact})" if contact else "",
     }
-    return [agent.format(**names).strip() for agent in SERVICES[service].agents]
+    return {name: [agent.format(**parts).strip() for agent in service.agents] for name, service in SERVICES.items()}
 
 
 def _retry_after(text: str) -> float | None:
-    """The header holds seconds or a date."""
+    """Read the Retry-After header, which holds seconds or a date, as seconds."""
     if text.isdecimal():
         return float(text)
     try:

@@ -1,58 +1,68 @@
-"""The ways a download fails, and keeping the API key out of what is said about them."""
+"""The ways in which a download fails."""
 
-import logging
-import re
-from http import HTTPStatus
+from enum import StrEnum, auto
+from typing import NamedTuple, Self
 
-from gdpnow_assets.errors import GdpnowError
-
-_KEY_IN_ADDRESS = re.compile(r"(?<=api_key=)[^&\s\"']+")
-_HIDDEN = "***"
+from gdpnow_assets.errors import GdpnowError, InputError
 
 
-class DownloadError(GdpnowError):
-    """A reply that cannot be used. Nothing of it is stored."""
+class FailureKind(StrEnum):
+    NO_CONNECTION = auto()
+    NO_ANSWER = auto()
+    OUTAGE = auto()
+    THROTTLED = auto()
+    FORBIDDEN = auto()
+    WRONG_KEY = auto()
+    NOT_FOUND = auto()
+    UNREADABLE = auto()
 
 
-class Refusal(DownloadError):
-    """The service turned the request down, and would again. `body` may say why."""
-
-    def __init__(self, message: str, status: int = 0, body: bytes = b"") -> None:
+class ServiceError(GdpnowError):
+    def __init__(self, message: str, kind: FailureKind = FailureKind.UNREADABLE) -> None:
         super().__init__(message)
+        self.kind = kind
+
+
+class SourceDown(ServiceError):
+    """The source must stop for this run, as after a wrong key, a spent quota or a long outage."""
+
+
+class DownloadError(ServiceError):
+    """One reply cannot be used. Nothing of it is stored, and the source goes on to its next series or file."""
+
+
+class RequestRefused(DownloadError):
+    """The service turned the request down, and would do so again. `body` may say why."""
+
+    def __init__(self, message: str, status: int, body: bytes = b"") -> None:
+        # FRED answers 400 for a series or a vintage that it does not have.
+        is_absent = status in (400, 404, 410)
+        super().__init__(message, FailureKind.NOT_FOUND if is_absent else FailureKind.FORBIDDEN)
         self.status, self.body = status, body
 
-    @property
-    def is_absence(self) -> bool:
-        """Whether it is what FRED answers for a series or a vintage that it does not have."""
-        return self.status in (HTTPStatus.BAD_REQUEST, HTTPStatus.NOT_FOUND)
 
+class TemporaryError(DownloadError):
+    """A retry may succeed. `wait` is the seconds that the service asked us to wait."""
 
-class Outage(DownloadError):
-    """A fault that may pass. `wait` is the seconds of patience the service asked for."""
-
-    def __init__(self, message: str, wait: float = 0.0) -> None:
-        super().__init__(message)
+    def __init__(self, message: str, kind: FailureKind = FailureKind.OUTAGE, wait: float = 0.0) -> None:
+        super().__init__(message, kind)
         self.wait = wait
 
 
-class SourceDown(DownloadError):
-    """Nothing more can be had from this source for now: a wrong key, a spent quota, a long outage."""
+# What costs a source one series or file, and what costs it the rest of the run as well.
+ITEM_ERRORS, SOURCE_ERRORS = (DownloadError, InputError), (ServiceError, InputError)
 
 
-class NoNetwork(GdpnowError):
-    """No service can be reached at all."""
+class Failure(NamedTuple):
+    """Something that was not downloaded. `item` is a series' id or a file's name, or empty for the whole source."""
 
+    kind: FailureKind
+    cause: str
+    item: str = ""
 
-def without_key(text: str, key: str = "") -> str:
-    return _KEY_IN_ADDRESS.sub(_HIDDEN, text.replace(key, _HIDDEN) if key else text)
+    @classmethod
+    def of(cls, error: GdpnowError, item: str = "") -> Self:
+        return cls(error.kind if isinstance(error, ServiceError) else FailureKind.UNREADABLE, str(error), item)
 
-
-def guard_logs() -> None:
-    """FRED takes its key in the address. httpx logs every address, and httpcore every redirect."""
-    for name in ("httpx", "httpcore.http11"):
-        logging.getLogger(name).addFilter(_hide_key)
-
-
-def _hide_key(record: logging.LogRecord) -> bool:
-    record.msg, record.args = without_key(record.getMessage()), ()
-    return True
+    def __str__(self) -> str:
+        return f"{self.item}: {self.cause}" if self.item else self.cause

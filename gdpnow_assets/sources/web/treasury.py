@@ -10,8 +10,8 @@ from pydantic import BaseModel, Field, FiniteFloat, ValidationError
 from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.sources.web.failures import DownloadError
-from gdpnow_assets.sources.web.recent import follow
-from gdpnow_assets.sources.web.source import Batch, Job, Source, monthly, summary
+from gdpnow_assets.sources.web.incremental import download_incrementally
+from gdpnow_assets.sources.web.source import Batch, FetchJob, describe, monthly_delivery
 
 _PAGE_SIZE = 10_000  # the most allowed, and eight centuries of one function
 _MILLION = 1e6
@@ -26,13 +26,13 @@ class _Reply(BaseModel):
     data: list[_Row]
 
 
-def _download(job: Job) -> Iterator[Batch]:
+def download(job: FetchJob) -> Iterator[Batch]:
     for series in job.series:
-        yield follow(job, series.series_id, partial(_since, job, series))
+        yield download_incrementally(job, series.series_id, partial(_since_year, job, series))
 
 
-def _since(job: Job, series: Series, year: int | None) -> Delivery:
-    """In millions. The series' id spells out the function's name."""
+def _since_year(job: FetchJob, series: Series, year: int | None) -> Delivery:
+    """Download the outlays in millions of dollars. The series' id spells out the name of the budget function."""
     function = series.series_id.removeprefix("MTS_OUTLAYS_").replace("_", " ").title()
     params = {
         "fields": "record_date,classification_desc,current_month_rcpt_outly_amt",
@@ -44,10 +44,9 @@ def _since(job: Job, series: Series, year: int | None) -> Delivery:
         rows = _Reply.model_validate_json(content).data
     except ValidationError:
         raise DownloadError("the reply is cut off or is not in Treasury's format") from None
-    return monthly(
-        "treasury",
-        [(series.series_id, row.record_date, row.dollars / _MILLION) for row in rows if row.dollars != "null"],
-    )
+    outlays = [(series.series_id, row.record_date, row.dollars / _MILLION) for row in rows if row.dollars != "null"]
+    return monthly_delivery("treasury", outlays)
 
 
-SOURCE = Source("treasury", _download, lambda job: summary(_since(job, job.series[0], job.day.year - 1)))
+def check(job: FetchJob) -> str:
+    return describe(_since_year(job, job.series[0], job.today.year - 1))

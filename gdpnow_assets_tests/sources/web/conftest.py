@@ -9,7 +9,7 @@ import pytest
 from gdpnow_assets.operations import fetching
 from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.sources.web import series_of
-from gdpnow_assets.sources.web.settings import ADDRESSES, address_variable
+from gdpnow_assets.sources.web.settings import SERVICES, address_variable
 from gdpnow_assets.store.connection import reading
 from gdpnow_assets.store.loading import read_records
 from gdpnow_assets.store.record import Record
@@ -23,7 +23,7 @@ def services(monkeypatch, tmp_path):
     services = Services(date(2024, 6, 20))
     for variable in [name for name in os.environ if name.lower().endswith("_proxy")]:
         monkeypatch.delenv(variable)
-    for service in ADDRESSES:
+    for service in SERVICES:
         monkeypatch.setenv(address_variable(service), f"{services.address}/{service}")
     # Loopback needs no certificates, and loading the usual bundle is a tenth of these tests' time.
     monkeypatch.delenv("SSL_CERT_FILE", raising=False)

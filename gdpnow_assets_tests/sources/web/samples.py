@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from gdpnow_assets.sources.web import series_of
-from gdpnow_assets.sources.web.tables import IDS
+from gdpnow_assets.sources.web.settings import IDS
 
 _STEPS = {"W": "W-SAT", "M": "MS", "Q": "QS"}
 

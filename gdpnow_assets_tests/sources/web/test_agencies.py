@@ -85,7 +85,7 @@ def test_each_change_of_a_file_is_a_vintage(services, only, fetch, stored):
 def test_a_series_missing_from_the_files_is_named_on_every_run(services, only, fetch):
     only("KP44", "A191RC", "B935RC")
     services.publish(pd.concat([series("KP44"), series("A191RC", frequency="Q")]))
-    assert [fetch("bea").error for _ in range(2)] == ["not in the published files: B935RC (Q)"] * 2
+    assert [fetch("bea").error for _ in range(2)] == ["B935RC: not in the published files"] * 2
 
 
 def test_a_series_new_to_the_catalog_is_read_from_an_unchanged_file(services, only, fetch, stored):
@@ -154,7 +154,9 @@ def test_a_zip_packed_anew_around_the_same_csv_is_not_parsed_again(services, fet
     services.publish(whole_source("census_inventories"))
     fetch("census_inventories")
     services.fail("zipped", lambda good: Response(body=formats.packed(members_of(good.body), (2024, 6, 21, 3, 0, 0))))
-    monkeypatch.setattr("gdpnow_assets.sources.web.published.read_bytes", lambda *file: pytest.fail("parsed again"))
+    monkeypatch.setattr(
+        "gdpnow_assets.sources.web.published_files.read_bytes", lambda *file: pytest.fail("parsed again")
+    )
     assert fetch("census_inventories").error is None
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.sources.web import alfred, series_of
-from gdpnow_assets.sources.web.alfred import HERALDS
+from gdpnow_assets.sources.web.settings import IDS
 from gdpnow_assets.store import Store
 from gdpnow_assets_tests.sources.web.samples import series, values
 from gdpnow_assets_tests.sources.web.services import WEB_PAGE, Response, body, status, truncated
@@ -208,10 +208,10 @@ def test_a_new_period_dates_a_release_but_a_revision_or_a_backfill_does_not(payr
     ]
 
 
-def test_each_herald_is_a_series_of_its_release():
+def test_each_headline_is_a_series_of_its_release():
     releases = {one.series_id: one.release for one in series_of("fred")}
-    assert {releases[series_id]: series_id for series_id in HERALDS.values()} == HERALDS
-    assert HERALDS.keys() <= load_catalog().releases.keys()
+    assert {releases[series_id]: series_id for series_id in IDS.headlines.values()} == IDS.headlines
+    assert IDS.headlines.keys() <= load_catalog().releases.keys()
 
 
 def test_recorded_vintages_of_gdp_give_beas_dates_of_the_advance_estimate(real_data, services, only, fetch, home):

@@ -84,4 +84,4 @@ def test_their_absence_does_not_fail_a_fetch(published, services, gdpnow, monkey
     monkeypatch.setenv("FRED_API_KEY", key)
     services.fail("NOW", fault)
     code, out, _ = gdpnow("fetch", "atlanta_fed")
-    assert code == 0 and "not to be had" in out
+    assert code == 0 and "not available" in out

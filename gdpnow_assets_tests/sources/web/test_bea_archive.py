@@ -8,9 +8,8 @@ import pytest
 from gdpnow_assets.operations import fetching
 from gdpnow_assets.sources.web import series_of
 from gdpnow_assets.sources.web.client import Client
-from gdpnow_assets.sources.web.past.bea_listing import list_releases, list_workbooks
-from gdpnow_assets.sources.web.settings import Settings
-from gdpnow_assets.sources.web.tables import ARCHIVE
+from gdpnow_assets.sources.web.history.bea_index import list_releases, list_workbooks
+from gdpnow_assets.sources.web.settings import BEA_ARCHIVE, Settings
 from gdpnow_assets.store import Store
 from gdpnow_assets_tests.sources.web.archive_service import section, table
 from gdpnow_assets_tests.sources.web.samples import series, values
@@ -125,7 +124,7 @@ def test_a_folder_that_cannot_be_listed_is_named(services, history, stored):
 def test_an_index_in_another_format_fails_the_history_but_not_the_newest_data(services, gdpnow, stored, reply):
     services.fail("Fea_Display", body(reply))
     code, _, err = gdpnow("fetch", "bea", "--history", "2024-01-01")
-    assert code == 1 and "error: bea_archive: " in err
+    assert code == 1 and "error: BEA's archive (bea_archive): " in err
     assert stored("A191RC", frequency="Q") == values(gdp(MAY))
 
 
@@ -171,7 +170,9 @@ def test_a_gap_that_cannot_be_filled_is_noted_and_fails_nothing(services, home, 
 def test_the_sections_hold_every_series_of_the_catalog(real_data):
     register = pd.read_csv(real_data / "bea-register.csv")
     sections = register["table"].str[:2].str.removeprefix("T")
-    assert {one.series_id for one in series_of("bea")} <= set(register["series_id"][sections.isin(ARCHIVE.sections)])
+    assert {one.series_id for one in series_of("bea")} <= set(
+        register["series_id"][sections.isin(BEA_ARCHIVE.sections)]
+    )
 
 
 def test_the_recorded_listings_are_read(real_data, services):
@@ -183,7 +184,7 @@ def test_the_recorded_listings_are_read(real_data, services):
         services.fail("getFiles=true", body((recorded / "files-2007Q1-advance.json").read_bytes()))
         releases = list_releases(client)
         found = list_workbooks(client, releases[4])
-    assert (len(releases), [one.section for one in found]) == (7, list(ARCHIVE.sections))
+    assert (len(releases), [one.section for one in found]) == (7, list(BEA_ARCHIVE.sections))
     assert (
         found[-1].address
         == "HistData/Files/Releases/GDP_and_PI/2007/Q1/1.%20Advance_April-27-2007/Und/Section7ALL_xls.xls"

@@ -12,7 +12,7 @@ import pytest
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.web import client as client_module
 from gdpnow_assets.sources.web.client import ATTEMPTS, Client
-from gdpnow_assets.sources.web.failures import DownloadError, Outage, Refusal, SourceDown
+from gdpnow_assets.sources.web.failures import DownloadError, RequestRefused, SourceDown, TemporaryError
 from gdpnow_assets.sources.web.settings import Settings
 from gdpnow_assets_tests.sources.web.alfred_service import KEY
 from gdpnow_assets_tests.sources.web.services import WEB_PAGE, Response, body, cut_off, stall, status
@@ -55,7 +55,7 @@ def test_a_passing_fault_is_retried(services, monkeypatch, name):
 def test_a_lasting_fault_is_named_without_the_key(services, monkeypatch, name):
     monkeypatch.setenv("GDPNOW_HTTP_TIMEOUT", "0.2" if name == "timeout" else "10")
     services.fail("file", FAULTS[name][0])
-    with pytest.raises(Outage, match=FAULTS[name][1]) as caught:
+    with pytest.raises(TemporaryError, match=FAULTS[name][1]) as caught:
         get(api_key=KEY)
     assert len(services.requests) == ATTEMPTS
     assert caught.value.__context__ is None
@@ -64,7 +64,7 @@ def test_a_lasting_fault_is_named_without_the_key(services, monkeypatch, name):
 
 def test_a_refusal_is_not_retried(services):
     services.fail("file", status(403))
-    with pytest.raises(Refusal, match="403 Forbidden"):
+    with pytest.raises(RequestRefused, match="403 Forbidden"):
         get()
     assert len(services.requests) == 1
 

@@ -5,13 +5,16 @@ import pandas as pd
 import pytest
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.operations import fetching
+from gdpnow_assets.operations.fetch_report import Advice
 from gdpnow_assets.shocks import SERIES
 from gdpnow_assets.sources.web import series_of, sources_for
-from gdpnow_assets.sources.web.settings import ADDRESSES, Settings, address_variable
+from gdpnow_assets.sources.web.failures import FailureKind
+from gdpnow_assets.sources.web.settings import SERVICES, Settings, address_variable
 from gdpnow_assets.store import Store
 from gdpnow_assets_tests.sources.web.alfred_service import KEY
 from gdpnow_assets_tests.sources.web.samples import atlanta_fed, whole_source
-from gdpnow_assets_tests.sources.web.services import WEB_PAGE, body
+from gdpnow_assets_tests.sources.web.services import WEB_PAGE, body, status
 
 
 def source_names():
@@ -44,7 +47,7 @@ def test_a_failing_source_does_not_stop_the_others(services, closed_address, mon
     services.publish(whole_source("treasury"))
     code, out, err = gdpnow("fetch", "bea", "treasury")
     assert code == 1
-    assert "bea: NipaDataQ.txt: cannot connect" in err
+    assert "error: BEA's national accounts (bea): " in err and "cannot connect" in err
     assert "treasury: 40 new or changed" in out
     assert len(stored("MTS_OUTLAYS_NATIONAL_DEFENSE")) == 40
 
@@ -53,7 +56,7 @@ def test_a_failing_source_does_not_stop_the_others(services, closed_address, mon
 def test_without_a_network_it_fails_in_seconds_and_points_to_demo_and_import(
     closed_address, monkeypatch, gdpnow, home, command
 ):
-    for service in ADDRESSES:
+    for service in SERVICES:
         monkeypatch.setenv(address_variable(service), f"{closed_address}/{service}")
     monkeypatch.delenv("GDPNOW_RETRY_WAIT")
     started = time.monotonic()
@@ -62,6 +65,40 @@ def test_without_a_network_it_fails_in_seconds_and_points_to_demo_and_import(
     assert (code, out) == (1, "")
     assert all(words in err for words in ("no network", "gdpnow demo", "gdpnow import"))
     assert not home.database.exists()
+
+
+def test_a_failed_fetch_gives_one_line_for_each_source_and_json_has_every_cause(services, gdpnow):
+    services.fail("/", status(404))
+    code, out, err = gdpnow("fetch", "--json")
+    lines = err.partition("error: ")[2].splitlines()
+    required = [name for name in source_names() if name != "atlanta_fed"]
+    assert code == 1 and len(lines) == len(required)
+    for name, line in zip(required, lines, strict=True):
+        assert f"({name}): " in line and "404 Not Found" in line and "gdpnow import" in line and len(line) < 350
+    [causes] = [result["error"] for result in json.loads(out)["sources"] if result["source"] == "fred"]
+    assert len(causes.splitlines()) == sum(not series.optional for series in series_of("fred"))
+
+
+@pytest.mark.parametrize(
+    ("source", "code", "variables", "kind", "advice", "to_set"),
+    [
+        ("bls", 403, {}, FailureKind.FORBIDDEN, Advice.SET_VARIABLE, "GDPNOW_CONTACT"),
+        ("bls", 403, {"GDPNOW_CONTACT": "desk@example.org"}, FailureKind.FORBIDDEN, Advice.IMPORT_BY_HAND, ""),
+        ("bls", None, {"BLS_API_KEY": "wrong"}, FailureKind.WRONG_KEY, Advice.SET_VARIABLE, "BLS_API_KEY"),
+        ("fred", 429, {}, FailureKind.THROTTLED, Advice.SET_VARIABLE, "FRED_API_KEY"),
+        ("fred", None, {"FRED_API_KEY": "wrong"}, FailureKind.WRONG_KEY, Advice.SET_VARIABLE, "FRED_API_KEY"),
+        ("treasury", 503, {}, FailureKind.OUTAGE, Advice.RETRY_LATER, ""),
+    ],
+)
+def test_the_advice_fits_the_failure(services, monkeypatch, home, source, code, variables, kind, advice, to_set):
+    for name, value in variables.items():
+        monkeypatch.setenv(name, value)
+    if code:
+        services.fail("/", status(code))
+    [failure] = fetching.fetch(home, [source]).failed
+    assert (failure.kind, failure.advice, failure.variable) == (kind, advice, to_set)
+    assert to_set in failure.line()
+    assert failure.line({advice: "In other words: {variable}"}).endswith(f". In other words: {to_set}")
 
 
 def test_an_unknown_source_lists_the_known_ones(services, gdpnow):

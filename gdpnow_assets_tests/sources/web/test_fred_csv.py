@@ -4,7 +4,7 @@ import pytest
 
 from gdpnow_assets.sources.web import series_of
 from gdpnow_assets.sources.web.client import ATTEMPTS
-from gdpnow_assets.sources.web.fred import MOST_FAILURES_IN_A_ROW
+from gdpnow_assets.sources.web.fred import MAX_FAILURES_IN_A_ROW
 from gdpnow_assets_tests.sources.web import formats
 from gdpnow_assets_tests.sources.web.samples import series, values, whole_source
 from gdpnow_assets_tests.sources.web.services import WEB_PAGE, body, cut_off, stall, status, truncated
@@ -119,13 +119,13 @@ def test_a_withdrawn_series_is_reported_and_kept_and_the_rest_arrive(payrolls, s
 
 
 def test_an_outage_is_given_up_and_broken_series_then_go_last(services, only, fetch, stored):
-    *broken, sound = [one.series_id for one in series_of("fred")[: MOST_FAILURES_IN_A_ROW + 1]]
+    *broken, sound = [one.series_id for one in series_of("fred")[: MAX_FAILURES_IN_A_ROW + 1]]
     only(*broken, sound)
     services.publish(series(sound))
     for series_id in broken:
         services.fail(series_id, status(500))
     assert "gave up" in fetch("fred").error
-    assert len(services.requests) == (1 + MOST_FAILURES_IN_A_ROW) * ATTEMPTS  # together, and then each alone
+    assert len(services.requests) == (1 + MAX_FAILURES_IN_A_ROW) * ATTEMPTS  # together, and then each alone
     fetch("fred")
     assert stored(sound)
 

@@ -11,7 +11,7 @@ from gdpnow_assets.operations import fetching
 from gdpnow_assets.orchestration.history_job import history_job
 from gdpnow_assets.orchestration.resources import HomeResource
 from gdpnow_assets.sources.web.client import Client
-from gdpnow_assets.sources.web.graph import read_vintages
+from gdpnow_assets.sources.web.fred_csv import read_vintages
 from gdpnow_assets.sources.web.settings import Settings
 from gdpnow_assets.store import Store
 from gdpnow_assets_tests.sources.web.alfred_service import KEY

@@ -14,7 +14,7 @@ import pytest
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.operations import fetching
-from gdpnow_assets.sources.web.tables import IDS
+from gdpnow_assets.sources.web.settings import IDS
 from gdpnow_assets.store import Store
 from gdpnow_assets_tests.faults.mishaps import run
 from gdpnow_assets_tests.sources.web.archive_service import section, table
@@ -83,16 +83,16 @@ def test_a_history_fetched_in_two_goes_replays_as_the_economys_own_vintages(
     truth, economy, services, with_key, gdpnow, home, tmp_path, monkeypatch
 ):
     pinned = f"import gdpnow_assets.runtime.home as home, datetime; home.today = lambda: {TODAY!r}"
-    eager = "import gdpnow_assets.operations.fetch_intake as intake; intake._SAVE_EVERY_SECONDS = 0"
+    eager = "import gdpnow_assets.operations.fetch_writer as intake; intake._SAVE_EVERY_SECONDS = 0"
     mishap = f"{pinned}; {eager}; after('gdpnow_assets.store:Store.archive', kill, call=7)"
     assert run("fetch", "bea", "--history", FIRST, mishap=mishap).returncode == -signal.SIGKILL
     before = {request.target for request in services.asked("/HistData/Files")}
     services.requests.clear()
 
-    monkeypatch.setattr("gdpnow_assets.operations.fetch_intake._SAVE_EVERY_SECONDS", 60)
+    monkeypatch.setattr("gdpnow_assets.operations.fetch_writer._SAVE_EVERY_SECONDS", 60)
     report = fetching.fetch_history(home, FIRST)
     [fault] = report.error.splitlines()
-    assert fault.startswith("bea_archive: 2023/Q3/Third_December") and "Section7all_xls.xlsx" in fault
+    assert fault.startswith("BEA's archive (bea_archive): 2023/Q3/Third_December") and "Section7all_xls.xlsx" in fault
     again = before & {request.target for request in services.asked("/HistData/Files")}
     assert len(again) <= len(WORKBOOKS) < len(before)
 

@@ -15,13 +15,13 @@ from gdpnow_assets.datatypes.delivery import OBSERVATION_COLUMNS, Delivery, Seri
 from gdpnow_assets.sources.files.tables.units import scale_of
 
 # A table that ends this long before its day is one of early years. Annual tables can be two years behind.
-_CLOSED_AFTER = np.timedelta64(4 * 365, "D")
-# Two tables are on one footing if they differ by no more than this share, or than the rounding of the coarser.
+_EARLY_YEARS_AGE = np.timedelta64(4 * 365, "D")
+# Two tables agree if they differ by no more than this share, or than the rounding of the coarser.
 _AGREEMENT, _ROUNDING = 1e-3, 0.051
 
 
-class _Print(NamedTuple):
-    """A series in one sheet. `rounding` is how far its figures may be from the exact ones."""
+class _Printed(NamedTuple):
+    """A series as one sheet copies it. `rounding` is how far its figures may be from the exact ones."""
 
     day: np.datetime64
     periods: np.ndarray
@@ -29,15 +29,15 @@ class _Print(NamedTuple):
     rounding: float
 
     @property
-    def is_closed(self) -> bool:
-        return bool(self.day - self.periods.max() > _CLOSED_AFTER)
+    def is_early_years(self) -> bool:
+        return bool(self.day - self.periods.max() > _EARLY_YEARS_AGE)
 
-    def agrees_with(self, other: "_Print") -> bool:
+    def agrees_with(self, other: "_Printed") -> bool:
         _, ours, theirs = np.intersect1d(self.periods, other.periods, return_indices=True)
         slack = max(self.rounding, other.rounding)
         return np.allclose(self.values[ours], other.values[theirs], rtol=_AGREEMENT, atol=slack)
 
-    def extended(self, other: "_Print") -> "_Print":
+    def extended(self, other: "_Printed") -> "_Printed":
         extra = ~np.isin(other.periods, self.periods)
         return self._replace(
             periods=np.append(self.periods, other.periods[extra]), values=np.append(self.values, other.values[extra])
@@ -45,7 +45,7 @@ class _Print(NamedTuple):
 
 
 def join_sheets(origin: str, sheets: Sequence[Delivery]) -> Delivery:
-    """The sheets all have a day. Each series comes out whole on each day, in the finest unit that it is printed in."""
+    """Join dated sheets, so that each series is complete on each day, in the finest unit that it is printed in."""
     found = defaultdict(list)
     for sheet in sheets:
         rows = sheet.observations
@@ -53,46 +53,46 @@ def join_sheets(origin: str, sheets: Sequence[Delivery]) -> Delivery:
         for key, at in rows.groupby(list(SeriesKey._fields), sort=False).indices.items():
             found[SeriesKey(*key)].append((sheet.units.get(key, ""), days[at[0]], periods[at], values[at]))
     units: dict[SeriesKey, str] = {}
-    editions, notes = [], [note for sheet in sheets for note in sheet.skipped]
+    vintages, notes = [], [note for sheet in sheets for note in sheet.skipped]
     for key, tables in found.items():
         finest = min((text for text, *_ in tables), key=lambda text: scale_of(text) or np.inf)
-        prints = []
+        copies = []
         for text, day, periods, values in tables:
             factor = (scale_of(text) or 1) / (scale_of(finest) or 1) if scale_of(text) else 1
-            prints.append(_Print(day, periods, values * factor, _ROUNDING * factor))
-        editions += [(key, edition) for edition in _editions(key, prints, notes)]
+            copies.append(_Printed(day, periods, values * factor, _ROUNDING * factor))
+        vintages += [(key, vintage) for vintage in _vintages(key, copies, notes)]
         units |= {key: finest} if finest else {}
-    return Delivery(origin, _table(editions), units=units, skipped=tuple(dict.fromkeys(notes)))
+    return Delivery(origin, _table(vintages), units=units, skipped=tuple(dict.fromkeys(notes)))
 
 
-def _editions(key: SeriesKey, prints: list[_Print], notes: list[str]) -> Iterator[_Print]:
-    """A table of early years is no edition by itself: it lengthens those of its day and later."""
-    prints = sorted(prints, key=lambda one: (-one.periods.max().astype(np.int64), one.rounding, -one.periods.size))
-    current = [one for one in prints if not one.is_closed] or prints[:1]
-    opening, standing = min(one.day for one in current), None
-    for day in sorted({one.day for one in prints if one.day >= opening}):
-        own = [one for one in current if one.day == day]
-        if not (standing := own[0] if own else standing):
+def _vintages(key: SeriesKey, copies: list[_Printed], notes: list[str]) -> Iterator[_Printed]:
+    """Yield the series as it stood on each day. A table of early years only lengthens those of its day and later."""
+    copies = sorted(copies, key=lambda copy: (-copy.periods.max().astype(np.int64), copy.rounding, -copy.periods.size))
+    current = [copy for copy in copies if not copy.is_early_years] or copies[:1]
+    first_day, in_force = min(copy.day for copy in current), None
+    for day in sorted({copy.day for copy in copies if copy.day >= first_day}):
+        of_day = [copy for copy in current if copy.day == day]
+        if not (in_force := of_day[0] if of_day else in_force):
             continue
-        size = standing.periods.size
-        for other in [*own[1:], *(one for one in prints if one.is_closed and one.day <= day)]:
-            if standing.agrees_with(other):
-                standing = standing.extended(other)
+        size = in_force.periods.size
+        for other in [*of_day[1:], *(copy for copy in copies if copy.is_early_years and copy.day <= day)]:
+            if in_force.agrees_with(other):
+                in_force = in_force.extended(other)
             else:
                 notes.append(f"{key.series_id} ({key.frequency}) differs between tables: read from the most recent")
-        if own or standing.periods.size > size:
-            yield standing._replace(day=day)
+        if of_day or in_force.periods.size > size:
+            yield in_force._replace(day=day)
 
 
-def _table(editions: list[tuple[SeriesKey, _Print]]) -> pd.DataFrame:
-    if not editions:
+def _table(vintages: list[tuple[SeriesKey, _Printed]]) -> pd.DataFrame:
+    if not vintages:
         return Delivery("").observations
-    keys, prints = zip(*editions, strict=True)
-    sizes = [one.periods.size for one in prints]
+    keys, copies = zip(*vintages, strict=True)
+    sizes = [copy.periods.size for copy in copies]
     columns = (
         *(np.repeat(np.array(names, dtype=object), sizes) for names in zip(*keys, strict=True)),
-        np.concatenate([one.periods for one in prints]),
-        np.repeat([one.day for one in prints], sizes),
-        np.concatenate([one.values for one in prints]),
+        np.concatenate([copy.periods for copy in copies]),
+        np.repeat([copy.day for copy in copies], sizes),
+        np.concatenate([copy.values for copy in copies]),
     )
     return pd.DataFrame(dict(zip(OBSERVATION_COLUMNS, columns, strict=True)))

@@ -16,7 +16,7 @@ _NUMBER = r"-?(\d+|[1-9]\d{0,2}(,\d{3})+)(\.\d+)?"
 
 
 def read_bea_flat_file(name: str, text: str) -> Delivery | None:
-    """None unless the file is just as BEA writes it. The general reader then takes it."""
+    """Return None unless the file is just as BEA writes it. The general reader then takes it."""
     if not text.startswith(",".join(_COLUMNS) + "\n"):
         return None
     as_text = pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(_COLUMNS, pa.string()))

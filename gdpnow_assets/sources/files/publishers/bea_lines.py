@@ -1,8 +1,6 @@
 """Series codes for the lines of an iTable download, which prints none."""
 
 import re
-from functools import cache
-from typing import Any
 
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.runtime.settings import read_settings
@@ -13,14 +11,9 @@ _TABLE_NUMBER = re.compile(r"(\d+\.\d+)\.(\d)([A-Z]?)")
 _INSTEAD = "Import BEA's section workbook or flat file instead, which print the series codes."
 
 
-@cache
-def _register() -> dict[str, Any]:
-    return read_settings("sources/files/publishers/bea_lines")
-
-
 def known_lines(table: str) -> list[tuple[str | None, str]]:
-    """Each line of a table such as `1.1.5`: its code, if it has one here, and how its label begins."""
-    register, number = _register(), _TABLE_NUMBER.fullmatch(table)
+    """List each line of a table such as `1.1.5`: its code, if it has one here, and how its label begins."""
+    register, number = read_settings("sources/files/publishers/bea_lines"), _TABLE_NUMBER.fullmatch(table)
     if not number:
         return []
     family = register["tables"].get(number[1] + number[3], {})
@@ -37,14 +30,14 @@ def known_lines(table: str) -> list[tuple[str | None, str]]:
     return lines
 
 
-def codes_of_lines(grid: Grid, table: str, rows: list[int], numbers: int, notes: list[str]) -> dict[int, str]:
-    """The code for each row. BEA renumbers lines now and then, so every label must be the expected one."""
+def codes_of_lines(grid: Grid, table: str, rows: list[int], line_column: int, notes: list[str]) -> dict[int, str]:
+    """Find the code of each row. BEA renumbers lines now and then, so every label must be the expected one."""
     lines = known_lines(table)
     if not lines:
         raise InputError(f"{grid.source} is BEA's table {table}, whose lines' codes are not known. {_INSTEAD}")
     codes, left_out, residuals = {}, [], 0
     for row in rows:
-        number, label = int(cell_text(grid.rows[row][numbers])), plain_words(grid.rows[row][numbers + 1])
+        number, label = int(cell_text(grid.rows[row][line_column])), plain_words(grid.rows[row][line_column + 1])
         # Tables in chained dollars insert a residual, which moves the later lines down.
         residuals += label == "residual"
         if label == "residual" or not 1 <= number - residuals <= len(lines):
@@ -54,7 +47,7 @@ def codes_of_lines(grid: Grid, table: str, rows: list[int], numbers: int, notes:
         if not label.removeprefix("less ").startswith(expected):
             raise grid.error(
                 row,
-                f"line {number} of table {table} is {cell_text(grid.rows[row][numbers + 1])!r}, where "
+                f"line {number} of table {table} is {cell_text(grid.rows[row][line_column + 1])!r}, where "
                 f"{expected!r} was expected: the table has another layout. {_INSTEAD}",
             )
         if code:

@@ -26,43 +26,43 @@ _OTHER_UNITS = re.compile(r"percent|per capita|\bratios?\b|population|\bindex", 
 
 
 def read_bea_table(grid: Grid, wanted: Container[str] | None = None) -> Delivery | None:
-    """A workbook's sheet is a vintage of the day that it prints. With `wanted`, only the lines with those codes."""
+    """Read a sheet as the vintage of its "Data published" day. With `wanted`, read only the lines with those codes."""
     found = find_header(grid, "line")
     titles = title_lines(grid, found[0]) if found else []
     table = next(filter(None, map(_TITLE.match, titles)), None)
     if not found or not table:
         return None
-    header, numbers = found[0], found[1].index("line")
-    stamps = _periods(grid, header, numbers)
-    rows = _lines(grid, header, numbers, stamps)
+    header, line_col = found[0], found[1].index("line")
+    stamps = _periods(grid, header, line_col)
+    rows = _numbered_rows(grid, header, line_col, stamps)
     notes: list[str] = []
-    if min(stamps) > numbers + 2:
-        codes = _printed_codes(grid, rows, numbers + 2, notes)
+    if min(stamps) > line_col + 2:
+        codes = _printed_codes(grid, rows, line_col + 2, notes)
     else:
-        codes = codes_of_lines(grid, table[1].upper(), rows, numbers, notes)
+        codes = codes_of_lines(grid, table[1].upper(), rows, line_col, notes)
     chosen = [row for row, code in codes.items() if wanted is None or code in wanted]
     if wanted is not None and not chosen:
         return None
-    day = _published(grid, header, max(stamp.day for stamp in stamps.values()))
+    day = _publication_day(grid, header, max(stamp.day for stamp in stamps.values()))
     figures = _figures(grid, {row: codes[row] for row in chosen}, stamps).assign(known_on=pd.Timestamp(day))
     units = next((line for line in titles if line.startswith("[") or scale_of(line)), "")
-    if not units and min(stamps) == numbers + 2 and re.search(r"\.[56][A-Z]?$", table[1]):
+    if not units and min(stamps) == line_col + 2 and re.search(r"\.[56][A-Z]?$", table[1]):
         units = _unstated_dollars(figures["value"])
         notes.append(f"{grid.source} states no units: read as {units.lower()}, going by its decimals")
-    return build_delivery(grid.source, figures, _line_units(grid, header, numbers, codes, units), notes)
+    return build_delivery(grid.source, figures, _line_units(grid, header, line_col, codes, units), notes)
 
 
 def _figures(grid: Grid, codes: dict[int, str], stamps: dict[int, ParsedDate]) -> pd.DataFrame:
-    """Built a column at a time, since a history of the archive has millions."""
+    """Build the table a column at a time, since the whole archive has millions of figures."""
     values = np.full((len(stamps), len(codes)), np.nan)
-    spelled = {}
+    with_text = {}
     for line, row in enumerate(codes):
         cells = [grid.rows[row][column] for column in stamps]
         if all(isinstance(cell, float) and math.isfinite(cell) for cell in cells):
             values[:, line] = cells
         else:
-            spelled[line] = row
-    values[:, list(spelled)] = list(numbers_in(grid, spelled.values(), stamps).values())
+            with_text[line] = row
+    values[:, list(with_text)] = list(numbers_in(grid, with_text.values(), stamps).values())
     columns, lines = np.nonzero(~np.isnan(values))
     figures = {
         "series_id": pd.array(list(codes.values()), "str")[lines],
@@ -74,7 +74,7 @@ def _figures(grid: Grid, codes: dict[int, str], stamps: dict[int, ParsedDate]) -
     return pd.DataFrame(figures)
 
 
-def _published(grid: Grid, header: int, newest: date) -> date | None:
+def _publication_day(grid: Grid, header: int, newest: date) -> date | None:
     for row, cells in enumerate(grid.rows[:header]):
         if (line := row_text(cells)).lower().startswith("data published"):
             if not (day := printed_day(line)) or day < newest:
@@ -83,14 +83,14 @@ def _published(grid: Grid, header: int, newest: date) -> date | None:
     return None
 
 
-def _periods(grid: Grid, header: int, numbers: int) -> dict[int, ParsedDate]:
-    """The period of each column, from one row (2024Q1) or two (2024 above Q1, I, 1 or JAN)."""
+def _periods(grid: Grid, header: int, line_col: int) -> dict[int, ParsedDate]:
+    """Read the period of each column, from one row (2024Q1) or two (2024 above Q1, I, 1 or JAN)."""
     top = grid.rows[header]
     below = next((row for row in grid.rows[header + 1 :] if any(row)), top)
-    first = next((column for column in range(numbers + 2, len(top)) if top[column] is not None), None)
+    first = next((column for column in range(line_col + 2, len(top)) if top[column] is not None), None)
     if first is None:
         raise grid.error(header, "the header names no periods. Download the table again.")
-    if plain_words(below[numbers]) not in ("", "line") or plain_words(below[numbers + 1]) not in ("", "line"):
+    if plain_words(below[line_col]) not in ("", "line") or plain_words(below[line_col + 1]) not in ("", "line"):
         columns = [column for column in range(first, len(top)) if top[column] is not None]
         return dict(zip(columns, read_periods(grid, [(header, top[c]) for c in columns]), strict=True))
     is_monthly = any("monthly data" in line.lower() for line in title_lines(grid, header))
@@ -109,17 +109,19 @@ def _periods(grid: Grid, header: int, numbers: int) -> dict[int, ParsedDate]:
     return stamps
 
 
-def _lines(grid: Grid, header: int, numbers: int, stamps: dict[int, ParsedDate]) -> list[int]:
+def _numbered_rows(grid: Grid, header: int, line_col: int, stamps: dict[int, ParsedDate]) -> list[int]:
     rows = []
     for row, cells in enumerate(grid.rows[header + 1 :], header + 1):
-        if cell_text(cells[numbers]).isdecimal():
+        if cell_text(cells[line_col]).isdecimal():
             if any(is_number(cell) for cell in cells[max(stamps) + 1 :]) or (
                 grid.widths and 2 < grid.widths[row] <= max(stamps)
             ):
                 raise grid.error(row, "the line does not have one value for each period. Download it again.")
             rows.append(row)
-        elif plain_words(cells[numbers]) != "line" and cells[numbers + 1] and any(is_number(cells[c]) for c in stamps):
-            raise grid.error(row, f"{cell_text(cells[numbers])!r} is not a line number. Download it again.")
+        elif (
+            plain_words(cells[line_col]) != "line" and cells[line_col + 1] and any(is_number(cells[c]) for c in stamps)
+        ):
+            raise grid.error(row, f"{cell_text(cells[line_col])!r} is not a line number. Download it again.")
     if not rows:
         raise grid.error(header, "no numbered lines follow this header. Download the table again.")
     return rows
@@ -143,11 +145,11 @@ def _unstated_dollars(values: pd.Series) -> str:
     return "Billions of dollars" if has_decimals else "Millions of dollars"
 
 
-def _line_units(grid: Grid, header: int, numbers: int, codes: dict[int, str], units: str) -> dict[str, str]:
+def _line_units(grid: Grid, header: int, line_col: int, codes: dict[int, str], units: str) -> dict[str, str]:
     """A table in dollars may hold lines that are not: a saving rate, a ratio, income per capita."""
     stated, heading = {}, ""
     for row in range(header + 1, len(grid.rows)):
-        label = cell_text(grid.rows[row][numbers + 1])
+        label = cell_text(grid.rows[row][line_col + 1])
         if row not in codes:
             heading = label or heading
         elif own := next(filter(scale_of, (label, heading)), None):

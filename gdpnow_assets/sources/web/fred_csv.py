@@ -1,7 +1,7 @@
 """The keyless downloads of FRED's and ALFRED's charts: a CSV with a column for each of up to twelve lines.
 
-Every parameter is a list with an entry for each line; given once, it applies to the first line alone. A column
-is taken only under the name that was asked for, since a parameter that is not understood is ignored in silence.
+Every parameter is a list with an entry for each line; given once, it applies to the first line alone. FRED silently
+ignores a parameter that it does not understand, so a column is taken only under the heading that was asked for.
 """
 
 import csv
@@ -18,15 +18,15 @@ from gdpnow_assets.datatypes.timeseries import ordinals_of
 from gdpnow_assets.sources.files.tables import limits
 from gdpnow_assets.sources.files.tables.deliveries import DATE_DTYPE
 from gdpnow_assets.sources.web.client import Client
-from gdpnow_assets.sources.web.failures import DownloadError, Refusal
+from gdpnow_assets.sources.web.failures import DownloadError, FailureKind, RequestRefused
 
-MOST_LINES = 12
+MAX_LINES = 12
 _FIRST_YEAR = 1900
 _DATE_HEADINGS = ("observation_date", "DATE")
 _MISSING = ("", ".")
 
 
-class Line(NamedTuple):
+class ChartLine(NamedTuple):
     """A series from the start of a year on (or whole), as it stood on a day (or stands now)."""
 
     series_id: str
@@ -38,8 +38,8 @@ class Line(NamedTuple):
         return f"{self.series_id}_{self.vintage:%Y%m%d}" if self.vintage else self.series_id
 
 
-def read_lines(client: Client, lines: Sequence[Line]) -> dict[Line, pd.Series]:
-    """In one request, the values by date of each line that the reply has any for. All or none have a vintage."""
+def read_lines(client: Client, lines: Sequence[ChartLine]) -> dict[ChartLine, pd.Series]:
+    """Read the lines in one request, leaving out any that has no values. Either all have a vintage, or none."""
     params = {
         "id": ",".join(line.series_id for line in lines),
         # Without a first day, the reply can come from a cache that is days old.
@@ -61,37 +61,32 @@ def read_lines(client: Client, lines: Sequence[Line]) -> dict[Line, pd.Series]:
 def read_vintages(
     client: Client, series_id: str, days: Sequence[date], year: int | None = None
 ) -> dict[date, pd.Series]:
-    """A series as it stood on each of some days in order, less those before ALFRED's first vintage of it."""
-    found: dict[Line, pd.Series] = {}
-    lines = [Line(series_id, year, day) for day in days]
-    for stop in range(len(lines), 0, -MOST_LINES):
-        shared = lines[max(stop - MOST_LINES, 0) : stop]
-        found |= _those_served(client, shared) if len(shared) > 1 else {}
-        # One line that is too early can refuse them all, so the rest are asked for alone, back to the first such.
-        for line in reversed(shared):
-            found |= {} if line in found else _those_served(client, [line])
-            if line not in found:
-                return _by_day(days, lines, found)
-    return _by_day(days, lines, found)
+    """Read a series as it stood on each of the days, which are in order. Days before its first vintage are left out."""
+    found: dict[date, pd.Series] = {}
+    for stop in range(len(days), 0, -MAX_LINES):
+        group = days[max(stop - MAX_LINES, 0) : stop]
+        found |= _try_vintages(client, series_id, group, year) if len(group) > 1 else {}
+        # One day that is too early can make ALFRED refuse them all, so each is then tried alone, newest first.
+        for day in reversed(group):
+            found |= {} if day in found else _try_vintages(client, series_id, [day], year)
+            if day not in found:
+                return dict(sorted(found.items()))
+    return dict(sorted(found.items()))
 
 
-def _those_served(client: Client, lines: Sequence[Line]) -> dict[Line, pd.Series]:
-    """A line with periods after its own day is a later vintage under a false name."""
+def _try_vintages(client: Client, series_id: str, days: Sequence[date], year: int | None) -> dict[date, pd.Series]:
+    """A column that has periods after its own day is really a later vintage, and is left out."""
+    lines = {ChartLine(series_id, year, day): day for day in days}
     try:
-        found = read_lines(client, lines)
-    except Refusal as refusal:
-        if not refusal.is_absence:
+        found = read_lines(client, list(lines))
+    except RequestRefused as refusal:
+        if refusal.kind is not FailureKind.NOT_FOUND:
             raise
         return {}
-    return {line: values for line, values in found.items() if values.index[-1].date() <= line.vintage}
-
-
-def _by_day(days: Sequence[date], lines: Sequence[Line], found: dict[Line, pd.Series]) -> dict[date, pd.Series]:
-    return {day: found[line] for day, line in zip(days, lines, strict=True) if line in found}
+    return {lines[line]: values for line, values in found.items() if values.index[-1].date() <= lines[line]}
 
 
 def observations(key: SeriesKey, values: pd.Series, known_on: date | None = None) -> pd.DataFrame:
-    """A line as the rows of a delivery."""
     rows = pd.DataFrame({**key._asdict(), "period": values.index, "known_on": known_on, "value": values.to_numpy()})
     return rows.astype({"period": DATE_DTYPE, "known_on": DATE_DTYPE})[list(OBSERVATION_COLUMNS)]
 
