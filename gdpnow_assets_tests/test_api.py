@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 from gdpnow_assets import GDPNow, GdpnowError
 from gdpnow_assets.cli import app
 from gdpnow_assets.operations.nowcasting import compute, summarize
-from gdpnow_assets.orchestration.metadata import describe_headline
+from gdpnow_assets.orchestration.metadata import headline_metadata
 
 EVE, DAY, SETTING = "2026-09-14", "2026-09-15", "RSAFS:2026-08=+0.5%"
 
@@ -76,7 +76,7 @@ def test_an_imported_file_shows_in_series_and_status(tmp_path):
 
 def test_dagster_shows_a_chart_of_the_headline(simulated_store):
     summary = summarize(compute(simulated_store, date.fromisoformat(DAY))) | {"published": {}}
-    chart = describe_headline(summary)["chart"].value
+    chart = headline_metadata(summary)["chart"].value
     assert "(simulated)" in chart
     assert base64.b64decode(chart.split("base64,")[1].rstrip(")")).startswith(b"\x89PNG")
 

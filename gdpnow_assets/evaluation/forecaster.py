@@ -23,7 +23,7 @@ TITLES = {
     FULL_MODEL: "GDPNow",
     "monthly_only": "Monthly data only",
     "quarterly_bvar": "Quarterly BVAR",
-    **{name: rival_graph().steps[name].description for name in rival_graph().declared},
+    **{name: rival_graph().steps[name].title for name in rival_graph().declared},
 }
 # These two are scored only on request, and do not go through `Forecaster`.
 TOP_DOWN, POOLED = "top_down", "pooled"

@@ -1,4 +1,4 @@
-"""Steps, each a pure function with a name and named inputs, and their evaluation in order."""
+"""The model as a graph of steps, each a pure function with a key and named inputs."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -6,35 +6,53 @@ from functools import cached_property
 from graphlib import TopologicalSorter
 from typing import Any
 
+from gdpnow_assets.catalog.units import Unit
+
 # An argument is one key's value, or a mapping of several keys' values.
 Input = str | Mapping[Any, str]
 
 
 @dataclass(frozen=True)
 class Step:
-    """A step without a `group` only prepares another's input: it is neither an asset nor stored."""
+    """
+    Attributes:
+        group: The group of its Dagster asset. A step without one is hidden: it is neither an asset nor stored.
+        title: What it returns.
+        method: A sentence on how.
+        unit: The unit in which its result is shown.
+    """
 
     key: str
     group: str | None
-    description: str
+    title: str
     function: Callable[..., Any]
     inputs: Mapping[str, Input]
+    method: str = ""
+    unit: Unit | None = None
+
+    @property
+    def description(self) -> str:
+        return "\n\n".join(filter(None, [self.title, self.method, self.unit and f"Units: {self.unit.label}."]))
 
     @cached_property
     def sources(self) -> tuple[str, ...]:
-        keys = (key for one in self.inputs.values() for key in ([one] if isinstance(one, str) else one.values()))
-        return tuple(dict.fromkeys(keys))
+        return tuple(dict.fromkeys(key for name in self.inputs for key in self.keys_of(name).values()))
+
+    def keys_of(self, name: str) -> Mapping[Any, str]:
+        """The keys that an argument is made from, by label."""
+        source = self.inputs[name]
+        return {name: source} if isinstance(source, str) else source
+
+    def argument(self, name: str, values: Mapping[str, Any]) -> Any:
+        source = self.inputs[name]
+        return values[source] if isinstance(source, str) else {label: values[key] for label, key in source.items()}
 
     def run(self, values: Mapping[str, Any]) -> Any:
-        arguments = {
-            name: values[one] if isinstance(one, str) else {label: values[key] for label, key in one.items()}
-            for name, one in self.inputs.items()
-        }
-        return self.function(**arguments)
+        return self.function(**{name: self.argument(name, values) for name in self.inputs})
 
 
 class Graph:
-    """`steps` is in an order that can be run. A source that is no step is `given` from outside."""
+    """`steps` is in an order that can be run. The inputs that no step makes are `given` from outside."""
 
     def __init__(self, steps: Iterable[Step]) -> None:
         declared = {step.key: step for step in steps}
@@ -44,7 +62,7 @@ class Graph:
         self.given = [key for key in order if key not in declared]
 
     def dependencies(self, key: str) -> list[str]:
-        """A step's inputs, looking through the steps that only prepare them."""
+        """A step's inputs, with each hidden step replaced by its own inputs."""
         found: dict[str, None] = {}
         for source in self.steps[key].sources:
             hidden = source in self.steps and self.steps[source].group is None
@@ -60,15 +78,11 @@ class Graph:
         return [key for key in self.steps if key in needed]
 
     def subgraph(self, keys: Iterable[str]) -> "Graph":
-        """The part of the graph that some steps need."""
         return Graph(self.steps[key] for key in self.upstream(keys))
 
 
 class Memory:
-    """The last value of every node, so that a run repeats only the steps whose inputs changed.
-
-    The steps are pure, so the numbers are those of a fresh run. Memory does not grow with use.
-    """
+    """Evaluates a graph, and repeats only the steps whose inputs have changed since its last evaluation."""
 
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
@@ -77,14 +91,14 @@ class Memory:
     def evaluate(self, given: Mapping[str, Any]) -> dict[str, Any]:
         last, values = self._last, self._last | dict(given)
 
-        def is_news(key: str) -> bool:
+        def has_changed(key: str) -> bool:
             return key not in last or (last[key] is not values[key] and last[key] != values[key])
 
-        changed = set(filter(is_news, given))
+        changed = set(filter(has_changed, given))
         for key, step in self.graph.steps.items():
             if key not in last or not changed.isdisjoint(step.sources):
                 values[key] = step.run(values)
-                if is_news(key):
+                if has_changed(key):
                     changed.add(key)
         self._last = values
         return values

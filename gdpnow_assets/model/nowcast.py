@@ -75,7 +75,7 @@ class Nowcast:
         return list(dict.fromkeys([*self.vintage.notes, *notes, *(family.note for family in self.mixed)]))
 
     def summary(self) -> dict[str, Any]:
-        """The JSON that `gdpnow nowcast` prints, less the bands."""
+        """The JSON that `gdpnow nowcast` prints, without the bands."""
         growth, real_time = self.growth, real_time_components(self.values)
         return {
             "vintage": self.vintage.day.isoformat(),
@@ -93,7 +93,7 @@ class Nowcast:
 
 
 class Model:
-    """Keep one for a run of vintages: it repeats only the steps whose inputs changed."""
+    """Runs the model on vintages. Reusing an instance is faster: it repeats only the steps whose inputs changed."""
 
     def __init__(self) -> None:
         self._catalog = load_catalog()
@@ -103,7 +103,7 @@ class Model:
     def run(self, vintage: Vintage, quarter: pd.Period | None = None, spec: date | None = None) -> Nowcast:
         """
         Args:
-            quarter: T + 1, the default, or T + 2, which then builds on the nowcast of T + 1.
+            quarter: The first unpublished quarter (the default), or the next, which builds on the first's nowcast.
             spec: Use the model as it stood on this day. Default: today's.
         """
         effective = self._catalog.spec_date(spec)

@@ -12,8 +12,8 @@ from gdpnow_assets.model.indicators import Indicator
 from gdpnow_assets.model.readings import Reading
 from gdpnow_assets.model.wiring import keys, model_graph
 
-# These pool scores of series and only help to forecast missing months. Counted, one revised copy would mark everything.
-_POOLED = (keys.FACTOR, keys.MONTHLY_PRICE_BVAR, keys.INVENTORY_CORE)
+# These large models only help to forecast missing months. If they counted, one revised copy would mark every component.
+_LARGE_MODELS = (keys.FACTOR, keys.MONTHLY_PRICE_BVAR, keys.INVENTORY_CORE)
 
 
 def real_time_components(values: Mapping[str, Any]) -> dict[str, bool]:
@@ -22,28 +22,26 @@ def real_time_components(values: Mapping[str, Any]) -> dict[str, bool]:
 
     @functools.cache
     def is_real_time(key: str) -> bool:
-        if key not in steps or key in _POOLED:
+        if key not in steps or key in _LARGE_MODELS:
             return True
         result = values[key]
         if isinstance(result, Accounts):
             return result.real_time
         if isinstance(result, Reading):
             return result.real_time or not result.values
-        return all(map(is_real_time, _used(steps[key], result)))
+        return all(map(is_real_time, _inputs_used(steps[key], result)))
 
     return {name: is_real_time(keys.blend(name)) for name in values[keys.NOWCAST].components}
 
 
 def share_of_forecast(growth: Growth, chosen: Mapping[str, bool]) -> float:
-    """Some components' share of all the contributions to growth, taken without their signs."""
-    sizes = {name: abs(one.contribution) for name, one in growth.components.items()}
+    """The chosen components' share of the absolute contributions to growth."""
+    sizes = {name: abs(figure.contribution) for name, figure in growth.components.items()}
     return sum(size for name, size in sizes.items() if chosen[name]) / sum(sizes.values())
 
 
-def _used(step: Step, result: object) -> Iterable[str]:
-    """A step's inputs, less the alternatives that it passed over and the series as they stood earlier."""
+def _inputs_used(step: Step, result: object) -> Iterable[str]:
+    """A step's inputs, without the alternatives that it did not use or the earlier releases of a series."""
     if isinstance(result, Indicator):
-        data = step.inputs["data"]
-        assert isinstance(data, Mapping)
-        return [data[one] for one in result.read if one.scope != "earlier"]
+        return [step.keys_of("data")[reference] for reference in result.read if reference.scope != "earlier"]
     return () if isinstance(result, Bridge) and not result.fitted else step.sources

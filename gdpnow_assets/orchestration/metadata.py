@@ -1,84 +1,140 @@
-"""What the Dagster UI shows of each materialization."""
+"""What the Dagster UI shows of each materialization. Its keys are short, since long ones print over their values."""
 
 import base64
-from collections.abc import Mapping
+import functools
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dagster import MetadataValue
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.catalog.schema import Series
+from gdpnow_assets.catalog.units import ARBITRARY_SCALE
+from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.datatypes.vintage import Observed
+from gdpnow_assets.model.display import Row, describe_raw, describe_step
+from gdpnow_assets.model.display.rows import period_label
 from gdpnow_assets.model.nowcast import Nowcast
-from gdpnow_assets.model.pooling.wiring import whole_graph
-from gdpnow_assets.operations.comparison import comparison_lines
-from gdpnow_assets.report.path_thumbnail import line_chart
+from gdpnow_assets.model.pooling.wiring import TOP_DOWN, top_down_graph, whole_graph
+from gdpnow_assets.model.wiring import keys, model_graph
 from gdpnow_assets.report.thumbnail import bar_chart
-from gdpnow_assets.store.results import flatten
-
-_MOST_FIELDS = 14
 
 
-def describe(key: str, nowcast: Nowcast) -> dict[str, Any]:
-    series, facts = flatten(nowcast.values[key])
-    shown = facts | {name: f"{one.first} to {one.last}, ending at {one.values[-1]:.6g}" for name, one in series.items()}
-    metadata = {"data": nowcast.vintage.kind, **dict(list(shown.items())[:_MOST_FIELDS])}
-    if fallbacks := facts.get("fallbacks"):
-        metadata["fallbacks"] = fallbacks
-    if read := _releases_read(key, nowcast):
-        metadata["read"] = read
-    return metadata
+def raw_metadata(series: Series, observed: Observed) -> dict[str, Any]:
+    description = describe_raw(series, observed)
+    return _page(description.sentence, _table(description.rows))
 
 
-def _releases_read(key: str, nowcast: Nowcast) -> dict[str, str]:
-    inputs = {source: nowcast.values[source] for source in whole_graph().dependencies(key)}
+def step_metadata(key: str, nowcast: Nowcast) -> dict[str, Any]:
+    description = describe_step(key, nowcast)
+    return _page(
+        f"{description.sentence} Data: {_data_kind(key, nowcast)}.",
+        _table(description.rows),
+        _bullets("Fallbacks", getattr(nowcast.values[key], "fallbacks", ())),
+        _bullets("Read", _releases_read(key, nowcast)),
+    )
+
+
+def headline_metadata(summary: Mapping[str, Any]) -> dict[str, Any]:
+    health, titles, gdp, quarter = summary["health"], load_catalog().titles, summary["gdp"], summary["quarter"]
+    caption = f"Contributions to {gdp:z.1f}% growth in {quarter}, points ({summary['data']})"
+    contributions = {titles[name]: figure["contribution"] for name, figure in summary["components"].items()}
     return {
-        source: f"through {one.values.last}, " + (f"as of {one.known_on}" if one.known_on else "from a revised copy")
-        for source, one in inputs.items()
-        if isinstance(one, Observed) and one.values
-    }
-
-
-def describe_headline(summary: Mapping[str, Any]) -> dict[str, Any]:
-    health, titles = summary["health"], load_catalog().titles
-    caption = f"Contributions to {summary['gdp']:z.1f}% growth in {summary['quarter']}, points ({summary['data']})"
-    chart = bar_chart(caption, {titles[name]: one["contribution"] for name, one in summary["components"].items()})
-    metadata = {
+        "summary": f"Real GDP grows {gdp:z.1f} percent at an annual rate in {quarter}, as of {summary['vintage']}.",
         # The UI plots each number over recent partitions, and prints it with every digit that it has.
-        "Nowcast (%)": round(summary["gdp"], 2),
+        "Nowcast (%)": round(gdp, 2),
         **({"Pooled (%)": round(summary["pooled"]["gdp"], 2)} if summary.get("pooled") else {}),
         **{field: summary[field] for field in ("gdp", "quarter", "data")},
         "grade": health["grade"],
         "health": MetadataValue.md(health_markdown(health)),
-        "table": MetadataValue.md(_table(summary)),
-        "chart": _picture(caption, chart),
-        "fallbacks": summary["fallbacks"],
+        "table": MetadataValue.md(_components_table(summary)),
+        "chart": picture(caption, bar_chart(caption, contributions)),
+        "fallbacks": f"{len(summary['fallbacks'])} taken. Each step lists its own, and `gdpnow nowcast --json` all.",
     }
-    if len(path := summary.get("path", {})) > 1:
-        caption = f"Nowcasts of {summary['quarter']} stored so far, percent ({summary['data']})"
-        metadata["path"] = _picture(caption, line_chart(caption, path))
-    if others := comparison_lines(summary):
-        metadata["published"] = MetadataValue.md("\n\n".join(others))
-    return metadata | {name: one["gdp"] for name, one in summary["published"].items()}
 
 
-def _picture(caption: str, png: bytes) -> MetadataValue:
+def picture(caption: str, png: bytes) -> MetadataValue:
     return MetadataValue.md(f"![{caption}](data:image/png;base64,{base64.b64encode(png).decode()})")
 
 
 def health_markdown(health: Mapping[str, Any]) -> str:
-    rows = [f"| {one['points']:.2f} | {one['what']} | {one['advice']} |" for one in health["concerns"]]
+    rows = [f"| {concern['points']:.2f} | {concern['what']} | {concern['advice']} |" for concern in health["concerns"]]
     header = ["", "| Could be worth | Concern | What to do |", "|--:|---|---|"] if rows else []
     return "\n".join([f"**{health['grade']}**: {health['reason']}.", *header, *rows])
 
 
-def _table(summary: Mapping[str, Any]) -> str:
+def _data_kind(key: str, nowcast: Nowcast) -> str:
+    """The top-down model reads series of its own, and the pool is real-time only if both models are."""
+    bottom_up = nowcast.as_read.kind
+    if key in model_graph().steps or nowcast.values[TOP_DOWN].gdp is None:
+        return bottom_up
+    top_down = nowcast.values[TOP_DOWN].kind(nowcast.vintage.simulated)
+    return top_down if key in top_down_graph().steps or bottom_up == "real-time" else bottom_up
+
+
+def _page(sentence: str, *sections: str) -> dict[str, Any]:
+    """The sections share one entry, since each entry adds over a hundred bytes to every copy that Dagster keeps."""
+    details = "\n\n".join(filter(None, sections))
+    return {"summary": sentence, **({"details": MetadataValue.md(details)} if details else {})}
+
+
+def _table(rows: Sequence[Row]) -> str:
+    """A Markdown table with a line for each name and period, and a column for each unit that has a meaning."""
+    growth_only = [row for row in rows if row.unit.label != ARBITRARY_SCALE.label]
+    if not (rows := growth_only or rows):
+        return ""
+    columns = list(dict.fromkeys(row.unit.label for row in rows))
+    lines: dict[tuple[str, str, str], dict[str, str]] = {}
+    for row in rows:
+        lines.setdefault((row.name, row.period, row.status), {})[row.unit.label] = row.unit.format(row.value)
+    periods = {row.period for row in rows}
+    shared_period = periods.pop() if len(periods) == 1 and rows[0].name else ""
+    text = [f"|{shared_period}|{'|'.join(columns)}||", f"|-|{'-:|' * len(columns)}-|"]
+    for (name, period, status), cells in lines.items():
+        label = ", ".join(filter(None, [name, "" if shared_period else period]))
+        text.append(f"|{label}|{'|'.join(cells.get(column, '') for column in columns)}|{status}|")
+    return "\n".join(text)
+
+
+def _components_table(summary: Mapping[str, Any]) -> str:
     titles = load_catalog().titles
     lines = [
-        f"| {summary['quarter']}, {summary['data']} | Growth | Contribution |",
+        f"| {summary['quarter']}, {summary['data']} | Growth, percent at an annual rate | Contribution, points |",
         "|---|--:|--:|",
         f"| **GDP** | **{summary['gdp']:z.1f}** | |",
     ]
-    for name, one in (summary["components"] | summary["aggregates"]).items():
-        growth = "" if one["growth"] is None else f"{one['growth']:z.1f}"
-        lines.append(f"| {titles[name]} | {growth} | {one['contribution']:z.2f} |")
+    for name, figure in (summary["components"] | summary["aggregates"]).items():
+        growth = "" if figure["growth"] is None else f"{figure['growth']:z.1f}"
+        lines.append(f"| {titles[name]} | {growth} | {figure['contribution']:z.2f} |")
     return "\n".join(lines)
+
+
+def _bullets(heading: str, lines: Sequence[str]) -> str:
+    return "\n- ".join([f"{heading}:", *lines]) if lines else ""
+
+
+def _releases_read(key: str, nowcast: Nowcast) -> list[str]:
+    """A line for each release that the step read, with the ids of its series."""
+    # The top-down model reads the raw series as they are, without the families' substitutions.
+    vintage = nowcast.as_read if key in model_graph().steps else nowcast.vintage
+    releases: dict[str, list[str]] = {}
+    for series, is_earlier in _raw_inputs(key):
+        observed = (vintage.earlier if is_earlier else vintage.series)[series]
+        if values := observed.values:
+            source = f"As of {observed.known_on}" if observed.known_on else "Revised copy"
+            release = f"{source}, through {period_label(values.frequency, values.stop - 1)}"
+            releases.setdefault(release, []).append(series.series_id)
+    return [f"{release}: {', '.join(dict.fromkeys(ids))}" for release, ids in sorted(releases.items())]
+
+
+@functools.cache
+def _raw_inputs(key: str) -> list[tuple[SeriesKey, bool]]:
+    return [_raw_nodes()[source] for source in whole_graph().dependencies(key) if source in _raw_nodes()]
+
+
+@functools.cache
+def _raw_nodes() -> dict[str, tuple[SeriesKey, bool]]:
+    """Each raw node's series, and whether it is that series as it stood when PCE last came out."""
+    catalog = load_catalog()
+    earlier = {keys.earlier(series): (series, True) for series in catalog.revisable}
+    return {keys.raw(series): (series, False) for series in catalog.series} | earlier

@@ -22,14 +22,12 @@ from pydantic import Field
 from gdpnow_assets.model.nowcast import Nowcast
 from gdpnow_assets.model.pooling.wiring import whole_graph
 from gdpnow_assets.model.wiring import keys
-from gdpnow_assets.operations.comparison import published_beside
 from gdpnow_assets.operations.nowcasting import save
-from gdpnow_assets.operations.path import stored_path
 from gdpnow_assets.orchestration.checks import CHECK_SPECS, CHECKS, run_checks
 from gdpnow_assets.orchestration.desk import Desk
 from gdpnow_assets.orchestration.event_log import UNPLANNED
 from gdpnow_assets.orchestration.failures import as_failure
-from gdpnow_assets.orchestration.metadata import describe, describe_headline
+from gdpnow_assets.orchestration.metadata import headline_metadata, step_metadata
 from gdpnow_assets.orchestration.partitions import VINTAGES
 from gdpnow_assets.orchestration.raw_assets import CALENDAR
 from gdpnow_assets.orchestration.resources import HomeResource
@@ -85,8 +83,6 @@ def _run_vintage(
         nowcast = desk.nowcast(home.store, day, config.quarter, config.spec)
         forget(home.home, day)
         summary = save(home.store, nowcast)
-        summary["published"] = published_beside(home.store, summary)
-        summary["path"] = stored_path(home.store, summary)
     yield from _materializations(context, nowcast, summary)
     yield from run_checks(context.selected_asset_check_keys, nowcast, summary["health"])
     if _HEADLINE in context.selected_asset_keys and Path(context.instance.root_directory) == home.home.dagster:
@@ -102,7 +98,7 @@ def _materializations(
         asset = AssetKey.from_user_string(key)
         if asset not in selected and _HEADLINE not in selected:
             continue
-        metadata = describe_headline(summary) if asset == _HEADLINE else describe(key, nowcast)
+        metadata = headline_metadata(summary) if asset == _HEADLINE else step_metadata(key, nowcast)
         # For an op's output Dagster writes a further event and queries each input's version, which doubles a run's
         # time. Only the headlines need to be outputs, for the assets downstream; the store has the true lineage.
         if asset in selected and key in keys.HEADLINES.values():

@@ -1,41 +1,44 @@
-"""A quarter's nowcasts as a small PNG. Dagster's own plots leave out all but the most recent days' partitions."""
+"""A quarter's nowcasts as a small PNG. Dagster's own plots show only the most recent days' partitions."""
 
-import io
+import math
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, timedelta
 
-from PIL import Image, ImageDraw, ImageFont
+from gdpnow_assets.report.thumbnail import BLUE, GREY, INK, WIDTH, canvas, to_png
 
-_WIDTH, _HEIGHT, _MARGIN = 560, 200, 50  # pixels
-_INK, _RULE, _LINE = "#1b2733", "#dfe3e8", "#14568c"
-_LEAST_RANGE = 0.2  # points, so that a flat path looks flat
-_COLORS = 16
+_HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM = 230, 50, WIDTH - 50, 40, 185  # pixels
+_MOST_DATES = 7
 
 
 def line_chart(title: str, path: Mapping[date, float]) -> bytes:
-    """`path` is in order of date."""
-    image = Image.new("RGB", (_WIDTH, _HEIGHT), "white")
-    pen, font = ImageDraw.Draw(image), ImageFont.load_default(13)
-    first, last, low, high = min(path), max(path), min(path.values()), max(path.values())
-    middle, span = (low + high) / 2, max(high - low, _LEAST_RANGE)
+    """Draw the nowcasts of one or more days against their dates."""
+    image, pen = canvas(title, _HEIGHT)
+    first, last, levels = min(path), max(path), _round_levels(min(path.values()), max(path.values()))
+    days = (last - first).days
 
     def x(day: date) -> float:
-        return _WIDTH - _MARGIN - (last - day).days / ((last - first).days or 1) * (_WIDTH - 2.2 * _MARGIN)
+        return _RIGHT - (last - day).days / (days or 1) * (_RIGHT - _LEFT - 10)
 
     def y(value: float) -> float:
-        return _HEIGHT / 2 - (value - middle) / span * (_HEIGHT - 1.6 * _MARGIN)
+        return _BOTTOM - (value - levels[0]) / (levels[-1] - levels[0]) * (_BOTTOM - _TOP)
 
-    pen.text((8, 14), title, _INK, font, "lm")
-    for level in (middle - span / 2, middle, middle + span / 2):
-        pen.line((_MARGIN, y(level), x(last), y(level)), _RULE)
-        pen.text((_MARGIN - 4, y(level)), f"{level:z.2f}", _INK, font, "rm")
-    for day in {first, last}:
-        pen.text((x(day), _HEIGHT - 18), day.isoformat(), _INK, font, "mm")
-    points = [(x(day), y(value)) for day, value in path.items()]
-    pen.line(points, _LINE, 2)
+    for level in levels:
+        pen.line((_LEFT, y(level), _RIGHT, y(level)), GREY)
+        pen.text((_LEFT - 6, y(level)), f"{level:z.1f}", INK, anchor="rm")
+    interval = max(1, math.ceil(days / (_MOST_DATES - 1)))
+    for day in (last - timedelta(back) for back in range(0, days + 1, interval)):
+        pen.line((x(day), _BOTTOM, x(day), _BOTTOM + 5), INK)
+        pen.text((x(day), _BOTTOM + 8), f"{day:%b} {day.day}\n{day.year}", INK, anchor="ma", align="center")
+    points = [(x(day), y(path[day])) for day in sorted(path)]
+    pen.line(points, BLUE, 2)
     for across, down in points:
-        pen.ellipse((across - 3, down - 3, across + 3, down + 3), _LINE)
-    pen.text((x(last) + 7, y(path[last])), f"{path[last]:z.2f}", _LINE, font, "lm")
-    content = io.BytesIO()
-    image.quantize(_COLORS, Image.Quantize.FASTOCTREE).save(content, "PNG", optimize=True)
-    return content.getvalue()
+        pen.ellipse((across - 2, down - 2, across + 2, down + 2), BLUE)
+    pen.text((_RIGHT + 7, y(path[last])), f"{path[last]:z.2f}", BLUE, anchor="lm")
+    return to_png(image)
+
+
+def _round_levels(low: float, high: float) -> list[float]:
+    """Two to six evenly spaced round numbers that enclose a range, at least a tenth of a point apart."""
+    steps = (digit * 10.0**power for power in range(-1, 309) for digit in (1, 2, 5))
+    step = next(step for step in steps if high - low <= 4 * step)
+    return [step * count for count in range(math.floor(low / step), math.floor(high / step) + 2)]

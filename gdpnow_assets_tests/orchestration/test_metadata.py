@@ -2,27 +2,60 @@ import io
 from datetime import date
 
 import numpy as np
+import pandas as pd
 import pytest
 from dagster import Failure
 from PIL import Image
 
-from gdpnow_assets.operations.nowcasting import compute, save
+from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.datatypes.timeseries import TimeSeries
+from gdpnow_assets.datatypes.vintage import Observed
+from gdpnow_assets.operations.nowcasting import compute, save, summarize
 from gdpnow_assets.operations.path import stored_path
 from gdpnow_assets.orchestration.failures import as_failure
-from gdpnow_assets.orchestration.metadata import describe_headline
+from gdpnow_assets.orchestration.metadata import headline_metadata, raw_metadata, step_metadata
 from gdpnow_assets.report.path_thumbnail import line_chart
 from gdpnow_assets.store import Store
 
 
-def test_the_headline_has_a_rounded_figure_and_the_path_of_its_quarter_up_to_its_day(home):
+@pytest.fixture(scope="module")
+def nowcast(simulated_store):
+    return compute(simulated_store, date(2026, 9, 15))
+
+
+def test_the_stored_path_of_a_quarter_ends_at_the_nowcasts_day(home):
     store, days = Store(home.database), [date(2026, 7, 29), date(2026, 7, 30), date(2026, 7, 31)]
     _, opening, summary = (save(store, compute(store, day)) for day in days)
     assert stored_path(store, opening) == {days[1]: opening["gdp"]}
-    path = stored_path(store, summary)
-    assert list(path) == days[1:]
-    metadata = describe_headline(summary | {"published": {}, "path": path})
-    assert (metadata["gdp"], metadata["Nowcast (%)"]) == (summary["gdp"], round(summary["gdp"], 2))
-    assert "image/png" in metadata["path"].value
+    assert list(stored_path(store, summary)) == days[1:]
+
+
+def test_the_headline_has_its_figure_exact_and_rounded(nowcast):
+    metadata, gdp = headline_metadata(summarize(nowcast)), nowcast.growth.gdp
+    assert (metadata["gdp"], metadata["Nowcast (%)"]) == (gdp, round(gdp, 2))
+    assert (metadata["quarter"], metadata["data"]) == ("2026Q3", "simulated")
+
+
+def test_a_raw_series_shows_its_last_values_and_their_usual_change():
+    may = pd.Period("2024-05", "M").ordinal
+    observed = Observed(TimeSeries("M", may - 1, [158_271, 158_543]), may + 1, date(2024, 6, 7))
+    metadata = raw_metadata(load_catalog().series["PAYEMS", "M"], observed)
+    assert metadata["summary"] == "158,543 (thousands of people), up 272 in 2024-05, as known on 2024-06-07."
+    assert metadata["details"].value.endswith("|2024-04|158,271||data|\n|2024-05|158,543|272|data|")
+    absent = raw_metadata(load_catalog().series["PAYEMS", "M"], Observed(TimeSeries("M"), may + 1))
+    assert list(absent) == ["summary"] and "no figures" in absent["summary"]
+
+
+def test_a_step_names_the_release_that_it_read(nowcast):
+    observed = nowcast.vintage.series["INDPRO", "M"]
+    details = step_metadata("indicator/industrial_production", nowcast)["details"].value
+    assert f"As of {observed.known_on}, through {observed.values.last}: INDPRO" in details
+
+
+def test_the_steps_metadata_are_small(nowcast):
+    pages = [step_metadata(key, nowcast) for key in nowcast.results]
+    sizes = [len(name) + len(getattr(value, "value", value)) for page in pages for name, value in page.items()]
+    assert sum(sizes) / len(pages) < 600
 
 
 def test_a_rising_path_is_drawn_rising():

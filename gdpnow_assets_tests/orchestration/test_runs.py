@@ -17,6 +17,7 @@ from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.operations.nowcasting import compute
 from gdpnow_assets.orchestration import backfills, launch, sensors
 from gdpnow_assets.orchestration.instance import open_instance
+from gdpnow_assets.orchestration.metadata import step_metadata
 from gdpnow_assets.orchestration.nowcasting import nowcast
 from gdpnow_assets.orchestration.registry import definitions
 from gdpnow_assets.orchestration.shown import still_shown
@@ -99,8 +100,8 @@ def test_a_subset_materializes_alone_with_the_same_numbers(home):
             instance=instance, partition_key=str(day), asset_selection=[blend]
         )
     [event] = result.get_asset_materialization_events()
-    expected = compute(Store(home.database), day).values["blend/equipment"].blended
-    assert (event.asset_key, event.materialization.metadata["blended"].value) == (blend, expected)
+    expected = step_metadata("blend/equipment", compute(Store(home.database), day))["details"]
+    assert (event.asset_key, event.materialization.metadata["details"]) == (blend, expected)
 
 
 @pytest.mark.usefixtures("on_the_last_day")

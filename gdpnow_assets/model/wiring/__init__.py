@@ -1,4 +1,4 @@
-"""The one declaration of how the steps connect. Dagster's assets and the backtest are both made from it."""
+"""How the model's steps connect. Dagster's assets, the backtest and `explain` all use this one graph."""
 
 import functools
 

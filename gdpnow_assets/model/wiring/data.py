@@ -4,10 +4,14 @@ from collections.abc import Iterator
 from functools import partial
 
 from gdpnow_assets.catalog import Catalog, schema
+from gdpnow_assets.catalog.units import GROWTH, Unit, unit_of_formula
+from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.model import accounts, advance_trade, coherence, factor, indicators, monthly, prices, readings
 from gdpnow_assets.model.graph import Input, Step
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.model.wiring.keys import ACCOUNTS, FACTOR, HORIZON, SPEC
+
+_HORIZON_AND_SPEC = {"horizon": HORIZON, "spec": SPEC}
 
 
 def steps(catalog: Catalog) -> Iterator[Step]:
@@ -15,7 +19,7 @@ def steps(catalog: Catalog) -> Iterator[Step]:
     yield from _accounts(catalog)
     yield from _prices(catalog)
     for name, entry in catalog.indicators.items():
-        yield _built(catalog, keys.indicator(name), "indicators", name, entry)
+        yield _indicator(catalog, keys.indicator(name), "indicators", name, entry)
     yield from _advance_trade(catalog)
     yield from _factor(catalog)
     yield from _monthly_forecasts(catalog)
@@ -39,111 +43,87 @@ def _readings(catalog: Catalog) -> Iterator[Step]:
 
 
 def _accounts(catalog: Catalog) -> Iterator[Step]:
-    lines = [one.line for one in catalog.components.values() if one.line]
+    lines = [component.line for component in catalog.components.values() if component.line]
     codes = [*catalog.headline.model_dump().values(), *lines, *(catalog.lines[code].index for code in lines)]
-    yield Step(
-        ACCOUNTS,
-        "accounts",
-        "The published prices and quantities of GDP's 13 components",
-        partial(accounts.read_accounts, catalog),
-        {
-            "data": keys.quarterly(codes),
-            "inventory_deflator": keys.indicator(catalog.inventories.deflator),
-            "due": keys.due(catalog.series[catalog.headline.real_gdp, "Q"].release),  # type: ignore[index]
-            "spec": SPEC,
-        },
-    )
-    yield Step(
-        HORIZON,
-        "accounts",
-        "The last published quarter and the one to forecast",
-        accounts.set_horizon,
-        {"accounts": ACCOUNTS, "quarter": keys.QUARTER, "spec": SPEC},
-    )
+    inputs: dict[str, Input] = {
+        "data": keys.quarterly(codes),
+        "inventory_deflator": keys.indicator(catalog.inventories.deflator),
+        "due": keys.due(catalog.series[SeriesKey(catalog.headline.real_gdp, "Q")].release),
+        "spec": SPEC,
+    }
+    function, method = partial(accounts.read_accounts, catalog), "BEA's prices and quantities of GDP's 13 components."
+    yield Step(ACCOUNTS, "accounts", "The published national accounts", function, inputs, method, GROWTH)
+    inputs = {"accounts": ACCOUNTS, "quarter": keys.QUARTER, "spec": SPEC}
+    method = "By default it is the first quarter for which BEA has not published GDP."
+    yield Step(HORIZON, "accounts", "The quarter to forecast", accounts.set_horizon, inputs, method)
 
 
-def _built(catalog: Catalog, key: str, group: str, name: str, entry: schema.IndicatorDefinition) -> Step:
+def _indicator(catalog: Catalog, key: str, group: str, name: str, entry: schema.IndicatorDefinition) -> Step:
     alternatives = entry.alternatives(name)
     data = keys.of_formulas(catalog, [*alternatives, *entry.proxies], forecast_prices=name not in catalog.prices)
     inputs: dict[str, Input] = {"data": data, "spec": SPEC}
     if entry.release:
         inputs["due"] = keys.due(entry.release)
-    description = f"{entry.title}\n\n`{entry.formula}`"
-    return Step(key, group, description, partial(indicators.build_indicator, name, entry, alternatives), inputs)
+    function = partial(indicators.build_indicator, name, entry, alternatives)
+    method = f"Built as `{entry.formula}`{', or else from the best stand-in' * (len(alternatives) > 1)}."
+    return Step(key, group, entry.title, function, inputs, method, unit_of_formula(name, entry.formula))
 
 
 def _prices(catalog: Catalog) -> Iterator[Step]:
-    modelled = {name: entry for name, entry in catalog.prices.items() if entry.in_bvar}
     for name, entry in catalog.prices.items():
-        yield _built(catalog, keys.price(name), "prices", name, entry)
-    yield Step(
-        keys.MONTHLY_PRICE_BVAR,
-        "prices",
-        "The monthly price BVAR's forecasts, conditional on the prices already out (step 2a)",
-        partial(prices.forecast_monthly_prices, modelled),
-        {"prices": {name: keys.price(name) for name in modelled}, "horizon": HORIZON, "spec": SPEC},
-    )
+        yield _indicator(catalog, keys.price(name), "prices", name, entry)
+    modelled = {name: entry for name, entry in catalog.prices.items() if entry.in_bvar}
+    bvar, function = keys.MONTHLY_PRICE_BVAR, partial(prices.forecast_monthly_prices, modelled)
+    inputs: dict[str, Input] = {"prices": {name: keys.price(name) for name in modelled}, **_HORIZON_AND_SPEC}
+    method = "The missing months are forecast together, given the prices that are out (Higgins 2014, step 2a)."
+    yield Step(bvar, "prices", "Inflation by the monthly price BVAR", function, inputs, method, GROWTH)
+    method = "The price is carried through the quarter by the monthly price BVAR."
     for name, entry in modelled.items():
-        yield Step(
-            keys.deflator(name),
-            "deflators",
-            f"{entry.title}, forecast through the quarter",
-            partial(prices.complete_price, name),
-            {"price": keys.price(name), "bvar": keys.MONTHLY_PRICE_BVAR},
-        )
+        complete, inputs = partial(prices.complete_price, name), {"price": keys.price(name), "bvar": bvar}
+        unit = unit_of_formula(name, entry.formula)
+        yield Step(keys.deflator(name), "deflators", entry.title, complete, inputs, method, unit)
 
 
 def _advance_trade(catalog: Catalog) -> Iterator[Step]:
-    plan, flows = catalog.advance, catalog.advance.flows.values()
-    capital = [one for flow in flows for one in (flow.computers, flow.aircraft, flow.noncore, *flow.capital[:2])]
-    goods = [one for flow in flows for kind in (flow.supplies, flow.capital, *flow.others) for one in kind]
-    totals = [one for flow in flows for one in (flow.total, flow.with_gold, flow.price, flow.gold)]
-    yield Step(
-        keys.advance("capital_goods"),
-        "trade",
-        "Trade in computers, aircraft and core capital goods, split by a BVAR after the advance report",
-        partial(advance_trade.split_capital_goods, plan),
-        {"data": keys.of_formulas(catalog, [*capital, *plan.shipments.values()]), "spec": SPEC},
-    )
+    plan, unit = catalog.advance, Unit("millions of dollars", "percent")
+    capital, goods, totals = [], [], []
+    for flow in plan.flows.values():
+        capital += [flow.computers, flow.aircraft, flow.noncore, flow.capital.full, flow.capital.advance]
+        goods += [formula for kind in (flow.supplies, flow.capital, *flow.others) for formula in kind]
+        totals += [flow.total, flow.with_gold, flow.price, flow.gold]
+
+    inputs: dict[str, Input] = {"data": keys.of_formulas(catalog, [*capital, *plan.shipments.values()]), "spec": SPEC}
+    title, function = "Trade in capital goods, by kind", partial(advance_trade.split_capital_goods, plan)
+    method = "A BVAR splits the advance report's total into computers, aircraft and core capital goods."
+    yield Step(keys.advance("capital_goods"), "trade", title, function, inputs, method, unit)
+
     data = keys.of_formulas(catalog, [*goods, *totals, plan.activity])
-    yield Step(
-        keys.advance("advance_goods"),
-        "trade",
-        "Goods trade through the advance report's month, with industrial supplies less gold by a BVAR",
-        partial(advance_trade.advance_goods, plan),
-        {"data": data, "due": keys.due(plan.release), "spec": SPEC},
-    )
+    inputs = {"data": data, "due": keys.due(plan.release), "spec": SPEC}
+    title, function = "Trade in goods, with the advance report", partial(advance_trade.advance_goods, plan)
+    method = "The advance report adds a month, in which a BVAR estimates industrial supplies less gold."
+    yield Step(keys.advance("advance_goods"), "trade", title, function, inputs, method, unit)
 
 
 def _factor(catalog: Catalog) -> Iterator[Step]:
-    data = keys.of_formulas(catalog, [one for formulas in catalog.factor.values() for one in formulas])
-    yield Step(
-        keys.FACTOR_PANEL,
-        None,
-        "The factor's series, made stationary",
-        partial(factor.factor_panel, catalog.factor),
-        {"data": data, "due": keys.due(catalog.spec().factor_release), "spec": SPEC},
-    )
-    yield Step(
-        FACTOR,
-        "factor",
-        "The common factor of the monthly panel, smoothed and forecast (step 2b)",
-        factor.estimate_factor,
-        {"panel": keys.FACTOR_PANEL, "horizon": HORIZON, "spec": SPEC},
-    )
+    data = keys.of_formulas(catalog, [formula for formulas in catalog.factor.values() for formula in formulas])
+    inputs: dict[str, Input] = {"data": data, "due": keys.due(catalog.spec().factor_release), "spec": SPEC}
+    yield Step(keys.FACTOR_PANEL, None, "", partial(factor.factor_panel, catalog.factor), inputs)
+    title, inputs = "The common factor of monthly activity", {"panel": keys.FACTOR_PANEL, **_HORIZON_AND_SPEC}
+    method = "It is estimated from a large monthly panel, and helps to forecast missing months (Higgins 2014, step 2b)."
+    yield Step(FACTOR, "factor", title, factor.estimate_factor, inputs, method, Unit("index, 0 is average", decimals=2))
 
 
 def _monthly_forecasts(catalog: Catalog) -> Iterator[Step]:
     consumption = [group.real for plan in catalog.consumption.values() for group in plan.parts.values()]
     parts = [part for plan in catalog.bridges.values() for part in plan.parts.values()]
-    formulas = [one for part in parts for name in part.regressors for one in catalog.regressor(name).formulas]
-    wanted = [one.name for entry in catalog.indicators.values() for one in entry.formula if one.scope == "forecast"]
-    for name in dict.fromkeys([*consumption, *(one.name for formula in formulas for one in formula), *wanted]):
+    formulas = [formula for part in parts for name in part.regressors for formula in catalog.regressor(name).formulas]
+    in_bridges = [reference.name for formula in formulas for reference in formula]
+    references = [reference for entry in catalog.indicators.values() for reference in entry.formula]
+    in_indicators = [reference.name for reference in references if reference.scope == "forecast"]
+    method = "Its missing months are forecast from its own past and the common factor (Higgins 2014, step 3)."
+    for name in dict.fromkeys([*consumption, *in_bridges, *in_indicators]):
         entry = catalog.indicators[name]
-        yield Step(
-            keys.monthly_forecast(name),
-            "monthly_forecasts",
-            f"{entry.title}: its missing months, by a factor-augmented autoregression (step 3)",
-            partial(monthly.forecast_indicator, name, entry.transform, name in consumption),
-            {"indicator": keys.indicator(name), "factor": FACTOR, "horizon": HORIZON, "spec": SPEC},
-        )
+        function = partial(monthly.forecast_indicator, name, entry.transform, name in consumption)
+        inputs = {"indicator": keys.indicator(name), "factor": FACTOR, **_HORIZON_AND_SPEC}
+        unit = unit_of_formula(name, entry.formula)
+        yield Step(keys.monthly_forecast(name), "monthly_forecasts", entry.title, function, inputs, method, unit)

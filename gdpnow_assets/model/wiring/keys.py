@@ -1,4 +1,4 @@
-"""The names of the graph's nodes. Those of steps and raw series are their Dagster asset keys."""
+"""The keys of the graph's nodes. A raw series or a step that is not hidden has the same key in Dagster."""
 
 from collections.abc import Iterable
 
@@ -11,7 +11,11 @@ SPEC, QUARTER = "given/spec", "given/quarter"
 ACCOUNTS, HORIZON, FACTOR = "accounts", "horizon", "factor"
 FACTOR_PANEL = "factor_panel"
 QUANTITY_BVAR, PRICE_BVAR, MONTHLY_PRICE_BVAR = "bvar/quantities", "bvar/prices", "bvar/monthly_prices"
-INVENTORY_CORE, INVENTORY_TOTAL = "inventories/core_bvar", "bottom_up/inventories"
+INVENTORY_CORE, INVENTORY_SYSTEM, INVENTORY_TOTAL = (
+    "inventories/core_bvar",
+    "inventories/system",
+    "bottom_up/inventories",
+)
 NOWCAST = "gdp_nowcast"
 # The headline's key for each model that adds up components.
 HEADLINES = {"gdpnow": NOWCAST, "monthly_only": "rival/monthly_only", "quarterly_bvar": "rival/quarterly_bvar"}
@@ -79,6 +83,10 @@ def published_inventories(industry: str) -> str:
     return f"inventories/published/{industry}"
 
 
+def inventory_valuation(industry: str) -> str:
+    return f"inventories/valuation/{industry}"
+
+
 def inventory_forecast(industry: str) -> str:
     return f"inventories/industry/{industry}"
 
@@ -92,7 +100,7 @@ def quarterly(codes: Iterable[str]) -> dict[str, str]:
 
 
 def of_formulas(catalog: Catalog, formulas: Iterable[Formula], *, forecast_prices: bool = True) -> dict[Reference, str]:
-    """The node that each name in some formulas stands for."""
+    """The key of the node that each name in some formulas stands for."""
 
     def node(reference: Reference) -> str:
         if key := reference.raw:
