@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from gdpnow_assets.evaluation.track_records import TrackRecords, live_forecasts
 from harness import Bench, paragraph, run_parts, table
 
 from gdpnow_assets.catalog import load_catalog
@@ -21,11 +22,10 @@ from gdpnow_assets.econometrics.memoize import forget_estimates
 from gdpnow_assets.econometrics.student import fit_scale
 from gdpnow_assets.evaluation import plan, scores
 from gdpnow_assets.evaluation.estimates import gdp_estimates
-from gdpnow_assets.evaluation.ledger import Ledger
 from gdpnow_assets.evaluation.outcomes import published_growth
 from gdpnow_assets.evaluation.pool_race import PoolRace, consensus_of, pooled_columns, top_down_columns
 from gdpnow_assets.evaluation.published import read_published
-from gdpnow_assets.evaluation.track_records import TrackRecords, live_forecasts
+from gdpnow_assets.evaluation.stored_forecasts import StoredForecasts
 from gdpnow_assets.model.aggregation import aggregate_published
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.model.pooling.nowcast import PooledModel
@@ -55,12 +55,12 @@ def store_of(bench: Bench, names: tuple[str, ...]) -> Store:
 
 def with_top_down(store: Store, rows: pd.DataFrame) -> pd.DataFrame:
     """Rows of `vintage` and `quarter`, with the top-down forecast and the advance estimate."""
-    ledger = Ledger(store, None)
-    advance = gdp_estimates(store, ledger.history.calendar)
+    stored = StoredForecasts(store, None)
+    advance = gdp_estimates(store, stored.history.calendar)
     rows = rows.assign(actual=rows["quarter"].map(advance["growth"])).dropna(subset="actual").reset_index(drop=True)
     released = rows["quarter"].map(advance["published_on"])
     rows["days_before"] = [(end - day).days for day, end in zip(rows["vintage"], released, strict=True)]
-    return rows.join(top_down_columns(TrackRecords(ledger).top_down, rows, lambda text: None))
+    return rows.join(top_down_columns(TrackRecords(stored).top_down, rows, lambda text: None))
 
 
 def on_dates_of(store: Store, forecaster: str, last: str) -> pd.DataFrame:
@@ -71,8 +71,8 @@ def on_dates_of(store: Store, forecaster: str, last: str) -> pd.DataFrame:
 
 def both_models(store: Store, first: str, last: str, leads: tuple[int, ...]) -> pd.DataFrame:
     """Each row has the day's `PooledNowcast` boiled down, and the latest and advance estimates."""
-    ledger, model, pool, rows = Ledger(store, None), Model(), PooledModel(), []
-    history, records = ledger.history, TrackRecords(ledger)
+    stored, model, pool, rows = StoredForecasts(store, None), Model(), PooledModel(), []
+    history, records = stored.history, TrackRecords(stored)
     for day, quarter in plan.before_release(history.calendar, pd.period_range(first, last, freq="Q"), leads):
         nowcast = pool.run(model.run(history.as_of(day), pd.Period(quarter)), records.known_on(day, quarter))
         figures = (nowcast.growth.gdp, nowcast.top_down.gdp, nowcast.pooled.gdp, nowcast.pooled.components)
@@ -118,7 +118,7 @@ def race(bench: Bench) -> None:
     """What `backtest --pool-with atlanta_fed` scores, without the wait for our own bottom-up model."""
     store = store_of(bench, VINTAGES)
     rows = on_dates_of(store, "atlanta_fed", "2019Q4")
-    rows = rows.join(pooled_columns(TrackRecords(Ledger(store, None), "atlanta_fed"), rows, "atlanta_fed"))
+    rows = rows.join(pooled_columns(TrackRecords(StoredForecasts(store, None), "atlanta_fed"), rows, "atlanta_fed"))
     result = PoolRace(rows, "atlanta_fed", consensus_of(read_published(store)))
     table(["Days", *result.table.columns], result.table.itertuples())
     paragraph(f"Ratios: {result.table['ratio'].round(3).to_dict()}. {result.data}. Consensus: {result.consensus_rmse}")

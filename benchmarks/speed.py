@@ -104,8 +104,8 @@ def scale(bench: Bench) -> None:
 
 def dagster(bench: Bench) -> None:
     import dagster as dg
-
     from gdpnow_assets.orchestration.assets import model_steps
+
     from gdpnow_assets.orchestration.instance import open_instance
     from gdpnow_assets.orchestration.launch import materialize_vintage
     from gdpnow_assets.orchestration.partitions import VINTAGES

@@ -15,7 +15,6 @@ import pandas as pd
 from gdpnow_assets.datatypes.parsing import parse_spec, parse_vintage
 from gdpnow_assets.errors import GdpnowError, InputError
 from gdpnow_assets.evaluation.backtest import run_backtest
-from gdpnow_assets.evaluation.pooler import Pooler
 from gdpnow_assets.evaluation.result import Backtest
 from gdpnow_assets.explaining.news import CAUSES, explain
 from gdpnow_assets.explaining.pooled_news import with_pooled
@@ -107,7 +106,7 @@ class GDPNow:
         Its `attrs` have the `health`, the `bands`, the `pooled` figure and what others had `published`.
         """
         day, history = self._day(as_of), self.store.history()
-        summary = nowcasting.summarize(nowcasting.compute(self.store, day, quarter, spec, history))
+        summary = nowcasting.summarize(nowcasting.NowcastRunner(history).run(day, quarter, spec))
         whole = {"growth": summary["gdp"], "contribution": summary["gdp"]}
         return _by_component(nowcasting.in_context(self.store, summary, history), whole)
 
@@ -124,19 +123,23 @@ class GDPNow:
         whole = _with_band_ends({"growth": pooled["gdp"], "contribution": pooled["gdp"], "bands": pooled["bands"]})
         return _by_component(pooled | {"components": components}, whole)
 
-    def backfill(self, first: Day, last: Day, *, spec: Day | None = None) -> pd.Series:
+    def backfill(self, first: Day, last: Day, *, spec: Day | None = None, force: bool = False) -> pd.Series:
         """Materialize a range's release days through Dagster: for each, `materialized`, `unchanged` or its error."""
         from gdpnow_assets.orchestration.backfills import backfill  # Dagster takes seconds to load
 
-        outcome = backfill(self.home, first, last, None if spec is None else str(parse_spec(spec)))
-        states = {day: state for state in ("materialized", "unchanged") for day in outcome[state]} | outcome["failed"]
-        return pd.Series(list(states.values()), pd.DatetimeIndex(list(states)), dtype=str).sort_index()
+        return _by_day(backfill(self.home, first, last, None if spec is None else str(parse_spec(spec)), force=force))
+
+    def refresh(self) -> pd.Series:
+        """Materialize again the stored nowcasts that are out of date: for each day, `materialized` or its error."""
+        from gdpnow_assets.orchestration.backfills import refresh
+
+        return _by_day(refresh(self.home))
 
     def explain(self, first: Day, last: Day | None = None, *, spec: Day | None = None) -> pd.DataFrame:
         """A row for each release: its `impact`, that by cause and by component, and its `surprises`."""
         history, choice = self.store.history(), parse_spec(spec)
         explanation = explain(history, parse_vintage(first), self._day(last), choice)
-        result = with_pooled(explanation, Pooler(self.store, history, choice))
+        result = with_pooled(explanation)
         rows = [one | one["components"] for one in result.pop("releases")]
         columns = ["date", "release", "title", "quarter", "gdp", "impact", *CAUSES, *result["components"]]
         table = pd.DataFrame(rows, columns=[*columns, "surprises", "notes", "pooled", "pooled_impact"])
@@ -172,11 +175,11 @@ class GDPNow:
         return look_up(self.store, series_id, self._day(as_of), frequency)
 
     def status(self, as_of: Day | None = None) -> pd.DataFrame:
-        """A row for each fault of a series. `attrs` has the releases `due_next` and what `would_help`."""
+        """A row for each fault of a series. `attrs` has `due_next`, what `would_help`, and the days `out_of_date`."""
         status = status_of(self.store, as_of).to_dict()
         faults = ("missing", "stale", "holes", "jumps")
         rows = [(name, fault, detail) for fault in faults for name, detail in status[fault].items()]
-        facts = {key: status[key] for key in ("vintage", "data", "present", "due_next", "would_help")}
+        facts = {key: status[key] for key in ("vintage", "data", "present", "due_next", "would_help", "out_of_date")}
         return _with_attrs(pd.DataFrame(rows, columns=["series", "fault", "detail"]), facts)
 
     def export(
@@ -209,6 +212,13 @@ class GDPNow:
 
     def _day(self, as_of: Day | None) -> date:
         return nowcasting.vintage_or_default(self.store, as_of)
+
+
+def _by_day(outcome: Mapping[str, Any]) -> pd.Series:
+    states = {day: state for state in ("materialized", "unchanged") for day in outcome.get(state, ())} | outcome[
+        "failed"
+    ]
+    return pd.Series(list(states.values()), pd.DatetimeIndex(list(states)), dtype=str).sort_index()
 
 
 def _by_component(result: Mapping[str, Any], whole: Mapping[str, float]) -> pd.DataFrame:

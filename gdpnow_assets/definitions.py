@@ -1,5 +1,13 @@
-"""What Dagster loads."""
+"""What Dagster loads. A user's own assets import `defs` and `VINTAGES` from here."""
 
+import os
+from pathlib import Path
+
+from gdpnow_assets.orchestration.partitions import VINTAGES
 from gdpnow_assets.orchestration.registry import definitions as defs
+from gdpnow_assets.orchestration.user_definitions import DEFINITIONS_VARIABLE, with_user_definitions
 
-__all__ = ["defs"]
+__all__ = ["VINTAGES", "defs"]
+
+if _path := os.environ.get(DEFINITIONS_VARIABLE):  # set by `gdpnow ui --definitions`
+    defs = with_user_definitions(defs, Path(_path))

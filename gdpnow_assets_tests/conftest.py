@@ -104,8 +104,7 @@ def shared(tmp_path_factory):
 def _one_core():
     """Other workers keep the cores busy, so more threads or processes only cost time. A test can still ask for them."""
     with one_thread(), pytest.MonkeyPatch.context() as patch:
-        for module in ("processes", "second_core"):
-            patch.setattr(f"gdpnow_assets.runtime.{module}.usable_cores", lambda: 1)
+        patch.setattr("gdpnow_assets.runtime.processes.usable_cores", lambda: 1)
         yield
 
 

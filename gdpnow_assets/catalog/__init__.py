@@ -13,6 +13,8 @@ from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.runtime.settings import read_settings
 
 _INDICATOR_FILES = ("indicators", "consumption", "trade", "inventories")
+_OTHER_FILES = ("accounts", "series", "releases", "prices", "factor", "families", "spec", "components")
+CATALOG_FILES = tuple(f"catalog/{name}" for name in (*_INDICATOR_FILES, *_OTHER_FILES))
 
 
 class Catalog(schema.Entry):

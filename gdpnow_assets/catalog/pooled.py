@@ -45,14 +45,8 @@ class Default(Entry):
 
 
 class PoolPlan(Entry):
-    stand_in: str
-    least_own_quarters: int
-    memory_quarters: int
-    tolerance_days: int
-    kernel_days: int
+    weight_variance: float
     excluded_years: tuple[int, ...]
-    weight_prior_quarters: float
-    scale_prior_quarters: float
     degrees: float
     percents: tuple[int, ...]
     component_quarters: int

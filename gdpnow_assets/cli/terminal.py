@@ -16,6 +16,10 @@ AsOf = Annotated[str | None, typer.Option(metavar="DAY", help="The vintage, as Y
 Quarter = Annotated[
     str | None, typer.Option(metavar="Q", help="The first unpublished quarter (the default) or the next.")
 ]
+Force = Annotated[bool, typer.Option("--force", help="Compute it again even if the stored result is current.")]
+Workers = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="The number of processes. Default: up to one for each core.")
+]
 Details = Annotated[bool, typer.Option("--details", help="List every concern and fallback.")]
 SpecDate = Annotated[
     str | None,

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from typing import Literal
@@ -53,6 +53,7 @@ class Vintage:
         earlier_day: When PCE was last published; None if it is a revised copy, which has seen every revision.
         notes: What the store has of the accounts and did not use, so that they come from one edition.
         aside: The series that only the top-down model reads.
+        advance_days: For the ordinal of each quarter around this day, the day of its advance estimate.
     """
 
     day: date
@@ -63,6 +64,11 @@ class Vintage:
     earlier_day: date | None = None
     notes: tuple[str, ...] = ()
     aside: frozenset[SeriesKey] = frozenset()
+    advance_days: Mapping[int, date] = field(default_factory=dict)
+
+    @property
+    def days_to_advance(self) -> dict[int, int]:
+        return {quarter: (release - self.day).days for quarter, release in self.advance_days.items()}
 
     @property
     def unknown_revisions(self) -> list[SeriesKey]:

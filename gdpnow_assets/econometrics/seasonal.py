@@ -5,7 +5,9 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,49 +31,81 @@ x11 {{ save = (d11) print = none }}
 """
 
 
-# Gives the answer that it has kept to a question, or else calls for one and keeps it.
-Recall = Callable[[str, Callable[[], list[float]]], list[float]]
+# `Cache.get_or_compute`, through which processes share the program's answers.
+GetOrCompute = Callable[[str, Callable[[], list[float]]], list[float]]
 
 
 class X13Error(RuntimeError):
-    """The program is absent or rejected the series."""
+    """The program cannot run on this machine, or rejects the series. Another try would end in the same way."""
 
 
-def x13_adjust(y: Array, year: int, month: int, recall: Recall | None = None) -> Array:
-    """The adjusted series, given the date of y[0]; holes are filled.
+class X13Interrupted(RuntimeError):
+    """The program works, but this run of it was killed, timed out or could not write its files."""
 
-    Answers are remembered by input, and processes share them through `recall`.
-    """
+
+def x13_works() -> bool:
+    try:
+        return bool(_working_build())
+    except X13Error:
+        return False
+
+
+def x13_adjust(y: Array, year: int, month: int, cache: GetOrCompute | None = None) -> Array:
+    """Return the adjusted series, given the date of y[0]. Holes are filled, and answers are remembered by input."""
     skip = max(y.size - _MOST_MONTHS, 0)
     years, month_index = divmod(month - 1 + skip, 12)
-    adjusted = _run(y[skip:].tobytes(), year + years, month_index + 1, recall)
+    adjusted = _run(_working_build(), y[skip:].tobytes(), year + years, month_index + 1, cache)
     return np.concatenate([np.full(skip, np.nan), adjusted])
 
 
+class _Build(NamedTuple):
+    program: str
+    size: int
+    modified: int
+
+
+def _working_build() -> _Build:
+    program = _program()
+    with suppress(OSError):
+        status = Path(program).stat()
+        if _passes_trial(build := _Build(program, status.st_size, status.st_ctime_ns)):
+            return build
+    raise X13Error("X-13 could not run")
+
+
+@functools.cache
+def _passes_trial(build: _Build) -> bool:
+    """Whether the program adjusts a short, plainly seasonal series."""
+    months = np.arange(LEAST_MONTHS)
+    try:
+        _run(build, (100 + 5 * np.sin(months * np.pi / 6) + np.sin(months**2)).tobytes(), 2000, 1, None)
+    except (X13Error, X13Interrupted):
+        return False
+    return True
+
+
 @functools.lru_cache(maxsize=256)
-def _run(data: bytes, year: int, month: int, recall: Recall | None) -> Array:
+def _run(build: _Build, data: bytes, year: int, month: int, cache: GetOrCompute | None) -> Array:
     y = np.frombuffer(data)
     scale = np.nanmean(y) / 100
     text = "\n".join(f"{value:.10f}" for value in np.nan_to_num(y / scale, nan=-99999))
     spec = _SPEC.format(year=year, month=_MONTHS[month - 1], data=text)
+    execute = functools.partial(_execute, build.program, spec, y.size)
     try:
-        program = _program()
-        answer = functools.partial(_execute, program, spec, y.size)
-        if recall is None:
-            return np.array(answer()) * scale
-        build = Path(program).stat()
-        return np.array(recall(f"{program} {build.st_size} {build.st_mtime_ns} {spec}", answer)) * scale
-    except (OSError, ValueError, subprocess.SubprocessError) as error:
-        raise X13Error(f"X-13 could not run ({type(error).__name__})") from error
+        return np.array(cache(f"{build} {spec}", execute) if cache else execute()) * scale
+    except (OSError, subprocess.TimeoutExpired) as error:
+        raise X13Interrupted(type(error).__name__) from error
 
 
 def _execute(program: str, spec: str, months: int) -> list[float]:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "series.spc").write_text(spec, encoding="ascii")
-        subprocess.run([program, "series", "-n"], cwd=folder, capture_output=True, timeout=_TIMEOUT_SECONDS, check=True)
+        done = subprocess.run([program, "series", "-n"], cwd=folder, capture_output=True, timeout=_TIMEOUT_SECONDS)
+        if done.returncode < 0:
+            raise X13Interrupted(f"signal {-done.returncode}")
         table = Path(folder, "series.d11")
-        adjusted = np.loadtxt(table, skiprows=2, usecols=1) if table.exists() else np.zeros(0)
-    if adjusted.size != months:
+        adjusted = np.genfromtxt(table, skip_header=2, usecols=[1]) if table.exists() else np.zeros(0)
+    if done.returncode or np.isfinite(adjusted).sum() != months:
         raise X13Error("X-13 rejected the series")
     return adjusted.tolist()
 

@@ -16,12 +16,12 @@ from gdpnow_assets.evaluation import plan, published
 from gdpnow_assets.evaluation.bands import band_ends
 from gdpnow_assets.evaluation.computing import Progress, compute_and_keep
 from gdpnow_assets.evaluation.forecaster import FULL_MODEL, POOLED, TITLES, TOP_DOWN, choose_models
-from gdpnow_assets.evaluation.ledger import ORIGIN_COLUMNS, Ledger
 from gdpnow_assets.evaluation.outcomes import LATEST, Outcomes, read_outcomes
 from gdpnow_assets.evaluation.plan import ForecastOrigin
 from gdpnow_assets.evaluation.pooled_backtest import add_pool, with_live_forecast
 from gdpnow_assets.evaluation.result import Backtest
 from gdpnow_assets.evaluation.settings import ADVANCE, settings
+from gdpnow_assets.evaluation.stored_forecasts import ORIGIN_COLUMNS, StoredForecasts
 from gdpnow_assets.model.accounts import HOW_TO_GET_DATA
 from gdpnow_assets.model.nowcast import spec_label
 from gdpnow_assets.model.wiring import keys
@@ -71,32 +71,32 @@ def run_backtest(
     start, end, chosen = parse_quarter(first), parse_quarter(last), choose_models(models)
     earliest = start if errors_from is None else parse_quarter(errors_from)
     _check(earliest, start, end, workers, scheduler)
-    ledger = Ledger(store, parse_spec(spec))
-    if not ledger.history.records:
+    stored = StoredForecasts(store, parse_spec(spec))
+    if not stored.history.records:
         raise MissingDataError(f"the store is empty. {HOW_TO_GET_DATA}")
-    origins, notes = _origins(ledger, pd.period_range(earliest, end), days_before, dates_of)
+    origins, notes = _origins(stored, pd.period_range(earliest, end), days_before, dates_of)
     scored = [one for one in origins if one.quarter >= str(start)]
     if not scored:
         raise InputError(f"{start} to {end} has no such vintage from {FIRST_VINTAGE} to today")
     if pool_with and len(live := with_live_forecast(store, pool_with, scored)) < len(scored):
         notes.append(f"Left out {len(scored) - len(live)} dates without a recent live nowcast by {pool_with}.")
         scored = live
-    outcomes = read_outcomes(store, ledger.history, (one.quarter for one in scored), against)
+    outcomes = read_outcomes(store, stored.history, (one.quarter for one in scored), against)
 
     bottom_up = [name for name in chosen if name in TITLES]
-    needed = list(dict.fromkeys([FULL_MODEL, *bottom_up]))
+    needed = list(dict.fromkeys([FULL_MODEL, *bottom_up, *(TOP_DOWN for name in chosen if name not in TITLES)]))
     earlier = [one for one in origins if one.quarter < str(start)]
     if earlier:
         notes.append(f"{len(earlier)} vintages from {earliest} serve only for the bands' errors, and are not scored.")
-    lacking, failed = sorted([*ledger.lacking(earlier, [FULL_MODEL]), *ledger.lacking(scored, needed)]), {}
+    lacking, failed = sorted([*stored.lacking(earlier, [FULL_MODEL]), *stored.lacking(scored, needed)]), {}
     if lacking:
         progress(f"Computing {len(lacking)} of {len(origins)} vintages...")
-        failed = compute_and_keep(ledger, lacking, needed, progress, workers, scheduler)
+        failed = compute_and_keep(stored, lacking, needed, progress, workers, scheduler)
     if failed.keys() >= set(scored):
         raise GdpnowError(f"every vintage failed. The first, {scored[0].vintage}: {failed[scored[0]]}")
 
-    result = _score(ledger, [one for one in scored if one not in failed], bottom_up, outcomes, days_before is None)
-    result = add_pool(result, ledger, [name for name in chosen if name not in TITLES], pool_with, progress)
+    result = _score(stored, [one for one in scored if one not in failed], bottom_up, outcomes, days_before is None)
+    result = add_pool(result, stored, [name for name in chosen if name not in TITLES], pool_with)
     result = replace(result, failed=failed, computed=len(lacking) - len(failed), notes=(*notes, *result.notes))
     store.save_scores(result.scores())
     return result
@@ -117,15 +117,15 @@ def track_record(
     Args:
         known_by: Leave out the later vintages, and use the outcomes as they stood on this day.
     """
-    ledger = Ledger(store, parse_spec(spec), history)
-    rows = ledger.current([one for one in ledger.origins() if one.vintage <= (known_by or date.max)], TITLES)
+    stored = StoredForecasts(store, parse_spec(spec), history)
+    rows = stored.current([one for one in stored.origins() if one.vintage <= (known_by or date.max)], TITLES)
     if rows.empty:
         return None
-    outcomes = read_outcomes(store, ledger.history, rows["quarter"], against, known_by)
+    outcomes = read_outcomes(store, stored.history, rows["quarter"], against, known_by)
     counts = rows["quarter"].isin(outcomes.growth.index).groupby(rows["model"]).sum()
     models = [name for name in TITLES if counts.get(name) == counts[FULL_MODEL]]
     origins = list(map(ForecastOrigin, rows["vintage"], rows["quarter"]))
-    return _score(ledger, origins, models, outcomes, rows["days_before"].nunique() > settings().days_per_span)
+    return _score(stored, origins, models, outcomes, rows["days_before"].nunique() > settings().days_per_span)
 
 
 def _check(earliest: pd.Period, start: pd.Period, end: pd.Period, workers: int | None, scheduler: str | None) -> None:
@@ -144,9 +144,9 @@ def _check(earliest: pd.Period, start: pd.Period, end: pd.Period, workers: int |
 
 
 def _origins(
-    ledger: Ledger, quarters: pd.PeriodIndex, days_before: int | Iterable[int] | None, dates_of: str | None
+    stored: StoredForecasts, quarters: pd.PeriodIndex, days_before: int | Iterable[int] | None, dates_of: str | None
 ) -> tuple[list[ForecastOrigin], list[str]]:
-    calendar = ledger.history.calendar
+    calendar = stored.history.calendar
     if days_before is not None and dates_of is not None:
         raise InputError("give days before the release or a forecaster's dates, not both")
     if days_before is not None:
@@ -155,7 +155,7 @@ def _origins(
     if dates_of is None:
         return plan.on_release_days(calendar, quarters), []
     wanted = set(quarters.astype(str))
-    dates = ledger.origins() if dates_of == STORED else published.dates_of(ledger.store, dates_of)
+    dates = stored.origins() if dates_of == STORED else published.dates_of(stored.store, dates_of)
     if not dates:
         raise MissingDataError(
             "the store has no forecasts yet; backfill some vintages, or give days before the release"
@@ -167,29 +167,29 @@ def _origins(
 
 
 def _score(
-    ledger: Ledger, origins: list[ForecastOrigin], models: list[str], outcomes: Outcomes, spans: bool
+    stored: StoredForecasts, origins: list[ForecastOrigin], models: list[str], outcomes: Outcomes, spans: bool
 ) -> Backtest:
-    rows = ledger.current(origins, [FULL_MODEL, *models], facts=True)
+    rows = stored.current(origins, [FULL_MODEL, *models], facts=True)
     forecasts = rows[rows["model"] == FULL_MODEL][[*ORIGIN_COLUMNS, "days_before", "gdp", "data", "real_time_share"]]
     forecasts.insert(4, "actual", forecasts["quarter"].map(outcomes.growth).astype(float))
     by_model = rows.pivot(index=ORIGIN_COLUMNS, columns="model", values="gdp").reindex(columns=models)
     forecasts = forecasts.join(by_model, on=ORIGIN_COLUMNS).reset_index(drop=True)
-    forecasts = forecasts.join(band_ends(ledger, forecasts))
+    forecasts = forecasts.join(band_ends(stored, forecasts))
     adds_up = rows["model"].isin(list(keys.HEADLINES))
     components = _components(rows[adds_up])
 
-    calendar, release = ledger.history.calendar, settings().advance_release
+    calendar, release = stored.history.calendar, settings().advance_release
     ahead = max(pd.Period(quarter, "Q").ordinal + 1 - calendar.due(release, day) for day, quarter in set(origins))
-    theirs = published.read_published(ledger.store)
+    theirs = published.read_published(stored.store)
     pairs = published.side_by_side(theirs, forecasts, components)
-    effective = load_catalog().spec_date(spec_on(ledger.spec, date.max))
+    effective = load_catalog().spec_date(spec_on(stored.spec, date.max))
     return Backtest(
         forecasts,
         components,
         pairs,
         outcomes,
         tuple(models),
-        FOLLOW_VINTAGE if ledger.spec == FOLLOW_VINTAGE else spec_label(effective),
+        FOLLOW_VINTAGE if stored.spec == FOLLOW_VINTAGE else spec_label(effective),
         quarters_ahead=max(ahead, 1),
         in_spans=spans,
         failed={},

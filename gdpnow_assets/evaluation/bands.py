@@ -15,10 +15,10 @@ from gdpnow_assets.datatypes.parsing import FIRST_VINTAGE, parse_day, parse_quar
 from gdpnow_assets.datatypes.timeseries import Array
 from gdpnow_assets.evaluation.estimates import gdp_estimates
 from gdpnow_assets.evaluation.forecaster import FULL_MODEL
-from gdpnow_assets.evaluation.ledger import Ledger
 from gdpnow_assets.evaluation.outcomes import LATEST, published_growth
 from gdpnow_assets.evaluation.plan import advance_day
 from gdpnow_assets.evaluation.settings import ADVANCE, settings
+from gdpnow_assets.evaluation.stored_forecasts import StoredForecasts
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
 
@@ -48,13 +48,13 @@ class Errors:
 
 
 class PastErrors:
-    def __init__(self, ledger: Ledger) -> None:
-        self._ledger = ledger
-        rows = ledger.stored()
+    def __init__(self, stored: StoredForecasts) -> None:
+        self._stored = stored
+        rows = stored.all()
         quarters = pd.PeriodIndex(rows["quarter"], freq="Q")
         counted = (rows["model"] == FULL_MODEL).to_numpy() & ~quarters.year.isin(settings().bands.excluded_years)
         rows = rows.assign(ordinal=quarters.asi8)[counted]
-        self._rows = list(rows.itertuples())
+        self._table, self._rows = rows, list(rows.itertuples())
         self._days, self._ordinals = rows["days_before"].to_numpy(), rows["ordinal"].to_numpy()
         self._real_time = rows["real_time_share"].to_numpy() >= settings().bands.least_real_time_share
 
@@ -69,12 +69,12 @@ class PastErrors:
             )
             if (errors := self._nearest(advance, days_before, ADVANCE)).are_enough:
                 return errors
-        return self._nearest(published_growth(self._ledger.history, day).take(self._ordinals), days_before, LATEST)
+        return self._nearest(published_growth(self._stored.history, day).take(self._ordinals), days_before, LATEST)
 
     @cached_property
     def _advance(self) -> pd.DataFrame:
         """The advance estimate of each row's quarter."""
-        estimates = gdp_estimates(self._ledger.store, self._ledger.history.calendar)
+        estimates = gdp_estimates(self._stored.store, self._stored.history.calendar)
         return estimates.reindex([row.quarter for row in self._rows]).fillna({"published_on": date.max})
 
     def _nearest(self, outcomes: Array, days_before: int, against: str) -> Errors:
@@ -83,10 +83,9 @@ class PastErrors:
         near = np.flatnonzero((distance <= settings().bands.tolerance_days) & np.isfinite(outcomes))
         nearest: dict[str, int] = {}
         # Of two equally near, the earlier forecast: it does not flatter the model.
-        for position in near[np.lexsort((-self._days[near], distance[near], self._ordinals[near]))]:
-            row = self._rows[position]
-            if row.quarter not in nearest and self._ledger.is_current(row.vintage, row.model, row.inputs):
-                nearest[row.quarter] = position
+        ranked = near[np.lexsort((-self._days[near], distance[near], self._ordinals[near]))]
+        for position in ranked[self._stored.freshness.are_current(self._table.iloc[ranked])]:
+            nearest.setdefault(self._rows[position].quarter, position)
         return Errors(
             tuple(float(outcomes[position] - self._rows[position].gdp) for position in nearest.values()),
             tuple(nearest),
@@ -98,18 +97,18 @@ class PastErrors:
 
 def bands_for(store: Store, summary: Mapping[str, Any], history: History | None = None) -> dict[str, Any]:
     """The `bands` of a nowcast's summary, or None, and a `bands_note` on what they rest on or how to get them."""
-    ledger = Ledger(store, parse_spec(summary["spec"]), history)
-    errors, days_before = errors_for(ledger, summary)
+    stored = StoredForecasts(store, parse_spec(summary["spec"]), history)
+    errors, days_before = errors_for(stored, summary)
     bands = errors.bands(summary["gdp"])
-    note = _basis(errors, days_before) if bands else _advice(errors, days_before, summary, ledger)
+    note = _basis(errors, days_before) if bands else _advice(errors, days_before, summary, stored)
     return {"bands": bands, "bands_note": note}
 
 
-def errors_for(ledger: Ledger, summary: Mapping[str, Any]) -> tuple[Errors, int]:
+def errors_for(stored: StoredForecasts, summary: Mapping[str, Any]) -> tuple[Errors, int]:
     """The errors that a nowcast's bands rest on, and its days before the release."""
     day, quarter = parse_day(summary["vintage"]), parse_quarter(summary["quarter"])
-    days_before = max((advance_day(ledger.history.calendar, quarter) - day).days, 1)
-    return PastErrors(ledger).known_on(day, days_before), days_before
+    days_before = max((advance_day(stored.history.calendar, quarter) - day).days, 1)
+    return PastErrors(stored).known_on(day, days_before), days_before
 
 
 def advised_quarters(history: History, day: date) -> list[pd.Period]:
@@ -119,9 +118,9 @@ def advised_quarters(history: History, day: date) -> list[pd.Period]:
     return list(quarters) if len(quarters) >= plan.least_errors else []
 
 
-def band_ends(ledger: Ledger, forecasts: pd.DataFrame) -> pd.DataFrame:
+def band_ends(stored: StoredForecasts, forecasts: pd.DataFrame) -> pd.DataFrame:
     """For each forecast, the ends of the bands that `bands_for` gives on its day: `low_68`, `high_68` and so on."""
-    past, rows = PastErrors(ledger), []
+    past, rows = PastErrors(stored), []
     columns = [f"{end}_{percent}" for percent in settings().bands.percents for end in ("low", "high")]
     for day, days_before, gdp in forecasts[["vintage", "days_before", "gdp"]].itertuples(index=False):
         bands = past.known_on(day, days_before).bands(gdp)
@@ -146,8 +145,8 @@ def _basis(errors: Errors, days_before: int) -> str:
     return f"Bands from {len(errors.values)} {kind} errors {made}." + warning * (kind == "pseudo-real-time")
 
 
-def _advice(errors: Errors, days_before: int, summary: Mapping[str, Any], ledger: Ledger) -> str:
-    plan, quarters = settings().bands, advised_quarters(ledger.history, parse_day(summary["vintage"]))
+def _advice(errors: Errors, days_before: int, summary: Mapping[str, Any], stored: StoredForecasts) -> str:
+    plan, quarters = settings().bands, advised_quarters(stored.history, parse_day(summary["vintage"]))
     note = (
         f"No bands: they need {plan.least_errors} past errors made {_distance(days_before)}, "
         f"and the store has {len(errors.values) or 'none'}"
@@ -159,8 +158,8 @@ def _advice(errors: Errors, days_before: int, summary: Mapping[str, Any], ledger
     options = [
         f"--from {quarters[0]} --to {quarters[-1]} --days-before {min(days_before, settings().most_days_before)}"
     ]
-    if ledger.spec != load_catalog().spec_date():
+    if stored.spec != load_catalog().spec_date():
         options.append(f"--spec {summary['spec']}")
-    if ledger.history.simulated:
+    if stored.history.simulated:
         options.append("--demo")
     return f"{note}. To make them: gdpnow backtest {' '.join(options)}"

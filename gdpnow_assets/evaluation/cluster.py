@@ -13,7 +13,7 @@ from gdpnow_assets.errors import GdpnowError, InputError
 from gdpnow_assets.evaluation.forecaster import Batch
 from gdpnow_assets.evaluation.plan import ForecastOrigin
 from gdpnow_assets.evaluation.workers import Job
-from gdpnow_assets.model.nowcast import code_digest, source_digest
+from gdpnow_assets.freshness import method_version
 from gdpnow_assets.runtime.processes import RESUME, split
 
 _CONNECT_SECONDS = 10
@@ -22,16 +22,19 @@ _FIRST_WORKER_SECONDS = 60
 _one_at_a_time = threading.Lock()
 
 
-class _Briefing(WorkerPlugin):
+class _JobPlugin(WorkerPlugin):
     """The scheduler hands a plugin to every worker, also to one that joins late or replaces a dead one."""
 
     def __init__(self, job: Job) -> None:
-        self._pickled, self._code = pickle.dumps(job), _code()
+        self._pickled, self._version = pickle.dumps(job), method_version()
 
     @cached_property
     def job(self) -> Job:
-        if self._code != _code():
-            raise GdpnowError("a worker has another version of gdpnow; install the same one on all of them")
+        if self._version != method_version():
+            raise GdpnowError(
+                f"a worker has another version of gdpnow ({method_version()}) than this machine ({self._version}); "
+                "install the same one on all of them"
+            )
         return pickle.loads(self._pickled)
 
 
@@ -44,7 +47,7 @@ def run_on_cluster(job: Job, origins: Sequence[ForecastOrigin], address: str) ->
         except TimeoutError:
             raise GdpnowError(f"the Dask scheduler at {address} has no workers") from None
         try:
-            client.register_plugin(_Briefing(job), name=name)
+            client.register_plugin(_JobPlugin(job), name=name)
             batches = split(origins, len(client.nthreads()))
             futures = {client.submit(_run, name, batch, pure=False): batch for batch in batches}
             for future in as_completed(futures, loop=client.loop):
@@ -72,7 +75,3 @@ def _connect(address: str) -> Client:
 def _run(name: str, origins: Sequence[ForecastOrigin]) -> Batch:
     with _one_at_a_time:
         return get_worker().plugins[name].job.forecaster.run(origins)  # type: ignore[attr-defined]
-
-
-def _code() -> str:
-    return code_digest() + source_digest("evaluation/rivals", "evaluation/forecaster.py")

@@ -4,15 +4,15 @@ from collections.abc import Callable, Generator
 from contextlib import closing
 
 from gdpnow_assets.evaluation.forecaster import FULL_MODEL, Batch
-from gdpnow_assets.evaluation.ledger import Ledger
 from gdpnow_assets.evaluation.plan import ForecastOrigin
+from gdpnow_assets.evaluation.stored_forecasts import StoredForecasts
 from gdpnow_assets.evaluation.workers import Job, run_locally
 
 Progress = Callable[[str], None]
 
 
 def compute_and_keep(
-    ledger: Ledger,
+    stored: StoredForecasts,
     origins: list[ForecastOrigin],
     models: list[str],
     progress: Progress,
@@ -22,9 +22,9 @@ def compute_and_keep(
     """Store each batch as it comes, so that an interrupted run resumes. Returns the failures."""
     failed: dict[ForecastOrigin, str] = {}
     done = 0
-    with closing(_batches(Job(ledger.history, ledger.spec, models), origins, workers, scheduler)) as batches:
+    with closing(_batches(Job(stored.history, stored.spec, models), origins, workers, scheduler)) as batches:
         for batch in batches:
-            ledger.add(batch.forecasts)
+            stored.add(batch.forecasts)
             failed |= batch.failed
             done += sum(one.model == FULL_MODEL for one in batch.forecasts)
             progress(f"{done + len(failed)} of {len(origins)}")

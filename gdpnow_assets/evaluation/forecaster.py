@@ -1,18 +1,19 @@
 """Every model's forecast on one vintage after another, as the rows that the store keeps."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
-from threadpoolctl import ThreadpoolController
 
 from gdpnow_assets.datatypes.parsing import SpecChoice, spec_on
 from gdpnow_assets.errors import GdpnowError, InputError
 from gdpnow_assets.evaluation.plan import ForecastOrigin
 from gdpnow_assets.evaluation.rivals import rival_graph
+from gdpnow_assets.freshness import result_key
 from gdpnow_assets.model.graph import Graph, Memory
-from gdpnow_assets.model.nowcast import Model, fingerprint, source_digest
+from gdpnow_assets.model.nowcast import Model, one_thread
+from gdpnow_assets.model.pooling.nowcast import PooledModel
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.store.backtests import Forecast
 from gdpnow_assets.store.history import History
@@ -25,7 +26,7 @@ TITLES = {
     "quarterly_bvar": "Quarterly BVAR",
     **{name: rival_graph().steps[name].title for name in rival_graph().declared},
 }
-# These two are scored only on request, and do not go through `Forecaster`.
+# These two are scored only on request. The pooled forecast is worked out from its members, and is not stored.
 TOP_DOWN, POOLED = "top_down", "pooled"
 ALL_TITLES = TITLES | {TOP_DOWN: "Top-down factor model", POOLED: "Pooled"}
 # Besides the expected errors: what estimation raises on degenerate data, such as a singular matrix.
@@ -46,20 +47,14 @@ def choose_models(names: Iterable[str] | None) -> list[str]:
     return [name for name in ALL_TITLES if name in wanted]
 
 
-def inputs_of(model: str, vintage_fingerprint: str) -> str:
-    """A digest of all that a model's forecast depends on. A rival's code does not bear on the nowcast's."""
-    if model in keys.HEADLINES:
-        return vintage_fingerprint
-    return f"{vintage_fingerprint}+{source_digest('evaluation/rivals')}"
-
-
 class Forecaster:
     """Repeats only the steps whose inputs changed since its last vintage."""
 
-    def __init__(self, history: History, spec: SpecChoice, models: Iterable[str]) -> None:
+    def __init__(self, history: History, spec: SpecChoice, models: Sequence[str]) -> None:
         self._history, self._spec = history, spec
-        self._rivals = Graph(rival_graph().steps[name] for name in models if name not in keys.HEADLINES)
-        self._model, self._memory, self._blas = Model(), Memory(self._rivals), ThreadpoolController()
+        self._rivals = Graph(rival_graph().steps[name] for name in models if name in rival_graph().steps)
+        self._model, self._memory = Model(), Memory(self._rivals)
+        self._top_down = PooledModel() if TOP_DOWN in models else None
 
     def run(self, origins: Iterable[ForecastOrigin]) -> Batch:
         """A vintage that fails does not stop the others."""
@@ -76,20 +71,17 @@ class Forecaster:
         vintage, spec = self._history.as_of(origin.vintage), spec_on(self._spec, origin.vintage)
         nowcast = self._model.run(vintage, pd.Period(origin.quarter, "Q"), spec)
         results = {name: nowcast.values[key] for name, key in keys.HEADLINES.items()}
-        with self._blas.limit(limits=1):
+        with one_thread():
             values = self._memory.evaluate({key: nowcast.values[key] for key in self._rivals.given})
         results |= {name: values[name] for name in self._rivals.steps}
-        digest, kind, share = fingerprint(vintage, spec), nowcast.as_read.kind, nowcast.as_read.real_time_share
+        footings: dict[str, tuple[str, float]] = dict.fromkeys(
+            results, (nowcast.as_read.kind, nowcast.as_read.real_time_share)
+        )
+        if self._top_down:
+            top_down = results[TOP_DOWN] = self._top_down.top_down(vintage.series, nowcast.quarter)
+            footings[TOP_DOWN] = top_down.kind(vintage.simulated), top_down.real_time_share
+        key = result_key(vintage, spec)
         return [
-            Forecast(
-                *origin,
-                nowcast.spec,
-                name,
-                one.gdp,
-                kind,
-                share,
-                inputs_of(name, digest),
-                json.dumps(flatten(one)[1]),
-            )
-            for name, one in results.items()
+            Forecast(*origin, nowcast.spec, name, result.gdp, *footings[name], key, json.dumps(flatten(result)[1]))
+            for name, result in results.items()
         ]

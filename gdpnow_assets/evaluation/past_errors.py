@@ -8,8 +8,8 @@ from gdpnow_assets.evaluation import plan
 from gdpnow_assets.evaluation.bands import advised_quarters, errors_for
 from gdpnow_assets.evaluation.computing import Progress, compute_and_keep
 from gdpnow_assets.evaluation.forecaster import FULL_MODEL
-from gdpnow_assets.evaluation.ledger import Ledger
 from gdpnow_assets.evaluation.settings import settings
+from gdpnow_assets.evaluation.stored_forecasts import StoredForecasts
 from gdpnow_assets.store import Store
 
 
@@ -19,16 +19,16 @@ def make_missing_errors(store: Store, summary: Mapping[str, Any], progress: Prog
     Args:
         workers: Processes on this machine; None for as many as the work repays.
     """
-    ledger = Ledger(store, parse_spec(summary["spec"]))
-    errors, days_before = errors_for(ledger, summary)
+    stored = StoredForecasts(store, parse_spec(summary["spec"]))
+    errors, days_before = errors_for(stored, summary)
     if errors.are_enough:
         return
-    advised = advised_quarters(ledger.history, parse_day(summary["vintage"]))
+    advised = advised_quarters(stored.history, parse_day(summary["vintage"]))
     quarters = [one for one in advised if one.year not in settings().bands.excluded_years]
-    origins = plan.before_release(ledger.history.calendar, quarters, [min(days_before, settings().most_days_before)])
-    if not (lacking := ledger.lacking(origins, [FULL_MODEL])):
+    origins = plan.before_release(stored.history.calendar, quarters, [min(days_before, settings().most_days_before)])
+    if not (lacking := stored.lacking(origins, [FULL_MODEL])):
         return
     progress(f"Replaying {len(lacking)} past quarters, for the errors that the bands rest on...")
-    if failed := compute_and_keep(ledger, lacking, [FULL_MODEL], progress, workers):
+    if failed := compute_and_keep(stored, lacking, [FULL_MODEL], progress, workers):
         first, error = next(iter(failed.items()))
         progress(f"{len(failed)} of the {len(lacking)} failed and are left out. The first, {first.vintage}: {error}")

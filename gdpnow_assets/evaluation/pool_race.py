@@ -1,6 +1,6 @@
 """The pooled nowcast on past days, and its scores beside its two members'."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,42 +11,29 @@ from gdpnow_assets.catalog.pooled import load_pooling
 from gdpnow_assets.econometrics.student import crps
 from gdpnow_assets.evaluation import scores
 from gdpnow_assets.evaluation.forecaster import FULL_MODEL, POOLED, TOP_DOWN
-from gdpnow_assets.evaluation.ledger import ORIGIN_COLUMNS
-from gdpnow_assets.evaluation.plan import ForecastOrigin
 from gdpnow_assets.evaluation.settings import settings
-from gdpnow_assets.evaluation.top_down_ledger import TopDownLedger
-from gdpnow_assets.evaluation.track_records import TrackRecords
-from gdpnow_assets.model.pooling.weights import combine, learn_weights
+from gdpnow_assets.model.pooling.weights import combine, weights_at
 
 CONSENSUS = "consensus"
-_KEPT_EVERY = 100  # forecasts, so that an interrupted run resumes
 
 
-def top_down_columns(ledger: TopDownLedger, rows: pd.DataFrame, progress: Callable[[str], None]) -> pd.DataFrame:
-    """`top_down` and `top_down_data` for each row's vintage and quarter."""
-    found = []
-    for origin in _origins(rows):
-        forecast = ledger.forecast(origin)
-        found.append((forecast.gdp, None if forecast.gdp is None else forecast.data))
-        if len(ledger.unkept) >= _KEPT_EVERY:
-            ledger.keep()
-            progress(f"Top-down: {len(found)} of {len(rows)}")
-    ledger.keep()
-    return pd.DataFrame(found, rows.index, [TOP_DOWN, f"{TOP_DOWN}_data"]).astype({TOP_DOWN: float})
-
-
-def pooled_columns(records: TrackRecords, rows: pd.DataFrame, bottom_up: str) -> pd.DataFrame:
-    """What `nowcast` gives on each row's day, from the column `bottom_up` and from `top_down`."""
+def pooled_columns(rows: pd.DataFrame, bottom_up: str) -> pd.DataFrame:
+    """What `nowcast` gives on each row's day, from the columns `bottom_up`, `top_down` and `days_before`."""
     plan, found = load_pooling().pool, []
-    for origin, own, top_down in zip(_origins(rows), rows[bottom_up], rows[TOP_DOWN], strict=True):
-        weights = learn_weights(plan, records.known_on(*origin))
-        pooled = combine(plan, own, None if np.isnan(top_down) else top_down, weights)
-        details = {"weight": pooled.weight, "quarters_learned": weights.quarters, "scale": pooled.scale}
+    for days_before, own, top_down in rows[["days_before", bottom_up, TOP_DOWN]].itertuples(index=False):
+        pooled = combine(plan, own, None if np.isnan(top_down) else top_down, weights_at(plan, days_before))
+        details = {"weight": pooled.weight, "quarters_learned": 0, "scale": pooled.scale}
         for percent, (low, high) in pooled.bands(plan.percents).items():
             details |= {f"low_{percent}": low, f"high_{percent}": high}
         found.append({POOLED: pooled.gdp, **{f"{POOLED}_{name}": value for name, value in details.items()}})
-    records.top_down.keep()
     return pd.DataFrame(found, rows.index)
+
+
+def live_forecasts(published: pd.DataFrame, forecaster: str) -> pd.DataFrame:
+    """A forecaster's nowcasts of GDP, less those that were reconstructed afterwards."""
+    publisher = settings().forecasters.get(forecaster)
+    live = published["quarter"] >= ((publisher.live_since if publisher else None) or "")
+    return published[live & (published["forecaster"] == forecaster) & (published["measure"] == "gdp")]
 
 
 def newest_by(theirs: pd.DataFrame, rows: pd.DataFrame) -> pd.Series:
@@ -141,7 +128,3 @@ class PoolRace:
 def consensus_of(published: pd.DataFrame) -> dict[str, float]:
     rows = published[(published["forecaster"] == CONSENSUS) & (published["measure"] == "gdp")]
     return rows.sort_values("published_on").groupby("quarter")["value"].last().to_dict()
-
-
-def _origins(rows: pd.DataFrame) -> Iterable[ForecastOrigin]:
-    return map(ForecastOrigin._make, rows[ORIGIN_COLUMNS].itertuples(index=False))

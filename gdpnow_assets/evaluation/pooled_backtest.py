@@ -7,13 +7,11 @@ import pandas as pd
 
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.evaluation import pool_race
-from gdpnow_assets.evaluation.computing import Progress
 from gdpnow_assets.evaluation.forecaster import FULL_MODEL, POOLED, TOP_DOWN
-from gdpnow_assets.evaluation.ledger import Ledger
 from gdpnow_assets.evaluation.plan import ForecastOrigin
 from gdpnow_assets.evaluation.published import read_published
 from gdpnow_assets.evaluation.result import Backtest
-from gdpnow_assets.evaluation.track_records import TrackRecords, live_forecasts
+from gdpnow_assets.evaluation.stored_forecasts import ORIGIN_COLUMNS, StoredForecasts
 from gdpnow_assets.store import Store
 
 
@@ -25,19 +23,20 @@ def with_live_forecast(store: Store, forecaster: str, origins: Sequence[Forecast
     return [one for one, found in zip(origins, theirs.notna(), strict=True) if found]
 
 
-def add_pool(
-    backtest: Backtest, ledger: Ledger, models: Iterable[str], pool_with: str | None, progress: Progress
-) -> Backtest:
+def add_pool(backtest: Backtest, stored: StoredForecasts, models: Iterable[str], pool_with: str | None) -> Backtest:
     """`models` are of `top_down` and `pooled`."""
     if not (models := tuple(models)):
         return backtest
-    records, rows, race = TrackRecords(ledger, pool_with), backtest.forecasts, None
-    rows = rows.join(pool_race.top_down_columns(records.top_down, rows, progress))
+    rows, race = backtest.forecasts, None
+    origins = map(ForecastOrigin, rows["vintage"], rows["quarter"])
+    top_down = stored.current(origins, [TOP_DOWN]).set_index(ORIGIN_COLUMNS)
+    columns = {TOP_DOWN: top_down["gdp"], f"{TOP_DOWN}_data": top_down["data"].where(top_down["gdp"].notna())}
+    rows = rows.join(pd.DataFrame(columns), on=ORIGIN_COLUMNS)
     if POOLED in models:
         if pool_with:
-            rows[pool_with] = _newest(ledger.store, pool_with, rows)
-        rows = rows.join(pool_race.pooled_columns(records, rows, pool_with or "gdp"))
-        consensus = pool_race.consensus_of(read_published(ledger.store))
+            rows[pool_with] = _newest(stored.store, pool_with, rows)
+        rows = rows.join(pool_race.pooled_columns(rows, pool_with or "gdp"))
+        consensus = pool_race.consensus_of(read_published(stored.store))
         race = pool_race.PoolRace(rows, pool_with or FULL_MODEL, consensus, backtest.quarters_ahead)
     notes = list(backtest.notes)
     if race and pool_with:
@@ -49,4 +48,4 @@ def add_pool(
 
 
 def _newest(store: Store, forecaster: str, rows: pd.DataFrame) -> pd.Series:
-    return pool_race.newest_by(live_forecasts(read_published(store), forecaster), rows)
+    return pool_race.newest_by(pool_race.live_forecasts(read_published(store), forecaster), rows)

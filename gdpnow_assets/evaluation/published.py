@@ -4,9 +4,9 @@ import pandas as pd
 
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.evaluation.forecaster import FULL_MODEL
-from gdpnow_assets.evaluation.ledger import ORIGIN_COLUMNS
 from gdpnow_assets.evaluation.plan import ForecastOrigin
 from gdpnow_assets.evaluation.settings import Publisher, settings
+from gdpnow_assets.evaluation.stored_forecasts import ORIGIN_COLUMNS
 from gdpnow_assets.model.accounts import INVENTORIES
 from gdpnow_assets.store import Store
 

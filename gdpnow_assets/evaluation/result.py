@@ -8,12 +8,12 @@ import pandas as pd
 
 from gdpnow_assets.evaluation import breakdown, scores
 from gdpnow_assets.evaluation.forecaster import FULL_MODEL
-from gdpnow_assets.evaluation.ledger import ORIGIN_COLUMNS
 from gdpnow_assets.evaluation.outcomes import Outcomes
 from gdpnow_assets.evaluation.plan import ForecastOrigin
 from gdpnow_assets.evaluation.pool_race import PoolRace
 from gdpnow_assets.evaluation.published import caveat
 from gdpnow_assets.evaluation.settings import settings
+from gdpnow_assets.evaluation.stored_forecasts import ORIGIN_COLUMNS
 
 
 @dataclass(frozen=True, eq=False)

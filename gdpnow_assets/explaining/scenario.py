@@ -23,13 +23,12 @@ from gdpnow_assets.datatypes.parsing import parse_day, parse_quarter, parse_spec
 from gdpnow_assets.datatypes.timeseries import TimeSeries, ordinals_of
 from gdpnow_assets.datatypes.vintage import Observed, Vintage
 from gdpnow_assets.errors import InputError, MissingDataError
-from gdpnow_assets.evaluation.pooler import Pooler
 from gdpnow_assets.explaining.releases import with_due
 from gdpnow_assets.explaining.surprises import period_label
 from gdpnow_assets.model.aggregation import Figure
 from gdpnow_assets.model.fallback import listed
 from gdpnow_assets.model.nowcast import Model, Nowcast, spec_label
-from gdpnow_assets.model.pooling.nowcast import PooledNowcast
+from gdpnow_assets.model.pooling.nowcast import PooledModel, PooledNowcast
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.operations.nowcasting import vintage_or_default
 from gdpnow_assets.store import Store
@@ -105,8 +104,8 @@ def scenario_of(
     """`run_scenario`, with the day, quarter and specification as a user gives them, and pooled."""
     day, target = vintage_or_default(store, as_of), None if quarter is None else parse_quarter(quarter)
     history, effective = store.history(), spec_on(parse_spec(spec), day)
-    scenario, pooler = run_scenario(history, day, texts, target, effective), Pooler(store, history, effective)
-    return replace(scenario, baseline=pooler.run(scenario.baseline), nowcast=pooler.run(scenario.nowcast))
+    scenario, pool = run_scenario(history, day, texts, target, effective), PooledModel()
+    return replace(scenario, baseline=pool.run(scenario.baseline), nowcast=pool.run(scenario.nowcast))
 
 
 def run_scenario(

@@ -1,12 +1,10 @@
 """Running the whole model on a vintage."""
 
 import functools
-import hashlib
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from dataclasses import asdict, dataclass, replace
 from datetime import date
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -140,26 +138,6 @@ def _subgraph(key: str) -> Graph:
 
 def spec_label(effective: date) -> str:
     return "original" if effective == date.min else effective.isoformat()
-
-
-def fingerprint(vintage: Vintage, spec: date | None) -> str:
-    """A digest of all that a result depends on, besides its quarter: the data, the settings and the model's code."""
-    content = f"{vintage.digest} {load_catalog().spec_date(spec)} {code_digest()}"
-    return hashlib.blake2b(content.encode(), digest_size=16).hexdigest()
-
-
-def code_digest() -> str:
-    return source_digest("catalog", "econometrics", "model", "datatypes")
-
-
-@functools.cache
-def source_digest(*names: str) -> str:
-    """A digest of the code and settings in some of the package's files and folders."""
-    package, digest = Path(__file__).parents[1], hashlib.blake2b(digest_size=8)
-    for path in sorted(path for name in names for path in (package / name, *(package / name).rglob("*"))):
-        if path.suffix in (".py", ".toml"):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()
 
 
 def one_thread() -> AbstractContextManager[Any]:

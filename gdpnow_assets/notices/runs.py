@@ -1,34 +1,26 @@
-"""How runs ended, and a command's notice on its own. It loads nothing more unless notices are wanted."""
+"""The notice at the end of a command. Nothing more is loaded unless notices are wanted."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from datetime import date
 
 from gdpnow_assets.errors import GdpnowError
 from gdpnow_assets.notices import wanted
+from gdpnow_assets.notices.outcome import RunOutcome
 from gdpnow_assets.runtime.home import Home, today
 
 
-@dataclass
-class Outcome:
-    """A run, under the name of Dagster's job for that work; `cause` is None if it succeeded."""
-
-    job: str
-    cause: str | None = None
-
-
-class Runs:
+class CommandRuns:
     """The jobs that a command has done, and the day on which it began the last."""
 
     def __init__(self) -> None:
-        self.outcomes: list[Outcome] = []
+        self.outcomes: list[RunOutcome] = []
         self.day: date = today()
 
     @contextmanager
-    def of(self, job: str) -> Iterator[Outcome]:
+    def of(self, job: str) -> Iterator[RunOutcome]:
         """Only an expected failure is quoted, since no one has checked the text of any other for keys."""
-        self.outcomes.append(outcome := Outcome(job))
+        self.outcomes.append(outcome := RunOutcome(job))
         self.day = today()
         try:
             yield outcome
@@ -38,9 +30,9 @@ class Runs:
 
 
 @contextmanager
-def then_telling(home: Home, warn: Callable[[str], None]) -> Iterator[Runs]:
+def then_notify(home: Home, warn: Callable[[str], None]) -> Iterator[CommandRuns]:
     """Send one notice at the end, whether the work succeeds or fails, but not after Ctrl-C."""
-    runs, interrupted = Runs(), False
+    runs, interrupted = CommandRuns(), False
     try:
         yield runs
     except KeyboardInterrupt:
@@ -48,6 +40,6 @@ def then_telling(home: Home, warn: Callable[[str], None]) -> Iterator[Runs]:
         raise
     finally:
         if wanted() and not interrupted:
-            from gdpnow_assets.notices.notify import tell
+            from gdpnow_assets.notices.notify import notify
 
-            tell(home, runs.day, runs.outcomes, warn)
+            notify(home, runs.day, runs.outcomes, warn)

@@ -1,14 +1,14 @@
 """The simulated economy's store."""
 
 from gdpnow_assets.errors import StoreError
-from gdpnow_assets.model.nowcast import source_digest
+from gdpnow_assets.freshness import code_version
 from gdpnow_assets.sources.simulated import simulate
 from gdpnow_assets.store import SIMULATED, Store
 
 
 def prepare(store: Store) -> None:
     """Fill the store, unless it already holds this version of the economy. Real data are never replaced."""
-    version = source_digest("sources/simulated", "catalog")
+    version = code_version()
     if store.note(SIMULATED) == version:
         return
     if store.contents() and not store.simulated:

@@ -15,14 +15,15 @@ from gdpnow_assets.datatypes.parsing import FIRST_VINTAGE, SpecChoice, check_ord
 from gdpnow_assets.errors import InputError, MissingDataError
 from gdpnow_assets.evaluation.estimates import gdp_estimates
 from gdpnow_assets.evaluation.plan import advance_day
-from gdpnow_assets.evaluation.pooler import Pooler
+from gdpnow_assets.freshness import Freshness
 from gdpnow_assets.health import SHOWN_CONCERNS
 from gdpnow_assets.model.nowcast import Model
+from gdpnow_assets.model.pooling.nowcast import PooledModel
 from gdpnow_assets.operations.nowcasting import summarize
 from gdpnow_assets.store import Store
 
 VINTAGE, QUARTER, GDP = "Forecast Date", "Quarter being forecasted", "GDP Nowcast"
-CONTRIBUTION, BASE_YEAR = "Contribution: ", "Base year of chained dollars"
+CONTRIBUTION, BASE_YEAR, OUT_OF_DATE = "Contribution: ", "Base year of chained dollars", "Out of date"
 
 # In the archive's order, on either side of the nowcast.
 _BEFORE_GDP = {
@@ -83,11 +84,11 @@ def nowcast_history(
         check_order(start, end)
     history = store.history()
     if not compute:
-        summaries = list(_stored(store, start or FIRST_VINTAGE, end or date.max, choice))
+        summaries = list(_stored(Freshness(store, history), start or FIRST_VINTAGE, end or date.max, choice))
     elif start and end:
         model, days = Model(), history.calendar.release_days(start, end)
-        pooler = Pooler(store, history, choice)
-        summaries = [summarize(pooler.run(model.run(history.as_of(day), spec=spec_on(choice, day)))) for day in days]
+        pool = PooledModel()
+        summaries = [summarize(pool.run(model.run(history.as_of(day), spec=spec_on(choice, day)))) for day in days]
     else:
         raise InputError("computing the history needs its first and last day: give --from and --to")
     if not summaries:
@@ -101,11 +102,11 @@ def nowcast_history(
     return table.astype({BASE_YEAR: "Int64"})
 
 
-def _stored(store: Store, first: date, last: date, spec: SpecChoice) -> Iterator[dict[str, Any]]:
-    sql = "SELECT vintage, quarter, spec::VARCHAR, summary FROM nowcasts WHERE vintage BETWEEN ? AND ? ORDER BY ALL"
-    for vintage, _, effective, summary in store.query(sql, [first, last]).to_numpy():
-        if spec is None or effective == load_catalog().spec_date(spec_on(spec, vintage.date())).isoformat():
-            yield json.loads(summary)
+def _stored(freshness: Freshness, first: date, last: date, spec: SpecChoice) -> Iterator[dict[str, Any]]:
+    rows = freshness.store.nowcasts(first, last)
+    for row, is_current in zip(rows.itertuples(), freshness.are_current(rows), strict=True):
+        if spec is None or row.spec == load_catalog().spec_date(spec_on(spec, row.vintage)):
+            yield json.loads(row.summary) | {"out_of_date": not is_current}
 
 
 def _row(summary: dict[str, Any], calendar: Calendar, outcomes: dict[str, float]) -> dict[str, Any]:
@@ -135,6 +136,7 @@ def _row(summary: dict[str, Any], calendar: Calendar, outcomes: dict[str, float]
         **_health(summary.get("health")),
         BASE_YEAR: levels.get("base_year"),
         **_pooled(summary.get("pooled")),
+        OUT_OF_DATE: summary.get("out_of_date", False),
     }
 
 

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime
+from pathlib import Path
 
+from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.operations.importing import refuse_simulated
+from gdpnow_assets.operations.importing import files_in, refuse_simulated
 from gdpnow_assets.store import Store
 
 
@@ -40,6 +42,20 @@ class Import:
 def list_imports(store: Store) -> list[Import]:
     """Every import, oldest first, including those that were undone."""
     return [Import(**row) for row in store.deliveries()]
+
+
+def unread_files(store: Store, folder: Path) -> list[str]:
+    """The names of the files in a folder that have given the store nothing which the model reads."""
+    if not (names := [path.name for path in files_in(folder)]):
+        return []
+    read_ids = {key.series_id for key in load_catalog().series}
+    read = {
+        delivery.origin
+        for delivery in list_imports(store)
+        if not delivery.undone_at
+        and (delivery.release_dates or delivery.forecasts or read_ids & set(delivery.series_ids))
+    }
+    return [name for name in names if name not in read]
 
 
 def undo_import(store: Store, number: int) -> Import:

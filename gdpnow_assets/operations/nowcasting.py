@@ -1,9 +1,7 @@
-"""Computing a vintage and keeping it, and reading it back."""
+"""Computing a vintage, storing it and reading it back."""
 
-import functools
 import json
-from collections.abc import Iterator, Mapping
-from dataclasses import asdict
+from collections.abc import Collection, Mapping
 from datetime import date
 from typing import Any
 
@@ -12,29 +10,34 @@ import pandas as pd
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.datatypes.parsing import parse_quarter, parse_spec, parse_vintage, spec_on
 from gdpnow_assets.evaluation.bands import bands_for
-from gdpnow_assets.evaluation.pooler import Pooler
+from gdpnow_assets.freshness import result_key
 from gdpnow_assets.health import assess
-from gdpnow_assets.model.nowcast import Model, Nowcast, fingerprint
-from gdpnow_assets.model.pooling.nowcast import PooledNowcast
+from gdpnow_assets.model.nowcast import Model, Nowcast
+from gdpnow_assets.model.pooling.nowcast import PooledModel, PooledNowcast
+from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.operations.comparison import published_beside
 from gdpnow_assets.operations.levels import investment_and_levels
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
-from gdpnow_assets.store.results import Materialization
+from gdpnow_assets.store.results import RunResults
+
+
+class NowcastRunner:
+    """Runs both models on one reading of the store. Keep one for a run of days, so that no step is repeated."""
+
+    def __init__(self, history: History) -> None:
+        self.history, self._model, self._pool = history, Model(), PooledModel()
+
+    def run(self, day: date, quarter: str | pd.Period | None = None, spec: str | date | None = None) -> PooledNowcast:
+        """The quarter and specification are as a user gives them. Nothing is stored."""
+        target, effective = None if quarter is None else parse_quarter(quarter), spec_on(parse_spec(spec), day)
+        return self._pool.run(self._model.run(self.history.as_of(day), target, effective))
 
 
 def compute(
-    store: Store,
-    day: date,
-    quarter: str | pd.Period | None = None,
-    spec: str | date | None = None,
-    history: History | None = None,
-    model: Model | None = None,
+    store: Store, day: date, quarter: str | pd.Period | None = None, spec: str | date | None = None
 ) -> PooledNowcast:
-    """Run both models on a vintage, with the quarter and specification as a user gives them. Stores nothing."""
-    target, effective = None if quarter is None else parse_quarter(quarter), spec_on(parse_spec(spec), day)
-    history = history or store.history()
-    return Pooler(store, history, effective).run((model or Model()).run(history.as_of(day), target, effective))
+    return NowcastRunner(store.history()).run(day, quarter, spec)
 
 
 def summarize(nowcast: Nowcast) -> dict[str, Any]:
@@ -47,12 +50,21 @@ def in_context(store: Store, summary: Mapping[str, Any], history: History | None
     return {**summary, **bands_for(store, summary, history), "published": published_beside(store, summary)}
 
 
-def save(store: Store, nowcast: Nowcast) -> dict[str, Any]:
-    """Every step's result in one transaction, so that a stored vintage is never a mix of two runs."""
-    inputs, summary = fingerprint(nowcast.vintage, nowcast.spec), summarize(nowcast)
-    store.save(Materialization(nowcast.as_read, summary["quarter"], nowcast.spec, inputs, nowcast.results, summary))
-    if isinstance(nowcast, PooledNowcast) and nowcast.made_on_the_way:
-        store.save_forecasts(nowcast.made_on_the_way)
+def save(store: Store, nowcast: Nowcast, steps: Collection[str] | None = None) -> dict[str, Any] | None:
+    """Store the results of some steps, or of all, in one transaction. With the headline's goes the summary."""
+    results = {key: result for key, result in nowcast.results.items() if steps is None or key in steps}
+    summary = summarize(nowcast) if keys.NOWCAST in results else None
+    run = RunResults(
+        vintage=nowcast.as_read,
+        quarter=str(nowcast.quarter),
+        quarters_ahead=nowcast.horizon.ahead,
+        spec=nowcast.spec,
+        key=result_key(nowcast.vintage, nowcast.spec),
+        results=results,
+        summary=summary,
+        has_every_step=len(results) == len(nowcast.results),
+    )
+    store.save(run)
     return summary
 
 
@@ -75,29 +87,3 @@ def last_vintage(store: Store) -> date | None:
     """The newest vintage that has been materialized."""
     day = store.query("SELECT max(vintage) AS day FROM nowcasts")["day"].iloc[0]
     return None if pd.isna(day) else day.date()
-
-
-def out_of_date(store: Store, history: History, specs: dict[date, date | None]) -> list[date]:
-    """Of some vintages, each with its specification, those not stored from the present data, code and past errors."""
-    current = {day for day, _ in current_runs(store, history, specs)}
-    return [day for day in specs if day not in current]
-
-
-def current_runs(store: Store, history: History, specs: dict[date, date | None]) -> Iterator[tuple[date, str]]:
-    """The vintage and quarter of each stored run of those days that a new run would repeat."""
-    rows = store.query(
-        "SELECT vintage, spec::VARCHAR, quarter, inputs, summary -> '$.pooled.learned' FROM nowcasts "
-        "WHERE vintage IN (SELECT unnest(?::DATE[])) ORDER BY vintage",
-        [list(specs)],
-    )
-    pooler = functools.cache(functools.partial(Pooler, store, history))
-    for vintage, stored_spec, quarter, inputs, learned in rows.to_numpy():
-        day = vintage.date()
-        spec = load_catalog().spec_date(specs[day])
-        if (
-            stored_spec == spec.isoformat()
-            and inputs == fingerprint(history.as_of(day), spec)
-            and isinstance(learned, str)
-            and json.loads(learned) == asdict(pooler(spec).weights(day, quarter))
-        ):
-            yield day, quarter

@@ -13,6 +13,7 @@ from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.datatypes.timeseries import TimeSeries
 from gdpnow_assets.datatypes.vintage import DataKind, Vintage
 from gdpnow_assets.errors import MissingDataError
+from gdpnow_assets.freshness import Freshness
 from gdpnow_assets.health import assess
 from gdpnow_assets.health.summary import FaultSummary, summarize_faults
 from gdpnow_assets.model.accounts import INVENTORIES
@@ -38,6 +39,7 @@ class Status:
     helpful: dict[str, float]
     replayable: list[Coverage]
     upcoming: list[tuple[date, str, str]]
+    out_of_date: list[date]
 
     def to_dict(self) -> dict[str, Any]:
         """What `gdpnow status --json` prints."""
@@ -45,6 +47,7 @@ class Status:
             "vintage": self.day.isoformat(),
             "data": self.kind,
             "last_nowcast": self.last_nowcast and self.last_nowcast.isoformat(),
+            "out_of_date": [day.isoformat() for day in self.out_of_date],
             **{name: getattr(self.faults, name) for name in ("present", "missing", "stale", "holes", "jumps")},
             "would_help": [
                 {"series_id": name, "title": load_catalog().series[SeriesKey(name, "M")].title, "points": points}
@@ -61,7 +64,8 @@ def status_of(store: Store, as_of: str | date | None = None) -> Status:
     day, history = vintage_or_default(store, as_of), store.history()
     vintage = history.as_of(day)
     faults, upcoming = summarize_faults(vintage), list(due_next(history.calendar, day))
-    return Status(day, vintage.kind, last_vintage(store), faults, _helpful(vintage), coverage(history, day), upcoming)
+    replayable, out_of_date = coverage(history, day), Freshness(store, history).out_of_date()
+    return Status(day, vintage.kind, last_vintage(store), faults, _helpful(vintage), replayable, upcoming, out_of_date)
 
 
 def _helpful(vintage: Vintage) -> dict[str, float]:

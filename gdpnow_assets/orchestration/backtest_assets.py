@@ -1,7 +1,6 @@
 """A backtest's forecasts and scores as assets. Vintages that Dagster has materialized count as forecasts."""
 
-import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pandas as pd
@@ -12,6 +11,7 @@ from dagster import (
     AssetSelection,
     AssetSpec,
     Config,
+    DataVersion,
     DefaultSensorStatus,
     MaterializeResult,
     MetadataValue,
@@ -25,13 +25,16 @@ from pydantic import Field
 
 from gdpnow_assets.datatypes.parsing import FIRST_VINTAGE
 from gdpnow_assets.evaluation.backtest import STORED, run_backtest
-from gdpnow_assets.evaluation.forecaster import TITLES
+from gdpnow_assets.evaluation.forecaster import ALL_TITLES, TITLES
 from gdpnow_assets.evaluation.outcomes import LATEST
+from gdpnow_assets.freshness import code_version
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.orchestration.failures import as_failure
+from gdpnow_assets.orchestration.raw_assets import DATA_VERSION_TAG
 from gdpnow_assets.orchestration.resources import HomeResource
 from gdpnow_assets.runtime.home import today
 from gdpnow_assets.store import Store
+from gdpnow_assets.store.results import data_version
 
 FORECASTS, SCORES = AssetKey(["backtest", "forecasts"]), AssetKey(["backtest", "scores"])
 _VERSION = "version"
@@ -53,12 +56,14 @@ class BacktestConfig(Config):
             FORECASTS,
             deps=[AssetKey.from_user_string(key) for key in keys.HEADLINES.values()],
             description="The forecasts of the model and its five rivals on past vintages",
+            code_version=code_version(),
             kinds={"duckdb"},
         ),
         AssetSpec(
             SCORES,
             deps=[FORECASTS],
             description="The latest backtest's errors, tests and band coverage (Higgins 2014, tables 5 and 6)",
+            code_version=code_version(),
             kinds={"duckdb"},
         ),
     ],
@@ -80,17 +85,29 @@ def backtest_results(
             against=config.against,
             progress=context.log.info,
         )
-    failed = {f"{one.quarter} as of {one.vintage}": error for one, error in backtest.failed.items()}
+    failed = {f"{origin.quarter} as of {origin.vintage}": error for origin, error in backtest.failed.items()}
     for vintage, error in failed.items():
         context.log.warning(f"{vintage} failed: {error}")
     run: dict[str, Any] = {"computed": backtest.computed, "failed": failed, "notes": list(backtest.notes)}
     described = _describe(home.store)
-    yield MaterializeResult(asset_key=FORECASTS, metadata=described[FORECASTS] | run)
-    yield MaterializeResult(asset_key=SCORES, metadata=described[SCORES])
+    version = DataVersion(described[SCORES][_VERSION])
+    yield MaterializeResult(asset_key=FORECASTS, metadata=described[FORECASTS] | run, data_version=version)
+    yield MaterializeResult(asset_key=SCORES, metadata=described[SCORES], data_version=version)
 
 
+_THIS_QUARTER = pd.Period(today(), "Q")
+# What the job's form is filled in with: the last five years, at three distances from each release.
+_FORM = {
+    "first": str(_THIS_QUARTER - 21),
+    "last": str(_THIS_QUARTER - 2),
+    "days_before": [60, 30, 1],
+    "against": LATEST,
+}
 backtest_job = define_asset_job(
-    "backtest", AssetSelection.assets(backtest_results), description="Score the model and its rivals"
+    "backtest",
+    AssetSelection.assets(backtest_results),
+    description="Score the model and its rivals on past quarters. See [the scores](/assets/backtest/scores).",
+    config={"ops": {"backtest_results": {"config": _FORM}}},
 )
 
 
@@ -101,19 +118,47 @@ def new_scores(context: SensorEvaluationContext, home: HomeResource) -> SensorRe
     seen = event.asset_materialization.metadata.get(_VERSION) if event and event.asset_materialization else None
     if not described or (seen and seen.value == described[SCORES][_VERSION]):
         return SensorResult(skip_reason="No new backtest.")
-    return SensorResult(asset_events=[AssetMaterialization(key, metadata=one) for key, one in described.items()])
+    tags = {DATA_VERSION_TAG: described[SCORES][_VERSION]}
+    return SensorResult(
+        asset_events=[AssetMaterialization(key, metadata=page, tags=tags) for key, page in described.items()]
+    )
 
 
 def _describe(store: Store) -> dict[AssetKey, dict[str, Any]]:
     if not (scores := store.scores()):
         return {}
     span = {field: scores[field] for field in ("from", "to", "spec", "data", "real_time_share", "vintages")}
-    rmse = {name: scores[f"rmse.{name}"] for name in TITLES if f"rmse.{name}" in scores}
-    lines = ["| Model | RMSE |", "|---|--:|", *(f"| {TITLES[name]} | {value:.2f} |" for name, value in rmse.items())]
-    headline = {
-        **{f"rmse_{name}": value for name, value in rmse.items()},
-        "against": scores["against"],
-        "table": MetadataValue.md("\n".join(lines)),
-        _VERSION: hashlib.blake2b(repr(sorted(scores.items())).encode(), digest_size=8).hexdigest(),
+    span |= {"real_time_share": round(float(scores["real_time_share"]), 2), "vintages": int(scores["vintages"])}
+    span[_VERSION] = data_version(dict(sorted(scores.items())))
+    rmse = {name: scores[f"rmse.{name}"] for name in ALL_TITLES if f"rmse.{name}" in scores}
+    headline = {"against": f"BEA's {scores['against']} estimate", "table": MetadataValue.md(_table(scores, list(rmse)))}
+    headline |= {
+        "coverage": _coverage(scores),
+        **{f"rmse_{name}": round(float(value), 2) for name, value in rmse.items()},
     }
-    return {FORECASTS: span, SCORES: span | headline}
+    return {FORECASTS: span, SCORES: headline | span}
+
+
+def _table(scores: Mapping[str, Any], models: list[str]) -> str:
+    lines = ["| Model | RMSE, points | Standard error | p-value against GDPNow |", "|---|--:|--:|--:|"]
+    for name in models:
+        figures = (
+            scores.get(field) for field in (f"rmse.{name}", f"rmse_se.{name}", f"diebold_mariano.{name}.p_value")
+        )
+        lines.append(
+            f"| {ALL_TITLES[name]} | {' | '.join('' if figure is None else f'{figure:.2f}' for figure in figures)} |"
+        )
+    return "\n".join(
+        [*lines, "", "The p-values are Diebold and Mariano's; a small one says that the two differ in accuracy."]
+    )
+
+
+def _coverage(scores: Mapping[str, Any]) -> str:
+    held = [
+        f"the {field.removeprefix('coverage.')}% band held {share:.0f}%"
+        for field, share in scores.items()
+        if field.startswith("coverage.") and field != "coverage.forecasts"
+    ]
+    return (
+        f"Of {scores['coverage.forecasts']:.0f} outcomes, {' and '.join(held)}." if held else "No forecast had bands."
+    )

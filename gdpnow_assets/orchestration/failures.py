@@ -1,3 +1,5 @@
+"""How an expected error ends a run."""
+
 from collections.abc import Iterator
 from contextlib import contextmanager
 

@@ -1,6 +1,5 @@
 """The home's Dagster instance, set up on first use."""
 
-import hashlib
 import os
 import re
 import sqlite3
@@ -12,19 +11,19 @@ from pathlib import Path
 
 import sqlalchemy
 import yaml
-from dagster import DagsterInstance, DagsterInvalidConfigError, DagsterRunStatus, RunsFilter
-from dagster._check import CheckError
+from dagster import DagsterInstance, DagsterRunStatus, RunsFilter
 from filelock import FileLock, Timeout
 
 from gdpnow_assets.errors import InputError, StoreError
-from gdpnow_assets.model.nowcast import source_digest
-from gdpnow_assets.orchestration.raw_assets import changed_series
+from gdpnow_assets.freshness import code_version
+from gdpnow_assets.orchestration.raw_assets import record_raw_series
 from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.runtime.writing import write_whole
 from gdpnow_assets.store import Store
 
-OWNER_TAG = "gdpnow/owner"
-_UNFINISHED = [DagsterRunStatus.NOT_STARTED, DagsterRunStatus.STARTING, DagsterRunStatus.STARTED]
+OWNER_TAG = "gdpnow/owner"  # on a run that a command executes in its own process
+ABANDONED_TAG = "gdpnow/abandoned"  # on a run that was stopped together with the UI
+_IN_PROGRESS = [DagsterRunStatus.STARTING, DagsterRunStatus.STARTED, DagsterRunStatus.CANCELING]
 
 
 @contextmanager
@@ -50,32 +49,32 @@ def _prepared(home: Home, catch_up: bool) -> DagsterInstance:
             instance = _configured(settings)
         if catch_up:
             _fail_abandoned_runs(instance, home)
-            _show_raw_series(instance, home, settings)
+            catch_up_on_raw_series(instance, home)
     return instance
 
 
-def _show_raw_series(instance: DagsterInstance, home: Home, settings: Path) -> None:
+def catch_up_on_raw_series(instance: DagsterInstance, home: Home) -> None:
     """Comparing every series takes a second, so it is done only after a delivery, a new catalog or new settings."""
-    store, mark = Store(home.database), home.dagster / "shown" / "raw"
-    state = hashlib.blake2b(f"{store.version()} {source_digest('catalog')}".encode() + settings.read_bytes()).digest()
-    if not mark.exists() or mark.read_bytes() != state:
-        for event in changed_series(instance, store):
-            instance.report_runless_asset_event(event)
-        write_whole(mark, state)
+    store, mark, settings = Store(home.database), home.dagster / "recorded" / "raw", home.dagster / "dagster.yaml"
+    settings_saved = settings.stat().st_mtime_ns if settings.exists() else None
+    state = f"{store.version()} {code_version()} {instance.root_directory} {settings_saved}"
+    if not mark.exists() or mark.read_bytes() != state.encode():
+        record_raw_series(instance, store)
+        write_whole(mark, state.encode())
 
 
 def _configured(settings: Path) -> DagsterInstance:
     try:
         return DagsterInstance.from_config(str(settings.parent))
-    except (DagsterInvalidConfigError, CheckError, ImportError, yaml.YAMLError) as error:
-        raise InputError(f"cannot use {settings}: {_flaw(error)}. Mend it, or delete it for the defaults.") from None
-    except Exception as error:
+    except (sqlite3.OperationalError, sqlalchemy.exc.OperationalError, OSError):
+        raise
+    except Exception as error:  # noqa: BLE001  Dagster has no public class for some of the errors in its settings.
         if isinstance(cause := error.__cause__, sqlalchemy.exc.OperationalError):  # PostgreSQL, after its retries
             raise StoreError(f"cannot reach the database named in {settings}: {cause.orig}") from None
-        raise
+        raise InputError(f"cannot use {settings}: {_reason(error)}. Mend it, or delete it for the defaults.") from None
 
 
-def _flaw(error: Exception) -> str:
+def _reason(error: Exception) -> str:
     """Dagster's and YAML's own messages quote the settings, which may hold a password."""
     if unset := re.search(r'environment variable "(\w+)" which is not set', str(error)):
         return f"it reads {unset[1]}, which is not set"
@@ -99,7 +98,7 @@ def owning_run(home: Home) -> Iterator[dict[str, str]]:
 
 def _fail_abandoned_runs(instance: DagsterInstance, home: Home) -> None:
     """Left as running, each would hold a place in the daemon's queue for ever."""
-    for run in instance.get_runs(RunsFilter(statuses=_UNFINISHED)):
+    for run in instance.get_runs(RunsFilter(statuses=[DagsterRunStatus.NOT_STARTED, *_IN_PROGRESS])):
         if owner := run.tags.get(OWNER_TAG):
             path = home.dagster / f"{owner}.lock"
             try:
@@ -109,6 +108,14 @@ def _fail_abandoned_runs(instance: DagsterInstance, home: Home) -> None:
             except Timeout:
                 continue
             path.unlink(missing_ok=True)
+
+
+def fail_runs_of_last_ui(instance: DagsterInstance) -> None:
+    """As the UI starts, any run in progress that no command owns was stopped with the last UI, and blocks the queue."""
+    for run in instance.get_runs(RunsFilter(statuses=_IN_PROGRESS)):
+        if OWNER_TAG not in run.tags:
+            instance.add_run_tags(run.run_id, {ABANDONED_TAG: "true"})
+            instance.report_run_failed(run, "The UI was stopped while this run was in progress.")
 
 
 @contextmanager

@@ -10,42 +10,47 @@ from functools import cache
 from typing import Any
 
 from dagster import (
-    AssetKey,
     BetaWarning,
     DagsterExecutionInterruptedError,
     DagsterInstance,
     Definitions,
     ExecuteInProcessResult,
     JobDefinition,
+    ResourceDefinition,
     define_asset_job,
 )
 
-from gdpnow_assets.datatypes.parsing import parse_spec, spec_on
 from gdpnow_assets.errors import GdpnowError
-from gdpnow_assets.model.wiring import keys
-from gdpnow_assets.operations.nowcasting import stored_summary
-from gdpnow_assets.orchestration.desk import Desk
+from gdpnow_assets.operations.nowcasting import NowcastRunner
 from gdpnow_assets.orchestration.instance import owning_run
+from gdpnow_assets.orchestration.model_assets import assets_of, final_steps
 from gdpnow_assets.orchestration.resources import HomeResource
-from gdpnow_assets.orchestration.steps import RUN_STEPS, assets_of
 from gdpnow_assets.runtime.home import Home
-from gdpnow_assets.store import Store
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 _INTERRUPTIONS = (KeyboardInterrupt.__name__, DagsterExecutionInterruptedError.__name__)
 
 
 def run_job(
-    instance: DagsterInstance,
-    home: Home,
-    name: str,
-    config: Mapping[str, Mapping[str, Any]],
-    partition: str | None = None,
+    instance: DagsterInstance, home: Home, name: str, config: Mapping[str, Mapping[str, Any]]
 ) -> ExecuteInProcessResult:
     """Run a job with a configuration for each op. A failure is raised with the message that the UI shows."""
     from gdpnow_assets.orchestration.registry import definitions  # loads all that any job needs
 
-    return _execute(_resolved(definitions, name), instance, home, config, partition, Desk())
+    return _execute(_resolved(definitions, name), instance, home, config)
+
+
+def materialize_vintage(
+    instance: DagsterInstance,
+    home: Home,
+    day: date,
+    quarter: str | None = None,
+    spec: str | None = None,
+    runner: NowcastRunner | None = None,
+) -> None:
+    """Store and record every step of a vintage."""
+    settings = {name: value for name, value in {"quarter": quarter, "spec": spec}.items() if value}
+    _execute(_vintage_job(), instance, home, {"model_steps": settings}, day.isoformat(), runner)
 
 
 def _resolved(definitions: Definitions, name: str) -> JobDefinition:
@@ -55,9 +60,12 @@ def _resolved(definitions: Definitions, name: str) -> JobDefinition:
 
 @cache
 def _vintage_job() -> JobDefinition:
-    """The job `nowcast` without the steps that it need not select, since Dagster copies all of a job for each run."""
-    steps = assets_of(RUN_STEPS)
-    job, resources = define_asset_job("nowcast", [steps]), {"home": HomeResource(), "desk": Desk()}
+    """The job `nowcast` with only the final steps selected. It stores and records as much, in a quarter of the time."""
+    steps = assets_of(final_steps())
+    job, resources = (
+        define_asset_job("nowcast", [steps]),
+        {"home": HomeResource(), "runner": ResourceDefinition.none_resource()},
+    )
     return _resolved(Definitions([steps], jobs=[job], resources=resources), job.name)
 
 
@@ -66,16 +74,20 @@ def _execute(
     instance: DagsterInstance,
     home: Home,
     config: Mapping[str, Mapping[str, Any]],
-    partition: str | None,
-    desk: Desk,
+    partition: str | None = None,
+    runner: NowcastRunner | None = None,
 ) -> ExecuteInProcessResult:
+    ops = {op: {"config": dict(values)} for op, values in config.items()}
     # Dagster prints each event that it fails to record before it raises, and the error alone says enough.
     with owning_run(home) as tags, redirect_stderr(io.StringIO()) as printed:
         result = job.execute_in_process(
-            run_config={"ops": {op: {"config": dict(values)} for op, values in config.items()}, **_QUIET},
+            run_config={"ops": ops, "resources": {"home": {"config": {"root": str(home.root)}}}, **_QUIET},
             instance=instance,
             partition_key=partition,
-            resources={"home": HomeResource(root=str(home.root)), "desk": desk},
+            resources={
+                "home": HomeResource(root=str(home.root)),
+                "runner": ResourceDefinition.hardcoded_resource(runner),
+            },
             tags=tags,
             raise_on_error=False,
         )
@@ -96,20 +108,3 @@ def _was_interrupted(result: ExecuteInProcessResult) -> bool:
     """Dagster records Ctrl-C as a failure of the step or of the run."""
     errors = (getattr(event.event_specific_data, "error", None) for event in result.all_events)
     return any(error.cls_name in _INTERRUPTIONS for error in errors if error)
-
-
-def materialize_vintage(
-    instance: DagsterInstance,
-    home: Home,
-    day: date,
-    quarter: str | None = None,
-    spec: str | None = None,
-    desk: Desk | None = None,
-) -> dict[str, Any]:
-    """The summary that the run stored."""
-    settings = {name: value for name, value in {"quarter": quarter, "spec": spec}.items() if value}
-    result = _execute(_vintage_job(), instance, home, {"model_steps": settings}, day.isoformat(), desk or Desk())
-    events = result.asset_materializations_for_node("model_steps")
-    shown = next(event.metadata for event in events if event.asset_key == AssetKey(keys.NOWCAST))
-    effective = spec_on(parse_spec(spec), day)
-    return stored_summary(Store(home.database), day, str(shown["quarter"].value), effective)

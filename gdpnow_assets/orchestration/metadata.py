@@ -47,7 +47,7 @@ def headline_metadata(summary: Mapping[str, Any]) -> dict[str, Any]:
         **{field: summary[field] for field in ("gdp", "quarter", "data")},
         "grade": health["grade"],
         "health": MetadataValue.md(health_markdown(health)),
-        "table": MetadataValue.md(_components_table(summary)),
+        "table": MetadataValue.md(components_markdown(summary)),
         "chart": picture(caption, bar_chart(caption, contributions)),
         "fallbacks": f"{len(summary['fallbacks'])} taken. Each step lists its own, and `gdpnow nowcast --json` all.",
     }
@@ -96,7 +96,7 @@ def _table(rows: Sequence[Row]) -> str:
     return "\n".join(text)
 
 
-def _components_table(summary: Mapping[str, Any]) -> str:
+def components_markdown(summary: Mapping[str, Any]) -> str:
     titles = load_catalog().titles
     lines = [
         f"| {summary['quarter']}, {summary['data']} | Growth, percent at an annual rate | Contribution, points |",

@@ -17,7 +17,7 @@ from dagster import (
 )
 
 from gdpnow_assets.notices import ADDRESSES_VARIABLE, wanted
-from gdpnow_assets.notices.runs import Outcome
+from gdpnow_assets.notices.outcome import RunOutcome
 from gdpnow_assets.orchestration.instance import OWNER_TAG
 from gdpnow_assets.orchestration.jobs import fetch_job
 from gdpnow_assets.orchestration.partitions import PARTITION_TAG
@@ -34,7 +34,7 @@ def notices(context: SensorEvaluationContext, home: HomeResource) -> SkipReason:
     if not wanted():
         context.update_cursor(None)
         return SkipReason(f"{ADDRESSES_VARIABLE} is not set.")
-    from gdpnow_assets.notices.notify import tell
+    from gdpnow_assets.notices.notify import notify
     from gdpnow_assets.notices.settings import defaults
 
     now, instance = time.time(), context.instance
@@ -46,14 +46,16 @@ def notices(context: SensorEvaluationContext, home: HomeResource) -> SkipReason:
         return SkipReason("Waiting for the fetch to end, so that its releases make one message.")
 
     ended = RunsFilter(statuses=_ENDED, updated_after=datetime.fromtimestamp(since, UTC))
-    runs = [one.dagster_run for one in instance.get_run_records(ended, order_by="update_timestamp", ascending=True)]
-    outcomes = [Outcome(_job_of(run), _cause(instance, run)) for run in runs if _is_unattended(run)]
+    runs = [
+        record.dagster_run for record in instance.get_run_records(ended, order_by="update_timestamp", ascending=True)
+    ]
+    outcomes = [RunOutcome(_job_of(run), _cause(instance, run)) for run in runs if _is_unattended(run)]
     warnings: list[str] = []
-    told = tell(home.home, today(), outcomes, warnings.append)
-    context.update_cursor(json.dumps([now, 0] if told else [since, now + defaults().retry_seconds]))
+    sent = notify(home.home, today(), outcomes, warnings.append)
+    context.update_cursor(json.dumps([now, 0] if sent else [since, now + defaults().retry_seconds]))
     for warning in warnings:
         context.log.warning(warning)
-    return SkipReason("; ".join(warnings) or "Everything new has been told.")
+    return SkipReason("; ".join(warnings) or "There is nothing new to send.")
 
 
 def _is_fetching(instance: DagsterInstance, now: float) -> bool:

@@ -1,85 +1,68 @@
-"""An asset for each raw series, holding all its vintages, and one for the release calendar."""
+"""An asset for each raw series, holding all its vintages, and one for the release calendar.
+
+Imports and fetches fill them, so they are external assets, whose changes are reported to Dagster.
+"""
 
 from collections.abc import Iterator
 from typing import Any
 
-from dagster import (
-    AssetExecutionContext,
-    AssetKey,
-    AssetMaterialization,
-    AssetSpec,
-    DagsterInstance,
-    DataVersion,
-    MaterializeResult,
-    multi_asset,
-)
+import dagster as dg
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.model.wiring import keys
-from gdpnow_assets.orchestration.resources import HomeResource
+from gdpnow_assets.operations.nowcasting import vintage_or_default
+from gdpnow_assets.orchestration.metadata import raw_metadata
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.coverage import vintage_spans
 
 CALENDAR = "raw/release_dates"
-_VERSION = "version"
+DATA_VERSION_TAG = "dagster/data_version"
+RAW_SERIES = {keys.raw(key): key for key in load_catalog().series}
 
 
-def _specs() -> Iterator[AssetSpec]:
+def raw_specs() -> Iterator[dg.AssetSpec]:
     catalog = load_catalog()
-    for key, series in catalog.series.items():
+    for name, key in RAW_SERIES.items():
+        series = catalog.series[key]
         facts = {"source": series.source, "release": catalog.releases[series.release].title}
-        yield AssetSpec(
-            AssetKey.from_user_string(keys.raw(key)),
-            description=series.title,
-            group_name=f"raw_{series.source}",
-            kinds={"duckdb"},
-            metadata=facts | ({"units": series.units} if series.units else {}),
-            skippable=True,
-        )
-    description = "The real dates of releases, which override the calendar's rules"
-    key_of_calendar = AssetKey.from_user_string(CALENDAR)
-    yield AssetSpec(
-        key_of_calendar, description=description, group_name="raw_calendar", kinds={"duckdb"}, skippable=True
+        yield _spec(name, series.title, f"raw_{series.source}", facts)
+    yield _spec(CALENDAR, "The real dates of releases, which override the calendar's rules", "raw_calendar", {})
+
+
+def _spec(name: str, description: str, group: str, facts: dict[str, str]) -> dg.AssetSpec:
+    key = dg.AssetKey.from_user_string(name)
+    return dg.AssetSpec(key, description=description, group_name=group, kinds={"duckdb"}, metadata=facts)
+
+
+def record_raw_series(instance: dg.DagsterInstance, store: Store) -> list[dg.AssetKey]:
+    """Tell Dagster of each raw series that has changed in the store, and return their keys.
+
+    A series that the store lacks has no materialization, so it is not green. One that has left the store is wiped.
+    """
+    held = {keys.raw(key): facts for key, facts in store.contents().items() if key in load_catalog().series}
+    if (calendar := store.calendar_contents())["rows"]:
+        held[CALENDAR] = calendar
+    latest = instance.get_latest_materialization_events(
+        list(map(dg.AssetKey.from_user_string, [*RAW_SERIES, CALENDAR]))
     )
+    events = {key.to_user_string(): entry.asset_materialization for key, entry in latest.items() if entry}
+    versions = {name: (event.tags or {}).get(DATA_VERSION_TAG) for name, event in events.items() if event}
+    if gone := [dg.AssetKey.from_user_string(name) for name in versions.keys() - held.keys()]:
+        instance.wipe_assets(gone)
+    changed = {name: facts for name, facts in held.items() if versions.get(name) != facts["version"]}
+    materializations = list(_materializations(store, changed)) if changed else []
+    for materialization in materializations:
+        instance.report_runless_asset_event(materialization)
+    return [*gone, *(materialization.asset_key for materialization in materializations)]
 
 
-@multi_asset(specs=list(_specs()), can_subset=True)
-def raw_series(context: AssetExecutionContext, home: HomeResource) -> Iterator[MaterializeResult]:
-    """Records what the store holds. Downloads are the `fetch` job's, and files the inbox sensor's."""
-    held, spans = _holdings(home.store), _spans(home.store)
-    for key in sorted(context.selected_asset_keys):
-        yield MaterializeResult(
-            asset_key=key, metadata=held[key] | spans.get(key, {}), data_version=DataVersion(held[key][_VERSION])
-        )
-
-
-def changed_series(instance: DagsterInstance, store: Store) -> list[AssetMaterialization]:
-    """An event for each raw asset that has changed in the store since Dagster last saw it."""
-    held = _holdings(store)
-    latest = instance.get_latest_materialization_events(list(held))
-    events = {key: event.asset_materialization for key, event in latest.items() if event}
-    seen = {key: one.metadata[_VERSION].value for key, one in events.items() if one and _VERSION in one.metadata}
-    changed = {key: facts for key, facts in held.items() if seen.get(key) != facts[_VERSION]}
-    spans = _spans(store) if changed else {}
-    return [
-        AssetMaterialization(key, metadata=facts | spans.get(key, {}), tags={"dagster/data_version": facts[_VERSION]})
-        for key, facts in changed.items()
-    ]
-
-
-def _spans(store: Store) -> dict[AssetKey, dict[str, Any]]:
-    spans = vintage_spans(store.history())
-    return {
-        AssetKey.from_user_string(keys.raw(key)): {
-            "true_vintages": f"{spans[key].first} to {spans[key].last}" if key in spans else "none"
-        }
-        for key in load_catalog().series
-    }
-
-
-def _holdings(store: Store) -> dict[AssetKey, dict[str, Any]]:
-    """A series that the store lacks is recorded as empty; otherwise the UI would warn of it before every run."""
-    contents, calendar, absent = store.contents(), store.calendar_contents(), {"rows": 0, _VERSION: "absent"}
-    held = {keys.raw(key): contents.get(key, absent) for key in load_catalog().series}
-    held[CALENDAR] = calendar if calendar["rows"] else absent
-    return {AssetKey.from_user_string(key): facts for key, facts in held.items()}
+def _materializations(store: Store, changed: dict[str, dict[str, Any]]) -> Iterator[dg.AssetMaterialization]:
+    history = store.history()
+    vintage, spans = history.as_of(vintage_or_default(store, None)), vintage_spans(history)
+    for name, facts in changed.items():
+        metadata = {"rows": facts["rows"]}
+        if key := RAW_SERIES.get(name):
+            metadata = raw_metadata(load_catalog().series[key], vintage.series[key]) | metadata
+            metadata["true_vintages"] = f"{spans[key].first} to {spans[key].last}" if key in spans else "none"
+        tags = {DATA_VERSION_TAG: facts["version"]}
+        yield dg.AssetMaterialization(dg.AssetKey.from_user_string(name), metadata=metadata, tags=tags)

@@ -13,12 +13,12 @@ from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.operations.shock_studies import asset_key, run_study, stored_study, stored_table
 from gdpnow_assets.orchestration.failures import as_failure
+from gdpnow_assets.orchestration.raw_assets import DATA_VERSION_TAG
 from gdpnow_assets.orchestration.resources import HomeResource
 from gdpnow_assets.shocks.specification import SERIES, STUDY_VERSION, Options
 from gdpnow_assets.store import Store
 
 _ROWS_SHOWN = 30
-_DATA_VERSION_TAG = "dagster/data_version"
 _REVISIONS = ["revisions", "long_run_revisions"]
 _ESTIMATE = ["parameters", *_REVISIONS]
 _NEWS, _NEWS_SERIES = ["forecasts", "actual"], ["gdp", "cfnai"]
@@ -83,7 +83,7 @@ def shock_study(context: dg.AssetExecutionContext, config: StudyConfig, home: Ho
         if key in context.selected_asset_keys:
             yield dg.MaterializeResult(asset_key=key, metadata=metadata, data_version=dg.DataVersion(version))
         else:
-            yield dg.AssetMaterialization(key, metadata=metadata, tags={_DATA_VERSION_TAG: version})
+            yield dg.AssetMaterialization(key, metadata=metadata, tags={DATA_VERSION_TAG: version})
 
 
 shocks_job = dg.define_asset_job("shocks", dg.AssetSelection.assets(shock_study), description="Krane's decomposition")
@@ -94,11 +94,11 @@ def new_study(context: dg.SensorEvaluationContext, home: HomeResource) -> dg.Sen
     """Records a study of shocks that was run from the command line or from Python."""
     latest = context.instance.get_latest_materialization_events(list(_KEYS.values()))
     recorded = {key: event.asset_materialization for key, event in latest.items() if event}
-    versions = {key: (event.tags or {}).get(_DATA_VERSION_TAG) for key, event in recorded.items() if event}
+    versions = {key: (event.tags or {}).get(DATA_VERSION_TAG) for key, event in recorded.items() if event}
     tables = list(_describe_tables(home.store))
     if all(versions.get(key) == version for key, version, _ in tables):
         return dg.SensorResult(skip_reason="There is no new study of shocks.")
-    events = [dg.AssetMaterialization(key, metadata=facts, tags={_DATA_VERSION_TAG: tag}) for key, tag, facts in tables]
+    events = [dg.AssetMaterialization(key, metadata=facts, tags={DATA_VERSION_TAG: tag}) for key, tag, facts in tables]
     return dg.SensorResult(asset_events=events)
 
 

@@ -1,9 +1,7 @@
 """What the page says, gathered from the store. It reads no economic data published after the vintage."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
-from functools import cache, cached_property, partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -12,7 +10,6 @@ import pandas as pd
 from gdpnow_assets.datatypes.parsing import parse_spec, spec_on
 from gdpnow_assets.evaluation.backtest import track_record
 from gdpnow_assets.evaluation.plan import advance_day
-from gdpnow_assets.evaluation.pooler import Pooler
 from gdpnow_assets.evaluation.result import Backtest
 from gdpnow_assets.explaining.news import News
 from gdpnow_assets.explaining.outlook import NextRelease, next_releases
@@ -20,13 +17,13 @@ from gdpnow_assets.explaining.paragraph import LEAST_MOVE, Change, impacts_by_ti
 from gdpnow_assets.health.summary import FaultSummary, summarize_faults
 from gdpnow_assets.model.aggregation import Growth
 from gdpnow_assets.model.nowcast import Model, Nowcast
+from gdpnow_assets.model.pooling.nowcast import PooledModel
 from gdpnow_assets.model.pooling.weights import Predictive
 from gdpnow_assets.operations.comparison import ATLANTA_FED
 from gdpnow_assets.operations.nowcasting import in_context, last_vintage, summarize, vintage_or_default
 from gdpnow_assets.operations.shock_studies import stored_study
 from gdpnow_assets.operations.status import due_next
-from gdpnow_assets.report.replay import Replay, opening_day, replay_quarter
-from gdpnow_assets.runtime.second_core import Begin, when_needed
+from gdpnow_assets.report.replay import opening_day, pooled_path, replay_quarter
 from gdpnow_assets.store import Store
 
 _MARKED_DAYS = 6
@@ -47,7 +44,7 @@ class Report:
 
     Attributes:
         summary: The nowcast's JSON.
-        await_replay: Gives the quarter so far, which another process may still be working on.
+        path: The quarter's nowcast at the end of each day with `news`, and `pooled` the pooled one.
         release_day: When the advance estimate is due.
         atlanta_fed: Their nowcasts of this quarter so far, by day; empty unless fetched or imported.
         record: The scored past forecasts, if there are any.
@@ -58,8 +55,9 @@ class Report:
 
     nowcast: Nowcast
     summary: dict[str, Any]
-    await_replay: Callable[[], Replay]
-    pooler: Pooler
+    path: dict[date, Growth]
+    news: tuple[News, ...]
+    pooled: dict[date, Predictive]
     release_day: date
     atlanta_fed: dict[date, float]
     record: Backtest | None
@@ -67,19 +65,6 @@ class Report:
     faults: FaultSummary
     upcoming: list[tuple[date, str, str]]
     outlook: list[NextRelease]
-
-    @property
-    def path(self) -> dict[date, Growth]:
-        return self.await_replay().path
-
-    @property
-    def news(self) -> tuple[News, ...]:
-        return self.await_replay().news
-
-    @cached_property
-    def pooled(self) -> dict[date, Predictive]:
-        """The pooled forecast on each day of the path."""
-        return {day: self.pooler.on(day, self.nowcast.quarter, growth.gdp) for day, growth in self.path.items()}
 
     @property
     def change(self) -> Change | None:
@@ -109,27 +94,22 @@ class Report:
         return sorted(sorted(moves, key=lambda move: -abs(move.change))[:_MARKED_DAYS])
 
 
-def gather(
-    store: Store, as_of: str | date | None = None, spec: str | date | None = None, begin: Begin = when_needed
-) -> Report:
-    """The report on a vintage, by default the last one materialized.
-
-    `begin` starts the replay of the quarter, perhaps in another process. It is not awaited until the page needs it.
-    """
+def gather(store: Store, as_of: str | date | None = None, spec: str | date | None = None) -> Report:
+    """By default, on the last vintage that was materialized. The path is computed here, materialized or not."""
     day = vintage_or_default(store, last_vintage(store) if as_of is None else as_of)
     history, choice = store.history(), parse_spec(spec)
-    await_replay = cache(begin(partial(replay_quarter, history, day, choice, store.cache)))
-    model, pooler = Model(), Pooler(store, history, choice)
-    nowcast = pooler.run(model.run(history.as_of(day), spec=spec_on(choice, day)))
+    model = Model()
+    path, news = replay_quarter(history, day, choice, store.cache, model)
+    nowcast = PooledModel().run(model.run(history.as_of(day), spec=spec_on(choice, day)))
     quarter, calendar = nowcast.quarter, history.calendar
     opened = opening_day(calendar, quarter, day)
     record = track_record(store, spec=spec, known_by=opened, history=history)
-    pooler.prepare(pd.date_range(opened, day).date, quarter)
     return Report(
         nowcast,
         in_context(store, summarize(nowcast), history),
-        await_replay,
-        pooler,
+        path,
+        news,
+        pooled_path(history, path, quarter, store.cache),
         advance_day(calendar, quarter),
         _published_path(store, ATLANTA_FED, quarter, day),
         record if record and record.forecasts["actual"].count() else None,

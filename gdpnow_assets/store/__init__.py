@@ -63,11 +63,27 @@ class Store:
         with writing(self.path) as db:
             set_undone(db, number, False)
 
-    def save(self, run: results.Materialization) -> None:
-        """Replace whatever the store has of this vintage, quarter and specification."""
+    def save(self, run: results.RunResults) -> None:
+        """Replace what the store has of these steps for this vintage, quarter and specification."""
         tables = results.tabulate(run)
         with writing(self.path) as db:
             results.write(db, run, tables)
+
+    def result_keys(self, days: Iterable[date] | None = None) -> pd.DataFrame:
+        """For each `vintage`, `quarter`, `spec` and key `inputs`, how many `steps` are stored."""
+        with reading(self.path) as db:
+            return results.read_keys(db, days)
+
+    def own_results(self, asset: str, days: Iterable[date]) -> pd.DataFrame:
+        """An asset's `facts` and key `inputs` in each day's own nowcast: its first open quarter, by today's model."""
+        with reading(self.path) as db:
+            return results.read_results(db, asset, days, load_catalog().spec_date())
+
+    def nowcasts(self, first: date = date.min, last: date = date.max) -> pd.DataFrame:
+        """The rows of `nowcasts` for the vintages of a range, in order."""
+        with reading(self.path) as db:
+            rows = db.sql("FROM nowcasts WHERE vintage BETWEEN ? AND ? ORDER BY ALL", params=[first, last])
+            return rows.to_arrow_table().to_pandas(date_as_object=True)
 
     def save_forecasts(self, forecasts: Sequence[backtests.Forecast]) -> None:
         """Replace whatever a backtest has stored for these vintages, quarters, specifications and models."""

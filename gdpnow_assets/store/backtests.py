@@ -59,14 +59,14 @@ def read_forecasts(db: Connection, assets: Mapping[str, str], facts: bool) -> pd
             SELECT vintage, quarter, spec, data, inputs, (summary ->> 'real_time_share')::DOUBLE AS real_time_share
             FROM nowcasts
         ), headlines AS MATERIALIZED (
-            SELECT vintage, quarter, spec, model, (facts ->> 'gdp')::DOUBLE AS gdp {", facts" * facts}
-            FROM results
+            SELECT vintage, quarter, spec, inputs, model, (facts ->> 'gdp')::DOUBLE AS gdp {", facts" * facts}
+            FROM results JOIN result_keys USING (vintage, quarter, spec, asset)
             JOIN (SELECT unnest($models::VARCHAR[]) AS model, unnest($assets::VARCHAR[]) AS asset) USING (asset)
         )
         SELECT * {"" if facts else "EXCLUDE (facts)"} FROM (
             FROM backtest_forecasts
             UNION ALL BY NAME
-            FROM headlines JOIN runs USING (vintage, quarter, spec)
+            FROM headlines JOIN runs USING (vintage, quarter, spec, inputs)
         )
         ORDER BY vintage, quarter, model
         """,

@@ -57,7 +57,10 @@ class History:
         if then:
             was_due = self._observed_calendar.due(then)
             earlier = {key: self._earlier_vintage(self.series[key], now, then, was_due) for key, now in earlier.items()}
-        return Vintage(day, series, earlier, due, self.simulated, then, notes, self._aside)
+        release = self.accounts.release
+        quarters = range(due[release] - 1, due[release] + 3)
+        advance_days = {quarter: self.calendar.day_of(release, quarter) for quarter in quarters}
+        return Vintage(day, series, earlier, due, self.simulated, then, notes, self._aside, advance_days)
 
     def observed(self, keys: Iterable[SeriesKey], day: date) -> dict[SeriesKey, Observed]:
         """Some of the series of that day's vintage."""

@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 from gdpnow_assets.cli import app
 from gdpnow_assets.datatypes.delivery import FORECAST_COLUMNS, Delivery, SeriesKey
 from gdpnow_assets.errors import GdpnowError, InputError, MissingDataError
-from gdpnow_assets.evaluation import forecaster, workers
+from gdpnow_assets.evaluation import workers
 from gdpnow_assets.evaluation.backtest import run_backtest, track_record
 from gdpnow_assets.evaluation.plan import on_release_days
 from gdpnow_assets.model.nowcast import Model
@@ -171,9 +171,9 @@ def test_another_specification_is_never_served_from_these_results(store, backtes
     pd.testing.assert_frame_equal(track_record(store).forecasts, backtest.forecasts)
 
 
-def test_a_change_to_a_rival_outdates_the_rivals_alone(store, monkeypatch):
-    monkeypatch.setattr(forecaster, "source_digest", lambda *names: "edited")
-    assert track_record(store).models == ("gdpnow", "monthly_only", "quarterly_bvar")
+def test_a_new_version_of_the_model_leaves_no_track_record(store, monkeypatch):
+    monkeypatch.setattr("gdpnow_assets.model.version.MODEL_VERSION", -1)
+    assert track_record(store) is None
 
 
 def test_a_materialized_vintage_is_scored_without_being_computed(store):

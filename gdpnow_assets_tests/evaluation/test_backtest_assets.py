@@ -21,7 +21,8 @@ def test_the_assets_score_a_backfilled_vintage_and_notice_a_backtest_from_outsid
     with open_instance(home) as instance:
         with pytest.raises(GdpnowError, match="no forecasts yet"):
             run_job(instance, home, "backtest", config)
-        nowcast = materialize_vintage(instance, home, date(2019, 7, 29))
+        materialize_vintage(instance, home, date(2019, 7, 29))
+        nowcast = store.nowcasts().iloc[0]
         events = run_job(instance, home, "backtest", config).asset_materializations_for_node("backtest_results")
         forecasts, scores = ({name: one.value for name, one in event.metadata.items()} for event in events)
         assert (forecasts["vintages"], forecasts["computed"], forecasts["data"]) == (1, 0, "simulated")
@@ -30,6 +31,7 @@ def test_the_assets_score_a_backfilled_vintage_and_notice_a_backtest_from_outsid
         assert not new_scores(context).asset_events
         outside = run_backtest(store, "2019Q2", "2019Q2", 1)
         assert outside.forecasts["gdp"][0] == nowcast["gdp"]
-        assert scores["rmse_gdpnow"] == pytest.approx(abs(nowcast["gdp"] - outside.forecasts["actual"][0]))
+        assert scores["rmse_gdpnow"] == pytest.approx(abs(nowcast["gdp"] - outside.forecasts["actual"][0]), abs=0.005)
         noticed = {event.asset_key: event.metadata for event in new_scores(context).asset_events}
-        assert noticed[SCORES]["rmse_ar2"].value == outside.rmse["ar2"]
+        assert noticed[SCORES]["rmse_ar2"].value == round(outside.rmse["ar2"], 2)
+        assert "p-value" in noticed[SCORES]["table"].value and "coverage" in noticed[SCORES]

@@ -15,7 +15,8 @@ from gdpnow_assets.evaluation.backtest import track_record
 from gdpnow_assets.evaluation.bands import Errors, bands_for
 from gdpnow_assets.evaluation.past_errors import make_missing_errors
 from gdpnow_assets.evaluation.settings import settings
-from gdpnow_assets.model.nowcast import Model, fingerprint
+from gdpnow_assets.freshness import result_key
+from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.store.backtests import Forecast
 from gdpnow_assets_tests.stores import copy_store
@@ -37,7 +38,7 @@ def forecast_store(simulated_store, simulated_history, tmp_path_factory):
     for quarter in pd.period_range("2018Q1", "2022Q4", freq="Q"):
         day = simulated_history.calendar.day_of("gdp", quarter.ordinal) - timedelta(1)
         gdp = 50.0 if quarter.year == 2020 else growth.get(quarter, 50.0) + (-1) ** quarter.quarter
-        inputs = fingerprint(simulated_history.as_of(day), None)
+        inputs = result_key(simulated_history.as_of(day), None)
         rows.append(Forecast(day, str(quarter), SPEC, "gdpnow", gdp, "pseudo-real-time", 0.0, inputs, "{}"))
     store.save_forecasts(rows)
     return store
@@ -103,7 +104,7 @@ def add_real_time_forecasts(store, history, economy, quarters):
     advance, rows = economy.truth[SeriesKey("GDP_GROWTH_ADVANCE", "Q")], []
     for quarter in quarters:
         day = history.calendar.day_of("gdp", quarter.ordinal) - timedelta(3)
-        gdp, inputs = advance.at(quarter.ordinal) + 3, fingerprint(history.as_of(day), None)
+        gdp, inputs = advance.at(quarter.ordinal) + 3, result_key(history.as_of(day), None)
         rows.append(Forecast(day, str(quarter), SPEC, "gdpnow", gdp, "real-time", 1.0, inputs, "{}"))
     store.save_forecasts(rows)
 

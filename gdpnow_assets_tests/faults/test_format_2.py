@@ -15,7 +15,7 @@ def old(store):
 
 
 def test_it_opens_whole(old):
-    assert {table for table, count in row_counts(old).items() if not count} == {"result_keys"}
+    assert min(row_counts(old).values()) > 0
     assert list(by_month(record_of(old, "OWN").copy).values()) == [1, 2, 3, 4, 5]
     assert [record_of(old, "OWN").real_time(date(2025, 5, day)).values.tolist() for day in (1, 2)] == [
         [1, 2, 3],

@@ -36,7 +36,6 @@ def test_the_nowcast_falls_back_and_says_so(with_x13, monkeypatch, tmp_path, cas
     else:
         monkeypatch.setitem(sys.modules, "x13as", None)
         monkeypatch.setenv("PATH", str(tmp_path))
-    monkeypatch.setattr(seasonal, "_run", seasonal._run.__wrapped__)  # past the answers that are remembered
 
     nowcast = Model().run(with_x13.vintage)
     [note] = set(nowcast.fallbacks) - set(with_x13.fallbacks)

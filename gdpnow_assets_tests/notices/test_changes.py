@@ -4,8 +4,8 @@ import pytest
 
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.notices.changes import on_nowcast, on_runs, on_silence
-from gdpnow_assets.notices.memory import Memory
-from gdpnow_assets.notices.runs import Outcome
+from gdpnow_assets.notices.outcome import RunOutcome
+from gdpnow_assets.notices.state import NoticeState
 
 EVE, JOBS_DAY = date(2026, 8, 6), date(2026, 8, 7)
 
@@ -18,15 +18,15 @@ def summaries(simulated_history):
 
 @pytest.fixture(scope="module")
 def told_of_the_eve(summaries, simulated_history):
-    memory = Memory()
-    assert len(list(on_nowcast(memory, summaries[0], simulated_history, 0))) == 1
-    return memory
+    state = NoticeState()
+    assert len(list(on_nowcast(state, summaries[0], simulated_history, 0))) == 1
+    return state
 
 
 @pytest.fixture
 def notices(told_of_the_eve, simulated_history):
-    memory = told_of_the_eve.model_copy(deep=True)
-    return lambda summary, threshold=0: list(on_nowcast(memory, summary, simulated_history, threshold))
+    state = told_of_the_eve.model_copy(deep=True)
+    return lambda summary, threshold=0: list(on_nowcast(state, summary, simulated_history, threshold))
 
 
 def test_a_release_is_told_once_and_neither_it_nor_a_past_day_again(notices, summaries):
@@ -58,11 +58,11 @@ def test_each_fall_of_the_grade_is_told_whatever_the_threshold(notices, summarie
 
 def test_a_failure_is_told_again_only_for_a_new_cause_or_after_a_success():
     causes = ["down", "down", "full", None, "full"]
-    notices = on_runs(Memory(), [Outcome("fetch", cause) for cause in causes])
+    notices = on_runs(NoticeState(), [RunOutcome("fetch", cause) for cause in causes])
     assert [one.text.split()[-1] for one in notices] == ["down", "full", "full"]
 
 
 def test_each_silence_is_told_once_when_it_has_lasted_long_enough():
-    memory = Memory()
-    told = [day for day, data in enumerate("aaaaabbbb") for _ in on_silence(memory, data, EVE + timedelta(day), 3)]
+    state = NoticeState()
+    told = [day for day, data in enumerate("aaaaabbbb") for _ in on_silence(state, data, EVE + timedelta(day), 3)]
     assert told == [3, 8]

@@ -31,7 +31,8 @@ def test_every_raw_series_and_step_is_a_described_asset_and_only_steps_have_vint
     raw = {keys.raw(key) for key in load_catalog().series}
     steps = {key for key, step in whole_graph().steps.items() if step.group}
     assert raw | steps <= assets.keys()
-    assert [key for key, node in assets.items() if not (node.description and node.is_materializable)] == []
+    assert [key for key, node in assets.items() if not node.description] == []
+    assert all(assets[key].is_materializable and assets[key].code_version for key in steps)
     assert {assets[key].partitions_def for key in raw} == {None}
     assert {assets[key].partitions_def for key in steps} == {VINTAGES}
 
@@ -49,6 +50,16 @@ def test_the_lineage_runs_from_the_headline_back_to_a_raw_series(assets):
     for child, parent in pairwise(path):
         assert AssetKey.from_user_string(parent) in assets[child].parent_keys
     assert {key.to_user_string() for key in assets["indicator/drilling"].parent_keys} == {path[-1], "raw/release_dates"}
+
+
+def test_every_step_has_parents_and_the_weights_read_the_calendar(assets):
+    assert [key for key, node in assets.items() if node.partitions_def and not node.parent_keys] == []
+    assert {key.to_user_string() for key in assets["pooled/weights"].parent_keys} == {"horizon", "raw/release_dates"}
+
+
+def test_the_backtests_form_comes_filled_in():
+    form = defs.resolve_job_def("backtest").run_config["ops"]["backtest_results"]["config"]
+    assert form["first"] < form["last"] and form["days_before"]
 
 
 def test_vintages_run_from_1999_through_today():

@@ -10,24 +10,15 @@ from PIL import Image
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.datatypes.timeseries import TimeSeries
 from gdpnow_assets.datatypes.vintage import Observed
-from gdpnow_assets.operations.nowcasting import compute, save, summarize
-from gdpnow_assets.operations.path import stored_path
+from gdpnow_assets.operations.nowcasting import compute, summarize
 from gdpnow_assets.orchestration.failures import as_failure
 from gdpnow_assets.orchestration.metadata import headline_metadata, raw_metadata, step_metadata
 from gdpnow_assets.report.path_thumbnail import line_chart
-from gdpnow_assets.store import Store
 
 
 @pytest.fixture(scope="module")
 def nowcast(simulated_store):
     return compute(simulated_store, date(2026, 9, 15))
-
-
-def test_the_stored_path_of_a_quarter_ends_at_the_nowcasts_day(home):
-    store, days = Store(home.database), [date(2026, 7, 29), date(2026, 7, 30), date(2026, 7, 31)]
-    _, opening, summary = (save(store, compute(store, day)) for day in days)
-    assert stored_path(store, opening) == {days[1]: opening["gdp"]}
-    assert list(stored_path(store, summary)) == days[1:]
 
 
 def test_the_headline_has_its_figure_exact_and_rounded(nowcast):

@@ -11,38 +11,26 @@ import pytest
 from dagster import AssetKey, DagsterEventType, DagsterRunStatus
 
 from gdpnow_assets import GDPNow
-from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import GdpnowError
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.operations.nowcasting import compute
 from gdpnow_assets.orchestration import backfills, launch, sensors
 from gdpnow_assets.orchestration.instance import open_instance
-from gdpnow_assets.orchestration.metadata import step_metadata
 from gdpnow_assets.orchestration.nowcasting import nowcast
 from gdpnow_assets.orchestration.registry import definitions
-from gdpnow_assets.orchestration.shown import still_shown
+from gdpnow_assets.orchestration.ui import serve
 from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.sources.simulated import LAST_DAY
 from gdpnow_assets.store import Store
+from gdpnow_assets_tests.orchestration.running import front_page, materialize, revise, shown
 from gdpnow_assets_tests.orchestration.sensing import tick
 
 HEADLINE = AssetKey("gdp_nowcast")
 
 
-def revise(store, series_id, known_on, factor):
-    latest = store.history().as_of(known_on).series[series_id, "M"].values
-    row = {
-        "series_id": series_id,
-        "frequency": "M",
-        "period": latest.last.start_time,
-        "known_on": pd.Timestamp(known_on),
-    }
-    store.add(Delivery("simulated", pd.DataFrame([row | {"value": latest.values[-1] * factor}])))
-
-
 def rows_shown(instance, series_id):
-    event = instance.get_latest_materialization_event(AssetKey(["raw", "monthly", series_id]))
-    return event.asset_materialization.metadata["rows"].value
+    event = shown(instance, f"raw/monthly/{series_id}")
+    return event and event.metadata["rows"].value
 
 
 def checks(instance, run):
@@ -50,7 +38,7 @@ def checks(instance, run):
     results = [
         event.event_specific_data for event in events if event and event.event_type_value == "ASSET_CHECK_EVALUATION"
     ]
-    return {one.check_name: one.passed for one in results}
+    return {result.check_name: result for result in results}
 
 
 def test_a_vintage_through_dagster_has_the_models_numbers_and_can_be_read_by_name(home):
@@ -69,22 +57,21 @@ def test_a_vintage_through_dagster_has_the_models_numbers_and_can_be_read_by_nam
 
     with open_instance(home) as instance:
         assert instance.get_materialized_partitions(HEADLINE) == {"2024-07-18"}
-        shown = instance.get_latest_materialization_event(HEADLINE).asset_materialization.metadata
-        assert (shown["gdp"].value, shown["grade"].value) == (summary["gdp"], "good")
+        page = shown(instance, "gdp_nowcast").metadata
+        assert (page["gdp"].value, page["grade"].value) == (summary["gdp"], "good")
         assert rows_shown(instance, "PAYEMS") == store.contents()["PAYEMS", "M"]["rows"]
-        assert list(checks(instance, instance.get_runs()[0]).values()) == [True] * 9
+        assert [check.passed for check in checks(instance, instance.get_runs()[0]).values()] == [True] * 9
         for step in direct.results:
             assert instance.get_materialized_partitions(AssetKey.from_user_string(step)) == {"2024-07-18"}
 
     assert run_without_dagster(home, day) == summary
-    revise(store, "RSAFS", day, 1.01)
-    assert still_shown(home, store.history(), day, None, None) is None
+    assert nowcast(home, day, force=True) == summary
+    with open_instance(home) as instance:
+        assert instance.get_runs_count() == 2
 
 
 def run_without_dagster(home, day):
-    """A vintage that is up to date is shown by a process that never loads Dagster, and only for the same request."""
-    history = Store(home.database).history()
-    assert still_shown(home, history, day, "2024Q3", None) is still_shown(home, history, day, None, "original") is None
+    """A vintage that is current is shown by a process that never loads Dagster."""
     script = (
         "import json, sys; from gdpnow_assets.runtime.home import Home; "
         "from gdpnow_assets.orchestration.nowcasting import *; "
@@ -93,35 +80,37 @@ def run_without_dagster(home, day):
     return json.loads(subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout)
 
 
-def test_a_subset_materializes_alone_with_the_same_numbers(home):
-    blend, day = AssetKey(["blend", "equipment"]), date(2024, 7, 18)
-    with open_instance(home) as instance:
-        result = definitions.resolve_job_def("nowcast").execute_in_process(
-            instance=instance, partition_key=str(day), asset_selection=[blend]
-        )
-    [event] = result.get_asset_materialization_events()
-    expected = step_metadata("blend/equipment", compute(Store(home.database), day))["details"]
-    assert (event.asset_key, event.materialization.metadata["details"]) == (blend, expected)
-
-
 @pytest.mark.usefixtures("on_the_last_day")
-def test_the_sensor_runs_once_for_each_change_and_refreshes_the_days_partition(home):
+def test_the_sensor_runs_once_for_each_change_and_refreshes_the_days_partition(home, monkeypatch):
     store = Store(home.database)
     with open_instance(home) as instance:
         first = tick(sensors.new_data, instance, home)
         assert [request.partition_key for request in first.run_requests] == [str(LAST_DAY)]
         assert not tick(sensors.new_data, instance, home, first.cursor).run_requests
-        before = launch.materialize_vintage(instance, home, LAST_DAY)
+        launch.materialize_vintage(instance, home, LAST_DAY)
+        [before] = store.nowcasts()["gdp"]
         assert not tick(sensors.new_data, instance, home).run_requests
 
+        rows = rows_shown(instance, "RSAFS")
         revise(store, "RSAFS", LAST_DAY, 1.01)
         second = tick(sensors.new_data, instance, home, first.cursor)
         [request] = second.run_requests
         assert request.run_key != first.run_requests[0].run_key
-        assert [event.asset_key.path[-1] for event in second.asset_events] == ["RSAFS"]
-        after = launch.materialize_vintage(instance, home, date.fromisoformat(request.partition_key))
-    assert after["gdp"] > before["gdp"]
-    assert store.query("SELECT gdp FROM nowcasts")["gdp"].tolist() == [after["gdp"]]
+        assert rows_shown(instance, "RSAFS") == rows + 1
+
+        # The UI is stopped with two runs in progress. At its next start they fail, and the nowcast is asked for again.
+        job = definitions.resolve_job_def("fetch")
+        stuck = [instance.create_run_for_job(job, status=DagsterRunStatus.STARTED) for _ in range(2)]
+        assert not tick(sensors.new_data, instance, home, second.cursor).run_requests
+        monkeypatch.setattr("gdpnow_assets.orchestration.ui._become", lambda *arguments: None)
+        monkeypatch.chdir(home.root)
+        serve(home, port=0)
+        assert {instance.get_run_by_id(run.run_id).status for run in stuck} == {DagsterRunStatus.FAILURE}
+        [request] = tick(sensors.new_data, instance, home, second.cursor).run_requests
+        assert materialize(instance, LAST_DAY, *(key.to_user_string() for key in request.asset_selection)).success
+        assert not tick(sensors.new_data, instance, home).run_requests
+    [after] = store.nowcasts()["gdp"]
+    assert after > before
 
 
 def test_a_backfill_redoes_only_what_new_data_touch_and_pruning_it_leaves_the_store_whole(home, gdpnow):
@@ -134,7 +123,8 @@ def test_a_backfill_redoes_only_what_new_data_touch_and_pruning_it_leaves_the_st
     revise(Store(home.database), "INDPRO", date(2024, 7, 16), 1000)
     assert backfill() == {"materialized": ["2024-07-16"], "unchanged": ["2024-07-15"], "failed": {}}
     with open_instance(home) as instance:
-        assert checks(instance, instance.get_runs()[0])["inputs_keep_their_units"] is False
+        check = checks(instance, instance.get_runs()[0])["inputs_keep_their_units"]
+        assert not check.passed and check.description.startswith("Industrial production")
 
     stored = home.database.read_bytes()
     assert json.loads(gdpnow("prune", "--before", "2024-07-16", "--dry-run", "--json")[1])["runs"] == 1
@@ -142,7 +132,7 @@ def test_a_backfill_redoes_only_what_new_data_touch_and_pruning_it_leaves_the_st
     assert (pruned["runs"], home.database.read_bytes()) == (1, stored) and pruned["freed_bytes"] > 500_000
     with open_instance(home) as instance:
         assert instance.get_materialized_partitions(AssetKey("factor")) == {"2024-07-16"}
-    assert still_shown(home, Store(home.database).history(), date(2024, 7, 15), None, None) is None
+    assert backfill()["materialized"] == ["2024-07-15"]
 
 
 def test_a_backfill_in_two_processes_records_every_day_with_the_numbers_of_one(home):
@@ -183,8 +173,24 @@ def test_a_file_in_the_inbox_is_imported_once_it_has_settled_and_a_bad_one_fails
         keys = [request.run_key for request in tick(sensors.inbox, instance, home).run_requests]
         assert request.run_key in keys and len(set(keys)) == 2
         launch.run_job(instance, home, "import_file", {"read_file": {"path": str(good)}})
-        assert (rows_shown(instance, "NAPM"), rows_shown(instance, "PAYEMS")) == (2, 0)
+        assert (rows_shown(instance, "NAPM"), rows_shown(instance, "PAYEMS")) == (2, None)
     assert Store(home.database).query("SELECT value FROM observations ORDER BY period")["value"].tolist() == [
         55.5,
         56.7,
     ]
+
+
+def test_an_inbox_file_that_the_model_cannot_use_is_a_warning_until_it_is_given_an_id():
+    home = Home.locate()
+    home.inbox.mkdir(parents=True)
+    (path := home.inbox / "survey.csv").write_text("date,mine\n2017-05,55.5\n2017-06,56.7\n")
+    with open_instance(home) as instance:
+        launch.run_job(instance, home, "import_file", {"read_file": {"path": str(path)}})
+        page, found = front_page(instance, home)
+        assert not found["inbox_files_are_read"].passed and "survey.csv" in page["To do"]
+        launch.run_job(instance, home, "import_file", {"read_file": {"path": str(path), "as_id": ["NAPM"]}})
+        assert front_page(instance, home)[1]["inbox_files_are_read"].passed and rows_shown(instance, "NAPM") == 2
+
+    GDPNow().undo_import(2)
+    with open_instance(home) as instance:
+        assert rows_shown(instance, "NAPM") is None, "a series that has left the store is no longer green"

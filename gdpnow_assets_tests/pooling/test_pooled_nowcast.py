@@ -9,17 +9,16 @@ import pytest
 from gdpnow_assets import GDPNow
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.pooled import load_pooling
-from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
+from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.datatypes.timeseries import TimeSeries
 from gdpnow_assets.datatypes.vintage import Observed
 from gdpnow_assets.evaluation.backtest import run_backtest
-from gdpnow_assets.evaluation.pooler import Pooler
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.model.pooling.nowcast import PooledModel
 from gdpnow_assets.model.pooling.top_down import residual_season
-from gdpnow_assets.model.pooling.weights import TrackRecord
+from gdpnow_assets.model.pooling.weights import weights_at
 from gdpnow_assets.model.pooling.wording import which_to_quote
-from gdpnow_assets.operations.nowcasting import compute, out_of_date, save
+from gdpnow_assets.operations.nowcasting import compute
 from gdpnow_assets.store import Store
 
 DAY, QUARTER, LATER = date(2024, 6, 28), pd.Period("2024Q2"), date(2024, 9, 30)
@@ -68,18 +67,14 @@ def test_each_component_takes_its_share_of_the_difference(nowcast):
     assert moves == pytest.approx(errors.shares, abs=0.02)
 
 
-def test_the_stand_ins_errors_known_that_day_move_the_weight(nowcast):
-    """Four quarters were out, in which their forecast was all but perfect."""
-    default = np.interp(32, PLAN.pool.default.days_before, PLAN.pool.default.weight)
-    assert (nowcast.weights.source, nowcast.weights.quarters, nowcast.weights.days_before) == ("atlanta_fed", 4, 32)
-    assert nowcast.weights.bottom_up == pytest.approx(default + (1 - default) * 4 / 12, abs=0.01)
-
-
-def test_our_own_errors_take_over_once_there_are_enough(archive_store):
-    run_backtest(archive_store, "2022Q3", "2024Q2", 30, models=["gdpnow"])
-    pooler = Pooler(archive_store)
-    assert pooler.weights(DAY, QUARTER).source == "atlanta_fed"
-    assert (pooler.weights(LATER, "2024Q3").source, pooler.weights(LATER, "2024Q3").quarters) == ("gdpnow", 8)
+def test_the_pooled_figure_is_the_same_whatever_backtests_were_run_or_forecasts_imported(
+    archive_store, simulated_store, nowcast
+):
+    run_backtest(archive_store, "2023Q3", "2024Q1", 30, models=["pooled"])
+    assert compute(archive_store, DAY).pooled == compute(simulated_store, DAY).pooled == nowcast.pooled
+    learned = nowcast.summary()["pooled"]["learned"]
+    assert learned["bottom_up"] == np.interp(32, PLAN.pool.default.days_before, PLAN.pool.default.weight)
+    assert (learned["days_before"], learned["quarters"], learned["source"]) == (32, 0, None)
 
 
 def test_changing_all_that_was_published_later_leaves_the_pooled_figure(with_archive, archive_store, nowcast, tmp_path):
@@ -90,10 +85,8 @@ def test_changing_all_that_was_published_later_leaves_the_pooled_figure(with_arc
     rows, forecasts = scrambled(with_archive.observations, "known_on"), scrambled(with_archive.forecasts, "vintage")
     other = Store(tmp_path / "scrambled.duckdb")
     other.add(replace(with_archive, observations=rows, forecasts=forecasts))
-    run_backtest(other, "2024Q2", "2024Q3", [1, 30], models=["pooled"])  # errors that were not known yet
-
     assert compute(other, DAY).summary()["pooled"] == nowcast.summary()["pooled"]
-    assert Pooler(other).weights(LATER, "2024Q3") != Pooler(archive_store).weights(LATER, "2024Q3")
+    assert compute(other, LATER).pooled.gdp != compute(archive_store, LATER).pooled.gdp
 
 
 def test_gdp_and_its_footing_do_not_depend_on_the_series_kept_for_the_top_down_model(nowcast):
@@ -117,27 +110,11 @@ def test_revised_copies_are_left_out_by_name_while_enough_series_are_true_vintag
 
 def test_without_its_series_the_pool_is_the_bottom_up_nowcast_and_says_what_it_lacks(nowcast):
     bare = without(nowcast.vintage, [key for key in PLAN.top_down.series if key.frequency == "M"])
-    summary = PooledModel().run(replace(nowcast, vintage=bare), TrackRecord(30)).summary()
+    summary = PooledModel().run(replace(nowcast, vintage=bare)).summary()
     pooled = summary["pooled"]
     assert (pooled["gdp"], pooled["weights"]["top_down"], pooled["top_down"]["gdp"]) == (summary["gdp"], 0, None)
     assert "PAYEMS" in pooled["notes"][0]
     assert "nothing is pooled" in which_to_quote(summary)
-
-
-def test_a_stored_vintage_is_out_of_date_when_an_error_known_on_its_day_arrives(archive_store, with_archive, nowcast):
-    save(archive_store, nowcast)
-    assert len(archive_store.query("FROM asset('top_down_nowcast') WHERE field = 'long_run_growth'")) > 400
-    assert not compute(archive_store, DAY).made_on_the_way
-    for made_on, expected in (("2024-12-30", []), ("2023-03-30", [DAY])):
-        quarter = pd.Period(made_on, "Q").start_time
-        row = with_archive.forecasts.head(1).assign(vintage=pd.Timestamp(made_on), quarter=quarter)
-        archive_store.add(Delivery(made_on, forecasts=row))
-        assert out_of_date(archive_store, archive_store.history(), {DAY: None}) == expected
-
-
-def test_without_a_record_it_says_what_to_get_and_its_own_storing_does_not_outdate_it(demo_store):
-    assert "Atlanta Fed's archive" in save(demo_store, compute(demo_store, DAY))["pooled"]["notes"][0]
-    assert out_of_date(demo_store, demo_store.history(), {DAY: None}) == []
 
 
 def test_a_backtest_pools_their_nowcast_on_their_dates(archive_store, gdpnow):
@@ -145,7 +122,7 @@ def test_a_backtest_pools_their_nowcast_on_their_dates(archive_store, gdpnow):
     result = json.loads(gdpnow(*command, "--json")[1])
     rows, scores = pd.DataFrame(result["forecasts"]), result["pool"]["scores"]["all"]
     assert (result["against"], result["pool"]["data"]) == ("advance", "real-time")
-    assert rows["pooled_quarters_learned"].tolist() == [3, 4, 5]
+    assert rows["pooled_quarters_learned"].tolist() == [0, 0, 0]
     weight = rows["pooled_weight"]
     assert np.allclose(rows["pooled"], weight * rows["atlanta_fed"] + (1 - weight) * rows["top_down"])
     assert scores["pooled"] == pytest.approx(np.sqrt(((rows["pooled"] - rows["actual"]) ** 2).mean()))
@@ -163,7 +140,7 @@ def test_a_backtest_explain_scenario_and_export_give_the_nowcasts_figure(archive
     assert desk.export(first=DAY, last=DAY, compute=True).at[0, "Pooled Nowcast"] == expected
 
     before, news = compute(archive_store, date(2024, 6, 26)), desk.explain("2024-06-26", "2024-06-27")
-    shift = Pooler(archive_store).weights(date(2024, 6, 27), QUARTER).bottom_up - before.weights.bottom_up
+    shift = weights_at(PLAN.pool, 33).bottom_up - before.weights.bottom_up
     assert news.attrs["pooled"]["to"] == pytest.approx(news["pooled"].iloc[-1])
     assert news.attrs["pooled"]["reweighting"] == pytest.approx(shift * (before.growth.gdp - before.top_down.gdp))
 

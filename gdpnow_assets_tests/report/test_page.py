@@ -131,11 +131,9 @@ def test_a_bare_store_gives_a_page_that_says_how_to_fill_it(simulated_store):
     assert "Change of quarter" in page
 
 
-def test_the_command_writes_the_same_page_with_a_second_core(simulated_store, demo_store, gdpnow, monkeypatch):
+def test_the_command_writes_the_page_and_keeps_x13s_answers(simulated_store, demo_store, gdpnow, monkeypatch):
     expected = render(gather(simulated_store, OPENING))
     monkeypatch.delenv(CACHE_VARIABLE)
-    monkeypatch.setattr("gdpnow_assets.runtime.second_core.usable_cores", lambda: 2)
-    monkeypatch.setattr("gdpnow_assets.report.replay.NewsTracker", pytest.fail)  # in this process
     assert gdpnow("report", "--demo", "--as-of", OPENING)[0] == 0
     assert Home.locate().demo.report.read_text(encoding="utf-8") == expected
     assert list(Home.locate().cache.iterdir()), "X-13's answers are kept in the home"

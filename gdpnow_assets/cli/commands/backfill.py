@@ -1,8 +1,8 @@
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from gdpnow_assets.cli.terminal import Demo, Json, SpecDate, print_json, progress, say
+from gdpnow_assets.cli.terminal import Demo, Force, Json, SpecDate, Workers, print_json, progress, say
 from gdpnow_assets.errors import GdpnowError
 from gdpnow_assets.runtime.home import Home
 
@@ -11,16 +11,18 @@ def command(
     first: Annotated[str, typer.Option("--from", metavar="DAY", help="The first day.")],
     last: Annotated[str, typer.Option("--to", metavar="DAY", help="The last day.")],
     spec: SpecDate = None,
-    workers: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="Processes. Default: as many as the work repays.")
-    ] = None,
+    workers: Workers = None,
+    force: Force = False,
     demo: Demo = False,
     json: Json = False,
 ) -> None:
-    """Materialize every release day in a range through Dagster. Days that are up to date are skipped."""
+    """Materialize every release day in a range through Dagster. Days that are current are skipped."""
     from gdpnow_assets.orchestration.backfills import backfill
 
-    outcome = backfill(Home.locate(demo=demo), first, last, spec, progress, workers)
+    print_outcome(backfill(Home.locate(demo=demo), first, last, spec, progress, workers, force), json)
+
+
+def print_outcome(outcome: dict[str, Any], json: bool) -> None:
     if json:
         print_json(outcome)
     else:

@@ -24,7 +24,6 @@ def command(
 ) -> None:
     """Show what moved the nowcast between two days, release by release."""
     from gdpnow_assets.datatypes.parsing import parse_spec, parse_vintage
-    from gdpnow_assets.evaluation.pooler import Pooler
     from gdpnow_assets.explaining.news import explain
     from gdpnow_assets.explaining.pooled_news import with_pooled
     from gdpnow_assets.operations.nowcasting import vintage_or_default
@@ -36,7 +35,7 @@ def command(
         progress("Running the model after each release...")
     history, choice = store.history(), parse_spec(spec)
     explanation = explain(history, start, end, choice)
-    result = with_pooled(explanation, Pooler(store, history, choice))
+    result = with_pooled(explanation)
     if json:
         print_json(result)
         return

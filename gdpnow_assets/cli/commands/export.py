@@ -26,7 +26,7 @@ def command(
     json: Json = False,
 ) -> None:
     """Write the history of nowcasts, laid out like the Atlanta Fed's tracking archive."""
-    from gdpnow_assets.operations.export import nowcast_history
+    from gdpnow_assets.operations.export import OUT_OF_DATE, nowcast_history
     from gdpnow_assets.operations.export_files import format_of, write_history
     from gdpnow_assets.store import Store
 
@@ -34,8 +34,10 @@ def command(
     path = output or home.root / f"history.{chosen}"
     table = nowcast_history(Store(home.database), first, last, spec, compute=compute)
     write_history(table, path, chosen)
-    kinds = sorted(set(table["Data"]))
+    kinds, out_of_date = sorted(set(table["Data"])), int(table[OUT_OF_DATE].sum())
     if json:
-        print_json({"output": path, "format": chosen, "rows": len(table), "data": kinds})
+        print_json({"output": path, "format": chosen, "rows": len(table), "data": kinds, "out_of_date": out_of_date})
     else:
         say(f"Wrote {len(table)} {' and '.join(kinds)} nowcast{'s' * (len(table) > 1)} to {path}")
+        if out_of_date:
+            say(f"{out_of_date} of them are marked `{OUT_OF_DATE}`. `gdpnow refresh` renews them.", style="bold yellow")

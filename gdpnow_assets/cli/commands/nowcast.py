@@ -1,5 +1,5 @@
 from gdpnow_assets.cli.nowcast_table import print_nowcast
-from gdpnow_assets.cli.terminal import AsOf, Demo, Details, Json, Quarter, SpecDate, print_json, progress
+from gdpnow_assets.cli.terminal import AsOf, Demo, Details, Force, Json, Quarter, SpecDate, print_json, progress
 from gdpnow_assets.runtime.home import Home
 
 
@@ -10,11 +10,12 @@ def command(
     demo: Demo = False,
     json: Json = False,
     details: Details = False,
+    force: Force = False,
 ) -> None:
-    """Materialize one vintage through Dagster and print it."""
+    """Materialize one vintage through Dagster, unless it is current, and print it."""
     from gdpnow_assets.orchestration.nowcasting import nowcast
 
-    summary = nowcast(Home.locate(demo=demo), as_of, quarter, spec, progress)
+    summary = nowcast(Home.locate(demo=demo), as_of, quarter, spec, progress, force=force)
     if json:
         print_json(summary)
     else:

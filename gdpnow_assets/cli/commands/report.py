@@ -17,20 +17,16 @@ def command(
     json: Json = False,
 ) -> None:
     """Write one self-contained HTML page on a vintage."""
-    from gdpnow_assets.runtime.second_core import second_core
+    from gdpnow_assets.report.content import gather
+    from gdpnow_assets.report.page import write_page
+    from gdpnow_assets.store import Store
 
     home = Home.locate(demo=demo)
     path = output or home.report
     if not json:
         progress("Replaying the quarter...")
-    with second_core("gdpnow_assets.report.replay:warm_up") as begin:
-        from gdpnow_assets.report.content import gather
-        from gdpnow_assets.store import Store
-
-        report = gather(Store(home.database), as_of, spec, begin)
-        from gdpnow_assets.report.page import write_page  # loads matplotlib, so not before the other core has its job
-
-        write_page(report, path)
+    report = gather(Store(home.database), as_of, spec)
+    write_page(report, path)
     summary = report.summary
     if json:
         print_json({"output": path, **{key: summary[key] for key in ("vintage", "quarter", "gdp", "data")}})

@@ -11,6 +11,7 @@ _FAULTS = {"stale": "Stale", "holes": "With a hole", "jumps": "Perhaps in other 
 def command(as_of: AsOf = None, demo: Demo = False, json: Json = False) -> None:
     """Show what is stale, missing and due next, and which optional series would help."""
     from gdpnow_assets.model.accounts import HOW_TO_GET_DATA
+    from gdpnow_assets.model.fallback import listed
     from gdpnow_assets.operations.status import status_of
     from gdpnow_assets.store import Store
 
@@ -37,6 +38,9 @@ def command(as_of: AsOf = None, demo: Demo = False, json: Json = False) -> None:
         f"As of {day} ({status.kind}): {found.present} series present, {len(found.stale)} of them stale, and "
         f"{len(found.missing)} missing. Last vintage materialized: {status.last_nowcast or 'none'}."
     )
+    if status.out_of_date:
+        days = listed(map(str, status.out_of_date))
+        say(f"Out of date: the stored nowcasts of {days}. `gdpnow refresh` renews them.", style="bold yellow")
 
 
 def _print_replayable(rows: list[dict[str, Any]]) -> None:

@@ -3,7 +3,7 @@ import sys
 from gdpnow_assets.cli.nowcast_table import print_nowcast
 from gdpnow_assets.cli.terminal import Details, Json, print_json, progress
 from gdpnow_assets.errors import GdpnowError
-from gdpnow_assets.notices.runs import then_telling
+from gdpnow_assets.notices.runs import then_notify
 from gdpnow_assets.runtime.home import Home
 
 
@@ -12,7 +12,7 @@ def command(json: Json = False, details: Details = False) -> None:
     from gdpnow_assets.operations.fetching import fetch
 
     home = Home.locate()
-    with then_telling(home, _warn) as runs:
+    with then_notify(home, _warn) as runs:
         with runs.of("fetch") as outcome:
             report = fetch(home, progress=progress)
             outcome.cause = report.error or None

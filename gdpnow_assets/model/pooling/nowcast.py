@@ -1,6 +1,5 @@
 """Running the top-down model on a vintage, and pooling it with a bottom-up nowcast."""
 
-import hashlib
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -12,11 +11,11 @@ from gdpnow_assets.catalog.pooled import load_pooling
 from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.datatypes.vintage import Observed
 from gdpnow_assets.model.graph import Memory
-from gdpnow_assets.model.nowcast import Nowcast, code_digest, one_thread
+from gdpnow_assets.model.nowcast import Nowcast, one_thread
 from gdpnow_assets.model.pooling import wiring
 from gdpnow_assets.model.pooling.components import Pooled
 from gdpnow_assets.model.pooling.top_down import TopDown
-from gdpnow_assets.model.pooling.weights import TrackRecord, Weights
+from gdpnow_assets.model.pooling.weights import Weights
 from gdpnow_assets.model.pooling.wording import pooled_notes
 from gdpnow_assets.model.wiring import keys
 
@@ -25,13 +24,7 @@ RawSeries = Mapping[SeriesKey, Observed]
 
 @dataclass(frozen=True, eq=False)
 class PooledNowcast(Nowcast):
-    """A nowcast whose `values` hold the top-down model's steps and the pool's as well.
-
-    Attributes:
-        made_on_the_way: Top-down forecasts of past days that the weights needed, to be stored along with it.
-    """
-
-    made_on_the_way: tuple[Any, ...] = ()
+    """A nowcast whose `values` hold the top-down model's steps and the pool's as well."""
 
     @property
     def top_down(self) -> TopDown:
@@ -59,7 +52,8 @@ class PooledNowcast(Nowcast):
             "terms": dict(top_down.terms),
             "fallbacks": list(top_down.fallbacks),
         }
-        basis = {"learned": asdict(self.weights), "notes": pooled_notes(top_down, self.weights)}
+        # The field `learned` is part of the released JSON. No quarter's errors go into the weights.
+        basis = {"learned": asdict(self.weights) | {"quarters": 0, "source": None}, "notes": pooled_notes(top_down)}
         return super().summary() | {"pooled": asdict(self.pooled) | {"top_down": member, **basis}}
 
 
@@ -72,10 +66,10 @@ class PooledModel:
     def top_down(self, series: RawSeries, target: pd.Period) -> TopDown:
         return self._top_down_steps(series, target)[wiring.TOP_DOWN]
 
-    def run(self, nowcast: Nowcast, record: TrackRecord) -> PooledNowcast:
+    def run(self, nowcast: Nowcast) -> PooledNowcast:
         steps = self._top_down_steps(nowcast.vintage.series, nowcast.quarter)
         values = {**nowcast.values, **{key: steps[key] for key in self._top_down.graph.steps}}
-        values |= {wiring.TARGET: nowcast.quarter, wiring.RECORD: record}
+        values |= {wiring.TARGET: nowcast.quarter, wiring.DAYS_TO_ADVANCE: nowcast.vintage.days_to_advance}
         with one_thread():
             values |= self._pool.evaluate({key: values[key] for key in self._pool.graph.given})
         return PooledNowcast(nowcast.vintage, nowcast.spec, values)
@@ -85,9 +79,3 @@ class PooledModel:
         given = {keys.raw(key): series[key] for key in load_pooling().top_down.series}
         with one_thread():
             return self._top_down.evaluate({**given, keys.SPEC: load_catalog().spec(), wiring.TARGET: target})
-
-
-def top_down_fingerprint(series: RawSeries) -> str:
-    """A digest of all that a top-down forecast depends on, besides its quarter."""
-    parts = [f"{series[key].digest} {series[key].due}" for key in load_pooling().top_down.series]
-    return hashlib.blake2b(" ".join([*parts, code_digest()]).encode(), digest_size=16).hexdigest()

@@ -1,58 +1,30 @@
-"""The pool's weight and its uncertainty, from real-time errors against the advance estimate."""
+"""The pool's weight and its uncertainty, which the catalog fixes for each distance from the release."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from gdpnow_assets.catalog.pooled import PoolPlan
-from gdpnow_assets.datatypes.timeseries import Array
-from gdpnow_assets.econometrics.student import fit_scale
+from gdpnow_assets.model.accounts import Horizon
 
 Bands = Mapping[str, tuple[float, float]]
-
-
-class Trial(NamedTuple):
-    """Both forecasts of a past quarter on one day, and its advance estimate."""
-
-    quarter: str
-    days_before: int
-    bottom_up: float
-    top_down: float
-    advance: float
-
-
-@dataclass(frozen=True)
-class TrackRecord:
-    """What is known on a day that is `days_before` the release.
-
-    Attributes:
-        source: Whose bottom-up forecasts the trials hold.
-    """
-
-    days_before: int
-    trials: tuple[Trial, ...] = field(default=(), repr=False)
-    source: str | None = None
 
 
 @dataclass(frozen=True)
 class Weights:
     """
     Attributes:
-        bottom_up: Its weight; the rest is on the top-down forecast.
-        variance: Of that weight as an estimate.
-        scale: Of the pool's errors, as Student's t.
-        quarters: How many quarters' errors they rest on, besides the default.
+        bottom_up: The weight on the bottom-up nowcast; the rest is on the top-down forecast.
+        variance: The variance of that weight as an estimate.
+        scale: The scale of the pool's errors, as Student's t.
+        days_before: The days until the advance estimate.
     """
 
     bottom_up: float
     variance: float
     scale: float
     days_before: int
-    quarters: int = 0
-    source: str | None = None
 
 
 @dataclass(frozen=True)
@@ -77,30 +49,18 @@ class Predictive:
         """From the centre to either end of each band."""
         from scipy.special import stdtrit
 
-        return {str(one): float(self.scale * stdtrit(self.degrees, 0.5 + one / 200)) for one in percents}
+        return {str(percent): float(self.scale * stdtrit(self.degrees, 0.5 + percent / 200)) for percent in percents}
 
 
-def learn_weights(plan: PoolPlan, record: TrackRecord) -> Weights:
-    """The default at today's distance, moved toward what would have been best at about that distance."""
-    days, default = record.days_before, plan.default
-    weight, scale = (float(np.interp(days, default.days_before, one)) for one in (default.weight, default.scale))
-    trials = [one for one in record.trials if abs(one.days_before - days) < plan.kernel_days]
-    if not trials:
-        return Weights(weight, 1 / plan.weight_prior_quarters, scale, days)
-
-    quarters, distances, bottom_up, top_down, advance = map(np.array, zip(*trials, strict=True))
-    counts = _once_a_quarter(1 - np.abs(distances - days) / plan.kernel_days, quarters)
-    evidence = counts.sum() + plan.weight_prior_quarters
-    gaps, misses = bottom_up - top_down, advance - top_down
-    if counts @ gaps**2 > 0:
-        weight += float(counts.sum() / evidence * (best_weight(gaps, misses, counts) - weight))
-    scale = fit_scale(misses - weight * gaps, counts, plan.degrees, scale, plan.scale_prior_quarters)
-    return Weights(weight, float(1 / evidence), scale, days, len(set(quarters)), record.source)
+def weights_at(plan: PoolPlan, days_before: int) -> Weights:
+    """Interpolate the catalog's weight and scale. An estimate that is overdue counts as due tomorrow."""
+    days, default = max(days_before, 1), plan.default
+    weight, scale = (float(np.interp(days, default.days_before, path)) for path in (default.weight, default.scale))
+    return Weights(weight, plan.weight_variance, scale, days)
 
 
-def best_weight(gaps: Array, misses: Array, counts: Array) -> float:
-    """Least squares of the top-down forecast's error on the gap between the two, kept between 0 and 1."""
-    return float(np.clip(counts @ (gaps * misses) / (counts @ gaps**2), 0, 1))
+def weights_for(plan: PoolPlan, horizon: Horizon, days_to_advance: Mapping[int, int]) -> Weights:
+    return weights_at(plan, days_to_advance.get(horizon.target.ordinal, 1))
 
 
 def combine(plan: PoolPlan, bottom_up: float, top_down: float | None, weights: Weights) -> Predictive:
@@ -110,9 +70,3 @@ def combine(plan: PoolPlan, bottom_up: float, top_down: float | None, weights: W
     gap = bottom_up - top_down
     scale = float(np.sqrt(weights.scale**2 + weights.variance * gap**2 * (plan.degrees - 2) / plan.degrees))
     return Predictive(top_down + weights.bottom_up * gap, scale, plan.degrees, weights.bottom_up)
-
-
-def _once_a_quarter(closeness: Array, quarters: np.ndarray) -> Array:
-    """Forecasts of one quarter share their outcome, so together they count for one at most."""
-    codes = pd.factorize(quarters)[0]
-    return closeness / np.maximum(np.bincount(codes, closeness), 1)[codes]

@@ -4,13 +4,13 @@ import functools
 from collections.abc import Iterator
 from functools import partial
 
-from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.catalog import load_catalog, units
 from gdpnow_assets.catalog.pooled import load_pooling
 from gdpnow_assets.model.graph import Graph, Step
 from gdpnow_assets.model.pooling import components, panel, top_down, weights
 from gdpnow_assets.model.wiring import keys, model_graph
 
-TARGET, RECORD = "given/target", "given/track_record"
+TARGET, DAYS_TO_ADVANCE = "given/target", keys.due("days_to_advance")
 PANEL, TOP_DOWN = "top_down/panel", "top_down_nowcast"
 WEIGHTS, COMPONENT_ERRORS, POOLED = "pooled/weights", "pooled/component_errors", "pooled_nowcast"
 
@@ -29,9 +29,9 @@ def pool_graph() -> Graph:
 @functools.cache
 def whole_graph() -> Graph:
     """Every step of a vintage."""
-    return Graph(
-        graph.steps[key] for graph in (model_graph(), top_down_graph(), pool_graph()) for key in graph.declared
-    )
+    graphs = model_graph(), top_down_graph(), pool_graph()
+    target = Step(TARGET, None, "The quarter to forecast", lambda horizon: horizon.target, {"horizon": keys.HORIZON})
+    return Graph([target, *(graph.steps[key] for graph in graphs for key in graph.declared)])
 
 
 def _top_down_steps() -> Iterator[Step]:
@@ -39,16 +39,19 @@ def _top_down_steps() -> Iterator[Step]:
     yield Step(
         PANEL,
         "top_down",
-        "GDP and the headline series and surveys, made stationary",
+        "The top-down model's data",
         partial(panel.read_panel, load_catalog(), plan),
         {"data": {key: keys.raw(key) for key in plan.series}, "target": TARGET, "spec": keys.SPEC},
+        "GDP and the headline series and surveys are made stationary.",
     )
     yield Step(
         TOP_DOWN,
         "top_down",
-        "GDP growth by a dynamic factor model, with drifting long-run growth, leads and lags, and fat tails",
+        "Real GDP growth by the top-down model",
         partial(top_down.forecast_top_down, plan),
         {"panel": PANEL, "target": TARGET},
+        "A dynamic factor model, with drifting long-run growth, leads and lags, and fat tails.",
+        units.GROWTH,
     )
 
 
@@ -58,14 +61,16 @@ def _pool_steps() -> Iterator[Step]:
     yield Step(
         WEIGHTS,
         "pooled",
-        "The weight on the bottom-up nowcast, and the size of the pool's errors, from the real-time record",
-        partial(weights.learn_weights, plan),
-        {"record": RECORD},
+        "The pool's weights",
+        partial(weights.weights_for, plan),
+        {"horizon": keys.HORIZON, "days_to_advance": DAYS_TO_ADVANCE},
+        "The catalog fixes the weights and the size of the errors for each distance from the release.",
+        units.WEIGHT,
     )
     yield Step(
         COMPONENT_ERRORS,
         "pooled",
-        "How the components' errors go with GDP's, given the months that are still missing",
+        "The components' past errors",
         partial(components.component_errors, catalog, plan),
         {
             "blends": blends,
@@ -74,13 +79,17 @@ def _pool_steps() -> Iterator[Step]:
             "accounts": keys.ACCOUNTS,
             "horizon": keys.HORIZON,
         },
+        "They show how each component's error goes with GDP's, given the months that are still missing.",
+        units.POINTS,
     )
     headline = steps[keys.NOWCAST]
     members = {"bottom_up": keys.NOWCAST, "top_down": TOP_DOWN, "weights": WEIGHTS, "errors": COMPONENT_ERRORS}
     yield Step(
         POOLED,
         "pooled",
-        "The pooled nowcast of the advance estimate, with its bands and components",
+        "The pooled nowcast of real GDP growth",
         partial(components.pool, plan, headline.function),
         {**headline.inputs, **members},
+        "The bottom-up and top-down forecasts of the advance estimate are averaged, and given bands.",
+        units.GROWTH,
     )

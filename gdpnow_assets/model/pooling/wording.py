@@ -5,27 +5,16 @@ from typing import Any
 
 from gdpnow_assets.catalog.pooled import load_pooling
 from gdpnow_assets.model.pooling.top_down import TopDown
-from gdpnow_assets.model.pooling.weights import Weights
-
-OURS = "gdpnow"
 
 
-def pooled_notes(top_down: TopDown, weights: Weights) -> list[str]:
+def pooled_notes(top_down: TopDown) -> list[str]:
     """What the pool rests on, and what it lacks."""
     if top_down.gdp is None:
         return [
             f"There is no top-down forecast: it needs {top_down.lacks}. `gdpnow fetch` gets its series.",
             "So the pooled figure is the bottom-up one, and its bands, which are a pool's, may be too narrow.",
         ]
-    if not weights.quarters:
-        origin = load_pooling().pool.default.origin
-        return [
-            f"The weights and bands are the default, from {origin}. Learning them needs true vintages (`gdpnow fetch "
-            "--history`), and earlier quarters' nowcasts on them or the Atlanta Fed's archive."
-        ]
-    whose = "our own" if weights.source == OURS else f"the {str(weights.source).replace('_', ' ').title()}'s"
-    quarters = f"{weights.quarters} quarter{'s' * (weights.quarters > 1)}"
-    return [f"The weights and bands are learned from {whose} real-time errors in {quarters}."]
+    return [f"The weights and bands are fixed, from {load_pooling().pool.default.origin}."]
 
 
 def which_to_quote(summary: Mapping[str, Any]) -> str:

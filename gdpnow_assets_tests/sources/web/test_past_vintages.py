@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from gdpnow_assets.operations import fetching
-from gdpnow_assets.orchestration.history_job import history_job
+from gdpnow_assets.orchestration.jobs import history_job
 from gdpnow_assets.orchestration.resources import HomeResource
 from gdpnow_assets.sources.web.client import Client
 from gdpnow_assets.sources.web.fred_csv import read_vintages

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from gdpnow_assets.evaluation.settings import settings
-from gdpnow_assets.notices.notify import tell
+from gdpnow_assets.notices.notify import notify
 from gdpnow_assets.operations.fetching import fetch
 from gdpnow_assets.operations.nowcasting import compute, save
 from gdpnow_assets.orchestration.instance import open_instance
@@ -53,7 +53,7 @@ def test_a_release_makes_exactly_one_message(services, economy, home, gdpnow, ma
 
     assert sense() == []
     save(store, compute(store, date(2026, 10, 20)))
-    assert tell(home, RELEASE_DAY, [], pytest.fail) and mailbox.take() == []
+    assert notify(home, RELEASE_DAY, [], pytest.fail) and mailbox.take() == []
     files = [path for path in home.root.rglob("*") if path.is_file()]
     assert [path for path in files if TOKEN.encode() in path.read_bytes()] == []
 

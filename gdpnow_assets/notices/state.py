@@ -1,4 +1,4 @@
-"""What has been told, kept beside the store and not in it, so that a store that fails can still be told of."""
+"""What has been sent. It is kept beside the store, so that a failure of the store can itself be reported."""
 
 from datetime import date
 from pathlib import Path
@@ -9,7 +9,7 @@ from gdpnow_assets.notices.settings import Warn
 from gdpnow_assets.runtime.writing import write_whole
 
 
-class Told(BaseModel):
+class LastNotice(BaseModel):
     """The nowcast of the last message.
 
     Attributes:
@@ -25,15 +25,15 @@ class Told(BaseModel):
     impacts: dict[str, float]
 
 
-class Memory(BaseModel):
+class NoticeState(BaseModel):
     """
     Attributes:
-        looked_at: The stored nowcast that was last weighed, told or not, and `grade` its grade.
+        looked_at: The stored nowcast that was last considered for a message, and `grade` its grade.
         data: The digest of the data when last looked at, unchanged since `data_since`.
         failing: A digest of the cause for each job that has failed and not yet succeeded.
     """
 
-    nowcast: Told | None = None
+    nowcast: LastNotice | None = None
     looked_at: str | None = None
     grade: str | None = None
     data: str | None = None
@@ -42,15 +42,15 @@ class Memory(BaseModel):
     failing: dict[str, str] = {}
 
 
-def recall(path: Path, warn: Warn) -> Memory:
+def load_state(path: Path, warn: Warn) -> NoticeState:
     try:
-        return Memory.model_validate_json(path.read_bytes())
+        return NoticeState.model_validate_json(path.read_bytes())
     except FileNotFoundError:
-        return Memory()
+        return NoticeState()
     except ValidationError:
         warn(f"{path} is damaged, so notices start afresh")
-        return Memory()
+        return NoticeState()
 
 
-def keep(path: Path, memory: Memory) -> None:
-    write_whole(path, memory.model_dump_json(indent=1).encode())
+def save_state(path: Path, state: NoticeState) -> None:
+    write_whole(path, state.model_dump_json(indent=1).encode())

@@ -1,0 +1,137 @@
+"""The one asset to open first, and the checks that say what is out of date."""
+
+import json
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import Any
+
+import dagster as dg
+
+from gdpnow_assets.datatypes.vintage import DATA_KINDS
+from gdpnow_assets.freshness import Freshness, code_version, method_version
+from gdpnow_assets.model.fallback import listed
+from gdpnow_assets.model.pooling.wiring import POOLED
+from gdpnow_assets.model.wiring import keys
+from gdpnow_assets.operations.comparison import comparison_lines
+from gdpnow_assets.operations.imports import unread_files
+from gdpnow_assets.operations.nowcasting import in_context, stored_summary
+from gdpnow_assets.orchestration.failures import as_failure
+from gdpnow_assets.orchestration.metadata import components_markdown, health_markdown, picture
+from gdpnow_assets.orchestration.model_assets import HEADLINE, STEPS
+from gdpnow_assets.orchestration.recorded import runs_to_refresh
+from gdpnow_assets.orchestration.resources import HomeResource
+from gdpnow_assets.report.path_thumbnail import line_chart
+from gdpnow_assets.runtime.home import Home
+from gdpnow_assets.store import Store
+from gdpnow_assets.store.results import data_version
+
+FRONT_PAGE = dg.AssetKey("front_page")
+SEE_FRONT_PAGE = "The newest nowcast is on the [front page](/assets/front_page)."
+_REFRESH = "Launch the job [refresh](/jobs/refresh/playground) to renew"
+_MARKED = "out of date"  # the field of the page that lists the days which carry a warning
+_CHECKS = {
+    "vintages_are_current": "No stored nowcast was made from data or a model that have since changed",
+    "inbox_files_are_read": "The model reads something from every file in the inbox",
+}
+
+
+def front_page_state(home: Home) -> str:
+    """A digest, quick to take, of everything that the page is made from."""
+    store = Store(home.database)
+    runs = store.result_keys().to_csv()
+    recorded = [path.stat().st_mtime_ns for path in sorted(home.dagster.glob("recorded/*-*"))]
+    return data_version(f"{store.version()} {method_version()} {runs} {recorded} {unread_files(store, home.inbox)}")
+
+
+@dg.asset(
+    key=FRONT_PAGE,
+    deps=[HEADLINE, STEPS[POOLED]],
+    group_name="front_page",
+    code_version=code_version(),
+    check_specs=[dg.AssetCheckSpec(name, asset=FRONT_PAGE, description=text) for name, text in _CHECKS.items()],
+)
+def front_page(context: dg.AssetExecutionContext, home: HomeResource) -> Iterator[Any]:
+    """Start here: the newest nowcast of real GDP growth, its bands, path and grade, and what is out of date."""
+    with as_failure():
+        freshness = Freshness(home.store)
+        out_of_date = sorted(set(runs_to_refresh(home.home, freshness)["vintage"]))
+        unread = unread_files(home.store, home.home.inbox)
+        page = _newest_nowcast(freshness, out_of_date)
+    warnings = {"vintages_are_current": _out_of_date_text(out_of_date), "inbox_files_are_read": _unread_text(unread)}
+    if any(warnings.values()):
+        page = {"To do": dg.MetadataValue.md("\n\n".join(filter(None, warnings.values())))} | page
+    yield from _mark_partitions(context.instance, out_of_date)
+    yield dg.MaterializeResult(
+        metadata=page | {_MARKED: ", ".join(map(str, out_of_date)) or "none"},
+        data_version=dg.DataVersion(front_page_state(home.home)),
+        check_results=[
+            dg.AssetCheckResult(
+                check_name=name, passed=not text, severity=dg.AssetCheckSeverity.WARN, description=text or None
+            )
+            for name, text in warnings.items()
+        ],
+    )
+
+
+def _newest_nowcast(freshness: Freshness, out_of_date: Sequence[date]) -> dict[str, Any]:
+    store = freshness.store
+    stored = store.own_results(keys.NOWCAST, set(store.result_keys()["vintage"]))
+    if stored.empty:
+        return {"Nowcast": "There is none yet. Launch the job `fetch`, or the job `nowcast` if the store has data."}
+    day, quarter = stored[["vintage", "quarter"]].iloc[-1]
+    summary = in_context(store, stored_summary(store, day, quarter, None), freshness.history)
+    warning = "OUT OF DATE: " if day in out_of_date else ""
+    bands = [
+        f"{percent}% band {low:z.1f}% to {high:z.1f}%" for percent, (low, high) in (summary["bands"] or {}).items()
+    ]
+    page: dict[str, Any] = {
+        "Nowcast": f"{warning}{summary['gdp']:z.2f}% real GDP growth in {quarter}, at an annual rate, as of {day}",
+        "Bands": "; ".join(bands) or summary["bands_note"],
+        "Data": f"{summary['data']}: {DATA_KINDS[summary['data']]}",
+    }
+    if health := summary.get("health"):  # which a nowcast of the first release lacks, as it does `pooled`
+        page["Grade"] = f"{health['grade']}: {health['reason']}"
+        page["Concerns"] = dg.MetadataValue.md(health_markdown(health))
+    if pooled := summary.get("pooled"):
+        page["Pooled"] = f"{pooled['gdp']:z.2f}%, a second opinion"
+    if others := comparison_lines(summary):
+        page["Atlanta Fed"] = " ".join(others)
+    # The path leaves out the days that are out of date, unless the newest is one of them.
+    earlier = stored[(stored["quarter"] == quarter) & (bool(warning) | ~stored["vintage"].isin(out_of_date))]
+    if len(path := {row.vintage: json.loads(row.facts)["gdp"] for row in earlier.itertuples()}) > 1:
+        caption = f"{warning}Nowcasts of {quarter}, percent at an annual rate ({summary['data']})"
+        page["Path"] = picture(caption, line_chart(caption, path))
+    return page | {"Components": dg.MetadataValue.md(components_markdown(summary))}
+
+
+def _out_of_date_text(days: Sequence[date]) -> str:
+    if not days:
+        return ""
+    subject, them = ("1 stored vintage is", "it") if len(days) == 1 else (f"{len(days)} stored vintages are", "them")
+    return f"{subject} out of date, as the data or the model have changed: {listed(map(str, days))}. {_REFRESH} {them}."
+
+
+def _unread_text(names: Sequence[str]) -> str:
+    if not names:
+        return ""
+    return (
+        f"The model reads nothing from {listed(f'`{name}`' for name in names)} in the inbox. The file's run of the job "
+        "[import_file](/jobs/import_file/runs) says why. To give its series an id, launch that job with `as_id`."
+    )
+
+
+def _mark_partitions(instance: dg.DagsterInstance, out_of_date: Sequence[date]) -> Iterator[dg.AssetObservation]:
+    """Dagster cannot take a partition's green away, so each change of its status is noted on the headline's page."""
+    last = instance.get_latest_materialization_event(FRONT_PAGE)
+    listing = last.asset_materialization.metadata[_MARKED].value if last and last.asset_materialization else "none"
+    before, now = set(str(listing).split(", ")) - {"none"}, set(map(str, out_of_date))
+    for day in sorted(before ^ now):
+        status = "OUT OF DATE: the data or the model have changed since this run." if day in now else "Current."
+        yield dg.AssetObservation(HEADLINE, partition=day, metadata={f"Status of {day}": status})
+
+
+front_page_job = dg.define_asset_job(
+    "update_front_page",
+    [front_page],
+    description=f"Bring the front page up to date, which a sensor does after every change. {SEE_FRONT_PAGE}",
+)
