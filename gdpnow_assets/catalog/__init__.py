@@ -4,7 +4,7 @@ import functools
 from collections.abc import Iterator
 from datetime import date
 from fnmatch import fnmatchcase
-from typing import Any
+from typing import Any, get_args
 
 from gdpnow_assets.catalog import schema
 from gdpnow_assets.catalog.formula import Formula
@@ -26,6 +26,7 @@ class Catalog(schema.Entry):
     prices: dict[str, schema.IndicatorDefinition]
     indicators: dict[str, schema.IndicatorDefinition]
     factor: schema.Panel
+    surveys: schema.Surveys
     components: dict[str, schema.Component]
     aggregates: dict[str, schema.Aggregate]
     consumption: dict[str, schema.Consumption]
@@ -77,7 +78,7 @@ class Catalog(schema.Entry):
 
 @functools.cache
 def load_catalog() -> Catalog:
-    accounts, groups = _read("accounts"), _read("series")["groups"]
+    accounts, groups, panel = _read("accounts"), _read("series")["groups"], _read("factor")
     indicators = {name: entry for file in _INDICATOR_FILES for name, entry in _read(file).items()}
     series = [*_series_of_groups(groups), *_series_of_lines(accounts["lines"]), *_supplied_series(indicators)]
     return Catalog(
@@ -86,7 +87,8 @@ def load_catalog() -> Catalog:
         aliases={alias: name for group in groups for alias, name in group.get("aliases", {}).items()},
         prices=_read("prices"),
         indicators=indicators,
-        factor=_read("factor"),  # type: ignore[arg-type]
+        factor={transform: panel[transform] for transform in get_args(schema.Transform)},
+        surveys=panel["surveys"],
         families=_read("families"),
         specs=dict(_specs_by_date(_read("spec"))),
         **accounts,

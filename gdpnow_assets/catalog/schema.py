@@ -74,7 +74,7 @@ class IndicatorDefinition(Entry):
     supplied: bool = False
     fallbacks: tuple[Formula, ...] = ()
     proxies: tuple[Formula, ...] = ()
-    splice: Literal["growth", "level", "none"] = "growth"
+    splice: Literal["growth", "level", "backcast", "none"] = "growth"
     transform: Transform = "log_difference"
     optional: bool = False
     in_bvar: bool = True
@@ -84,6 +84,11 @@ class IndicatorDefinition(Entry):
         placed = any(Reference("supplied", name) in formula for formula in self.fallbacks)
         supplied = [Formula(f"supplied.{name}")] if self.supplied and not placed else []
         return (self.formula, *supplied, *self.fallbacks)
+
+
+class Surveys(Entry):
+    national: tuple[str, ...]
+    regional: tuple[str, ...]
 
 
 class Component(Entry):

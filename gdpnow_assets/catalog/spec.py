@@ -76,6 +76,8 @@ class Spec(Entry):
 
     least_months: int
     least_quarters: int
+    ample_months: int
+    latest_usual_start: Month
     stale_months: int
     dead_months: int
 

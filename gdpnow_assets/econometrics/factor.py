@@ -7,7 +7,7 @@
 z is (T, N), standardized, with NaN wherever a value is missing.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import solve_discrete_lyapunov, solveh_banded
@@ -66,6 +66,35 @@ def fit_factor_model(z: Array, lags: int, autocorrelated_errors: bool = True) ->
     phi = np.clip(phi, -_LARGEST_ROOT, _LARGEST_ROOT) * autocorrelated_errors
     r = np.maximum(((now - phi * before) ** 2).sum(axis=0) / pairs.sum(axis=0), _SMALLEST_VARIANCE)
     return FactorModel(rho, float(np.mean((f[lags:] - past @ rho) ** 2)), gamma, phi, r)
+
+
+def weight_down(model: FactorModel, group: np.ndarray, weight: float) -> FactorModel:
+    """Multiply the precision 1 / r of the series that `group` marks by `weight`. Zero leaves them out."""
+    with np.errstate(divide="ignore"):
+        return replace(model, r=model.r / np.where(group, weight, 1.0))
+
+
+def calibrate_group(z: Array, model: FactorModel, group: np.ndarray, scored: np.ndarray) -> float:
+    """Return the weight in [0, 1] at which a group of series moves the factor as far as it has deserved to.
+
+    The model takes the series' errors to be independent, so it overrates a group that shares its noise. In a month
+    with only the group's data, the Kalman filter moves the factor from its forecast by
+
+        m(t) = s(t) / (1 / q + P),   s(t) = sum(gamma(i) / r(i) * forecast error of z(i, t)),   P = sum(gamma^2 / r).
+
+    Over the `scored` months, u(t) as the other series estimate it is regressed on m(t). The weight w is the one
+    that multiplies the move by that slope b:  w s / (1 / q + w P) = b m.
+    """
+    if group.all() or not group.any():
+        return 1.0
+    p, f = model.rho.size, smooth_factor(z, weight_down(model, group, 0.0))
+    forecast = lag_matrix(f, p)[:-1] @ model.rho
+    gamma, phi, r = model.gamma[group], model.phi[group], model.r[group]
+    e_before = z[p - 1 : -1, group] - np.outer(f[p - 1 : -1], gamma)
+    errors = z[p:, group] - np.outer(forecast, gamma) - phi * e_before
+    moves = np.nan_to_num(errors) @ (gamma / r) / (1 / model.q + np.isfinite(errors) @ (gamma**2 / r))
+    b = np.clip(ols((f[p:] - forecast)[scored[p:]], moves[scored[p:], None])[0], 0, 1)
+    return float(b / (1 + (1 - b) * model.q * (gamma**2 / r).sum()))
 
 
 def smooth_factor(z: Array, model: FactorModel) -> Array:

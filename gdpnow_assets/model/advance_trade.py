@@ -12,6 +12,7 @@ from gdpnow_assets.model.formula_functions.aggregates import at_usual_share, les
 from gdpnow_assets.model.formula_functions.linking import extend, splice
 from gdpnow_assets.model.formulas import Data, FormulaResult, SeriesGroup, evaluate
 from gdpnow_assets.model.ragged_edge import fill_ragged_edge
+from gdpnow_assets.model.samples import too_short
 
 
 def split_capital_goods(plan: AdvanceReport, data: Data, spec: Spec) -> SeriesGroup:
@@ -42,7 +43,7 @@ def split_capital_goods(plan: AdvanceReport, data: Data, spec: Spec) -> SeriesGr
     if totals:
         stop = min(to_date.stop for to_date in totals.values())
         whole = {name: totals[side] for name in series for side in totals if name.endswith(side)}
-        shipments = _up_to_date(plan.shipments.values(), data, stop, spec)
+        shipments = _conditioning_series(plan.shipments.values(), data, list(totals.values()), stop, spec)
         logs = [level.log() for level in (*totals.values(), *shipments)]
         shares = [series[name] / whole[name] for name in whole]
         paths = _conditional_paths([], [*shares, *logs], stop, spec.capital_goods_tightness, spec)
@@ -93,7 +94,7 @@ def advance_goods(plan: AdvanceReport, data: Data, due: int, spec: Spec) -> Seri
     supplies = {side: trade.supplies for side, trade in census.items()}
     if any(trade.supplies.stop < trade.others.stop for trade in census.values()):
         stop = min(trade.others.stop for trade in census.values())
-        activity = _up_to_date([plan.activity], data, stop, spec)
+        activity = _conditioning_series([plan.activity], data, list(supplies.values()), stop, spec)
         logs = [(trade.supplies / trade.supplies_price).log() for trade in census.values()]
         logs += [trade.real_others.log() for trade in census.values()]
         paths = _conditional_paths(activity, logs, stop, spec.industrial_supplies_tightness, spec)[len(activity) :]
@@ -143,9 +144,13 @@ def _categories(flow: AdvanceFlow, data: Data, spec: Spec) -> list[FormulaResult
     return [evaluate(formula, data, spec) for goods in kinds for formula in (goods.advance, goods.full)]
 
 
-def _up_to_date(formulas: Iterable[Formula], data: Data, stop: int, spec: Spec) -> list[TimeSeries]:
+def _conditioning_series(
+    formulas: Iterable[Formula], data: Data, trade: list[TimeSeries], stop: int, spec: Spec
+) -> list[TimeSeries]:
+    """Return the series that are up to date, and long enough to join the trade series in a BVAR."""
     found = [evaluate(formula, data, spec).values for formula in formulas]
-    return [series for series in found if _long_enough(series, spec) and series.stop >= stop - 1]
+    current = [series for series in found if series.stop >= stop - 1]
+    return [series for series in current if _long_enough(series, spec) and not too_short(series, trade, spec)]
 
 
 def _long_enough(series: TimeSeries, spec: Spec) -> bool:

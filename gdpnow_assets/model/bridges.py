@@ -12,11 +12,12 @@ from gdpnow_assets.catalog.spec import Spec
 from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries, stack, total
 from gdpnow_assets.econometrics.regression import complete_rows, ols, with_constant
 from gdpnow_assets.model.accounts import Horizon, line_of
-from gdpnow_assets.model.fallback import Fallbacks, choose, lacks
+from gdpnow_assets.model.fallback import Fallbacks, choose, lacks, listed
 from gdpnow_assets.model.formula_functions.aggregates import fisher_less, fisher_sum
 from gdpnow_assets.model.monthly import MonthlyForecast
 from gdpnow_assets.model.quarterly import autoregress
 from gdpnow_assets.model.readings import Reading
+from gdpnow_assets.model.samples import too_short
 
 
 @dataclass(frozen=True)
@@ -76,12 +77,14 @@ def split_component(
     def why_unusable(partition: schema.Partition) -> str | None:
         codes = [code for part in parts_of(partition).values() for code in (*part.lines, *part.weights)]
         recent = stop - spec.subcomponent_lags - 1
-        return lacks(code for code in codes if np.isnan(line(code)[1].window(recent, stop)).any() or not line(code)[0])
+        missing = [code for code in codes if np.isnan(line(code)[1].window(recent, stop)).any() or not line(code)[0]]
+        short = listed(code for code in codes if any(too_short(series, whole, spec) for series in line(code)))
+        return lacks(missing) or (f"lacks enough of {short}" if short else None)
 
+    whole = line(str(catalog.components[component].line))
     choice = choose(component, plan.partitions, why_unusable)
     partition = choice.chosen or plan.partitions[-1]
     parts = parts_of(partition)
-    whole = line(str(catalog.components[component].line))
     named = [line(code) for part in parts.values() for code in part.lines]
 
     values, quantities = {}, {}
@@ -121,6 +124,7 @@ def fit_bridge(
     if name not in subcomponents.parts:
         return Bridge()
     part = subcomponents.parts[name]
+    allowed = {label: regressor for label, regressor in regressors.items() if spec.allows(regressor.requires)}
     actual = part.growth.window(horizon.first.ordinal, horizon.target.ordinal + 1)
 
     @functools.cache
@@ -131,17 +135,18 @@ def fit_bridge(
     def why_unusable(formula: Formula) -> str | None:
         if missing := lacks(code for reference in formula for code in forecasts[reference.name].lacking):
             return missing
-        usable = len(growth(formula) + part.growth) >= spec.least_quarters and np.isfinite(horizon.of(growth(formula)))
-        return None if usable else f"lacks enough of {formula}"
+        sample = growth(formula) + part.growth
+        others = (growth(other) + part.growth for regressor in allowed.values() for other in regressor.formulas)
+        long_enough = len(sample) >= spec.least_quarters and not too_short(sample, others, spec)
+        return None if long_enough and np.isfinite(horizon.of(growth(formula))) else f"lacks enough of {formula}"
 
     columns: dict[str, TimeSeries] = {}
     notes: list[str] = []
-    for label, regressor in regressors.items():
-        if spec.allows(regressor.requires):
-            choice = choose(f"{component} ({name})", regressor.formulas, why_unusable, otherwise=f"left out {label}")
-            notes += choice.fallbacks
-            if choice.chosen:
-                columns[label] = growth(choice.chosen)
+    for label, regressor in allowed.items():
+        choice = choose(f"{component} ({name})", regressor.formulas, why_unusable, otherwise=f"left out {label}")
+        notes += choice.fallbacks
+        if choice.chosen:
+            columns[label] = growth(choice.chosen)
     if part.regressor_shares and columns.keys() == part.regressor_shares.keys():
         weighted = [columns[label] * part.regressor_shares[label] for label in columns]
         columns = {" and ".join(columns): total(weighted)}

@@ -9,9 +9,10 @@ from gdpnow_assets.catalog.spec import Spec
 from gdpnow_assets.datatypes.timeseries import TimeSeries
 from gdpnow_assets.model.accounts import Horizon
 from gdpnow_assets.model.bridges import BottomUp
-from gdpnow_assets.model.fallback import choose, lacks
+from gdpnow_assets.model.fallback import choose, lacks, listed
 from gdpnow_assets.model.indicators import Indicator
 from gdpnow_assets.model.monthly import MonthlyForecast
+from gdpnow_assets.model.samples import too_short
 
 
 def add_up_consumption(
@@ -25,7 +26,12 @@ def add_up_consumption(
     """Equations 14 and 15: the groups' growth, weighted by their shares of spending in the quarter before."""
 
     def why_unusable(partition: Partition) -> str | None:
-        return lacks(code for name in partition.parts for code in (*forecasts[name].lacking, *spending[name].lacking))
+        missing = lacks(
+            code for name in partition.parts for code in (*forecasts[name].lacking, *spending[name].lacking)
+        )
+        total = [forecasts[name].values for name in plan.partitions[-1].parts]
+        short = listed(name for name in partition.parts if too_short(forecasts[name].values, total, spec))
+        return missing or (f"lacks enough of {short}" if short else None)
 
     partitions = [partition for partition in plan.partitions if spec.allows(partition.requires)]
     choice = choose(component, partitions, why_unusable, otherwise="has no monthly forecast")

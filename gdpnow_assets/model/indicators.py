@@ -11,10 +11,11 @@ from gdpnow_assets.catalog.formula import Formula, Reference
 from gdpnow_assets.catalog.spec import Spec
 from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries
 from gdpnow_assets.model.fallback import Fallbacks, brief, choose, lacks, listed
-from gdpnow_assets.model.formula_functions.linking import fill, splice
+from gdpnow_assets.model.formula_functions.linking import backcast, fill, splice
 from gdpnow_assets.model.formulas import Data, FormulaResult, evaluate
 from gdpnow_assets.model.proxies import beats_own_forecast
 from gdpnow_assets.model.readings import fill_holes, staleness
+from gdpnow_assets.model.samples import too_short
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Indicator:
         built_from: The alternative that was used.
         filled: The values computed from an interpolated month and not from a published figure.
         read: The names in that alternative, and in any that supplied its newest months.
+        is_finest: Whether that alternative is the method's own construction, and not a fallback.
     """
 
     values: TimeSeries = NOTHING
@@ -34,6 +36,7 @@ class Indicator:
     fallbacks: Fallbacks = ()
     optional: bool = field(default=False, repr=False)
     read: tuple[Reference, ...] = field(default=(), repr=False)
+    is_finest: bool = field(default=False, repr=False)
 
 
 def build_indicator(
@@ -46,7 +49,6 @@ def build_indicator(
 ) -> Indicator:
     """Build the finest alternative that is present and current, and lengthen it with the coarser ones.
 
-    Any of them may extend it backwards, but only one that has beaten the series' own forecast may add new months.
     `due` is the period after the newest one that the indicator's release should have given.
     """
 
@@ -62,11 +64,7 @@ def build_indicator(
             behind = due is not None and series.stop < due
             if series.start <= spec.factor_start and not behind:
                 break
-            join = splice if entry.splice == "growth" else fill
-            proxy = evaluated(other).values.before(max(series.stop, due or series.stop))
-            if proxy.stop > series.stop and not beats_own_forecast(series, proxy, entry, spec):
-                proxy = proxy.before(series.stop)
-            longer = join(series, proxy)
+            longer = _join(series, evaluated(other), entry, due, spec)
             if longer.stop > series.stop:
                 notes.append(f"{name}: carried on after {series.last} by {brief(other)}")
                 notes += evaluated(other).remarks(name)
@@ -78,7 +76,11 @@ def build_indicator(
         series = lengthened(formula)[0]
         if not series:
             return lacks(evaluated(formula).lacking) or "has too little history"
-        return f"its data end in {series.last}" if staleness(name, series, due, months) else None
+        if staleness(name, series, due, months):
+            return f"its data end in {series.last}"
+        coarser = (lengthened(other)[0] for other in alternatives[alternatives.index(formula) + 1 :])
+        current = (other for other in coarser if not staleness(name, other, due, months))
+        return f"its data begin only in {series.first}" if too_short(series, current, spec) else None
 
     standards = (functools.partial(why_unusable, months=months) for months in (spec.stale_months, spec.dead_months))
     choice = choose(name, alternatives, *standards)
@@ -94,7 +96,23 @@ def build_indicator(
     notes += [*used.late, *used.late_parts(name, values.stop)]
     if values.frequency == "M":
         values = fill_holes(values, spec)
-    return Indicator(values, brief(choice.chosen), _interpolated_values(values, used), (), tuple(notes), read=read)
+    filled, is_finest = _interpolated_values(values, used), choice.chosen is alternatives[0]
+    return Indicator(values, brief(choice.chosen), filled, (), tuple(notes), read=read, is_finest=is_finest)
+
+
+def _join(
+    series: TimeSeries, coarser: FormulaResult, entry: schema.IndicatorDefinition, due: int | None, spec: Spec
+) -> TimeSeries:
+    """Lengthen a series by a coarser one, which may add new months only if it has beaten the series' own forecast.
+
+    It must also have all of its inputs: total imports are no proxy for equipment unless gold can be taken out.
+    """
+    if entry.splice == "backcast":
+        return backcast(series, coarser.values, spec.least_months)
+    proxy = coarser.values.before(max(series.stop, due or series.stop))
+    if proxy.stop > series.stop and (coarser.lacking or not beats_own_forecast(series, proxy, entry, spec)):
+        proxy = proxy.before(series.stop)
+    return splice(series, proxy) if entry.splice == "growth" else fill(series, proxy)
 
 
 def _interpolated_values(values: TimeSeries, used: FormulaResult) -> TimeSeries:

@@ -13,6 +13,7 @@ from gdpnow_assets.model.fallback import Fallbacks, lacks
 from gdpnow_assets.model.formulas import stationary
 from gdpnow_assets.model.indicators import Indicator
 from gdpnow_assets.model.ragged_edge import fill_ragged_edge
+from gdpnow_assets.model.samples import without_short
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,10 @@ def forecast_monthly_prices(
         for name, price in prices.items()
     }
     rates = {name: rate for name, rate in rates.items() if len(rate) > spec.least_months + spec.monthly_price_lags}
-    absent = lacks(code for name in prices if name not in rates for code in prices[name].lacking or [name])
+    rates = without_short(rates, spec)
+    absent = lacks(
+        code for name in prices if name not in rates for code in prices[name].lacking or [f"enough of {name}"]
+    )
     notes = (f"price BVAR: {absent}; estimated on {len(rates)} of {len(prices)} prices",) if absent else ()
     if not rates:
         return MonthlyPriceBvar({}, notes)

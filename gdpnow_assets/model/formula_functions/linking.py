@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gdpnow_assets.datatypes.timeseries import TimeSeries
+from gdpnow_assets.datatypes.timeseries import TimeSeries, overlap, stack
 
 
 def after_last_hole(series: TimeSeries) -> TimeSeries:
@@ -48,6 +48,16 @@ def fill(series: TimeSeries, other: TimeSeries) -> TimeSeries:
     start, stop = min(series.start, other.start), max(series.stop, other.stop)
     own = series.window(start, stop)
     return TimeSeries(series.frequency, start, np.where(np.isnan(own), other.window(start, stop), own))
+
+
+def backcast(series: TimeSeries, other: TimeSeries, least_overlap: int) -> TimeSeries:
+    """Extend a series backwards by the other, given the series' mean and standard deviation where they overlap."""
+    both = stack([series, other], *overlap([series, other]))
+    both = both[np.isfinite(both).all(axis=1)]
+    if len(both) < least_overlap or not both[:, 1].std():
+        return series
+    (mean, other_mean), (deviation, other_deviation) = both.mean(axis=0), both.std(axis=0)
+    return fill(series, mean + deviation / other_deviation * (other.before(series.start) - other_mean))
 
 
 def relink(series: TimeSeries, other: TimeSeries, start: int) -> TimeSeries:

@@ -12,10 +12,11 @@ from gdpnow_assets.econometrics.bvar import Var, fit_bvar, join_blocks
 from gdpnow_assets.econometrics.conditional import NoisyObservations, conditional_forecast
 from gdpnow_assets.model.accounts import Horizon
 from gdpnow_assets.model.factor import read_panel
-from gdpnow_assets.model.fallback import Fallbacks
+from gdpnow_assets.model.fallback import Fallbacks, listed
 from gdpnow_assets.model.formulas import Data
 from gdpnow_assets.model.inventories.flows import Flows
 from gdpnow_assets.model.inventories.valuation import Valuation
+from gdpnow_assets.model.samples import without_short
 
 
 @dataclass(frozen=True)
@@ -45,13 +46,16 @@ class System:
 def fit_core(plan: Inventories, data: Data, horizon: Horizon, spec: Spec) -> CoreBvar:
     panel = read_panel("inventory BVAR", plan.core, data, spec.inventory_start, horizon.stop, spec)
     oldest = horizon.stop - spec.dead_months
-    series = {
+    usable = {
         name: member for name, member in panel.series.items() if member.stop > oldest and _long_enough([member], spec)
     }
+    series = without_short(usable, spec)
+    short = listed(name for name in usable if name not in series)
+    notes = (*panel.fallbacks, f"inventory BVAR: lacks enough of {short}; left out") if short else panel.fallbacks
     if not (series and _long_enough(list(series.values()), spec)):
-        return CoreBvar({}, 0, panel.fallbacks)
+        return CoreBvar({}, 0, notes)
     var = _fit(list(series.values()), spec.inventory_core_tightness, spec)
-    return CoreBvar(series, len(series), panel.fallbacks, var)
+    return CoreBvar(series, len(series), notes, var)
 
 
 def forecast_system(

@@ -107,7 +107,7 @@ def _advance_trade(catalog: Catalog) -> Iterator[Step]:
 def _factor(catalog: Catalog) -> Iterator[Step]:
     data = keys.of_formulas(catalog, [formula for formulas in catalog.factor.values() for formula in formulas])
     inputs: dict[str, Input] = {"data": data, "due": keys.due(catalog.spec().factor_release), "spec": SPEC}
-    yield Step(keys.FACTOR_PANEL, None, "", partial(factor.factor_panel, catalog.factor), inputs)
+    yield Step(keys.FACTOR_PANEL, None, "", partial(factor.factor_panel, catalog.factor, catalog.surveys), inputs)
     title, inputs = "The common factor of monthly activity", {"panel": keys.FACTOR_PANEL, **_HORIZON_AND_SPEC}
     method = "It is estimated from a large monthly panel, and helps to forecast missing months (Higgins 2014, step 2b)."
     yield Step(FACTOR, "factor", title, factor.estimate_factor, inputs, method, Unit("index, 0 is average", decimals=2))
