@@ -14,6 +14,7 @@ from gdpnow_assets.econometrics.regression import complete_rows, ols, with_const
 from gdpnow_assets.model.accounts import Horizon, line_of
 from gdpnow_assets.model.fallback import Fallbacks, choose, lacks, listed
 from gdpnow_assets.model.formula_functions.aggregates import fisher_less, fisher_sum
+from gdpnow_assets.model.formula_functions.linking import fill
 from gdpnow_assets.model.monthly import MonthlyForecast
 from gdpnow_assets.model.quarterly import autoregress
 from gdpnow_assets.model.readings import Reading
@@ -158,7 +159,10 @@ def fit_bridge(
     estimates = ols(actual, design)
     coefficients = dict(zip(["constant", *columns], estimates.tolist(), strict=True))
     latest = dict(zip(columns, design[-1, 1:].tolist(), strict=True))
-    return Bridge(horizon.series(design @ estimates), "bridge", coefficients, latest, tuple(notes))
+    fitted = horizon.series(design @ estimates)
+    if too_short(fitted, [part.growth], spec):  # otherwise it would cut the sample of the component's blend weight
+        fitted = fill(fitted, autoregress(part.growth, spec.subcomponent_lags, horizon, spec))
+    return Bridge(fitted, "bridge", coefficients, latest, tuple(notes))
 
 
 def add_up(subcomponents: Subcomponents, bridges: Mapping[str, Bridge], horizon: Horizon) -> BottomUp:

@@ -18,7 +18,7 @@ def too_short(series: TimeSeries, others: Iterable[TimeSeries], spec: Spec) -> b
 
 
 def without_short(panel: Mapping[str, TimeSeries], spec: Spec) -> dict[str, TimeSeries]:
-    """Leave out of a BVAR the series that are too short beside its median one, since all must share one sample."""
+    """Leave out the series that are too short beside the median one, where all must share one sample."""
     if not panel:
         return {}
     median = statistics.median_low(map(len, panel.values()))

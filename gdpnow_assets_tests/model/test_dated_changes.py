@@ -89,6 +89,15 @@ def government_ipp(vintage, day):
     return counted
 
 
+@since("2017-10-30")
+def price_drift_months(vintage, day):
+    """A CPI that has long outrun BEA's price of retail control does not raise that price's newest month."""
+    food = raw(vintage, "CUSR0000SAF11")
+    faster = edited(vintage, CUSR0000SAF11=food * food.with_values(np.exp(0.005 * np.arange(len(food)))))
+    plain, shaken = (result(case, "price/core_retail_price", day).values.growth() for case in (vintage, faster))
+    return abs(shaken.values[-1] - plain.values[-1]) < 0.0001
+
+
 @since("2018-04-30")
 def autocorrelated_errors(vintage, day):
     """A long swing of the ISM surveys' own is mostly kept out of the factor."""

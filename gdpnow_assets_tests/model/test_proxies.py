@@ -9,7 +9,7 @@ from gdpnow_assets.catalog import load_catalog, schema
 from gdpnow_assets.datatypes.timeseries import TimeSeries
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.model.proxies import beats_own_forecast
-from gdpnow_assets_tests.model.workbench import edited, month, raw, result
+from gdpnow_assets_tests.model.workbench import edited, month, raw, result, without
 
 SPEC, KEY = load_catalog().spec(), "indicator/auto_sales"
 GROWTH = schema.IndicatorDefinition(title="", formula="A")
@@ -55,6 +55,15 @@ def test_a_proxy_that_is_itself_late_is_named(vintage):
     autos = raw(vintage, "LAUTOSA")
     found = result(edited(vintage, LAUTOSA=autos.before(autos.stop - 3), TOTALSA=autos.before(autos.stop - 1)), KEY)
     assert "auto_sales: lacks 2026-09 of TOTALSA; forecast after 2026-08" in found.fallbacks
+
+
+@pytest.mark.parametrize("has_gold", [True, False])
+def test_total_imports_carry_equipment_on_only_if_gold_can_be_taken_out(vintage, has_gold):
+    gold, imports = raw(vintage, "IDS0182_MNMGLD_BOP_SA"), raw(vintage, "BOPGIMP")
+    computers = 0.02 * (imports - gold).before(imports.stop - 3)
+    late = edited(vintage, IDS0182_M21300_CENSUS_SA=computers, IDS0182_M21301_CENSUS_SA=computers)
+    late = without(late if has_gold else without(late, "IDS0182_MNMGLD_BOP_SA"), "ADV_IMP_CAPITAL_SA")
+    assert result(late, "indicator/real_computer_imports").values.stop == (imports if has_gold else computers).stop
 
 
 @pytest.mark.parametrize("spec", [None, date(2025, 1, 1)])

@@ -50,6 +50,12 @@ def test_the_factor_tracks_the_chicago_feds_index(real_store):
     assert pair[0].to_pandas().corr(pair[1].to_pandas()) > 0.9
 
 
+def test_the_factor_tracks_gdpnows_own(real_data, real_store):
+    theirs = pd.read_csv(real_data / "atlanta-fed" / "factor.csv", index_col="date", parse_dates=True)["factor"]
+    ours = compute(real_store("nipa-2026"), date(2025, 12, 10)).values["factor"].values.to_pandas()
+    assert ours.corr(theirs.to_period("M"), min_periods=45) >= 0.95
+
+
 def test_the_four_quarters_of_2020_have_the_right_signs(real_store):
     history, model = real_store("nipa-2024").history(), Model()
     days = [history.calendar.day_of("gdp", quarter) for quarter in pd.period_range("2020Q1", "2020Q4", freq="Q").asi8]

@@ -8,7 +8,9 @@ from gdpnow_assets.catalog.spec import Spec
 from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries
 from gdpnow_assets.model.accounts import Horizon
 from gdpnow_assets.model.fallback import Fallbacks, lacks
+from gdpnow_assets.model.formula_functions.linking import fill
 from gdpnow_assets.model.formulas import Data, evaluate
+from gdpnow_assets.model.samples import too_short
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,8 @@ def read_flows(industry: Industry, data: Data, horizon: Horizon, spec: Spec) -> 
     if stock.frequency == "M":
         if stock and industry.book and not investment:
             notes.append(f"inventories: {lacks(lacking) or 'no valuation'}; used the change in {industry.stock}")
+        if investment and too_short(investment, [stock], spec):
+            investment = fill(investment, stock.change().before(investment.start))
         investment, stock = investment or stock.change(), stock.quarter_end()
     costs = tuple(cost for cost in map(read, industry.costs) if cost)
     return Flows(

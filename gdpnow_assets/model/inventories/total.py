@@ -1,5 +1,6 @@
 """Forecast each industry's investment by the best model that its data allow, and add them up (steps 7h and 7i)."""
 
+import functools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
@@ -15,6 +16,7 @@ from gdpnow_assets.model.inventories.flows import Flows
 from gdpnow_assets.model.inventories.system import Investment, System
 from gdpnow_assets.model.inventories.valuation import Valuation
 from gdpnow_assets.model.quarterly import autoregress
+from gdpnow_assets.model.samples import too_short, without_short
 
 SYSTEM, OWN_MONTHS, QUARTERLY = "the inventory BVAR", "its own months", "a quarterly autoregression"
 
@@ -65,17 +67,19 @@ def forecast_industry(
         models[SYSTEM] = lambda: system.investment.get(name, Investment())
         models[OWN_MONTHS] = lambda: _from_own_months(flows, valuation or Valuation(), horizon, spec)
     models[QUARTERLY] = lambda: Investment(autoregress(flows.stock.change(), spec.industry_lags, horizon, spec))
-    results: dict[str, Investment] = {}
+    results = functools.cache(lambda model: models[model]())
 
     def why_unusable(model: str) -> str | None:
-        results[model] = models[model]()
-        usable = flows.stock and flows.price and np.isfinite(horizon.of(results[model].fitted))
-        return None if usable else lacks(flows.lacking) or "has too little history"
+        fitted = results(model).fitted
+        if not (flows.stock and flows.price and np.isfinite(horizon.of(fitted))):
+            return lacks(flows.lacking) or "has too little history"
+        others = (results(other).fitted for other in models)
+        return "has too little history" if too_short(fitted, others, spec) else None
 
     choice = choose(f"inventories ({name})", list(models), why_unusable, otherwise="left to the remainder")
     if choice.chosen is None:
         return IndustryForecast(fallbacks=choice.fallbacks)
-    investment = results[choice.chosen]
+    investment = results(choice.chosen)
     observed = max(flows.investment.stop, flows.book.stop)
     months = flows.investment.followed_by(investment.forecast.values).before(observed)
     actual = flows.stock.change() if choice.chosen == QUARTERLY else 3 * months.quarterly_mean()
@@ -112,7 +116,8 @@ def add_up_industries(
     industries: Mapping[str, IndustryForecast], accounts: Accounts, final_due: int, horizon: Horizon, spec: Spec
 ) -> InventoryForecast:
     """Chain-weight the industries' forecasts. `final_due` is the first quarter whose third estimate is not out."""
-    present = {name: industry for name, industry in industries.items() if industry.fitted}
+    stocks = {name: industry.stock for name, industry in industries.items() if industry.fitted}
+    present = {name: industries[name] for name in without_short(stocks, spec)}
     if not present:
         return InventoryForecast()
     deflator = accounts.inventory_deflator.held(horizon.target.ordinal).lag()
