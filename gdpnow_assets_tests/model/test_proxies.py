@@ -62,7 +62,7 @@ def test_total_imports_carry_equipment_on_only_if_gold_can_be_taken_out(vintage,
     gold, imports = raw(vintage, "IDS0182_MNMGLD_BOP_SA"), raw(vintage, "BOPGIMP")
     computers = 0.02 * (imports - gold).before(imports.stop - 3)
     late = edited(vintage, IDS0182_M21300_CENSUS_SA=computers, IDS0182_M21301_CENSUS_SA=computers)
-    late = without(late if has_gold else without(late, "IDS0182_MNMGLD_BOP_SA"), "ADV_IMP_CAPITAL_SA")
+    late = without(late if has_gold else without(late, "IDS0182_MNMGLD_BOP_SA"), "IDS0182_M2_CENSUS_SA")
     assert result(late, "indicator/real_computer_imports").values.stop == (imports if has_gold else computers).stop
 
 

@@ -56,7 +56,7 @@ def test_a_bvar_leaves_a_short_series_out_and_says_so(vintage, series_id, key, f
         ("PNRESCONS", "M", "structures"),  # a part's only regressor
         ("AMDMTI", "M", "inventories"),  # a book value
         ("RSMVPD", "M", "inventories"),  # the scale of a block
-        ("B372RX", "Q", "inventories"),  # a whole industry
+        ("B372RC", "Q", "inventories"),  # a whole industry
         ("A371RC", "Q", "inventories"),  # the deflator of the quarterly BVARs
     ],
 )

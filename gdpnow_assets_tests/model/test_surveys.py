@@ -1,5 +1,6 @@
 """Without ISM's data, the regional surveys' shared noise counts once."""
 
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -7,8 +8,8 @@ import pytest
 from scipy.signal import lfilter
 
 from gdpnow_assets.econometrics.factor import FactorModel, calibrate_group
-from gdpnow_assets.model.wiring.keys import FACTOR
-from gdpnow_assets_tests.model.workbench import raw, result, shortened, without
+from gdpnow_assets.model.wiring.keys import FACTOR, FACTOR_PANEL
+from gdpnow_assets_tests.model.workbench import month, rerun, result, rmse, run, shortened, without
 
 ISM = ["NAPM", "NAPMEI", "NAPMII", "NAPMNOI", "NAPMPI", "NAPMSDI"]
 
@@ -30,11 +31,13 @@ def test_the_surveys_keep_their_full_weight_only_with_isms_newest_month(vintage)
     assert result(shortened(vintage, *ISM), FACTOR).survey_weight < 1
 
 
-def test_one_bad_month_in_philadelphia_leaves_the_factor_near_what_the_hard_data_later_show(real_store):
-    """In July 2023 its shipments fell 22 points, while national activity was at its trend."""
+def test_the_weight_brings_a_month_of_surveys_alone_nearer_to_what_the_hard_data_later_show(real_store):
+    """On 2022 and 2023, which had no part in the choice of the design."""
     history = real_store("nipa-2024").history()
-    first, later = (history.as_of(day) for day in (date(2023, 8, 1), date(2023, 9, 29)))
-    july = raw(first, "SHCDFSA066MSFRBPHI").stop - 1
-    settled = result(later, FACTOR).values
-    usual_move = settled.change().before(july - 48).values.std()
-    assert abs(result(first, FACTOR).values.at(july) - settled.at(july)) < usual_move
+    settled, weighted, unweighted = result(history.as_of(date(2024, 3, 29)), FACTOR).values, [], []
+    for period in range(month("2022-01"), month("2024-01")):
+        values = run(history.as_of(history.calendar.day_of("ism_manufacturing", period)), FACTOR)
+        plain = rerun(values, FACTOR, {FACTOR_PANEL: replace(values[FACTOR_PANEL], stand_ins=())})
+        weighted.append((values[FACTOR].values - settled).at(period))
+        unweighted.append((plain.values - settled).at(period))
+    assert rmse(weighted) < rmse(unweighted)

@@ -132,9 +132,11 @@ def _factor(factor: Factor, view: StepView) -> Description:
         return Description("Not estimated, since no monthly series is long enough.")
     values, stop = factor.values.followed_by(factor.forecast.values), factor.values.stop
     rows = series_rows("", values, view.unit, Coverage(stop, stop), view.periods)
+    weight = f" Without ISM's data, each regional survey has {factor.survey_weight:.0%} of a series' usual weight."
     return Description(
         f"The common factor of {factor.series_used} monthly series is {factor.values.values[-1]:z.2f} in "
-        f"{period_label('M', stop - 1)}; above zero, activity grows faster than its average.",
+        f"{period_label('M', stop - 1)}; above zero, activity grows faster than its average."
+        + (weight if factor.survey_weight < 1 else ""),
         [row._replace(status="estimate") if row.status == "data" else row for row in rows],
     )
 

@@ -116,7 +116,7 @@ def add_up_industries(
     industries: Mapping[str, IndustryForecast], accounts: Accounts, final_due: int, horizon: Horizon, spec: Spec
 ) -> InventoryForecast:
     """Chain-weight the industries' forecasts. `final_due` is the first quarter whose third estimate is not out."""
-    stocks = {name: industry.stock for name, industry in industries.items() if industry.fitted}
+    stocks = {name: industry.stock * industry.price for name, industry in industries.items() if industry.fitted}
     present = {name: industries[name] for name in without_short(stocks, spec)}
     if not present:
         return InventoryForecast()
