@@ -9,12 +9,14 @@ import pandas as pd
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.names import catalog_names
 from gdpnow_assets.datatypes.delivery import FREQUENCIES, MONTHS_IN_PERIOD, SeriesKey
+from gdpnow_assets.datatypes.timeseries import dates_of
 from gdpnow_assets.errors import InputError, MissingDataError
 from gdpnow_assets.model.accounts import HOW_TO_GET_DATA
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.model.wiring import keys, model_graph
 from gdpnow_assets.store import Store
-from gdpnow_assets.store.history import RELEASE_CYCLE
+from gdpnow_assets.store.history import RELEASE_CYCLE, History
+from gdpnow_assets.store.record import Record
 
 _WEEK = np.timedelta64(7, "D")
 
@@ -59,6 +61,17 @@ def _raw_series(store: Store, key: SeriesKey, day: date) -> pd.Series:
     found = pd.Series(edition.values, pd.DatetimeIndex(edition.periods), name=key.series_id)
     found.attrs = {**key._asdict(), "data": kind, "filled": [], "linked": [str(period) for period in edition.linked]}
     return found
+
+
+def newest_values(history: History, key: SeriesKey, day: date) -> pd.Series:
+    """The copy or vintage that `look_up` reads on a day, with any periods that the calendar would cut off."""
+    if series := history.series.get(key):
+        due = history.calendar.due(series.release, day - RELEASE_CYCLE)
+        overdue = dates_of(key.frequency, np.array([due - 1]))[0]
+    else:
+        overdue = _first_unpublished(key.frequency, day - 2 * RELEASE_CYCLE)
+    edition = history.records.get(key, Record()).as_of(day, np.datetime64(date.max), overdue)
+    return pd.Series(edition.values, pd.DatetimeIndex(edition.periods))
 
 
 def _first_unpublished(frequency: str, day: date) -> np.datetime64:

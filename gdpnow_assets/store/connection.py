@@ -1,5 +1,6 @@
 """Short connections that wait for the file's lock and check its format, bringing an older one up to date."""
 
+import math
 import os
 import random
 import re
@@ -23,6 +24,9 @@ from gdpnow_assets.store.migration import FORMAT_VERSION
 WAIT_VARIABLE = "GDPNOW_LOCK_WAIT"
 _DEFAULT_WAIT_SECONDS = 60.0
 _LOCKED = re.compile(r"could not set lock|another process|already (open|attached)|different configuration", re.I)
+_NO_ROOM = re.compile(r"no space|too large|quota", re.I)
+_NOT_PERMITTED = re.compile(r"permission|not permitted|access is denied|read-only file", re.I)
+_UPGRADE_ROOM = 3  # times the file's size: for the backup, the log and the new tables
 
 Connection = duckdb.DuckDBPyConnection
 _FILE_ERRORS = (
@@ -39,6 +43,10 @@ _process_lock = threading.RLock()
 _verified_paths: set[Path] = set()
 
 
+class _ReadOnlyStore(StoreError):
+    """A store of an older format that this user may not write to."""
+
+
 @contextmanager
 def reading(path: Path) -> Iterator[Connection]:
     """A store that does not exist reads as an empty one, and is not created."""
@@ -50,7 +58,7 @@ def reading(path: Path) -> Iterator[Connection]:
         upgraded: AbstractContextManager[Connection]
         try:
             _upgrade(path)
-        except (duckdb.IOException, duckdb.TransactionException, OSError):  # a full disk, or a read-only home
+        except _ReadOnlyStore:
             upgraded = migration.in_memory(path)
         else:
             upgraded = _open(path, read_only=True)
@@ -97,11 +105,24 @@ def _inspect(path: Path) -> int:
 
 
 def _upgrade(path: Path) -> None:
-    _inspect(path)
-    with _open(path, read_only=False) as db:
-        if _check_format(db, path) < FORMAT_VERSION:  # another process may have been first
-            migration.back_up(db, path)
-            migration.migrate(db)
+    version = _inspect(path)
+    try:
+        with _open(path, read_only=False) as db:
+            if _check_format(db, path) < FORMAT_VERSION:  # another process may have been first
+                migration.back_up(db, path)
+                migration.migrate(db)
+    except (duckdb.Error, OSError) as error:
+        cause = str(error).splitlines()[0]
+        failure = f"cannot upgrade {path} from format {version} to {FORMAT_VERSION}"
+        if _NOT_PERMITTED.search(cause):
+            raise _ReadOnlyStore(f"{failure}, so it can be read but not written to ({cause})") from None
+        if _NO_ROOM.search(cause):
+            needed = math.ceil(_UPGRADE_ROOM * path.stat().st_size / 1e6)
+            raise StoreError(
+                f"{failure}: the disk is full. Nothing was lost. Free about {needed:,} MB for a backup and the "
+                f"upgrade, and run the command again ({cause})"
+            ) from None
+        raise StoreError(f"{failure}. Nothing was lost ({cause})") from None
 
 
 @contextmanager
@@ -205,9 +226,9 @@ def _as_store_errors(path: Path) -> Iterator[None]:
         cause = str(error).splitlines()[0]
         if not (isinstance(error, _FILE_ERRORS) or re.search(r"corrupt", cause, re.I)):  # corruption has no class
             raise
-        if re.search(r"no space|too large|quota", cause, re.I):
+        if _NO_ROOM.search(cause):
             raise StoreError(f"the disk that holds {path} is full; this write was not stored ({cause})") from None
-        if isinstance(error, OSError) or re.search(r"permission|read-only file", cause, re.I):
+        if isinstance(error, OSError) or _NOT_PERMITTED.search(cause):
             raise StoreError(f"cannot use {path}: {cause}") from None
         raise StoreError(
             f"{path} is damaged or is not a store, and was left untouched. Restore a backup, or move it away "

@@ -134,8 +134,8 @@ class History:
         if last is None or last[0] != state:
             edition = self._edition(series, day, visible, overdue[release])
             observed = _observed(series, edition, due[release])
-            if record and edition.known_on and record.copy.periods.size:
-                observed = replace(observed, revised=_time_series(series, record.copy).before(visible))
+            if record and edition.known_on and (copy := record.copy_beside(edition)).periods.size:
+                observed = replace(observed, revised=_time_series(series, copy).before(visible))
             last = self._last[key, earlier] = (state, observed)
         return last[1]
 

@@ -1,8 +1,9 @@
 """Writing a delivery into the store, and undoing one, inside the caller's transaction."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,8 @@ from gdpnow_assets.errors import InputError
 from gdpnow_assets.store import delivery_tables, derived_tables
 from gdpnow_assets.store.batches import SeriesBatch, split
 from gdpnow_assets.store.connection import Connection
-from gdpnow_assets.store.dates_and_forecasts import stage
+from gdpnow_assets.store.corrections import find_overruled
+from gdpnow_assets.store.dates_and_forecasts import forecast_conflicts, stage
 from gdpnow_assets.store.derived_tables import SeriesOrigin, series_day, series_origin
 from gdpnow_assets.store.editions import Edition, overlay
 from gdpnow_assets.store.loading import read_records
@@ -26,6 +28,7 @@ FETCH_NOTES = "fetch/"  # the prefix of the notes that say how far downloads got
 class _Comparison:
     """A delivery's batches that are worth storing, and what they change. `Receipt` describes the lists of series."""
 
+    saved_at: datetime | None
     batches: list[SeriesBatch] = field(default_factory=list)
     changed: int = 0
     rebased: list[SeriesKey] = field(default_factory=list)
@@ -40,7 +43,7 @@ class _Comparison:
             batch = batch.only(merge_vintages(stored).lacks(batch))  # each fetch asks again for the last vintage
         if batch.periods.size:
             self.batches.append(batch)
-            self.is_new |= changed > 0 or not any(_repeats(batch, earlier) for earlier in stored)
+            self.is_new |= changed > 0 or not any(_repeats(batch, earlier, self.saved_at) for earlier in stored)
 
     def add_snapshot(self, batch: SeriesBatch, record: Record, fetched_before: bool) -> None:
         """Compare today's download, which may hold only the last years, with the series as it was known."""
@@ -78,18 +81,19 @@ def add_delivery(db: Connection, delivery: Delivery, fetched_on: date | None = N
     shape = None if delivery.path and not whole else whole
     batches = list(split(delivery.observations, info, fetched_on=fetched_on, whole=shape))
     stored = derived_tables.read_by_origin(db, set(map(series_origin, batches)))
-    comparison = _compare(db, batches, stored, fetched_on)
+    comparison = _compare(db, batches, stored, delivery.saved_at, fetched_on)
     staged = stage(db, delivery, info)
     rebased, superseded = (tuple(dict.fromkeys(keys)) for keys in (comparison.rebased, comparison.superseded))
-    if not (comparison.is_new or any(rows.is_new for rows in staged)):
-        return Receipt(superseded=superseded)
-
-    delivery_tables.write_delivery(db, info, delivery, comparison.batches)
-    added = {series_origin(batch): batch for batch in comparison.batches if batch.form != "edition"}
-    derived_tables.update_merged_figures(db, {key: [*stored[key], added[key]] for key in added if stored[key]})
-    derived_tables.update_edition_changes(db, {series_day(batch) for batch in comparison.batches if batch.day})
-    counts = {rows.table: rows.write(db, info) for rows in staged}
-    return Receipt(comparison.changed, rebased=rebased, superseded=superseded, number=info.number, **counts)
+    conflicts = forecast_conflicts(db, info) if delivery.forecasts["value"].notna().any() else ()
+    receipt = Receipt(superseded=superseded, conflicts=conflicts)
+    if comparison.is_new or any(rows.is_new for rows in staged):
+        delivery_tables.write_delivery(db, info, delivery, comparison.batches)
+        added = {series_origin(batch): batch for batch in comparison.batches if batch.form != "edition"}
+        derived_tables.update_merged_figures(db, {key: [*stored[key], added[key]] for key in added if stored[key]})
+        derived_tables.update_edition_changes(db, {series_day(batch) for batch in comparison.batches if batch.day})
+        counts: dict[str, Any] = {rows.table: rows.write(db, info) for rows in staged}
+        receipt = replace(receipt, observations=comparison.changed, rebased=rebased, number=info.number, **counts)
+    return receipt if fetched_on else replace(receipt, overruled=find_overruled(db, batches))
 
 
 def set_undone(db: Connection, number: int, undone: bool) -> None:
@@ -111,22 +115,30 @@ def set_undone(db: Connection, number: int, undone: bool) -> None:
 
 
 def _compare(
-    db: Connection, batches: list[SeriesBatch], stored: dict[SeriesOrigin, list[SeriesBatch]], today: date | None
+    db: Connection,
+    batches: list[SeriesBatch],
+    stored: dict[SeriesOrigin, list[SeriesBatch]],
+    saved_at: datetime | None,
+    today: date | None,
 ) -> _Comparison:
     snapshots = {batch.key for batch in batches if today and batch.day == today}
     records = read_records(db, [key.series_id for key in snapshots]) if snapshots else {}
     fetched = _fetched_before(db, snapshots)
     days = {series_day(batch) for batch in batches if batch.day and batch.day != today}
     editions = derived_tables.read_by_day(db, days)
-    comparison = _Comparison()
+    comparison = _Comparison(saved_at)
     for batch in batches:
         same_origin = stored[series_origin(batch)]
         if batch.form != "edition":
             comparison.add(batch, same_origin)
         elif batch.day == today:
             comparison.add_snapshot(batch, records.get(batch.key, Record()), batch.key in fetched)
-        elif not any(earlier.delivery.kind == "migrated" and _repeats(batch, earlier) for earlier in same_origin):
-            comparison.add(batch, editions[series_day(batch)])
+        else:
+            # Format 1 kept an edition as rows among its origin's vintages.
+            migrated = [old for old in same_origin if old.delivery.kind == "migrated" and not old.lacks(batch).any()]
+            comparison.add(
+                batch, editions[series_day(batch)] or [batch._replace(delivery=old.delivery) for old in migrated]
+            )
     return comparison
 
 
@@ -140,7 +152,12 @@ def _fetched_before(db: Connection, keys: Collection[SeriesKey]) -> set[SeriesKe
     return {SeriesKey(*row) for row in rows}
 
 
-def _repeats(batch: SeriesBatch, earlier: SeriesBatch) -> bool:
-    """Whether the same file or source gave these figures before. Format 1 kept no file names for its copies."""
+def _repeats(batch: SeriesBatch, earlier: SeriesBatch, saved_at: datetime | None) -> bool:
+    """Whether the same file or source gave these figures before. Format 1 kept no file names for its copies.
+
+    A file that was saved again is no repeat: it must take precedence over any that was saved in between.
+    """
+    if saved_at and saved_at > earlier.delivery.saved_at:
+        return False
     is_same = earlier.delivery.origin == batch.delivery.origin and earlier.periods.size == batch.periods.size
     return (is_same or earlier.delivery.kind == "migrated") and not earlier.lacks(batch).any()

@@ -46,7 +46,13 @@ def by_precedence(editions: Iterable[SeriesBatch]) -> list[SeriesBatch]:
 
 
 def merge_editions(editions: Iterable[SeriesBatch]) -> Edition:
-    return functools.reduce(lambda new, old: overlay(old.edition, new), by_precedence(editions), EMPTY)
+    """The editions of one day as one. A patch that was saved after the first in rank corrects it, as with copies."""
+    ranked = by_precedence(editions)
+    merged = functools.reduce(lambda new, old: overlay(old.edition, new), ranked, EMPTY)
+    for patch in sorted(filter(is_patch, ranked), key=_save_order):
+        if _save_order(patch) > _save_order(ranked[0]):
+            merged = overlay(merged, patch.edition)
+    return merged
 
 
 def merge_vintages(batches: Iterable[SeriesBatch]) -> SeriesBatch:
@@ -62,4 +68,4 @@ def merge_vintages(batches: Iterable[SeriesBatch]) -> SeriesBatch:
 
 def _save_order(batch: SeriesBatch) -> tuple[object, ...]:
     """The figures themselves break a tie between files saved at the same instant."""
-    return batch.delivery.saved_at, batch.periods.tobytes(), batch.values.tobytes()
+    return batch.delivery.saved_at, batch.periods.tobytes(), batch.values.tobytes(), batch.known_on.tobytes()

@@ -63,23 +63,50 @@ def _format_of(db: duckdb.DuckDBPyConnection) -> int:
 
 
 def back_up(db: duckdb.DuckDBPyConnection, path: Path) -> None:
-    """Copy the store to a file beside it, never over an earlier backup. The file appears only once it is complete.
+    """Copy the store to a file beside it, unless an attempt that did not finish has left a copy of the same rows.
 
-    DuckDB makes the copy: copying the file would close a handle on it, which gives up this process's lock.
+    No other file is overwritten, and the copy appears only once it is complete. DuckDB makes it: copying the file
+    would close a handle on it, which gives up this process's lock.
     """
+    [(database,)] = db.execute("SELECT current_database()").fetchall()
+    backup = first = path.with_name(f"{path.name}.format-{_format_of(db)}")
+    numbers = itertools.count(2)
+    while backup.exists():
+        if _is_backup_of(db, backup, database):
+            return
+        backup = first.with_name(f"{first.name}-{next(numbers)}")
     draft = path.with_name(f".{path.name}.draft")
     leftovers = [draft, draft.with_name(f"{draft.name}.wal")]
     try:
         _remove(leftovers)
-        [(database,)] = db.execute("SELECT current_database()").fetchall()
-        quoted = database.replace('"', '""')
-        db.execute(f'ATTACH {literal(draft)} AS "the copy"; COPY FROM DATABASE "{quoted}" TO "the copy"')
+        db.execute(f'ATTACH {literal(draft)} AS "the copy"; COPY FROM DATABASE {_quoted(database)} TO "the copy"')
         db.execute('CHECKPOINT "the copy"; DETACH "the copy"')
-        suffixes = itertools.chain([""], (f"-{number}" for number in itertools.count(2)))
-        names = (path.with_name(f"{path.name}.format-{_format_of(db)}{suffix}") for suffix in suffixes)
-        draft.rename(next(name for name in names if not name.exists()))
+        draft.rename(backup)
     finally:
         _remove(leftovers)
+
+
+def _is_backup_of(db: duckdb.DuckDBPyConnection, backup: Path, database: str) -> bool:
+    try:
+        db.execute(f"ATTACH {literal(backup)} AS backup (TYPE duckdb, READ_ONLY)")
+        return _digests(db, "backup") == _digests(db, database)
+    except duckdb.Error:  # a damaged file, or one that is not a database
+        return False
+    finally:
+        db.execute("DETACH DATABASE IF EXISTS backup")
+
+
+def _digests(db: duckdb.DuckDBPyConnection, database: str) -> dict[tuple[str, str], object]:
+    """A digest of the rows of each table."""
+    tables = db.execute("SELECT schema_name, table_name FROM duckdb_tables() WHERE database_name = ?", [database])
+    return {
+        table: db.execute(f"SELECT sum(hash(whole_row)) FROM {_quoted(database, *table)} AS whole_row").fetchall()
+        for table in tables.fetchall()
+    }
+
+
+def _quoted(*names: str) -> str:
+    return ".".join('"' + name.replace('"', '""') + '"' for name in names)
 
 
 def in_memory(path: Path) -> duckdb.DuckDBPyConnection:

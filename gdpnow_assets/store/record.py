@@ -15,7 +15,7 @@ from gdpnow_assets.store.merging import PATCH_PERIODS
 
 EDITIONS = ""  # the origin under which a record has its editions, whoever sent them
 # Vintages with fewer periods, or editions that go back less far, add to a revised copy and do not replace it.
-_FRAGMENT_PERIODS = 24
+FRAGMENT_PERIODS = 24
 _FRAGMENT_SPAN = np.timedelta64(8 * 365, "D")
 
 
@@ -133,7 +133,12 @@ class Record:
         if not 0 < dated.periods.size < self.copy.periods.size:
             return False
         is_recent = EDITIONS in self.origins and dated.last_period - dated.periods[0] < _FRAGMENT_SPAN
-        return bool(is_recent or dated.periods.size < _FRAGMENT_PERIODS)
+        return bool(is_recent or dated.periods.size < FRAGMENT_PERIODS)
+
+    def copy_beside(self, *vintages: Edition) -> Edition:
+        """The revised copy, or nothing if it is only a few figures and would stand in for a whole true vintage."""
+        longest = max(vintage.periods.size for vintage in vintages)
+        return EMPTY if self.copy.periods.size < FRAGMENT_PERIODS <= longest else self.copy
 
     def extend_copy(self, copy: Edition, fragment: Edition) -> Edition:
         """Add dated figures to a copy. An extract is linked, or the copy's later revisions would show as growth."""
@@ -153,7 +158,8 @@ class Record:
         """
         dated = self.real_time(day)
         later = [origin.edition(1)._replace(known_on=None) for origin in self.origins.values() if not origin.count(day)]
-        revised = max((copy.before(unpublished) for copy in [self.copy, *later]), key=lambda copy: copy.last_period)
+        copies = [self.copy_beside(dated, *later), *later]
+        revised = max((copy.before(unpublished) for copy in copies), key=lambda copy: copy.last_period)
         if dated.last_period < min(overdue, revised.last_period) or not dated.periods.size:
             return revised
         return self.extend_copy(self.copy.before(unpublished), dated) if self.is_fragment(dated) else dated

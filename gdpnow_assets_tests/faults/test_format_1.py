@@ -1,11 +1,14 @@
 """A store as the first release wrote it, which every later one must open. freezing.py made it."""
 
+import errno
+import os
 from datetime import date
 
 import duckdb
 import pytest
 
 from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
+from gdpnow_assets.errors import StoreError
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.operations.nowcasting import save, stored_summary
 from gdpnow_assets.store import Store, migration
@@ -95,7 +98,7 @@ def test_a_kill_around_the_migrations_commit_loses_nothing(old, mishap):
     killed("imports", mishap=mishap)
     assert held(old.path) == ("3" if "commit" in mishap else "1", rows)
     assert old.simulated
-    assert held(old.path) == ("3", rows)
+    assert (held(old.path), set(beside(old)) - {".wal"}) == (("3", rows), {"", ".format-1"})
 
 
 def test_processes_that_open_it_at_once_migrate_it_once(old, monkeypatch):
@@ -106,13 +109,15 @@ def test_processes_that_open_it_at_once_migrate_it_once(old, monkeypatch):
     assert (held(old.path), beside(old)) == (("3", rows), ["", ".format-1"])
 
 
-def test_where_it_cannot_be_migrated_it_is_read_as_it_lies(old, monkeypatch):
+def test_in_a_read_only_home_it_is_read_without_an_upgrade(old, monkeypatch):
     def refuse(db, path):
-        raise PermissionError("a read-only home")
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
 
     before = held(old.path)
     monkeypatch.setattr(migration, "back_up", refuse)
     assert len(old.query("FROM observations")) == ROWS["observations"]
+    with pytest.raises(StoreError, match="can be read but not written"):
+        old.set_note("note", "new")
     assert held(old.path) == before
 
 

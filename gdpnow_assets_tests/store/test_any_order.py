@@ -1,12 +1,15 @@
 """Seeded properties: the order of importing does not matter, nothing is lost, and an undo leaves no trace."""
 
+import itertools
 from contextlib import ExitStack
-from datetime import date
+from dataclasses import replace
+from datetime import date, datetime, timedelta
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.store import connection, intake
 from gdpnow_assets.store.loading import read_records
 from gdpnow_assets_tests.store.deliveries import by_month, figures, file
@@ -70,6 +73,54 @@ def deliveries(request):
 def test_any_order_gives_the_same_series(filled, deliveries):
     shuffled = [deliveries[place] for place in np.random.default_rng(0).permutation(FILES)]
     assert everything(filled(deliveries)) == everything(filled(deliveries[::-1])) == everything(filled(shuffled))
+
+
+def with_repeats_and_corrections(deliveries, seed):
+    """Each file, the same one saved at another time, and a correction of it under the same name or a new one."""
+    random = np.random.default_rng(seed)
+
+    def saved_again(delivery, **changes):
+        return replace(delivery, saved_at=delivery.saved_at + timedelta(hours=int(random.integers(-30, 60))), **changes)
+
+    def corrected(delivery):
+        rows = delivery.observations
+        rows = rows.assign(value=rows["value"] + (random.random(len(rows)) < 0.2))
+        rows = rows if random.random() < 0.5 else rows.groupby("series_id").head(1)
+        return saved_again(delivery, observations=rows, origin=random.choice([delivery.origin, "fix.csv"]).item())
+
+    return [version for first in deliveries for version in (first, first, saved_again(first), corrected(first))]
+
+
+def test_any_order_of_repeats_and_corrections_gives_the_same_series(filled, deliveries):
+    versions = with_repeats_and_corrections(deliveries[:2], seed=deliveries[0].observations.size)
+    shuffled = [versions[place] for place in np.random.default_rng(0).permutation(len(versions))]
+    assert everything(filled(versions)) == everything(filled(versions[::-1])) == everything(filled(shuffled))
+
+
+def test_a_file_saved_again_wins_over_a_correction_saved_in_between_in_every_order(filled):
+    """One file has a copy, an edition and changes by vintage, and another has a forecast."""
+    day = pd.Timestamp("2024-04-01")
+    forecast = {"forecaster": "x", "vintage": day, "quarter": day, "measure": "gdp"}
+
+    def files(value, saved):
+        copy, edition = (figures("2020-01", [1, value, 3], *rest) for rest in [("S0",), ("S1", "M", DAYS[0])])
+        changes = [figures("2020-01", [1, 2], "S2", known_on=DAYS[0]), figures("2020-02", [value], "S2", "M", DAYS[1])]
+        return [
+            file("a.csv", copy, edition, *changes, saved=saved),
+            Delivery(
+                "x.csv", forecasts=pd.DataFrame([forecast | {"value": value}]), saved_at=datetime.fromisoformat(saved)
+            ),
+        ]
+
+    for order in itertools.permutations([files(7, "2025-01-01"), files(9, "2025-01-02"), files(7, "2025-01-03")]):
+        db = filled(itertools.chain(*order))
+        records = read_records(db, SERIES).values()
+        assert [max(record.copy, record.real_time(date.max), key=by_size).values[1] for record in records] == [7] * 3
+        assert db.execute("SELECT value FROM forecasts").fetchall() == [(7,)]
+
+
+def by_size(edition):
+    return edition.periods.size
 
 
 def test_no_import_shortens_a_series_and_undoing_it_restores_what_was_there(filled, deliveries):

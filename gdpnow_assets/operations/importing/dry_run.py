@@ -15,14 +15,12 @@ from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.errors import GdpnowError, StoreError
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.operations.importing.files import Imported, import_paths, refuse_simulated
-from gdpnow_assets.operations.importing.latest_values import stored_values
 from gdpnow_assets.operations.importing.options import ImportOptions
+from gdpnow_assets.operations.lookup import newest_values
 from gdpnow_assets.runtime.home import today
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.connection import reading
 from gdpnow_assets.store.history import History
-
-_EMPTY = pd.Series([], pd.DatetimeIndex([]), dtype=float)
 
 
 @dataclass(frozen=True)
@@ -71,9 +69,9 @@ def dry_run_import(
             refuse_simulated(store)
             _copy(store, before.path, after.path)
         files = list(import_paths(after, paths, options))
-        histories, model = (before.history(), after.history()), Model()
-        nowcasts = [_nowcast(model, history, day) for history in histories]
-        return ImportPreview(files, _changes((before, after), histories), day, *nowcasts)
+        model = Model()
+        nowcasts = [_nowcast(model, copy.history(), day) for copy in (before, after)]
+        return ImportPreview(files, _changes(before, after, max(day, today())), day, *nowcasts)
 
 
 def _copy(store: Store, *targets: Path) -> None:
@@ -96,23 +94,17 @@ def _nowcast(model: Model, history: History, day: date) -> NowcastPreview:
     return NowcastPreview(str(nowcast.quarter), nowcast.growth.gdp, nowcast.vintage.kind)
 
 
-def _changes(stores: tuple[Store, Store], histories: tuple[History, History]) -> list[SeriesChange]:
-    """The series that the import changes, with the catalog's first."""
-    old, new = (store.contents() for store in stores)
+def _changes(before: Store, after: Store, day: date) -> list[SeriesChange]:
+    """How the import changes each series as `gdpnow series` reads it on a day, with the catalog's series first."""
+    old, new = before.contents(), after.contents()
     keys = [key for key, facts in new.items() if facts["version"] != old.get(key, {}).get("version")]
-    before, after = (_newest_values(store, history, keys) for store, history in zip(stores, histories, strict=True))
+    histories = [store.history(also=[key.series_id for key in keys]) for store in (before, after)]
     changes = []
     for key in keys:
+        old_values, new_values = (newest_values(history, key, day) for history in histories)
         vintages = new[key]["vintages"] - old.get(key, {}).get("vintages", 0)
-        changes.append(_change(key, before.get(key, _EMPTY), after.get(key, _EMPTY), vintages))
+        changes.append(_change(key, old_values, new_values, vintages))
     return sorted(changes, key=lambda change: not change.in_catalog)
-
-
-def _newest_values(store: Store, history: History, keys: list[SeriesKey]) -> dict[SeriesKey, pd.Series]:
-    """Each series' newest values. For the catalog's series, these are the ones that the as-of view chooses."""
-    catalog = load_catalog().series
-    values = stored_values(store, [key for key in keys if key not in catalog])
-    return values | {key: history.latest(key).by_date() for key in catalog.keys() & keys}
 
 
 def _change(key: SeriesKey, old: pd.Series, new: pd.Series, vintages: int) -> SeriesChange:
