@@ -41,7 +41,7 @@ def stored_study(store: Store) -> dict[str, Any] | None:
 def stored_table(store: Store, asset_key: str) -> pd.DataFrame:
     """One table of the last study, such as `shocks/responses`, as `ShockStudy.tables()` gave it."""
     study, name = stored_study(store), asset_key.removeprefix("shocks/")
-    if study is None:
+    if not study:
         raise MissingDataError(f"{asset_key} has not been made: run `gdpnow shocks`, or the job `shocks`")
     if name not in study:
         reasons = "; ".join(f"{stage} {reason}" for stage, reason in study["left_out"].items())

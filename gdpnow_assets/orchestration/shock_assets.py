@@ -21,23 +21,30 @@ from gdpnow_assets.store import Store
 _ROWS_SHOWN = 30
 _REVISIONS = ["revisions", "long_run_revisions"]
 _ESTIMATE = ["parameters", *_REVISIONS]
-_NEWS, _NEWS_SERIES = ["forecasts", "actual"], ["gdp", "cfnai"]
+_NEWS = ["forecast_errors", "cfnai"]
 # Each table's description, the tables that it is made from, and the variables that it reads from the store.
 # A table comes after those that it is made from.
 _TABLES: dict[str, tuple[str, list[str], list[str]]] = {
-    "forecasts": ("The forecasts of growth by half-year, from the survey's files", [], []),
+    "surveys": ("The day of each survey and its forecast of long-run growth, from the survey's files", [], []),
+    "forecasts": ("The surveys' forecasts of growth, by half-year", ["surveys"], []),
     "revisions": ("Revisions to the forecast of each half-year", ["forecasts"], []),
-    "long_run_revisions": ("Changes in expected long-run growth, from the survey's files", [], []),
+    "long_run_revisions": ("Changes in expected long-run growth", ["surveys"], []),
     "parameters": ("The shocks' variances and the permanent share, by maximum likelihood", _REVISIONS, []),
     "responses": ("How forecasts respond to each shock, by horizon (table 2)", _ESTIMATE, []),
     "variance_decomposition": ("Each shock's share of the revisions' variance (table 3)", _ESTIMATE, []),
     "shocks": ("The shocks that forecasters perceived", _ESTIMATE, []),
     "profile": ("The likelihood of each permanent share", _ESTIMATE, []),
     "sensitivity": ("The permanent share under shorter horizons", _REVISIONS, []),
+    "peaks": ("The responses at each peak of the likelihood that fits about as well", _ESTIMATE, []),
+    "robustness": ("The estimate under other treatments of the data", ["surveys", "forecasts", *_ESTIMATE], []),
+    "seasonal_means": ("The mean revision in each half of the year, by horizon", ["revisions"], []),
+    "serial_correlation": ("Tests of serial correlation (footnote 14)", ["revisions", "shocks"], []),
+    "forecast_errors": ("The last forecast error, as known on each survey's day", ["surveys", "forecasts"], ["gdp"]),
+    "cfnai": ("The readings of the CFNAI-MA3 known to each survey", ["surveys"], ["cfnai"]),
     "actual": ("Published growth, by half-year", ["forecasts"], ["gdp"]),
     "rationality": ("Tests of the forecasts' rationality (table 1)", ["forecasts", "actual"], []),
-    "regressions": ("What moves the shocks (table 4)", ["revisions", "shocks", *_NEWS], _NEWS_SERIES),
-    "averaging_regressions": ("What averaging hides (appendix 3)", _NEWS, _NEWS_SERIES),
+    "regressions": ("What moves the shocks (table 4)", ["revisions", "shocks", *_NEWS], []),
+    "averaging_regressions": ("What averaging hides (appendix 3)", ["surveys", "forecasts", *_NEWS], []),
     "comparison": ("The survey's shocks beside four models' (table 5)", ["forecasts", *_ESTIMATE], list(SERIES)),
     "comparison_responses": ("The survey's and models' responses (figure 5)", ["forecasts", "responses"], list(SERIES)),
 }
@@ -104,7 +111,7 @@ def new_study(context: dg.SensorEvaluationContext, home: HomeResource) -> dg.Sen
 
 def _describe_tables(store: Store) -> Iterator[tuple[dg.AssetKey, str, dict[str, Any]]]:
     """The key, data version and metadata of each table. One that the study left out has no rows, and says why."""
-    if (study := stored_study(store)) is None:
+    if not (study := stored_study(store)):
         return
     for name, key in _KEYS.items():
         try:

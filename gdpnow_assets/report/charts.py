@@ -1,7 +1,6 @@
 """The page's charts."""
 
 from datetime import date
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -116,23 +115,6 @@ def record_chart(record: Backtest) -> Chart:
 
     legend = Swatch("Outcome", _BAND_COLORS[0], "box"), Swatch("Last nowcast before it", INK, "dot")
     return draw("Each quarter's last nowcast and its outcome", f"Percent, annual rate ({record.data})", paint, *legend)
-
-
-def shocks_chart(study: dict[str, Any], simulated: bool) -> Chart:
-    responses = pd.DataFrame(study["responses"]).set_index(["response", "horizon"]).astype(float)
-    lines = {"permanent": Swatch("Permanent shock", BLUE), "transitory": Swatch("Transitory shock", ORANGE)}
-
-    def paint(axes: Axes, narrow: bool) -> None:
-        for name, swatch in lines.items():
-            rows = responses.loc[f"scaled_{name}"]
-            axes.fill_between(rows.index, rows["low"], rows["high"], color=swatch.color, alpha=0.14, lw=0)
-            axes.plot(rows.index, rows["estimate"], "o-", color=swatch.color, lw=2, ms=4)
-        axes.axhline(0, color=MUTED, lw=0.8)
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        axes.set_xlabel("Half-years after the shock")
-
-    units = "Revision to the level of GDP, percent" + " (simulated)" * simulated
-    return draw("How far forecasters revise GDP after a typical shock", units, paint, *lines.values())
 
 
 def _date_axis(axes: Axes, days: np.ndarray, narrow: bool) -> None:

@@ -15,8 +15,10 @@ from gdpnow_assets.operations.comparison import comparison_lines
 from gdpnow_assets.report import charts, formatting
 from gdpnow_assets.report.components import component_details
 from gdpnow_assets.report.content import Report
+from gdpnow_assets.report.shock_charts import study_charts
 from gdpnow_assets.runtime.writing import write_whole
 from gdpnow_assets.shocks.published import PERMANENT_SHARE
+from gdpnow_assets.shocks.specification import MODEL_TITLES, STUDY_VERSION
 
 
 def write_page(report: Report, path: Path) -> None:
@@ -42,7 +44,8 @@ def render(report: Report) -> str:
     # The replay of the quarter may still be running, so the work that does not need it comes first.
     templates = {name: environment.get_template(name) for name in environment.list_templates()}
     record_chart = report.record and charts.record_chart(report.record)
-    shocks_chart = report.study and charts.shocks_chart(report.study, simulated)
+    shock_charts = study_charts(report.study) if report.study else {}
+    shock_figures = {number: chart.for_page() for number, chart in shock_charts.items()}
     return templates["page.html"].render(
         report=report,
         summary=report.summary,
@@ -55,7 +58,9 @@ def render(report: Report) -> str:
         path_chart=charts.path_chart(report),
         contributions_chart=charts.contributions_chart(report),
         record_chart=record_chart,
-        shocks_chart=shocks_chart,
+        shock_figures=shock_figures,
+        shock_models=MODEL_TITLES,
+        study_version=STUDY_VERSION,
         model_titles=TITLES,
         comparisons=comparison_lines(report.summary),
         shown_concerns=SHOWN_CONCERNS,

@@ -1,10 +1,12 @@
 """The assumptions and warnings that are printed with an estimate."""
 
+import pandas as pd
+
 from gdpnow_assets.shocks.averaging import AveragingBound
 from gdpnow_assets.shocks.estimation import ShockEstimate
-from gdpnow_assets.shocks.panel import SurveyPanel
-from gdpnow_assets.shocks.revisions import Revisions
-from gdpnow_assets.shocks.specification import PAPER_HORIZON, WIDE_INTERVAL
+from gdpnow_assets.shocks.panel import LastYear, SurveyPanel, half_year_growth
+from gdpnow_assets.shocks.revisions import Revisions, growth_revisions
+from gdpnow_assets.shocks.specification import PAPER_HORIZON, SENSITIVE_SHARE, SERIAL_TITLES, WIDE_INTERVAL
 
 # A transitory share below this prints as zero.
 _NEGLIGIBLE = 0.005
@@ -26,7 +28,65 @@ def assumptions(panel: SurveyPanel, revisions: Revisions) -> tuple[str, ...]:
         lines.append(
             "The files have too few changes in a long-run forecast, so trend growth is assumed never to be revised."
         )
-    return (*lines, *panel.caveats)
+    return (*lines, *_last_year_departure(panel, revisions), *panel.caveats)
+
+
+def _last_year_departure(panel: SurveyPanel, revisions: Revisions) -> list[str]:
+    """Say so if any revision uses a last interpolated year, which Appendix 1 drops."""
+    papers = growth_revisions(half_year_growth(panel.surveys, LastYear.DROP)).reindex_like(revisions.growth)
+    if not (count := (revisions.growth.notna() & papers.isna()).any(axis=1).sum()):
+        return []
+    reason = "the horizon cannot be reached without it"
+    if revisions.last_year is LastYear.DROP_UNLESS_ONLY:
+        reason = "their surveys have no other annual forecast"
+    return [
+        f"Krane (2006) drops the last year interpolated from annual forecasts. {count} revisions use it, "
+        f"because {reason}."
+    ]
+
+
+def revised_news(errors: pd.DataFrame, readings: pd.DataFrame) -> list[str]:
+    """Say how many of Table 4's regressors are revised data, which the forecasters did not have."""
+    return [
+        f"In the regressions on news, {name} is from revised data (pseudo-real-time) for {count} of {len(table)} "
+        "surveys, which have no vintage of it."
+        for name, table in {"the last forecast error": errors, "the CFNAI": readings}.items()
+        if (count := (~table["real_time"]).sum())
+    ]
+
+
+def sensitive_variants(robustness: pd.DataFrame) -> list[str]:
+    """Warn of each other treatment of the data that moves the permanent share much."""
+    baseline = robustness.loc["baseline", "permanent_share"]
+    moved = robustness[(robustness["permanent_share"] - baseline).abs() >= SENSITIVE_SHARE]
+    return [
+        f"{row.title}, the permanent share is {row.permanent_share:.2f}, not {baseline:.2f}."
+        for row in moved.itertuples()
+    ]
+
+
+def serially_correlated(tests: pd.DataFrame) -> list[str]:
+    """Warn of a shock or current revision that its own last value predicts, at the 5 percent level."""
+    return [
+        f"The {SERIAL_TITLES[outcome]} is serially correlated (slope {test['slope']:.2f}, p = {test['p_value']:.2f}). "
+        "The model and its bootstrap assume that it is not, so the standard errors may be too small."
+        for (outcome, _), test in tests.iterrows()
+        if outcome in SERIAL_TITLES and test["p_value"] < 0.05
+    ]
+
+
+def _second_peak(estimate: ShockEstimate) -> list[str]:
+    if 2 not in estimate.peaks.index:
+        return []
+    first, second = estimate.peaks.loc[1], estimate.peaks.loc[2]
+    k = (first["transitory"] - second["transitory"]).abs().idxmax()
+    first, second = first.loc[k], second.loc[k]
+    return [
+        f"The likelihood has a second peak, only {first['log_likelihood'] - second['log_likelihood']:.2f} lower in "
+        f"logs, so the transitory response is not identified. At horizon {k} it is {first['transitory']:z.2f} "
+        f"percent of GDP at the first peak and {second['transitory']:z.2f} at the second, whose permanent share is "
+        f"{second['permanent_share']:.2f}."
+    ]
 
 
 def warnings(
@@ -50,6 +110,7 @@ def warnings(
             "A share of 1 fits about as well: the panel does not show that any of the current revision is "
             "transitory, and the likelihood is nearly flat in the transitory responses."
         )
+    lines += _second_peak(estimate)
     least, greatest = estimate.scalars.loc["permanent_share", ["low", "high"]]
     if greatest - least >= WIDE_INTERVAL and not estimate.is_flat:
         lines.append(

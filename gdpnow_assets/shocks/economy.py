@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gdpnow_assets.errors import InputError, MissingDataError
-from gdpnow_assets.shocks.specification import CFNAI_DELAY, CFNAI_MONTHS, SERIES, THIRD_ESTIMATE_DAYS
+from gdpnow_assets.shocks.specification import CFNAI_DELAY, CFNAI_MONTHS, SERIES, THIRD_ESTIMATE_DAYS, VARIABLE_TITLES
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.record import Vintages
 
@@ -60,7 +60,7 @@ class Economy:
 
     def quarterly(self, *variables: str) -> pd.DataFrame:
         """A column for each variable, from the longest of its series, with a row for every quarter."""
-        if absent := [" or ".join(SERIES[variable]) for variable in variables if not self.has(variable)]:
+        if absent := [_title_and_ids(variable) for variable in variables if not self.has(variable)]:
             raise MissingDataError(f"needs {', '.join(absent)}")
         columns = {}
         for variable in variables:
@@ -81,19 +81,30 @@ class Economy:
 
         Forecasters aim at the figure that will be published, so it is used wherever a vintage has it.
         """
-        growth = 200 * np.log(self.quarterly("gdp")["gdp"]).diff(2)
-        revised = growth[growth.index.quarter % 2 == 0].dropna()
-        published = pd.Series([self._third_estimate(half_year) for half_year in revised.index], revised.index)
+        revised = self.revised_growth()
+        days = (revised.index.end_time + pd.Timedelta(days=THIRD_ESTIMATE_DAYS)).date
+        published = pd.Series(map(self.growth_known_on, revised.index, days), revised.index, dtype=float)
         return pd.DataFrame({"growth": published.fillna(revised), "as_published": published.notna()})
 
-    def _third_estimate(self, half_year: pd.Period) -> float:
+    def growth_known_on(self, half_year: pd.Period, day: date) -> float:
+        """A half-year's growth as it stood at the end of a day, or NaN if no vintage had given it by then."""
         if self.gdp_vintages is None:
             return np.nan
-        day = half_year.end_time + pd.Timedelta(days=THIRD_ESTIMATE_DAYS)
         rows = self.gdp_vintages[self.gdp_vintages["period"].isin([half_year - 2, half_year])]
-        rows = rows[pd.to_datetime(rows["known"]) <= day].sort_values("known")
+        rows = rows[pd.to_datetime(rows["known"]) <= pd.Timestamp(day)].sort_values("known")
         levels = rows.drop_duplicates("period", keep="last").set_index("period")["value"]
         return float(200 * np.log(levels.get(half_year, np.nan) / levels.get(half_year - 2, np.nan)))
+
+    def has_vintages_around(self, day: date) -> bool:
+        """Whether GDP has vintages both before and after the day, so that they show what was not yet out on it."""
+        if self.gdp_vintages is None:
+            return False
+        known = pd.to_datetime(self.gdp_vintages["known"])
+        return bool(known.min() <= pd.Timestamp(day) < known.max())
+
+    def revised_growth(self) -> pd.Series:
+        growth = 200 * np.log(self.quarterly("gdp")["gdp"]).diff(2)
+        return growth[growth.index.quarter % 2 == 0].dropna()
 
 
 def stored_economy(store: Store) -> Economy:
@@ -124,6 +135,12 @@ def stored_economy(store: Store) -> Economy:
     fullest = max(vintages, key=lambda origin: len(origin.days))
     periods = pd.DatetimeIndex(fullest.periods).to_period("Q")
     return Economy(series, pd.DataFrame({"period": periods, "known": fullest.known_on, "value": fullest.values}))
+
+
+def _title_and_ids(variable: str) -> str:
+    name = variable.removesuffix("_nominal")
+    title = VARIABLE_TITLES.get(variable, name if name == variable else f"{name} in current dollars")
+    return f"{title} ({' or '.join(SERIES[variable])})"
 
 
 def _count_quarters(series: pd.Series) -> int:

@@ -19,6 +19,10 @@ SCALARS = ("permanent_share", "transitory_variance", "permanent_variance", "tren
 # A factor model's likelihood has several peaks, so the search starts from several points.
 _STARTS = 20
 _SHARES = np.linspace(0.02, 1, 50)
+# A fit is about as good as the best when twice the log likelihood that it loses is below this.
+_CRITICAL_RATIO = chi2.ppf(0.95, 1)
+# Smaller responses, in percent of GDP, print as zero.
+_NEGLIGIBLE_RESPONSE = 0.005
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,8 @@ class ShockEstimate:
         decomposition: Table 3, by horizon.
         shocks: Figure 4: u, e and w by half-year, in points at an annual rate.
         profile: Twice the log likelihood lost by holding the permanent share at each value of its index.
+        peaks: The scaled responses at the highest peak of the likelihood, numbered 1, and at each other peak
+            that fits about as well with a different transitory response.
         replications: The number of bootstrap samples whose fit converged. Only those are used.
     """
 
@@ -42,6 +48,7 @@ class ShockEstimate:
     decomposition: pd.DataFrame
     shocks: pd.DataFrame
     profile: pd.Series
+    peaks: pd.DataFrame
     replications: int
 
     @property
@@ -56,7 +63,7 @@ class ShockEstimate:
     @property
     def likelihood_interval(self) -> tuple[float, float]:
         """The least and greatest permanent share that a likelihood-ratio test at 5 percent accepts."""
-        accepted = [self.permanent_share, *self.profile.index[self.profile <= chi2.ppf(0.95, 1)]]
+        accepted = [self.permanent_share, *self.profile.index[self.profile <= _CRITICAL_RATIO]]
         return float(min(accepted)), float(max(accepted))
 
     @property
@@ -102,6 +109,7 @@ def estimate_model(revisions: Revisions, replications: int = 500, seed: int = 0)
         decomposition=variance_decomposition(parameters),
         shocks=shocks.loc[revisions.dates],
         profile=pd.Series(losses, pd.Index(_SHARES.round(2), name="permanent_share"), name="likelihood_ratio"),
+        peaks=_competing_peaks(likelihood, [best, *peaks]),
         replications=len(draws),
     )
 
@@ -117,6 +125,26 @@ def _local_maxima(likelihood: Likelihood, rng: np.random.Generator) -> list[Loca
     if not distinct:
         raise InputError("the panel cannot identify the model: no search for the likelihood's peak converged")
     return [distinct[height] for height in sorted(distinct, reverse=True)]
+
+
+def _competing_peaks(likelihood: Likelihood, peaks: list[LocalMaximum]) -> pd.DataFrame:
+    """The first peak, and those about as high whose transitory response differs from that of each one kept.
+
+    Two responses differ if, at some horizon, they are apart by over half the largest value of either.
+    """
+    kept: list[pd.DataFrame] = []
+    for peak in peaks:
+        parameters = likelihood.parameters(peak.x)
+        paths = {kind: responses(parameters)[f"scaled_{kind}"] for kind in ("transitory", "permanent")}
+        is_close = 2 * (peaks[0].log_likelihood - peak.log_likelihood) <= _CRITICAL_RATIO
+        if is_close and all(_differ(paths["transitory"], other["transitory"].to_numpy()) for other in kept):
+            fit = {"log_likelihood": peak.log_likelihood, "permanent_share": parameters.permanent_share}
+            kept.append(pd.DataFrame(paths).assign(**fit))
+    return pd.concat(dict(enumerate(kept, start=1)), names=["peak", "horizon"])
+
+
+def _differ(response: Array, other: Array) -> bool:
+    return bool(np.abs(response - other).max() > max(np.abs([response, other]).max() / 2, _NEGLIGIBLE_RESPONSE))
 
 
 def _profile(likelihood: Likelihood, peaks: list[LocalMaximum]) -> list[LocalMaximum]:

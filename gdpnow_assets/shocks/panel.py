@@ -6,12 +6,23 @@ percent at an annual rate, in the form that adds up across horizons.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
+from enum import Enum, auto
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from gdpnow_assets.econometrics import Array
+from gdpnow_assets.shocks.specification import SURVEY_DAY
+
+
+class LastYear(Enum):
+    """What to do with a survey's last interpolated year, whose two halves have no later year to steady them."""
+
+    KEEP = auto()
+    DROP = auto()
+    DROP_UNLESS_ONLY = auto()
 
 
 def half_year_of(period: pd.Period) -> pd.Period:
@@ -37,6 +48,7 @@ class Survey:
         quarters: Levels by quarter, starting no later than the quarter before `half_year`.
         years: Annual average levels by calendar year.
         long_run: Expected trend growth, percent a year; NaN if the survey did not ask.
+        day: The day on which it closed, if that is known.
     """
 
     month: pd.Period
@@ -44,6 +56,7 @@ class Survey:
     quarters: Mapping[pd.Period, float]
     years: Mapping[int, float] = field(default_factory=dict)
     long_run: float = np.nan
+    day: date | None = None
 
     @classmethod
     def from_growth(
@@ -91,9 +104,10 @@ class SurveyPanel:
     individuals: pd.DataFrame | None = None
 
     @property
-    def months(self) -> pd.Series:
-        """When each half-year's survey was taken."""
-        return pd.Series({survey.half_year: survey.month for survey in self.surveys})
+    def days(self) -> pd.Series:
+        """The day of each half-year's survey."""
+        days = [survey.day or date(survey.month.year, survey.month.month, SURVEY_DAY) for survey in self.surveys]
+        return pd.Series(days, pd.PeriodIndex([survey.half_year for survey in self.surveys], name="half_year"))
 
 
 def interpolate_half_years(known: Sequence[float], annual: Sequence[float], *, first_half_known: bool = False) -> Array:
@@ -114,11 +128,12 @@ def interpolate_half_years(known: Sequence[float], annual: Sequence[float], *, f
     return np.linalg.solve(system, np.concatenate([np.zeros(size), known, annual]))[len(known) : size]
 
 
-def growth_path(survey: Survey) -> Array:
+def growth_path(survey: Survey, last_year: LastYear = LastYear.KEEP) -> Array:
     """Growth at horizons 0, 1, ... up to the survey's last forecast.
 
     Where there are quarterly forecasts, growth runs from one half-year's last quarter to the next one's. After
-    that it runs from one half-year's average to the next (footnote 21).
+    that it runs from one half-year's average to the next (footnote 21). A last year that is dropped still
+    constrains the interpolation of the years before it.
     """
     levels, half_year = survey.quarters, survey.half_year
     growth, averages = [], []
@@ -132,13 +147,15 @@ def growth_path(survey: Survey) -> Array:
         annual.append(survey.years[half_year.year + len(annual)])
     if averages and annual:
         halves = interpolate_half_years(averages, annual, first_half_known=half_year.quarter == 4)
+        if last_year is LastYear.DROP or (last_year is LastYear.DROP_UNLESS_ONLY and len(annual) > 1):
+            halves = halves[:-2]
         path = np.append(averages[-1], np.where(halves > 0, halves, np.nan))
         growth.extend(200 * np.diff(np.log(path)))
     return np.array(growth)
 
 
-def half_year_growth(surveys: Sequence[Survey]) -> pd.DataFrame:
+def half_year_growth(surveys: Sequence[Survey], last_year: LastYear = LastYear.KEEP) -> pd.DataFrame:
     """A row for every half-year from the first survey to the last, and a column for each horizon."""
-    paths = {survey.half_year: pd.Series(growth_path(survey)) for survey in surveys}
+    paths = {survey.half_year: pd.Series(growth_path(survey, last_year)) for survey in surveys}
     table = pd.DataFrame(paths).T.reindex(half_year_range(min(paths), max(paths)))
     return table.rename_axis(columns="horizon")

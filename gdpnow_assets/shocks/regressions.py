@@ -1,4 +1,4 @@
-"""Are the forecasts rational, and what moves them? (Krane 2006, Tables 1 and 4)"""
+"""Are the forecasts rational, and what moves them? (Krane 2006, Tables 1 and 4, and footnote 14)"""
 
 import numpy as np
 import pandas as pd
@@ -6,15 +6,22 @@ import statsmodels.api as sm
 from statsmodels.regression.linear_model import RegressionResults
 
 from gdpnow_assets.errors import MissingDataError
-from gdpnow_assets.shocks.economy import Cfnai
+from gdpnow_assets.shocks.economy import Cfnai, Economy
+from gdpnow_assets.shocks.panel import half_year_of
 from gdpnow_assets.shocks.specification import (
+    ADVANCE_ESTIMATE_DAYS,
+    CFNAI_DELAY,
     CFNAI_MONTHS,
     CFNAI_THRESHOLD,
     MIN_REVISIONS,
+    MIN_SERIAL_PAIRS,
     RATIONALITY_HORIZONS,
+    SERIAL_TITLES,
 )
 
 _CFNAI = [f"cfnai_{lag}" for lag in range(CFNAI_MONTHS)]
+# A shock with a smaller standard deviation was estimated to have no variance, and is not regressed.
+_NO_VARIANCE = 1e-4
 
 
 def rationality(forecasts: pd.DataFrame, actual: pd.Series) -> pd.DataFrame:
@@ -57,10 +64,48 @@ def _newey_west(y: np.ndarray, x: np.ndarray, lags: int) -> RegressionResults:
     return model.fit(cov_type="HAC", cov_kwds={"maxlags": lags, "use_correction": False})
 
 
-def incoming_news(forecasts: pd.DataFrame, actual: pd.Series, months: pd.Series, cfnai: Cfnai) -> pd.DataFrame:
-    """Table 4's regressors: the last survey's horizon-0 error, and the newest readings of the CFNAI-MA3."""
-    news = pd.DataFrame([cfnai.readings_known_in(month) for month in months], months.index, _CFNAI)
-    return news.assign(lagged_error=(actual.reindex(forecasts.index) - forecasts[0]).shift(1))
+def forecast_errors(forecasts: pd.DataFrame, days: pd.Series, economy: Economy) -> pd.DataFrame:
+    """Table 4's `lagged_error`: the newest error of a horizon-0 forecast, by GDP as it stood on each survey's day.
+
+    That is the error for the last half-year whose advance estimate was due. Outside the span of GDP's vintages,
+    revised growth stands in and `real_time` is false. Inside it, an estimate that was not yet out gives NaN.
+    """
+    revised, rows = economy.revised_growth(), []
+    for day in days:
+        half_year = half_year_of(pd.Period(day, "D") - ADVANCE_ESTIMATE_DAYS - 1) - 2
+        growth = economy.growth_known_on(half_year, day)
+        real_time = bool(np.isfinite(growth)) or economy.has_vintages_around(day)
+        outcome = growth if real_time else revised.get(half_year, np.nan)
+        rows.append((outcome - forecasts[0].get(half_year, np.nan), real_time))
+    return pd.DataFrame(rows, days.index, ["lagged_error", "real_time"]).dropna()
+
+
+def cfnai_readings(days: pd.Series, cfnai: Cfnai) -> pd.DataFrame:
+    """Table 4's readings of the CFNAI-MA3, newest first, and whether they are from the survey's own vintage."""
+    months = [pd.Period(day, "M") for day in days]
+    readings = pd.DataFrame([cfnai.readings_known_in(month) for month in months], days.index, _CFNAI)
+    return readings.assign(real_time=[month - CFNAI_DELAY in cfnai.vintages for month in months]).dropna()
+
+
+def serial_correlation(growth: pd.DataFrame, shocks: pd.DataFrame) -> pd.DataFrame:
+    """Footnote 14: least squares of each `outcome` on a constant and one `regressor` of the half-year before.
+
+    The two shocks and the horizon-0 revision are each regressed on their own lag, and every later horizon on the
+    lag of every horizon. The model takes all these slopes to be zero (eq. 7).
+    """
+    revisions = growth.add_prefix("revision_")
+    series = revisions.join(shocks)
+    pairs = [(name, name) for name in SERIAL_TITLES]
+    pairs += [(outcome, regressor) for outcome in revisions.columns[1:] for regressor in revisions]
+    rows = []
+    for outcome, regressor in pairs:
+        sample = pd.DataFrame({"y": series[outcome], "lag": series[regressor].shift(1), "constant": 1.0}).dropna()
+        if len(sample) >= MIN_SERIAL_PAIRS and sample[["y", "lag"]].std().min() > _NO_VARIANCE:
+            fit = sm.OLS(sample.pop("y"), sample).fit()
+            slope = fit.params["lag"], fit.bse["lag"], fit.pvalues["lag"]
+            rows.append((outcome, regressor, len(sample), *slope, fit.rsquared_adj))
+    columns = ["outcome", "regressor", "observations", "slope", "slope_se", "p_value", "adjusted_r_squared"]
+    return pd.DataFrame(rows, columns=columns).set_index(["outcome", "regressor"])
 
 
 def news_regressions(outcomes: pd.DataFrame, news: pd.DataFrame) -> pd.DataFrame:
@@ -76,7 +121,7 @@ def news_regressions(outcomes: pd.DataFrame, news: pd.DataFrame) -> pd.DataFrame
         if len(sample) < MIN_REVISIONS:
             raise MissingDataError(f"needs real GDP and the CFNAI for at least {MIN_REVISIONS} surveys")
         y, newest = sample.pop("outcome"), sample[_CFNAI[0]]
-        if y.std() < 1e-4:  # a shock estimated to have no variance
+        if y.std() < _NO_VARIANCE:
             continue
         weak = newest < CFNAI_THRESHOLD
         rows[name, "linear"] = _news_regression(y, sample)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.shocks.panel import SurveyPanel, half_year_growth
+from gdpnow_assets.shocks.panel import LastYear, SurveyPanel, half_year_growth
 from gdpnow_assets.shocks.specification import (
     MAX_LONG_RUN_SPAN,
     MIN_LONG_RUN_CHANGES,
@@ -24,10 +24,12 @@ class Revisions:
         growth: A row for each consecutive half-year and a column for each horizon 0..J; NaN where unknown.
         long_run: The `change` in the long-run forecast, and the `span` of half-years it built up over, for
             the half-years that have one. Empty when the model is to do without shocks to trend growth.
+        last_year: What was done with each survey's last interpolated year.
     """
 
     growth: pd.DataFrame
     long_run: pd.DataFrame
+    last_year: LastYear = LastYear.DROP_UNLESS_ONLY
 
     @property
     def horizon(self) -> int:
@@ -57,9 +59,18 @@ def growth_revisions(forecasts: pd.DataFrame) -> pd.DataFrame:
     return (forecasts - forecasts.shift(1).shift(-1, axis=1)).iloc[:, :-1]
 
 
-def forecast_revisions(panel: SurveyPanel, horizon: int | None = None) -> Revisions:
-    """The panel's revisions at horizons 0..J. Raises `InputError` if they cannot identify the model."""
-    growth = growth_revisions(half_year_growth(panel.surveys))
+def forecast_revisions(panel: SurveyPanel, horizon: int | None = None, last_year: LastYear | None = None) -> Revisions:
+    """The panel's revisions at horizons 0..J. Raises `InputError` if they cannot identify the model.
+
+    Appendix 1 drops the last interpolated year. By default so does this, with two exceptions: in a survey that has
+    no other interpolated year, and when `horizon` cannot be reached without it.
+    """
+    if last_year is None:
+        try:
+            return forecast_revisions(panel, horizon, LastYear.DROP_UNLESS_ONLY)
+        except InputError:
+            last_year = LastYear.KEEP
+    growth = growth_revisions(half_year_growth(panel.surveys, last_year))
     growth = growth.iloc[:, : _supported_horizon(growth, len(panel.surveys), horizon) + 1]
     complete = growth.dropna().to_numpy()
     # Two shocks and measurement error need a rank of three, and the revision at horizon 0 must vary.
@@ -68,7 +79,7 @@ def forecast_revisions(panel: SurveyPanel, horizon: int | None = None) -> Revisi
             "the panel cannot identify the model: its forecasts are never revised, or are revised in "
             "lockstep at every horizon"
         )
-    return Revisions(growth, _long_run_changes(panel))
+    return Revisions(growth, _long_run_changes(panel), last_year)
 
 
 def _supported_horizon(growth: pd.DataFrame, surveys: int, wanted: int | None) -> int:

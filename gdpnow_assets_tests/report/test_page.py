@@ -174,7 +174,7 @@ def test_in_a_browser_the_page_is_quiet_fits_and_is_legible(full, browser, tmp_p
     assert page.locator("img, script").count() == 0
     assert HOSTILE in page.locator("#shocks").inner_text()
 
-    assert page.locator("svg:visible").count() == 4
+    assert page.locator("svg:visible").count() == 6
     pixels = (
         "one => parseFloat(getComputedStyle(one).fontSize) * Math.hypot(one.getScreenCTM().a, one.getScreenCTM().b)"
     )

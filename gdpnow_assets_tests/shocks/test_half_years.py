@@ -4,8 +4,8 @@ import pytest
 from scipy.optimize import minimize
 
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.shocks import Options
-from gdpnow_assets.shocks.panel import Survey, SurveyPanel, growth_path, interpolate_half_years
+from gdpnow_assets.shocks import Options, caveats
+from gdpnow_assets.shocks.panel import LastYear, Survey, SurveyPanel, growth_path, interpolate_half_years
 from gdpnow_assets.shocks.readers import read_surveys
 from gdpnow_assets.shocks.revisions import forecast_revisions, growth_revisions, select_surveys
 
@@ -49,6 +49,21 @@ def test_interpolating_half_years_solves_the_constrained_problem_of_appendix_1(f
         tol=1e-12,
     )
     assert interpolate_half_years(known, annual, first_half_known=first_half_known) == pytest.approx(solved.x, abs=1e-4)
+
+
+@pytest.mark.parametrize(("month", "quarters"), [("2000-03", 8), ("2000-10", 6)])
+def test_the_last_interpolated_year_is_dropped_unless_it_is_the_only_one(month, quarters):
+    two_years, one_year = (survey(month, [3] * quarters, annual) for annual in ([2, 5], [2]))
+    assert growth_path(two_years, LastYear.DROP_UNLESS_ONLY).tolist() == growth_path(two_years)[:-2].tolist()
+    assert len(growth_path(one_year, LastYear.DROP_UNLESS_ONLY)) == quarters / 2 + 2
+    assert len(growth_path(one_year, LastYear.DROP)) == quarters / 2
+
+
+def test_only_a_horizon_that_needs_the_last_year_uses_it_and_the_study_says_so(blue_chip_rows, tmp_path):
+    panel = panel_of(blue_chip_rows(), tmp_path)
+    papers, longest = forecast_revisions(panel), forecast_revisions(panel, horizon=11)
+    assert not any("last year" in line for line in caveats.assumptions(panel, papers))
+    assert "the horizon cannot be reached without it" in caveats.assumptions(panel, longest)[-1]
 
 
 def test_a_revision_compares_two_forecasts_of_the_same_half_year():

@@ -1,13 +1,24 @@
+import re
+from datetime import date
+
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 
 from gdpnow_assets.errors import InputError, MissingDataError
-from gdpnow_assets.shocks import Economy
+from gdpnow_assets.shocks import Economy, caveats
 from gdpnow_assets.shocks.averaging import averaging_bound
 from gdpnow_assets.shocks.economy import Cfnai
 from gdpnow_assets.shocks.panel import Survey, SurveyPanel, half_year_growth, half_year_range
-from gdpnow_assets.shocks.regressions import incoming_news, news_regressions, rationality
+from gdpnow_assets.shocks.readers import read_surveys
+from gdpnow_assets.shocks.regressions import (
+    cfnai_readings,
+    forecast_errors,
+    news_regressions,
+    rationality,
+    serial_correlation,
+)
 
 HALVES = half_year_range(pd.Period("1800Q2"), pd.Period("1999Q4"))
 
@@ -47,25 +58,67 @@ def test_the_news_regression_recovers_a_reaction_that_is_stronger_in_a_weak_econ
     assert row["r_squared"] > table.loc[("shock", "linear"), "r_squared"]
 
 
-def test_a_survey_knows_its_last_error_and_the_cfnai_as_published_two_months_back():
-    halves = pd.PeriodIndex(["2000Q4", "2001Q2"], freq="Q")
-    months = pd.Series(pd.PeriodIndex(["2000-10", "2001-03"], freq="M"), halves)
+def test_a_survey_knows_the_cfnai_as_published_two_months_back():
     revised = pd.Series(np.arange(1.0, 25), pd.period_range("2000-01", periods=24, freq="M"))
     cfnai = Cfnai(revised, {pd.Period("2001-01"): -revised[:13]})
-    news = incoming_news(pd.DataFrame({0: [3.0, 2.0]}, halves), pd.Series([1.0, 9.0], halves), months, cfnai)
-    assert news.iloc[0].tolist()[:4] == [8, 7, 6, 5]
-    assert news.iloc[1].tolist() == [-13, -12, -11, -10, -2]
+    readings = cfnai_readings(pd.Series([date(2000, 10, 10), date(2001, 3, 10)]), cfnai)
+    assert readings.to_numpy().tolist() == [[8, 7, 6, 5, False], [-13, -12, -11, -10, True]]
     assert cfnai.before_each_quarter()["2000Q3"] == 6
 
 
-def test_outcomes_are_the_third_estimate_where_there_are_vintages():
+def economy_of_2000():
+    """GDP in 2000Q2 is first printed as 101, late, then revised to 102 in September and to 105 in November."""
     quarters = pd.period_range("1999Q4", "2000Q4", freq="Q")
-    rows = [("1999Q4", "2000-07-28", 100), ("2000Q2", "2000-07-28", 101), ("2000Q2", "2000-09-28", 102)]
-    vintages = pd.DataFrame([*rows, ("2000Q2", "2001-07-27", 105)], columns=["period", "known", "value"])
+    rows = [("1999Q4", "2000-04-28", 100), ("2000Q2", "2000-08-05", 101), ("2000Q2", "2000-09-28", 102)]
+    vintages = pd.DataFrame([*rows, ("2000Q2", "2000-11-27", 105)], columns=["period", "known", "value"])
     vintages["period"] = pd.PeriodIndex(vintages["period"], freq="Q")
-    actual = Economy({"GDPC1": pd.Series([100.0, 103, 105, 106, 107], quarters)}, vintages).actual_growth()
+    return Economy({"GDPC1": pd.Series([100.0, 103, 105, 106, 107], quarters)}, vintages)
+
+
+def test_outcomes_are_the_third_estimate_where_there_are_vintages():
+    actual = economy_of_2000().actual_growth()
     assert actual["growth"].tolist() == pytest.approx(200 * np.log([1.02, 107 / 105]))
     assert actual["as_published"].tolist() == [True, False]
+
+
+def test_the_last_error_is_by_gdp_as_it_stood_on_the_surveys_day():
+    days = {
+        "before a late advance estimate": date(2000, 8, 1),
+        "August": date(2000, 8, 10),
+        "October": date(2000, 10, 10),
+        "December, before the half-year ends": date(2000, 12, 10),
+        "after the last vintage": date(2001, 2, 10),
+    }
+    forecasts = pd.DataFrame({0: [3.0, 1.0]}, pd.PeriodIndex(["2000Q2", "2000Q4"], freq="Q"))
+    errors = forecast_errors(forecasts, pd.Series(days), economy_of_2000())
+    assert list(errors.index) == list(days)[1:]
+    assert errors["lagged_error"].tolist() == pytest.approx(200 * np.log([1.01, 1.02, 1.05, 107 / 105]) - [3, 3, 3, 1])
+    [note] = caveats.revised_news(errors, errors[:0])
+    assert "revised data (pseudo-real-time) for 1 of 4 surveys" in note
+
+
+def test_each_spf_is_given_the_gdp_that_was_out_on_its_true_deadline(real_data):
+    rows = pd.read_parquet(real_data / "vintages" / "philadelphia-fed.parquet", filters=[("series_id", "=", "GDPC1")])
+    periods = pd.PeriodIndex(pd.to_datetime(rows["date"]), freq="Q")
+    economy = Economy({}, pd.DataFrame({"period": periods, "known": rows["realtime_start"], "value": rows["value"]}))
+    text = (real_data / "surveys" / "spf-release-dates.txt").read_text()
+    deadlines = pd.to_datetime(re.findall(r"Q[13]\s+(\d+/\d+/\d+)", text), format="%m/%d/%y")
+    deadlines = deadlines[deadlines.year >= 1992].date
+    days = read_surveys([real_data / "surveys" / "mean_RGDP_level.xlsx"])[0].days["1992Q2":"2021Q4"]
+    for (half_year, day), deadline in zip(days.items(), deadlines, strict=True):
+        assert economy.growth_known_on(half_year - 2, day) == economy.growth_known_on(half_year - 2, deadline)
+
+
+def test_serial_correlation_finds_the_lags_that_were_built_in_and_warns():
+    first, second, transitory, permanent = normals(4)
+    current = lfilter([1], [1, -0.4], first)
+    growth = pd.DataFrame({0: current, 1: second + 0.5 * np.roll(current, 1)}, HALVES)
+    tests = serial_correlation(growth, pd.DataFrame({"transitory": 0 * transitory, "permanent": permanent}, HALVES))
+    slopes = {("permanent", "permanent"): 0, ("revision_0", "revision_0"): 0.4, ("revision_1", "revision_0"): 0.5}
+    assert tests["slope"][list(slopes)].tolist() == pytest.approx(list(slopes.values()), abs=0.1)
+    assert "transitory" not in tests.index
+    [warning] = caveats.serially_correlated(tests)
+    assert warning.startswith("The current revision is serially correlated")
 
 
 def test_missing_gdp_is_named_by_its_ids():

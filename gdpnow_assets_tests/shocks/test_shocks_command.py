@@ -35,7 +35,7 @@ def test_a_shock_that_leaves_no_trace_at_the_last_horizon_is_reported_as_unident
     assert "nearly flat in the transitory responses" in result["warnings"][0]
 
 
-def test_the_store_supplies_the_regressions_and_the_rivals(blue_chip_file):
+def test_the_store_supplies_the_regressions_and_the_rivals(blue_chip_file, tmp_path):
     rng = np.random.default_rng(0)
     quarters, months = (pd.date_range("1967", "2006-12", freq=start) for start in ("QS", "MS"))
     gdp = np.exp(rng.normal(0.007, 0.007, len(quarters)).cumsum())
@@ -49,7 +49,12 @@ def test_the_store_supplies_the_regressions_and_the_rivals(blue_chip_file):
     store = Store(Home.locate().database)
     store.add(Delivery("test", observations.reset_index(drop=True)))
 
-    text = shocks(blue_chip_file, "--horizon", 1)
+    text = shocks(blue_chip_file, "--horizon", 1, "--figures", tmp_path / "figures")
+    assert {path.stem for path in tmp_path.glob("figures/*.png")} == {
+        f"figure-{n}" for n in (1, 3, "4a", "4b", "5a", "5b")
+    }
+    assert "Blanchard-Quah" in (tmp_path / "figures" / "figure-5b.svg").read_text()
+    assert "the CFNAI is from revised data" in text
     assert "(50 of 50 outcomes as then published)" in text
     assert "Weak CFNAI" in text
     assert "Blanchard-Quah + CFNAI" in text
@@ -63,7 +68,8 @@ def test_with_an_empty_home_it_says_what_it_left_out_and_keeps_the_study(blue_ch
     text = shocks(blue_chip_file, "--horizon", 1, "--from", 1985, "--to", 2003, "--exclude", "1990")
     assert "34 half-yearly revisions, 1985H2 to 2003H2, leaving out 1990" in text
     assert "Permanent share: 0." in text
-    assert "Blanchard-Quah: needs A191RX or GDPC1 or A191RA, UNRATE" in text
+    assert "second peak" not in text
+    assert "Blanchard-Quah: needs real GDP (A191RX or GDPC1 or A191RA), unemployment (UNRATE)" in text
     assert "gdpnow fetch" in text
     assert stored_study(Store(Home.locate().database))["observations"] == 34
 
@@ -93,6 +99,16 @@ def test_the_spf_leaves_out_2020_and_does_not_pass_for_the_papers_result(real_da
     assert not {"2020H1", "2020H2", "2021H1"} & {row["half_year"] for row in result["shocks"]}
     assert 0 < result["standard_error"] < result["permanent_share"] < 1
     assert any("not the paper's measure" in line for line in result["assumptions"])
+    # The SPF asks three years ahead. Less the last, August's survey ends at horizon 4, and its revision at 3.
+    assert result["horizon"] == 3
+    assert {row["variant"]: row["horizon"] for row in result["robustness"]}["last_year_kept"] == 5
+
+
+def test_the_spfs_longest_horizon_warns_of_its_second_peak_and_its_seasonal_means(real_data):
+    files = [real_data / "surveys" / name for name in ("mean_RGDP_level.xlsx", "mean_RGDP10_level.xlsx")]
+    study = study_shocks(files, options=Options(horizon=5, replications=20))
+    assert any("second peak" in line and "transitory response is not identified" in line for line in study.warnings)
+    assert "With the seasonal means removed, the permanent share is 0.87, not 0.97." in study.warnings
 
 
 def test_with_every_input_no_stage_is_left_out_and_the_result_is_strict_json(real_data, real_series):

@@ -49,6 +49,11 @@ def test_a_table_reads_the_same_however_it_was_saved(read, text, encoding):
     assert (survey.month, survey.long_run) == (pd.Period("2005-03"), 3.1)
 
 
+@pytest.mark.parametrize(("written", "day"), [("2005-03", "2005-03-10"), ("2005-03-28", "2005-03-28")])
+def test_a_survey_is_of_the_tenth_unless_its_day_is_given(read, written, day):
+    assert str(read(TABLE.replace("2005-03", written)).days.iloc[0]) == day
+
+
 def test_of_monthly_surveys_the_one_with_a_long_run_forecast_is_taken(read):
     others = [TABLE.replace("2005-03", month).replace("long run", "2007") for month in ("2005-02", "2005-04")]
     assert [str(survey.month) for survey in read(TABLE, *others).surveys] == ["2005-03"]

@@ -14,14 +14,7 @@ if TYPE_CHECKING:
 
     from gdpnow_assets.shocks import ShockStudy
 
-_NAMES = {
-    "survey": "The survey",
-    "beveridge_nelson": "Beveridge-Nelson",
-    "unobserved_components": "Unobserved components",
-    "blanchard_quah": "Blanchard-Quah",
-    "campbell_krane": "Campbell-Krane",
-    "rivals_with_cfnai": "Models with the CFNAI",
-}
+_STAGES = {"rivals_with_cfnai": "Models with the CFNAI", "cfnai": "Figure 4b"}
 
 
 def command(
@@ -44,6 +37,7 @@ def command(
     ] = None,
     replications: Annotated[int, typer.Option(help="Bootstrap samples.")] = 500,
     seed: Annotated[int, typer.Option(help="Seeds the bootstrap and the search.")] = 0,
+    figures: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Save the paper's figures there.")] = None,
     json: Json = False,
 ) -> None:
     """Split forecasters' revisions to GDP into permanent and transitory shocks (Krane 2006)."""
@@ -55,13 +49,22 @@ def command(
     if not json:
         progress(f"Estimating, with {replications} bootstrap samples...")
     study = run_study(Home.locate(), files or [], options)
+    saved = []
+    if figures is not None:
+        from gdpnow_assets.report.shock_charts import save_charts  # loads matplotlib
+
+        saved = save_charts(study.to_dict(), figures.expanduser())
     if json:
-        print_json(study.to_dict())
+        print_json(study.to_dict() | ({"figures": list(map(str, saved))} if saved else {}))
         return
     _print_estimate(study)
+    _print_robustness(study)
+    _print_serial_correlation(study)
     _print_regressions(study)
     _print_comparison(study)
     _print_notes(study)
+    if saved:
+        say(f"\nSaved in {figures}: {', '.join(path.name for path in saved)}")
 
 
 def _parse_years(text: str) -> tuple[int, ...]:
@@ -99,6 +102,35 @@ def _print_estimate(study: "ShockStudy") -> None:
     print_table(["k", "Transitory\n(s.e.)", "Permanent\n(s.e.)", "Variance", *shares], rows)
 
 
+def _print_robustness(study: "ShockStudy") -> None:
+    say("Under other treatments of the data")
+    rows = []
+    for row in study.robustness.to_dict("records"):
+        figures = [row["horizon"], row["permanent_share"], row["transitory_variance"], row["permanent_variance"]]
+        rows.append([row["title"] + (": too few revisions" if row["horizon"] is None else ""), *figures])
+    print_table(["Treatment", "Horizon", "Permanent\nshare", "Variance:\ntransitory", "Variance:\npermanent"], rows)
+
+
+def _print_serial_correlation(study: "ShockStudy") -> None:
+    from gdpnow_assets.shocks.specification import SERIAL_TITLES
+
+    tests = study.serial_correlation
+    is_own_lag = tests.index.isin(list(SERIAL_TITLES), level="outcome")
+    say("Serial correlation: regressions on the value of the half-year before")
+    rows = [
+        [
+            SERIAL_TITLES[outcome].capitalize(),
+            _with_brackets(row, "slope", "slope_se"),
+            row["p_value"],
+            row["adjusted_r_squared"],
+        ]
+        for (outcome, _), row in tests[is_own_lag].iterrows()
+    ]
+    print_table(["", "Slope (s.e.)", "p", "Adjusted R2"], rows)
+    later = tests.loc[~is_own_lag, "p_value"]
+    say(f"Of {len(later)} regressions of later horizons on lagged revisions, {(later < 0.05).sum()} have p < 0.05.\n")
+
+
 def _print_regressions(study: "ShockStudy") -> None:
     if study.rationality is not None and study.actual is not None:
         published, count = study.actual["as_published"].sum(), len(study.actual)
@@ -109,7 +141,7 @@ def _print_regressions(study: "ShockStudy") -> None:
             rows.append([k, mean, row["rmse"], a, b, row["p_value"]])
         print_table(["k", "Mean error", "RMSE", "a (s.e.)", "b (s.e.)", "p: a=0, b=1"], rows)
     if study.regressions is not None:
-        say("What moves the current revision (p-values in brackets)")
+        say("What moves the current revision, of the news out on the survey's day (p-values in brackets)")
         terms = ("lagged_error", "cfnai", "weak")
         rows = [
             [outcome, *(_with_brackets(row, term, f"{term}_p") for term in terms), row["r_squared"]]
@@ -124,25 +156,29 @@ def _print_regressions(study: "ShockStudy") -> None:
 
 
 def _print_comparison(study: "ShockStudy") -> None:
+    from gdpnow_assets.shocks.specification import MODEL_TITLES
+
     if not study.rivals.models:
         return
     say("Beside statistical models: standard deviation of the current revision, percent of GDP")
     columns = ["total", "transitory", "permanent", "correlation"]
     rows = [
-        [_NAMES[model] + (" + CFNAI" if with_cfnai else ""), *row[columns]]
+        [MODEL_TITLES[model] + (" + CFNAI" if with_cfnai else ""), *row[columns]]
         for (model, with_cfnai), row in study.comparison.deviations.iterrows()
     ]
     print_table(["Model", "Total", "Transitory", "Permanent", "Corr."], rows)
 
 
 def _print_notes(study: "ShockStudy") -> None:
+    from gdpnow_assets.shocks.specification import MODEL_TITLES
+
     say("Assumptions")
     for assumption in study.assumptions:
         say(f"  {assumption}")
     if study.left_out:
         say("\nLeft out")
         for stage, reason in study.left_out.items():
-            say(f"  {_NAMES.get(stage, stage.replace('_', ' ').capitalize())}: {reason}")
+            say(f"  {(MODEL_TITLES | _STAGES).get(stage, stage.replace('_', ' ').capitalize())}: {reason}")
         if set(study.left_out) != {"averaging"}:
             say("  Series come from the store: `gdpnow fetch` or `gdpnow import` adds them.")
 

@@ -8,7 +8,7 @@ import pandas as pd
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.shocks.panel import Survey, SurveyPanel, half_year_of, half_year_range
 from gdpnow_assets.shocks.readers.sheet import Sheet
-from gdpnow_assets.shocks.specification import EXTREME_GROUP_SIZE
+from gdpnow_assets.shocks.specification import DELAYED_SPF_DEADLINES, EXTREME_GROUP_SIZE
 
 # The last quarter, this one and the next four; this year and the next three.
 _QUARTERS = [f"rgdp{number}" for number in range(1, 7)]
@@ -56,6 +56,7 @@ def read_spf(sheets: Sequence[Sheet]) -> SurveyPanel:
             quarters={quarter + step - 1: level for step, level in _levels_by_step(row[_QUARTERS]).items()},
             years={quarter.year + step: level for step, level in _levels_by_step(row[_YEARS]).items()},
             long_run=trend.get(quarter, np.nan),
+            day=DELAYED_SPF_DEADLINES.get(quarter),
         )
         for quarter, row in levels.iterrows()
     )

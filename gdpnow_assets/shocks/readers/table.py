@@ -7,6 +7,7 @@ each survey and a column for each target. A target is a quarter, a year or the l
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -68,7 +69,11 @@ def read_table(sheets: Sequence[Sheet]) -> SurveyPanel:
     candidates = [_survey(month, targets) for month, targets in forecasts["consensus"].items()]
     candidates.sort(key=lambda survey: (np.isfinite(survey.long_run), len(growth_path(survey)), -survey.month.ordinal))
     chosen = {survey.half_year: survey for survey in candidates}
-    surveys = tuple(chosen[half_year] for half_year in sorted(chosen))
+    full_dates = [
+        stamp.day for sheet in sheets for stamp in _survey_dates(sheet) if stamp.frequency in (None, "D", "W")
+    ]
+    days = {pd.Period(day, "M"): day for day in sorted(set(full_dates), reverse=True)}
+    surveys = tuple(replace(survey, day=days.get(survey.month)) for _, survey in sorted(chosen.items()))
 
     extremes = {}
     if surveys and forecasts["top"] and forecasts["bottom"]:
@@ -121,9 +126,13 @@ def _growth(sheet: Sheet, names: Collection[str]) -> pd.DataFrame:
     return values
 
 
+def _survey_dates(sheet: Sheet) -> list[ParsedDate]:
+    return sheet.stamps(sheet.columns[str(sheet.first_heading(_SURVEY))])
+
+
 def _survey_months(sheet: Sheet) -> list[pd.Period]:
     """A survey dated by its quarter is put in that quarter's middle month."""
-    stamps = sheet.stamps(sheet.columns[str(sheet.first_heading(_SURVEY))])
+    stamps = _survey_dates(sheet)
     for row, stamp in zip(sheet.rows, stamps, strict=True):
         if stamp.frequency == "A":
             raise sheet.grid.error(row, f"the survey of {stamp.day.year} needs its month, as in 2005-03.")
