@@ -3,6 +3,7 @@
 import functools
 import re
 from collections.abc import Iterator
+from fnmatch import fnmatchcase
 from typing import Any
 
 from gdpnow_assets.catalog import load_catalog
@@ -24,12 +25,22 @@ def known_id(name: str) -> str | None:
     return catalog_names().get(" ".join(name.casefold().split()))
 
 
+def is_unadjusted_id(name: str) -> bool:
+    """Whether a name that is not ours follows a publisher's pattern for figures without seasonal adjustment."""
+    return not known_id(name) and any(fnmatchcase(name.upper(), pattern) for pattern in _settings()["unadjusted"])
+
+
 def likely_ids(name: str) -> list[str]:
-    """The series whose id, title or nickname accounts for the most words of a name, and for over half of them."""
-    words = _words(name)
-    found = [(len(phrase), id_) for phrase, id_ in _phrases() if phrase <= words and 2 * len(phrase) > len(words)]
-    longest = max((length for length, _ in found), default=0)
-    return list(dict.fromkeys(series_id for length, series_id in found if length == longest))[:_MAX_SUGGESTIONS]
+    """The series that a name may mean: it holds their id, title or a nickname, and no word that those all lack.
+
+    A further word, as in `retail sales autos`, usually makes it a part of that series or another one.
+    """
+    words, lengths = _words(name), {}
+    for series_id, phrases in _phrases().items():
+        found = [len(phrase) for phrase in phrases if phrase and phrase <= words]
+        if found and words <= frozenset().union(*phrases):
+            lengths[series_id] = max(found)
+    return [series_id for series_id in lengths if lengths[series_id] == max(lengths.values())][:_MAX_SUGGESTIONS]
 
 
 @functools.cache
@@ -52,14 +63,16 @@ def _aliases() -> Iterator[tuple[str, str]]:
 
 
 @functools.cache
-def _phrases() -> list[tuple[frozenset[str], str]]:
-    phrases = [(name, series_id) for series_id, names in _settings()["nicknames"].items() for name in names]
+def _phrases() -> dict[str, list[frozenset[str]]]:
+    """The words of each series' nicknames, id and title."""
+    phrases = {series_id: list(names) for series_id, names in _settings()["nicknames"].items()}
     for series in load_catalog().series.values():
-        phrases += [(series.series_id, series.series_id), (series.title, series.series_id)]
-    return [(_words(phrase), series_id) for phrase, series_id in phrases]
+        phrases.setdefault(series.series_id, []).extend((series.series_id, series.title))
+    return {series_id: list(map(_words, names)) for series_id, names in phrases.items()}
 
 
 def _words(text: str) -> frozenset[str]:
     settings = _settings()["words"]
-    words = (word for word in re.findall(r"[^\W_]+", text.lower()) if word not in settings["ignored"])
+    text = re.sub(r"(?<![^\W_])(19|20)\d\d(?![^\W_])", "", text.lower())  # years
+    words = (word for word in re.findall(r"[^\W_]+", text) if word not in settings["ignored"])
     return frozenset(settings["abbreviations"].get(word, word).removesuffix("s") or word for word in words)

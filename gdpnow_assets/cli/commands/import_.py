@@ -78,6 +78,8 @@ def _print_file(file: "Imported") -> None:
 
 
 def _print_dry_run(preview: "ImportPreview") -> None:
+    from gdpnow_assets.operations.importing.suggestions import used_series
+
     changes = preview.changes
     if changes:
         print_table(
@@ -85,7 +87,7 @@ def _print_dry_run(preview: "ImportPreview") -> None:
             [
                 [
                     f"{change.series_id} ({change.frequency})",
-                    "yes" if change.in_catalog else "no",
+                    "yes" if (change.series_id, change.frequency) in used_series() else "no",
                     change.added - change.lost,
                     change.revised,
                     change.largest_revision_percent,

@@ -17,8 +17,9 @@ from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.datatypes.delivery import Delivery, Label, Qualifier, SeriesKey
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.operations.importing.latest_values import delivered_values, stored_values
-from gdpnow_assets.operations.importing.normalization import rename_series
+from gdpnow_assets.runtime.home import today
 from gdpnow_assets.sources.files import qualifiers_in
+from gdpnow_assets.sources.files.tables.deliveries import rename_series
 from gdpnow_assets.store import Store
 
 # The largest ratios of new to stored levels that a revision, any correct figure and a new base year can explain.
@@ -29,6 +30,12 @@ _MAX_NEGATIVE_SHARE = 0.05
 _ROUGHNESS_RATIO, _MIN_SWING = 4, 0.004
 # A pattern is seasonal if the month of the year explains this share of the variance, over at least this many changes.
 _SEASONAL_SHARE, _MIN_SEASONAL_PERIODS = 0.6, 36
+# Two copies differ by a yearly pattern if the gaps between their changes correlate so well with those of a year
+# before, over the last ten years.
+_YEARLY_CORRELATION, _MIN_YEARLY_PAIRS, _COMPARED_YEARS = 0.8, 10, 10
+# Revised seasonal factors also give such a pattern, but only over the last five years. In that short a span, a copy
+# is unadjusted only if its own seasonal pattern is this many times the other's.
+_REVISED_YEARS, _SEASONALITY_RATIO = 6, 1.5
 # A copy is misdated if shifting it by a period leaves only this share of the gaps between the two copies' changes.
 _SHIFT_REMAINDER, _MIN_GAP, _MIN_SHIFT_PERIODS = 0.25, 0.001, 12
 
@@ -44,13 +51,13 @@ def validate(delivery: Delivery, store: Store, *, force: bool) -> tuple[Delivery
     """Rename each series that does not fit its id, and also return the new ids. Refuse a file in which none fits."""
     catalog, keys = load_catalog().series, delivery.series
     in_catalog = [key for key in keys if key in catalog]
-    stored, mismatches, warnings = stored_values(store, in_catalog), {}, []
+    stored, mismatches, warnings = stored_values(store, in_catalog), {}, _future_dates(delivery)
     for key, values in delivered_values(delivery, in_catalog).items():
         if mismatch := find_mismatch(catalog[key], delivery.labels.get(key, Label()), values, stored.get(key)):
             mismatches[key] = mismatch
         else:
             found = find_warnings(catalog[key], values, stored.get(key))
-            warnings += [f"check {key.series_id}: it {warning}" for warning in found]
+            warnings += [f"check {catalog[key].title} ({key.series_id}): it {warning}" for warning in found]
     if force:
         notes = [f"{_describe(key, mismatch)}. Stored all the same" for key, mismatch in mismatches.items()]
         return replace(delivery, skipped=(*notes, *warnings, *delivery.skipped)), []
@@ -67,6 +74,23 @@ def validate(delivery: Delivery, store: Store, *, force: bool) -> tuple[Delivery
     ]
     validated = replace(rename_series(delivery, aside), skipped=(*notes, *warnings, *delivery.skipped))
     return validated, [key.series_id for key in aside.values()]
+
+
+def _future_dates(delivery: Delivery) -> list[str]:
+    """A warning if a period begins after today or after its own day of publication, or that day is yet to come."""
+    rows, now = delivery.observations.dropna(subset="value"), pd.Timestamp(today())
+    if rows.empty:
+        return []
+    early = rows[(rows["period"] > rows["known_on"].fillna(now)) | (rows["known_on"] > now)]
+    if early.empty:
+        return []
+    row = early.loc[early["period"].idxmax()]
+    published = "" if pd.isna(row["known_on"]) else f", published on {row['known_on']:%Y-%m-%d}"
+    more = f" (and {len(early) - 1:,} more such)" if len(early) > 1 else ""
+    return [
+        f"check the dates: {row['series_id']} has a value for {row['period']:%Y-%m-%d}{published}{more}, which "
+        "lies in the future. If that is a typing error or a forecast, undo this import and correct it"
+    ]
 
 
 def _describe(key: SeriesKey, mismatch: Mismatch) -> str:
@@ -93,6 +117,9 @@ def find_warnings(series: Series, new: pd.Series, stored: pd.Series | None) -> I
         if not series.signed and 0 < len(far) < len(ratios) / 2:
             day = far.index[-1]
             yield f"is {new[day]:.6g} for {day:%Y-%m-%d}, where the stored copy has {stored[day]:.6g}"
+        is_comparable = _is_adjusted(series) and (new > 0).all() and (stored > 0).all()
+        if is_comparable and _seasonality_ratio(_changes(np.log(new)), _changes(np.log(stored))) > 1:
+            yield "differs from the stored copy by a yearly pattern: it is unadjusted, or has other seasonal factors"
         return
     recent = new[new.index >= pd.Timestamp(profiles.bounds_since)]
     if series.series_id in profiles.bounds and len(recent):
@@ -156,17 +183,21 @@ def _level_mismatches(series: Series, new: pd.Series, stored: pd.Series, shared:
         yield from _timing_mismatches(new_changes, old_changes)
 
 
+def can_rebase(series: Series) -> bool:
+    """Whether a series is an index or in chained dollars, so that a new base year changes its level."""
+    return Qualifier.REAL in qualifiers_in(series.title) or series.units is None
+
+
 def _max_ratio(series: Series, shared: pd.DataFrame) -> float:
     """How far the level can be from the stored copy's, if this is the same series."""
     has_any_scale = series.source == "supplied" and series.series_id.islower()  # an indicator's scale is the user's
     if len(shared) < _MIN_SHARED:
         return np.inf if has_any_scale else _PLAUSIBLE_RATIO
-    can_rebase = Qualifier.REAL in qualifiers_in(series.title) or series.units is None
     logs = np.log(shared[(shared > 0).all(axis=1)])
     gaps, old = logs["new"] - logs["old"], logs["old"]
     # The changes are compared too, since a copy may itself jump where two base years are joined.
     is_steady = gaps.std() <= old.std() / 2 or _changes(gaps).abs().median() <= _changes(old).abs().median() / 2
-    if can_rebase and is_steady:
+    if can_rebase(series) and is_steady:
         return np.inf if has_any_scale else _REBASING_RATIO
     return _REVISION_RATIO
 
@@ -194,7 +225,7 @@ def _signed_mismatches(series: Series, new: pd.Series, old: pd.Series) -> Iterat
 
 def _seasonal_mismatches(series: Series, new_changes: pd.Series, old_changes: pd.Series) -> Iterator[Mismatch]:
     if _is_adjusted(series) and _is_more_seasonal(new_changes, old_changes):
-        yield Mismatch("UNADJUSTED", "it swings where the stored copy does not, as if it were not seasonally adjusted")
+        yield Mismatch("UNADJUSTED", "it has seasonal swings that the stored copy lacks, so it looks unadjusted")
     if Qualifier.UNADJUSTED in qualifiers_in(series.title) and _is_more_seasonal(old_changes, new_changes):
         yield Mismatch("ADJUSTED", "it lacks the stored copy's swings, as if it were seasonally adjusted")
 
@@ -212,8 +243,22 @@ def _is_more_seasonal(changes: pd.Series, reference: pd.Series) -> bool:
     calm = max(reference[gaps.index].abs().median(), recent.median(), recent[recent > 0].min())
     if gaps.abs().median() > _MIN_SWING and changes[gaps.index].abs().median() > _ROUGHNESS_RATIO * calm:
         return True
-    is_larger = _seasonal_pattern(changes[gaps.index]).std() > 2 * _seasonal_pattern(reference[gaps.index]).std()
-    return is_larger and gaps.std() > _MIN_GAP and _seasonal_share(gaps) > _SEASONAL_SHARE
+    is_long = gaps.index[-1] - pd.DateOffset(years=_REVISED_YEARS) > gaps.index[0]
+    return _seasonality_ratio(changes, reference) > (1 if is_long else _SEASONALITY_RATIO)
+
+
+def _seasonality_ratio(changes: pd.Series, reference: pd.Series) -> float:
+    """The size of one copy's seasonal pattern over the other's. It is 0 unless they differ by a yearly pattern."""
+    gaps = (changes - reference).dropna()
+    gaps = gaps[gaps.index > gaps.index.max() - pd.DateOffset(years=_COMPARED_YEARS)]
+    year_before = gaps.reindex(gaps.index - pd.DateOffset(years=1)).set_axis(gaps.index)
+    pairs = pd.concat([gaps, year_before], axis=1).dropna()
+    if len(pairs) < _MIN_YEARLY_PAIRS or not _seasonal_pattern(gaps).std() > _MIN_GAP:
+        return 0.0
+    if not pairs.corr("spearman").iloc[0, 1] > _YEARLY_CORRELATION:
+        return 0.0
+    size, reference_size = (_seasonal_pattern(copy[gaps.index]).std() for copy in (changes, reference))
+    return size / reference_size if reference_size else np.inf
 
 
 def _timing_mismatches(new_changes: pd.Series, old_changes: pd.Series) -> Iterator[Mismatch]:

@@ -7,10 +7,11 @@ from pathlib import Path
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.operations.importing.checks import validate
+from gdpnow_assets.operations.importing.forecasts import extract_forecasts
 from gdpnow_assets.operations.importing.normalization import to_catalog_ids, to_catalog_units
 from gdpnow_assets.operations.importing.options import ImportOptions, apply_ids, apply_known_on
 from gdpnow_assets.operations.importing.release_days import assign_periods
-from gdpnow_assets.operations.importing.suggestions import notes_on_unused
+from gdpnow_assets.operations.importing.suggestions import is_unused, notes_on_unused
 from gdpnow_assets.sources.files import UnrecognizedFile, read_file
 from gdpnow_assets.store import Store
 
@@ -25,6 +26,7 @@ class Imported:
         changed: How many rows were new or different.
         kept_aside: The ids given to series that did not fit their own.
         number: Its number in `gdpnow imports`; None if it only repeated an earlier import.
+        unused: Nothing reads any of it, usually because its ids are not the catalog's.
     """
 
     file: str
@@ -38,6 +40,7 @@ class Imported:
     error: str | None = None
     kept_aside: tuple[str, ...] = ()
     number: int | None = None
+    unused: bool = False
 
 
 def import_paths(store: Store, paths: Iterable[Path], options: ImportOptions = _DEFAULTS) -> Iterator[Imported]:
@@ -57,7 +60,7 @@ def import_file(store: Store, path: Path, options: ImportOptions = _DEFAULTS) ->
     refuse_simulated(store)
     delivery = to_catalog_ids(apply_ids(read_file(path), options.ids))
     delivery = apply_known_on(assign_periods(delivery, store), options.known_on)
-    delivery, aside = validate(to_catalog_units(delivery), store, force=options.force)
+    delivery, aside = validate(to_catalog_units(extract_forecasts(delivery)), store, force=options.force)
     notes, unused = delivery.skipped, notes_on_unused(delivery, store, aside)
     receipt = store.add(delivery)
     keys = delivery.series
@@ -72,6 +75,7 @@ def import_file(store: Store, path: Path, options: ImportOptions = _DEFAULTS) ->
         notes=(*notes[: len(aside)], *receipt.notes, *unused, *notes[len(aside) :]),
         kept_aside=tuple(aside),
         number=receipt.number,
+        unused=is_unused(delivery),
     )
 
 

@@ -1,14 +1,16 @@
 """Converts a delivery to the catalog's ids and units."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.names import known_id
+from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
 from gdpnow_assets.sources.files import scale_of
+from gdpnow_assets.sources.files.tables.deliveries import rename_series
 
 _MAX_LISTED = 6
 
@@ -37,31 +39,17 @@ def to_catalog_units(delivery: Delivery) -> Delivery:
     catalog, rows, notes = load_catalog().series, delivery.observations, list(delivery.skipped)
     units = dict(delivery.units)
     for key, text in delivery.units.items():
-        wanted = (key in catalog and catalog[key].units) or ""
-        wanted_scale, given_scale = scale_of(wanted), scale_of(text)
-        if wanted_scale and given_scale and wanted_scale != given_scale:
-            converted = rows["value"] * (given_scale / wanted_scale)
-            rows = rows.assign(value=rows["value"].mask(series_mask(rows, key), converted))
-            units[key] = wanted
-            notes.append(f"{key.series_id}: {text} converted to {wanted}")
+        if key in catalog and (factor := scale_factor(text, catalog[key])) != 1:
+            rows = rows.assign(value=rows["value"].mask(series_mask(rows, key), rows["value"] * factor))
+            units[key] = catalog[key].units or ""
+            notes.append(f"{key.series_id}: {text} converted to {units[key]}")
     return replace(delivery, observations=rows, units=units, skipped=tuple(notes))
 
 
-def rename_series(delivery: Delivery, changes: Mapping[SeriesKey, SeriesKey]) -> Delivery:
-    if not changes:
-        return delivery
-    rows = delivery.observations
-    ids = rows["series_id"].copy()
-    for frequency in {key.frequency for key in changes}:
-        names = {old.series_id: new.series_id for old, new in changes.items() if old.frequency == frequency}
-        chosen = (rows["frequency"] == frequency) & rows["series_id"].isin(names)
-        ids[chosen] = rows.loc[chosen, "series_id"].map(names)
-    return replace(
-        delivery,
-        observations=rows.assign(series_id=ids),
-        units={changes.get(key, key): text for key, text in delivery.units.items()},
-        labels={changes.get(key, key): label for key, label in delivery.labels.items()},
-    )
+def scale_factor(units: str, series: Series) -> float:
+    """What converts values in the stated units to those of the catalog. It is 1 unless both have a scale."""
+    given, wanted = scale_of(units), scale_of(series.units or "")
+    return given / wanted if given and wanted else 1.0
 
 
 def series_mask(rows: pd.DataFrame, key: SeriesKey) -> pd.Series:

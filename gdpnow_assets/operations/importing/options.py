@@ -11,8 +11,9 @@ from gdpnow_assets.catalog.names import known_id
 from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
 from gdpnow_assets.datatypes.parsing import parse_day
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.operations.importing.normalization import rename_series, short_list
+from gdpnow_assets.operations.importing.normalization import short_list
 from gdpnow_assets.runtime.home import today
+from gdpnow_assets.sources.files.tables.deliveries import rename_series
 
 _ONLY_SERIES = ""
 

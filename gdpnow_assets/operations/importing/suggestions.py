@@ -1,37 +1,67 @@
-"""Telling a user that the model will not read a series, and which one it may be."""
+"""Tells a user that nothing will read a series, and which of the catalog's it may be."""
 
-import re
+import functools
+from collections.abc import Iterator
 from pathlib import PurePosixPath
 
 import numpy as np
 import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.catalog.names import known_id, likely_ids
-from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
+from gdpnow_assets.catalog.names import likely_ids
+from gdpnow_assets.catalog.schema import Series
+from gdpnow_assets.datatypes.delivery import Delivery, Label, SeriesKey
+from gdpnow_assets.evaluation.settings import settings as scoring_settings
+from gdpnow_assets.operations.importing.checks import can_rebase, find_mismatch, find_warnings
 from gdpnow_assets.operations.importing.latest_values import delivered_values, stored_values
-from gdpnow_assets.operations.importing.normalization import short_list
-from gdpnow_assets.sources.files import TRANSFORMING, qualifiers_in
+from gdpnow_assets.operations.importing.normalization import scale_factor, short_list
+from gdpnow_assets.shocks import SERIES as SHOCK_SERIES
+from gdpnow_assets.sources.files.publishers.gdpnow_history import GDPNOW, HEADINGS_ADVICE
+from gdpnow_assets.sources.files.tables.cells import plain_words
 from gdpnow_assets.store import Store
 
-# A file with more series that the model does not read is a publisher's, not a person's attempt at ours.
+# A file with more unused series than this is a publisher's, and not a person's attempt at ours.
 _MAX_UNUSED = 40
-# Two series are alike if their changes, over this many periods, correlate so well; or if fewer values are the same.
+# Two copies are of one series if their changes, over this many periods, correlate so well. Fewer will do if the
+# values are the same.
 _MIN_CHANGES, _MIN_CORRELATION = 12, 0.9
 _MIN_EQUAL, _EQUAL_WITHIN = 3, 1e-4
+# Their levels must also be this close, since a large part moves with its total. An index may have another base
+# year instead, but must then correlate better.
+_LEVEL_WITHIN, _MIN_REBASED_CORRELATION = 0.02, 0.99
 _FREQUENCY_NAMES = {"D": "daily", "W": "weekly", "M": "monthly", "Q": "quarterly", "A": "annual"}
 
 
+@functools.cache
+def used_series() -> frozenset[SeriesKey]:
+    """Every series that something reads: the nowcast, the scores and bands, or the study of shocks."""
+    scoring = scoring_settings()
+    scored = [scoring.gdp.level, scoring.gdp.growth, *(estimate.series for estimate in scoring.estimates.values())]
+    scored += [name for part in scoring.components.values() for name in (part.contribution, part.level) if name]
+    shocks = [SeriesKey(name, frequency) for names in SHOCK_SERIES.values() for name in names for frequency in "MQ"]
+    return frozenset([*load_catalog().series, *(SeriesKey(name, "Q") for name in scored), *shocks])
+
+
+def is_unused(delivery: Delivery) -> bool:
+    """Whether nothing will read anything in a delivery."""
+    return not (used_series() & set(delivery.series) or len(delivery.forecasts) or len(delivery.release_dates))
+
+
 def notes_on_unused(delivery: Delivery, store: Store, aside: list[str]) -> list[str]:
-    catalog, keys = load_catalog().series, delivery.series
-    unused = [key for key in keys if key not in catalog and key.series_id not in aside]
-    nothing_used = not (catalog.keys() & keys or len(delivery.forecasts) or len(delivery.release_dates))
-    read = {key.series_id for key in keys if key in catalog}
-    unused = [key for key in unused if key.series_id not in read]
-    notes = [note for key in unused if (note := _other_frequency(key))]
-    if unused and len(unused) <= _MAX_UNUSED and len(read) <= len(unused):
-        notes += _suggestions(delivery, store, unused, nothing_used)
-    if unused and nothing_used:
+    keys = delivery.series
+    used = {key.series_id for key in keys if key in used_series()}
+    unused = [key for key in keys if key.series_id not in used and key.series_id not in aside]
+    nowcasts = [key for key in unused if GDPNOW.search(plain_words(key.series_id))]
+    unused = [key for key in unused if key not in nowcasts]
+    notes = [
+        f"{key.series_id} is stored as a plain series and not as nowcasts: {HEADINGS_ADVICE}, or import ALFRED's "
+        "vintages of GDPNOW"
+        for key in nowcasts[:1]
+    ]
+    notes += [note for key in unused if (note := _other_frequency(key))]
+    if unused and len(used) <= len(unused) <= _MAX_UNUSED:
+        notes += _suggestions(delivery, store, unused)
+    if unused and is_unused(delivery):
         names = short_list(list(dict.fromkeys(key.series_id for key in unused)))
         notes.insert(0, f"the model will read nothing in this file: it does not use {names}. --as ID gives another id")
     return notes
@@ -48,51 +78,71 @@ def _other_frequency(key: SeriesKey) -> str | None:
     )
 
 
-def _suggestions(delivery: Delivery, store: Store, unused: list[SeriesKey], by_values: bool) -> list[str]:
+def _suggestions(delivery: Delivery, store: Store, unused: list[SeriesKey]) -> list[str]:
+    """At most one note for each series of the file. A catalog series goes to the one that is most like it."""
     catalog, present = load_catalog().series, set(delivery.series)
     frequencies = {key.frequency for key in unused}
-    stored = stored_values(store, [key for key in catalog if key.frequency in frequencies]) if by_values else {}
-    notes = []
+    candidates = [key for key in catalog if key.frequency in frequencies and key not in present]
+    stored = stored_values(store, candidates)
+    # A lone column may be named partly by its file, as in `ism.csv` with the heading `Close`.
+    file = PurePosixPath(delivery.origin).stem if len(present) == 1 else ""
+    matches: list[tuple[float, SeriesKey, SeriesKey]] = []
     for key, values in delivered_values(delivery, unused).items():
-        comparable = {other: old for other, old in stored.items() if other.frequency == key.frequency}
-        if match := _most_similar(values, comparable):
-            likely, why = [match], "its values"
-        else:
-            is_code = any(map(str.isdigit, key.series_id))  # an agency's id says more than the file's name does
-            file = PurePosixPath(delivery.origin).stem if len(present) == 1 and not is_code else ""
-            ids = likely_ids(key.series_id) or _ids_within(key.series_id) or likely_ids(file)
-            named = (SeriesKey(candidate, key.frequency) for candidate in ids)
-            is_plain = not qualifiers_in(key.series_id) & TRANSFORMING
-            likely, why = [new for new in named if is_plain and new in catalog and new not in present], "its name"
-        if likely:
-            choices = " or ".join(f"{candidate.series_id} ({catalog[candidate].title})" for candidate in likely)
-            option = likely[0].series_id if len(present) == 1 else f"'{key.series_id}={likely[0].series_id}'"
-            notes.append(f"by {why}, {key.series_id} may be {choices}; if so, import it with --as {option}")
-    return notes
+        named = likely_ids(key.series_id) or likely_ids(f"{file} {key.series_id}")
+        units, label = delivery.units.get(key), delivery.labels.get(key, Label())
+        for target in candidates:
+            is_named = target.series_id in named
+            if target.frequency != key.frequency or not (is_named or target in stored):
+                continue
+            series, old = catalog[target], stored.get(target)
+            new = values * scale_factor(units, series) if units else values
+            score = _score(series, new, old, is_named)
+            if score is not None and _passes_checks(series, label, new, old):
+                matches.append((score, key, target))
+    return list(_best_matches(matches, is_alone=len(present) == 1))
 
 
-def _ids_within(name: str) -> list[str]:
-    return list(filter(None, map(known_id, re.findall(r"[A-Z][A-Z\d]{3,}", name))))
+def _best_matches(matches: list[tuple[float, SeriesKey, SeriesKey]], *, is_alone: bool) -> Iterator[str]:
+    taken: set[SeriesKey] = set()
+    for score, key, target in sorted(matches, key=lambda match: -match[0]):
+        if not taken & {key, target}:
+            taken |= {key, target}
+            option = target.series_id if is_alone else f"'{key.series_id}={target.series_id}'"
+            yield (
+                f"by its {'values' if score else 'name'}, {key.series_id} may be "
+                f"{load_catalog().series[target].title} ({target.series_id}); if so, import it with --as {option}"
+            )
 
 
-def _most_similar(values: pd.Series, stored: dict[SeriesKey, pd.Series]) -> SeriesKey | None:
-    days, mine = values.index.to_numpy("datetime64[D]"), values.to_numpy()
-    scores = {}
-    for key, old in stored.items():
-        _, here, there = np.intersect1d(days, old.index.to_numpy("datetime64[D]"), True, return_indices=True)
-        scores[key] = _similarity(mine[here], old.to_numpy()[there])
-    best = max(scores, key=scores.__getitem__, default=None)
-    return best if best and scores[best] >= _MIN_CORRELATION else None
+def _passes_checks(series: Series, label: Label, new: pd.Series, stored: pd.Series | None) -> bool:
+    return not (find_mismatch(series, label, new, stored) or any(find_warnings(series, new, stored)))
 
 
-def _similarity(values: np.ndarray, stored: np.ndarray) -> float:
-    """1 for the same values; else the correlation of the ranks of their changes, which no one month can carry."""
-    if np.allclose(values, stored, rtol=_EQUAL_WITHIN, atol=0) and np.unique(values).size >= _MIN_EQUAL:
-        return 1.0
-    changes = np.diff(values), np.diff(stored)
-    if len(values) <= _MIN_CHANGES or min(np.unique(steps.round(9)).size for steps in changes) < _MIN_EQUAL:
+def _score(series: Series, new: pd.Series, stored: pd.Series | None, is_named: bool) -> float | None:
+    """How like the stored copy the values are, up to 2. It is 0 if only the name fits, and None if nothing does."""
+    by_name = 0.0 if is_named else None
+    if stored is None:
+        return by_name
+    days = (copy.index.to_numpy("datetime64[D]") for copy in (new, stored))
+    _, in_new, in_stored = np.intersect1d(*days, assume_unique=True, return_indices=True)
+    values, old = new.to_numpy()[in_new], stored.to_numpy()[in_stored]
+    if not len(values):
+        return by_name
+    if np.allclose(values, old, rtol=_EQUAL_WITHIN, atol=0) and np.unique(values).size >= _MIN_EQUAL:
+        return 2.0
+    gap, size = np.median(np.abs(values - old)), np.median(np.abs(old))
+    is_close = gap <= _LEVEL_WITHIN * size
+    if not (is_close or can_rebase(series)):
+        return None
+    correlation = _rank_correlation(np.diff(values), np.diff(old))
+    return correlation if correlation >= (_MIN_CORRELATION if is_close else _MIN_REBASED_CORRELATION) else by_name
+
+
+def _rank_correlation(changes: np.ndarray, stored: np.ndarray) -> float:
+    """The correlation of ranks, which no one month can carry. It is 0 if there are too few changes to tell."""
+    if len(changes) < _MIN_CHANGES or min(np.unique(steps.round(9)).size for steps in (changes, stored)) < _MIN_EQUAL:
         return 0.0
-    ranks, stored_ranks = map(_centred_ranks, changes)
+    ranks, stored_ranks = _centred_ranks(changes), _centred_ranks(stored)
     return float(ranks @ stored_ranks / np.sqrt((ranks @ ranks) * (stored_ranks @ stored_ranks)))
 
 

@@ -24,7 +24,7 @@ from gdpnow_assets.sources.files.tables.grid import (
     unpack,
 )
 from gdpnow_assets.sources.files.tables.parquet import read_long_parquet
-from gdpnow_assets.sources.files.tables.replies import parse_reply
+from gdpnow_assets.sources.files.tables.replies import array_grid, parse_reply
 from gdpnow_assets.sources.files.tables.text import ASSUMED_CODE_PAGE, decode, encoding_of
 
 _DOCUMENTATION = re.compile(r"readme.*|.*\.(md|rst)", re.IGNORECASE)
@@ -44,7 +44,8 @@ def read_file(path: Path) -> Delivery:
 def read_bytes(name: str, content: bytes) -> Delivery:
     """Read a download as `read_file` reads a file. `name` becomes the origin and is used in messages."""
     members = unpack(name, content)
-    return read_parts(name, (partial(_read_member, member, packed) for member, packed in members.items()))
+    readers = ((PurePosixPath(member).stem, partial(_read_member, member, data)) for member, data in members.items())
+    return read_parts(name, readers)
 
 
 def _saved_at(path: Path) -> datetime | None:
@@ -71,11 +72,13 @@ def _read_text(name: str, content: bytes) -> Delivery:
         raise UnrecognizedFile(f"{name} is documentation, not data.")
     if opening.startswith("%pdf"):
         raise UnrecognizedFile(f"{name} is a PDF document. Download the table as CSV or Excel.")
+    if re.match(r"\s*\[\s*\[", text):
+        return read_sheets(name, [array_grid(name, text)])
     if opening.startswith(("{", "[{", "[\n")):
         reply = parse_reply(name, text) if opening.startswith("{") else {}
         if delivery := next(filter(None, (read(name, reply) for read in REPLY_READERS)), None):
             return delivery
-        raise UnrecognizedFile(f"{name} is JSON, but not a reply from FRED, BEA or BLS.")
+        raise UnrecognizedFile(f"{name} is JSON, but not a reply from FRED, BEA, BLS or Census.")
     if opening.startswith(("<!doctype", "<html", "<?xml", "<head", "<body")):
         failure = UnrecognizedFile if name.lower().endswith((".html", ".htm", ".xml", ".svg")) else InputError
         if re.search(r"<(ss:)?table\b", text, re.IGNORECASE):

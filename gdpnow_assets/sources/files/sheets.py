@@ -8,8 +8,9 @@ from gdpnow_assets.catalog.names import known_id
 from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files import publishers
+from gdpnow_assets.sources.files.publishers.gdpnow_history import read_gdpnow_history
 from gdpnow_assets.sources.files.tables.cells import cell_text, is_number
-from gdpnow_assets.sources.files.tables.deliveries import labels_from_units, merge_deliveries
+from gdpnow_assets.sources.files.tables.deliveries import labels_from_units, merge_deliveries, separate_versions
 from gdpnow_assets.sources.files.tables.grid import SEARCHED_ROWS, Grid, UnrecognizedFile
 from gdpnow_assets.sources.files.tables.labels import listed_units
 from gdpnow_assets.sources.files.tables.periods import infer_frequency, parse_period
@@ -20,17 +21,20 @@ class _ErrorInNotes(InputError):
     """An error in a sheet that holds notes or sums and no series. It is raised only if no other sheet can be read."""
 
 
-def read_parts(name: str, readers: Iterable[Callable[[], Delivery]]) -> Delivery:
-    """Read and merge the parts of a file. Parts that hold no series are skipped, unless no part holds any."""
+def read_parts(name: str, readers: Iterable[tuple[str, Callable[[], Delivery]]]) -> Delivery:
+    """Read and merge the named parts of a file. Parts that hold no series are skipped, unless no part holds any."""
     parts: list[Delivery] = []
+    part_names = []
     skipped: list[InputError] = []
-    for read in readers:
+    for part_name, read in readers:
         try:
             parts.append(read())
+            part_names.append(part_name)
         except (UnrecognizedFile, _ErrorInNotes) as error:
             skipped.append(error)
     if parts:
         causes = (str(error).partition(". ")[0].rstrip(".") for error in skipped)
+        parts = separate_versions(parts, part_names) if len(parts) > 1 else parts
         return merge_deliveries(name, parts, [f"passed over: {cause}" for cause in causes])
     errors = [error for error in skipped if isinstance(error, _ErrorInNotes)]
     if errors or len(skipped) == 1:
@@ -42,16 +46,21 @@ def read_sheets(name: str, grids: list[Grid]) -> Delivery:
     grids = [grid for grid in grids if any(cell is not None for row in grid.rows for cell in row)]
     if published := publishers.read_sheets(name, grids):
         return published
-    delivery = read_parts(name, (partial(_read_sheet if len(grids) > 1 else read_table, grid) for grid in grids))
+    read = _read_sheet if len(grids) > 1 else _read_own_table
+    delivery = read_parts(name, ((grid.name, partial(read, grid)) for grid in grids))
     readme = listed_units(row for grid in grids if grid.name.lower() == "readme" for row in grid.rows)
     listed = {key: readme[key.series_id] for key in delivery.series if key.series_id in readme} if readme else {}
     labels = labels_from_units(listed) | dict(delivery.labels)
     return replace(delivery, units=listed | dict(delivery.units), labels=labels)
 
 
+def _read_own_table(grid: Grid) -> Delivery:
+    return read_gdpnow_history(grid) or read_table(grid)
+
+
 def _read_sheet(grid: Grid) -> Delivery:
     try:
-        return read_table(grid)
+        return _read_own_table(grid)
     except InputError as error:
         if isinstance(error, UnrecognizedFile) or _holds_series(grid):
             raise

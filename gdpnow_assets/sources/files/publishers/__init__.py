@@ -9,6 +9,7 @@ from gdpnow_assets.sources.files.publishers.bea_editions import join_sheets
 from gdpnow_assets.sources.files.publishers.bea_tables import read_bea_table
 from gdpnow_assets.sources.files.publishers.bea_trade import read_end_use, read_trade_time_series
 from gdpnow_assets.sources.files.publishers.bls_api import read_bls_reply
+from gdpnow_assets.sources.files.publishers.census_api import read_census_api
 from gdpnow_assets.sources.files.publishers.census_bulk import read_census_bulk
 from gdpnow_assets.sources.files.publishers.census_construction import read_construction_spending, read_house_prices
 from gdpnow_assets.sources.files.publishers.census_retail import read_advance_retail
@@ -28,6 +29,7 @@ SHEET_READERS: tuple[Callable[[Grid], Delivery | None], ...] = (
     read_end_use,
     read_trade_time_series,
     read_census_bulk,
+    read_census_api,
     read_construction_spending,
     read_house_prices,
     read_end_use_history,

@@ -5,7 +5,7 @@ from functools import cache
 
 from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files.publishers.census_ids import census_id
+from gdpnow_assets.sources.files.publishers.census_ids import FLAGS, census_id
 from gdpnow_assets.sources.files.publishers.headers import find_header
 from gdpnow_assets.sources.files.tables.cells import cell_text, number_at, plain_words
 from gdpnow_assets.sources.files.tables.deliveries import Observation, build_delivery
@@ -15,8 +15,6 @@ from gdpnow_assets.sources.files.tables.periods import read_periods
 _PROGRAM = re.compile(r"([a-z0-9]+)-mf|^([a-z0-9]+)$", re.IGNORECASE)
 _INDEXES = ("per_idx", "cat_idx", "dt_idx", "geo_idx")
 _UNITS = {"MLN$": "Millions of dollars", "BLN$": "Billions of dollars", "K": "Thousands", "DOL": "Dollars"}
-# A letter in place of a value: suppressed, withheld, not applicable, or less than half a unit.
-_FLAGS = {"S", "D", "X", "Z"}
 
 
 def read_census_bulk(grid: Grid) -> Delivery | None:
@@ -44,7 +42,7 @@ def read_census_bulk(grid: Grid) -> Delivery | None:
     figures = []
     for row, cells in enumerate(grid.rows[header + 1 :], header + 1):
         is_sampling_error = "et_idx" in at and cell_text(cells[at["et_idx"]]) not in ("0", "")
-        if not any(cells) or is_sampling_error or cells[at["val"]] in _FLAGS:
+        if not any(cells) or is_sampling_error or cells[at["val"]] in FLAGS:
             continue
         adjusted = cell_text(cells[at["is_adj"]])
         try:

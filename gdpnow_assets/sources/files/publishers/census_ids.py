@@ -1,4 +1,6 @@
-"""Ids for the series of the Census Bureau's bulk files: FRED's where it has one that is in use."""
+"""Ids for the series of the Census Bureau's bulk files and API: FRED's where it has one that is in use."""
+
+from collections.abc import Collection
 
 # Seasonally adjusted national series: program, then "category data-type".
 _ADJUSTED = {
@@ -69,6 +71,9 @@ _UNADJUSTED = {
     "RESCONST": {"STARTS TOTAL": "HOUSTNSA", "STARTS SINGLE": "HOUST1FNSA", "PERMITS TOTAL": "PERMITNSA"},
     "RESSALES": {"SOLD TOTAL": "HSN1FNSA", "SOLD MEDIAN": "MSPNHSUS", "SOLD AVERAG": "ASPNHSUS"},
 }
+PROGRAMS = {*_ADJUSTED, "M3ADV", "MRTSADV", "MWTSADV", "FTDADV"}
+# A letter in place of a value: suppressed, withheld, not applicable, or less than half a unit.
+FLAGS = {"S", "D", "X", "Z"}
 _REGIONS = {"NORTHEAST": "NE", "MIDWEST": "MW", "SOUTH": "S", "WEST": "W"}
 _BY_REGION = {"HOUST", "PERMIT", "HSN1F"}
 _M3_LEVELS = {"VS", "NO", "UO", "TI", "MI", "WI", "FI", "IS", "US"}
@@ -92,6 +97,11 @@ def census_id(program: str, category: str, data_type: str, region: str, is_adjus
 def listed_id(program: str, category: str, data_type: str) -> str | None:
     """FRED's id for a seasonally adjusted national series, if it is one of the main ones."""
     return _ADJUSTED[program].get(f"{category} {data_type}")
+
+
+def programs_with(codes: Collection[str]) -> set[str]:
+    """The programs that have a main series with one of these codes, each written as `category data-type`."""
+    return {program for program, listed in _ADJUSTED.items() if listed.keys() & codes}
 
 
 def _by_pattern(program: str, category: str, data_type: str) -> str | None:

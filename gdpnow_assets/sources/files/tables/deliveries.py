@@ -1,7 +1,9 @@
 """Builds a Delivery from what a reader found: sets the types, dates each period, and refuses contradictions."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +20,7 @@ from gdpnow_assets.datatypes.delivery import (
 )
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files.tables.periods import infer_frequency
-from gdpnow_assets.sources.files.tables.qualifiers import qualifier_statements
+from gdpnow_assets.sources.files.tables.qualifiers import qualifier_statements, transforming_statement
 from gdpnow_assets.sources.files.tables.units import scale_of
 
 DATE_DTYPE = "datetime64[us]"
@@ -110,6 +112,26 @@ def merge_deliveries(origin: str, parts: Sequence[Delivery], skipped: Iterable[s
     )
 
 
+def separate_versions(tables: Sequence[Delivery], names: Sequence[str]) -> list[Delivery]:
+    """Where tables share an id, rename the copies that are unadjusted or transformed, as in `HOUST (NSA)`.
+
+    A table says so in its labels or in its name, as a sheet `Growth` does. A name holds for the whole table.
+    """
+    marks = []
+    for table, name in zip(tables, names, strict=True):
+        labels = {key: table.labels.get(key, Label()) for key in table.series}
+        marks.append({key: transforming_statement([name, *label.qualifiers.values()]) for key, label in labels.items()})
+    plain = {key for by_key in marks for key, mark in by_key.items() if not mark}
+    separated = []
+    for table, name, by_key in zip(tables, names, marks, strict=True):
+        is_whole = transforming_statement([name]) and plain & by_key.keys()
+        marked = {key: mark for key, mark in by_key.items() if mark and (is_whole or key in plain)}
+        renames = {key: key._replace(series_id=f"{key.series_id} ({mark[:60]})") for key, mark in marked.items()}
+        notes = [f"{table.origin} repeats ids, so it gets ids like {key.series_id!r}" for key in renames.values()]
+        separated.append(replace(rename_series(table, renames), skipped=(*table.skipped, *notes[:1])))
+    return separated
+
+
 def _merged_labels(parts: Sequence[Delivery]) -> dict[SeriesKey, Label]:
     labels: dict[SeriesKey, Label] = {}
     for key, label in (item for part in parts for item in part.labels.items()):
@@ -137,14 +159,26 @@ def _frequencies(source: str, frame: pd.DataFrame) -> pd.Series:
     implied = {}
     undecided = frame[frame["series_id"].isin(frame.loc[unknown, "series_id"].unique())]
     for series_id, periods in undecided.groupby("series_id")["period"]:
-        implied[series_id] = infer_frequency(np.unique(periods).astype("datetime64[D]").tolist())
+        days = np.unique(periods).astype("datetime64[D]").tolist()
+        implied[series_id], place = infer_frequency(days), f"{source}, line {frame.at[periods.index[0], 'line']}"
+        if implied[series_id] == "M" and _are_numbered_quarters(days):
+            raise InputError(
+                f"{place}: the months of {series_id} run from 01 to 04 and then start a new year, so they look like "
+                "quarters. Write them as 2024Q1. If they are months, add a column `frequency` that says M."
+            )
         if implied[series_id] is None:
             raise InputError(
-                f"{source}, line {frame.at[periods.index[0], 'line']}: the dates of {series_id}, from "
+                f"{place}: the dates of {series_id}, from "
                 f"{periods.iloc[0]:%Y-%m-%d} on, are not spaced by day, week, month, quarter or year. "
                 "Correct them, or add a `frequency` column. If they are days of publication, head them `release date`."
             )
     return frame["frequency"].fillna(frame["series_id"].map(implied))
+
+
+def _are_numbered_quarters(days: list[date]) -> bool:
+    """Whether months never pass April and go from there to January, as `1957:04` and `1958:01` do for quarters."""
+    months = {day.month for day in days}
+    return len(months) > 2 and max(months) == 4 and any((a.month, b.month) == (4, 1) for a, b in pairwise(days))
 
 
 def _period_starts(frame: pd.DataFrame) -> np.ndarray:
@@ -168,6 +202,37 @@ def _drop_repeats(source: str, frame: pd.DataFrame) -> pd.DataFrame:
             raise InputError(
                 f"{here if 'table' in frame else f'{source}, {here}'}: {first['series_id']} for "
                 f"{first['period']:%Y-%m-%d} ({first['frequency']}) is {second['value']:.15g}, but "
-                f"{first['value']:.15g} in {there}. Keep one, or date each in a `realtime_start` column."
+                f"{first['value']:.15g} {'under the same name again' if here == there else f'in {there}'}. "
+                + _advice_on_clash(clashes.groupby(key, dropna=False)["value"].agg(["min", "max"]))
             )
     return frame[list(OBSERVATION_COLUMNS)].reset_index(drop=True)
+
+
+def _advice_on_clash(spans: pd.DataFrame) -> str:
+    """What to do about periods that have several values, given the lowest and highest for each."""
+    if (spans["max"] - spans["min"] > spans.abs().max(axis=1) / 2).mean() > 0.5:
+        return (
+            "They are too far apart to be vintages of one series: they may be levels and growth rates, adjusted and "
+            "unadjusted figures, or in different units. Keep only the adjusted levels, or give each an id of its own."
+        )
+    return (
+        "If they are different series, such as adjusted and unadjusted, keep one or give each an id of its own. "
+        "If they are vintages, date each in a `realtime_start` column."
+    )
+
+
+def rename_series(delivery: Delivery, changes: Mapping[SeriesKey, SeriesKey]) -> Delivery:
+    if not changes:
+        return delivery
+    rows = delivery.observations
+    ids = rows["series_id"].copy()
+    for frequency in {key.frequency for key in changes}:
+        names = {old.series_id: new.series_id for old, new in changes.items() if old.frequency == frequency}
+        chosen = (rows["frequency"] == frequency) & rows["series_id"].isin(names)
+        ids[chosen] = rows.loc[chosen, "series_id"].map(names)
+    return replace(
+        delivery,
+        observations=rows.assign(series_id=ids),
+        units={changes.get(key, key): text for key, text in delivery.units.items()},
+        labels={changes.get(key, key): label for key, label in delivery.labels.items()},
+    )

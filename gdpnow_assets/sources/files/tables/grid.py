@@ -24,6 +24,8 @@ Cell = str | float | date | None
 Row = list[Cell]
 
 SEARCHED_ROWS = 200
+# Midnight in the easternmost time zone is at this hour of the day before in UTC.
+EARLIEST_SHIFTED_HOUR = 10
 FORMULA_ERRORS = ("#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!")
 
 _ZIP, _PARQUET, _OLD_EXCEL = b"PK", b"PAR1", b"\xd0\xcf\x11\xe0"
@@ -126,7 +128,7 @@ def parse_grids(name: str, content: bytes) -> list[Grid]:
     if is_parquet(content):
         return [parquet_grid(name, parquet_table(name, content))]
     if _STATA.match(content):
-        return [Grid(PurePosixPath(name).stem, _padded_rows(name, _stata_rows(name, content)), name)]
+        return [Grid(PurePosixPath(name).stem, padded_rows(name, _stata_rows(name, content)), name)]
     return _sheets(name, content)
 
 
@@ -134,7 +136,7 @@ def text_grid(name: str, text: str) -> Grid:
     if "\0" in text:
         raise UnrecognizedFile(f"{name} is not a text, Excel, Parquet, Stata or zip file.")
     fields, separator = split_fields(name, text)
-    return Grid(PurePosixPath(name).stem, _padded_rows(name, fields), name, separator, list(map(len, fields)))
+    return Grid(PurePosixPath(name).stem, padded_rows(name, fields), name, separator, list(map(len, fields)))
 
 
 def parquet_table(name: str, content: bytes) -> pa.Table:
@@ -160,7 +162,7 @@ def parquet_grid(name: str, table: pa.Table) -> Grid:
     except (pa.ArrowException, ValueError, KeyError, TypeError) as error:
         raise InputError(f"{name} has Parquet columns that cannot be read ({error}).") from error
     body = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    return Grid(PurePosixPath(name).stem, _padded_rows(name, [list(frame.columns), *body]), name)
+    return Grid(PurePosixPath(name).stem, padded_rows(name, [list(frame.columns), *body]), name)
 
 
 def _stata_rows(name: str, content: bytes) -> list[list[object]]:
@@ -196,7 +198,7 @@ def _sheets(name: str, content: bytes) -> list[Grid]:
         ) from error
     stem = PurePosixPath(name).stem
     return [
-        Grid(sheet, _padded_rows(name, rows), f"{name}, sheet {sheet!r}", file=stem) for sheet, rows in sheets.items()
+        Grid(sheet, padded_rows(name, rows), f"{name}, sheet {sheet!r}", file=stem) for sheet, rows in sheets.items()
     ]
 
 
@@ -221,7 +223,7 @@ def _check_extent(name: str, sheets: Iterable[bytes]) -> None:
         limits.check_cells(name, rows, columns)
 
 
-def _padded_rows(name: str, rows: Sequence[Sequence[object]]) -> list[Row]:
+def padded_rows(name: str, rows: Sequence[Sequence[object]]) -> list[Row]:
     width = max(map(len, rows), default=0)
     limits.check_cells(name, len(rows), width)
     return [[_cell(value) for value in row] + [None] * (width - len(row)) for row in rows]
@@ -234,5 +236,6 @@ def _cell(value: object) -> Cell:
     if isinstance(value, int | float | Decimal) and not isinstance(value, bool):
         return None if math.isnan(value) else float(value)
     if isinstance(value, datetime):
-        return value.date()
+        # A late hour is kept, since it may be the next day's midnight in another time zone.
+        return value.isoformat(" ") if value.hour >= EARLIEST_SHIFTED_HOUR else value.date()
     return value if value is None or isinstance(value, date) else str(value)

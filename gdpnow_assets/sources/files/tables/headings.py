@@ -13,13 +13,13 @@ _NAMES = {
     "timeperiod referenceperiod referencemonth referencequarter refperiod refmonth datamonth surveymonth "
     "datetime timestamp time yearmonth month quarter weekending week day year",
     "series": "seriesid seriescode ticker mnemonic security series code id symbol variable indicator seriesname name",
-    "value": "value values obsvalue datavalue val observation observationvalue actual actualrelease "
+    "value": "value values obsvalue datavalue cellvalue val observation observationvalue actual actualrelease "
     "pxlast lastprice 0 unnamed1",
     "vintage": "realtimestart realtimestartdate knownon vintage vintagedate asof asofdate releasedate ecoreleasedt",
     "frequency": "frequency freq",
     "units": "units unit scale magnitude",
     "description": "description descriptions seriesdescription title seriestitle measure transformation datatype "
-    "seasonaladjustment seasonallyadjusted seasonality seasonal adjustment",
+    "seasonaladjustment seasonallyadjusted seasonallyadj seasonality seasonal adjustment",
     "end": "realtimeend realtimeenddate",
 }
 _REMARKS = {"note", "notes", "comment", "comments", "source", "footnote", "footnotes", "status", "flag"}

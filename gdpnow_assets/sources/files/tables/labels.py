@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from gdpnow_assets.catalog.names import is_unadjusted_id
 from gdpnow_assets.datatypes.delivery import Qualifier
 from gdpnow_assets.sources.files.tables.cells import cell_text, row_text
 from gdpnow_assets.sources.files.tables.grid import Cell, Row, filled_columns
@@ -27,14 +28,14 @@ def stated_qualifiers(
     """The qualifiers of each series id. Those in a title apply to all, unless some series state them themselves."""
     heading_rows = layout.heading_rows(list(ids))
     statements: dict[str, list[str]] = {}
-    text_columns = [at for at, heading in enumerate(layout.headings) if role_of(heading) in ("units", "description")]
+    on_rows = row_statements(layout)
     for column, series_ids in ids.items():
-        shared = [*heading_texts[column], *_cells_around_heading(layout, column, heading_rows)]
+        shared = [*heading_texts[column], *cells_around_heading(layout, column, heading_rows)]
         if "series" not in layout.roles:
             shared += _percent_signs(layout, column)
-        statements |= {series_id: list(shared) for series_id in set(series_ids)}
-        for series_id, text in _row_statements(layout, text_columns, series_ids):
-            statements[series_id].append(text)
+        statements |= {series_id: [*shared, *_id_statements(series_id)] for series_id in set(series_ids)}
+        for series_id, texts in dict.fromkeys(zip(series_ids, on_rows, strict=True)):
+            statements[series_id] += texts
     titles = []
     for line in _title_lines(layout, heading_rows):
         first, *rest = (cell_text(cell) for cell in layout.grid.rows[line] if cell is not None)
@@ -53,6 +54,10 @@ def stated_qualifiers(
     return {series_id: _combine(common, found) for series_id, found in own.items()}
 
 
+def _id_statements(series_id: str) -> list[str]:
+    return [f"{series_id}, an id of unadjusted figures"] if is_unadjusted_id(series_id) else []
+
+
 def _combine(common: dict[Qualifier, str], own: dict[Qualifier, str]) -> dict[Qualifier, str]:
     """The title's qualifiers and the series' own, which win where they disagree on seasonal adjustment."""
     seasonal = {Qualifier.UNADJUSTED, Qualifier.ADJUSTED}
@@ -60,7 +65,7 @@ def _combine(common: dict[Qualifier, str], own: dict[Qualifier, str]) -> dict[Qu
     return {kind: text for kind, text in common.items() if kind not in overruled} | own
 
 
-def _cells_around_heading(layout: Layout, column: int, heading_rows: list[int]) -> Iterator[str]:
+def cells_around_heading(layout: Layout, column: int, heading_rows: list[int]) -> Iterator[str]:
     """The cells above and below a heading. One that is merged over several columns is stored in the first."""
     rows, dates = layout.grid.rows, layout.roles["date"]
     for line in heading_rows:
@@ -82,12 +87,13 @@ def _spanning_lines(layout: Layout, heading_rows: list[int]) -> list[int]:
     return [line] if columns and columns[0] > dates else []
 
 
-def _row_statements(layout: Layout, columns: list[int], series_ids: list[str]) -> Iterator[tuple[str, str]]:
-    """What the columns of units and descriptions say, once for each series."""
-    rows = layout.grid.rows
-    for column in columns:
-        cells = dict.fromkeys(zip(series_ids, (rows[row][column] for row in layout.body), strict=True))
-        yield from ((series_id, _with_label(layout.headings[column], cell_text(cell))) for series_id, cell in cells)
+def row_statements(layout: Layout) -> list[tuple[str, ...]]:
+    """What the columns of units and descriptions say on each row of the body."""
+    columns = [at for at, heading in enumerate(layout.headings) if role_of(heading) in ("units", "description")]
+    labels = [layout.headings[column] for column in columns]
+    rows = [tuple(layout.grid.rows[row][column] for column in columns) for row in layout.body]
+    statements = {cells: tuple(map(_with_label, labels, map(cell_text, cells))) for cells in set(rows)}
+    return [statements[cells] for cells in rows]
 
 
 def _with_label(label: Cell, text: str) -> str:

@@ -4,11 +4,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from gdpnow_assets.catalog.names import known_id
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files.tables.cells import cell_text, is_missing, is_number
 from gdpnow_assets.sources.files.tables.grid import SEARCHED_ROWS, Cell, Grid, Row, UnrecognizedFile, filled_columns
 from gdpnow_assets.sources.files.tables.headings import heading_key, is_release_heading, role_of, roles_of
 from gdpnow_assets.sources.files.tables.periods import is_day_number, is_period
+from gdpnow_assets.sources.files.tables.qualifiers import qualifiers_in
 from gdpnow_assets.sources.files.tables.reshaping import join_year_column, transpose
 from gdpnow_assets.sources.files.tables.units import states_units
 
@@ -19,6 +21,10 @@ _METADATA_LABEL = re.compile(
     r"descriptions|series description|multiplier|currency|unique identifier):?",
     re.IGNORECASE,
 )
+# Of Haver's rows only .DESC, .MAG and .DATA_TYPE describe the numbers. Others say what its software may do with them.
+_BOOKKEEPING_LABEL = re.compile(r"\.(?!desc$|mag$|data_?type$)[a-z]\w*|diff(erence)?[ _]?type:?", re.IGNORECASE)
+_HAVER_ID = re.compile(r"\w+@\w+")
+_ONE_WORD = re.compile(r"(?!(usd|levels?)$)[a-z][\w.]+", re.IGNORECASE)
 _NOTE = re.compile(
     r"[*#\u00a9]|(sources?|notes?|footnotes?|copyright|total|sum|average|mean|last updated|updated|"
     r"generated|exported|downloaded|retrieved)\b",
@@ -57,12 +63,13 @@ class Layout:
         """The rows besides the header that say something of each of these columns."""
         rows = self.grid.rows
         above = [line for line in range(self.header) if all(rows[line][column] is not None for column in columns)]
-        return sorted({*self.metadata_rows, *(above if len(columns) > 1 else ())})
+        lines = sorted({*self.metadata_rows, *(above if len(columns) > 1 else ())})
+        return [line for line in lines if not _BOOKKEEPING_LABEL.fullmatch(_first_text(rows[line]))]
 
 
 def locate_table(grid: Grid, notes: list[str]) -> Layout:
     found = _named_header(grid) or _header_above_dates(grid)
-    if not found and (transposed := transpose(grid)):
+    if not found and (transposed := transpose(grid, notes)):
         grid, found = transposed, _named_header(transposed)
     if found:
         return layout_at(join_year_column(grid, *found, notes), *found)
@@ -135,7 +142,7 @@ def _header_above_dates(grid: Grid) -> tuple[int, int] | None:
             column, *others = others  # past the row numbers that pandas and R write
         if not others or not is_period(row[column]):
             continue
-        if not any(is_number(later[other]) for later in grid.rows[index:] for other in others):
+        if not any(is_number(cell) for later in grid.rows[index:] for cell in later[column + 1 :]):
             return None
         above = [
             line
@@ -143,30 +150,38 @@ def _header_above_dates(grid: Grid) -> tuple[int, int] | None:
             if filled_columns(grid.rows[line][column + 1 :])
             and not _METADATA_LABEL.fullmatch(_first_text(grid.rows[line]))
         ]
-        # Of several rows of headings, the one with the codes; failing that, the nearest that is not units.
         header = max(above, key=lambda line: (*_header_rank(grid.rows[line], column), line), default=None)
         if header is not None and not any(
             is_number(cell) and _is_datum(cell) for cell in grid.rows[header][column + 1 :]
         ):
             return header, column
-        if is_number(row[column]) or all(is_period(row[other]) for other in others):
+        is_header = is_period(row[others[0]]) and all(is_period(row[at]) or not is_number(row[at]) for at in others)
+        if is_number(row[column]) or is_header:
             return None
         problem = "there is no header above this row. Add one, such as `date,PAYEMS`."
         raise MissingHeader(str(grid.error(index, problem)))
     return None
 
 
-def _header_rank(row: Row, date_column: int) -> tuple[bool, bool]:
+def _header_rank(row: Row, date_column: int) -> tuple[bool, bool, bool]:
+    """Of several rows of headings, prefer vendors' or the catalog's ids, then single words, then anything but units."""
     headings = [cell_text(cell) for cell in row[date_column + 1 :] if not is_missing(cell)]
-    has_codes = role_of(row[date_column]) == "series" or any(re.fullmatch(r"\w+@\w+", text) for text in headings)
-    return has_codes, bool(headings) and (row[date_column] is not None or not all(map(states_units, headings)))
+    has_ids = role_of(row[date_column]) == "series" or any(
+        _HAVER_ID.fullmatch(text) or known_id(text) for text in headings
+    )
+    names = {text for text in headings if not (states_units(text) or qualifiers_in(text, is_title=True))}
+    words = [text for text in names if _ONE_WORD.fullmatch(text) and (len(headings) > 1 or text.isupper())]
+    are_words = bool(words) and len(words) == len(headings) and not _NOTE.match(cell_text(row[date_column]))
+    return has_ids, are_words, bool(headings) and (row[date_column] is not None or not all(map(states_units, headings)))
 
 
 def layout_at(grid: Grid, header: int, column: int) -> Layout:
     """Sort the rows below a given header into data, metadata and notes."""
     headings = grid.rows[header]
     roles = {role: at for role, at in roles_of(headings).items() if at != column} | {"date": column}
-    if "value" in roles and "series" not in roles:
+    if "series" in roles and not _holds_ids(grid, header, roles):
+        del roles["series"]
+    elif "value" in roles and "series" not in roles:
         roles |= _stacked_ids(grid, header, column)
     metadata_rows = [line for line in range(header) if _METADATA_LABEL.fullmatch(_first_text(grid.rows[line]))]
     body: list[int] = []
@@ -186,6 +201,15 @@ def layout_at(grid: Grid, header: int, column: int) -> Layout:
         else:
             body.append(line)
     return Layout(grid, header, roles, metadata_rows, body, note_rows)
+
+
+def _holds_ids(grid: Grid, header: int, roles: dict[str, int]) -> bool:
+    """Whether a column headed `id` or `name` holds series ids. It does not if the headings are the ids."""
+    cells = [cell_text(row[roles["series"]]) for row in grid.rows[header + 1 : header + SEARCHED_ROWS]]
+    if len(cells) > 2 and cells == [str(int(cells[0] != "0") + step) for step in range(len(cells))]:
+        return False  # row numbers
+    is_wide = "value" not in roles and any(known_id(cell_text(heading)) for heading in grid.rows[header])
+    return not is_wide or any(map(known_id, cells))
 
 
 def _stacked_ids(grid: Grid, header: int, date_column: int) -> dict[str, int]:

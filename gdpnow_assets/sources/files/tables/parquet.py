@@ -25,6 +25,8 @@ def read_long_parquet(name: str, table: pa.Table) -> Delivery | None:
         return None
     if not all(role in _TYPE_CHECKS and _TYPE_CHECKS[role](column.type) for role, column in columns.items()):
         return None
+    if (columns["date"].to_numpy() != _days(columns["date"])).any():  # a time of day may have shifted the date
+        return None
     frame = pd.DataFrame(
         {
             "series_id": columns["series"].to_pandas(),

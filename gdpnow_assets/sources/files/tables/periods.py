@@ -63,8 +63,10 @@ _SPELLINGS = [
         "{Y}",
     )
 ]
-_MONTH_OR_QUARTER = re.compile(r"\d{4}[-/:][1-4]")
-_TIME_OF_DAY = re.compile(r"[t ]\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?$")
+_MONTH_OR_QUARTER = re.compile(r"\d{4}([-/]|:0?)[1-4]")
+TIME_OF_DAY = re.compile(
+    r"[t ](?P<hour>\d\d?):(?P<minute>\d\d)(:\d\d(\.\d+)?)? ?(?P<half>[ap]m)? ?(?P<zone>z|utc|gmt|[-+]\d\d(:?\d\d)?)?$"
+)
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
 # The period that a calendar of releases names after the day: `Apr 03, 2023 (Mar)`.
 NAMED_PERIOD = re.compile(rf" ?\(({'|'.join(_MONTHS)}|q[1-4])\)$")
@@ -97,7 +99,7 @@ def parse_period(cell: Cell, day_first: bool = False) -> ParsedDate | None:
     if isinstance(cell, date):
         return ParsedDate(cell) if FIRST_YEAR <= cell.year <= LAST_YEAR else None
     text = cell_text(cell).lower().removeprefix("'").replace("\u2013", "-")
-    for decoration in (NAMED_PERIOD, _TIME_OF_DAY, _WEEKDAY, _REVISION_FLAG, _START_OF_WEEK):
+    for decoration in (NAMED_PERIOD, TIME_OF_DAY, _WEEKDAY, _REVISION_FLAG, _START_OF_WEEK):
         text = decoration.sub("", text)
     match = next(filter(None, (spelling.fullmatch(text) for spelling in _SPELLINGS)), None)
     if match is None or (isinstance(cell, float) and not cell.is_integer()):

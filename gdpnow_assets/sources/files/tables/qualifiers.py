@@ -67,3 +67,8 @@ def qualifiers_in(text: str, *, is_title: bool = False) -> frozenset[Qualifier]:
 def qualifier_statements(statements: Iterable[str], *, is_title: bool = False) -> dict[Qualifier, str]:
     """Each qualifier, with the first statement that has it."""
     return {kind: text for text in reversed(list(statements)) for kind in qualifiers_in(text, is_title=is_title)}
+
+
+def transforming_statement(statements: Iterable[str]) -> str | None:
+    """The first statement that makes a series a different one, such as `NSA` or `% change`."""
+    return next((text for text in statements if qualifiers_in(text) & TRANSFORMING), None)

@@ -1,14 +1,14 @@
-"""What the JSON replies of FRED, BEA and BLS have in common: lists of records."""
+"""What the JSON replies of FRED, BEA, BLS and Census have in common: lists of records."""
 
 import json
+from pathlib import PurePosixPath
 from typing import Any
 
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files.tables.grid import Grid
+from gdpnow_assets.sources.files.tables.grid import Grid, UnrecognizedFile, padded_rows
 
 
-def parse_reply(name: str, text: str) -> dict[str, Any]:
-    """Parse text that opens with `{`."""
+def parse_reply(name: str, text: str) -> Any:
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
@@ -17,6 +17,14 @@ def parse_reply(name: str, text: str) -> dict[str, Any]:
         ) from error
     except (RecursionError, ValueError) as error:
         raise InputError(f"{name} is JSON that nests too deeply or holds an endless number.") from error
+
+
+def array_grid(name: str, text: str) -> Grid:
+    """A table in JSON as Census's API sends it: a list of rows, the first of which is the header."""
+    rows = parse_reply(name, text)
+    if not all(isinstance(row, list) and len(row) == len(rows[0]) for row in rows):
+        raise UnrecognizedFile(f"{name} is JSON, but not a list of rows of one length.")
+    return Grid(PurePosixPath(name).stem, padded_rows(name, rows), name, ",")
 
 
 def records_in(name: str, records: object) -> list[dict[str, Any]]:

@@ -8,7 +8,9 @@ from gdpnow_assets.sources.files.tables.cells import cell_text, is_missing, is_n
 from gdpnow_assets.sources.files.tables.grid import SEARCHED_ROWS, Cell, Grid, Row, filled_columns
 from gdpnow_assets.sources.files.tables.headings import heading_key, role_of, roles_of
 from gdpnow_assets.sources.files.tables.periods import is_period, month_number
+from gdpnow_assets.sources.files.tables.qualifiers import qualifiers_in
 from gdpnow_assets.sources.files.tables.text import SPACES
+from gdpnow_assets.sources.files.tables.units import scale_of
 
 _QUARTER = re.compile(r"(?:q|qtr|quarter)0?([1-4])|([1-4])(?:st|nd|rd|th)?(?:q|qtr|quarter)")
 _NUMBERED_MONTH = re.compile(r"m?(0?[1-9]|1[0-2])")
@@ -16,27 +18,48 @@ _YEAR = re.compile(r"(\d{4})(\.0)? ?\(?[pr*]?\)?", re.IGNORECASE)
 _SUMMARY = re.compile(r"(annual|half ?[12]) \d{4}")
 # BLS's periods for half years and for the average of a year.
 _AVERAGE = re.compile(r"M13|Q05|S0[123]")
+_PLAIN_BLOCK = re.compile(r"\b(adjusted|levels?)\b", re.IGNORECASE)
 _ID_LINE = re.compile(r"series id\b", re.IGNORECASE)
 
 
-def transpose(grid: Grid) -> Grid | None:
+def transpose(grid: Grid, notes: list[str]) -> Grid | None:
     """Transpose a table that has its dates across the top. Return None if it has not."""
     for index, row in enumerate(grid.rows[:SEARCHED_ROWS]):
         columns = [column for column in filled_columns(row) if not _SUMMARY.fullmatch(plain_words(row[column]))]
         dates = [column for column in columns if is_period(row[column])]
-        if len(dates) > 1 and dates[0] > 0 and dates == [column for column in columns if column >= dates[0]]:
-            names = roles_of(row).get("series", min(columns[0], dates[0] - 1))
-            text_columns = [column for column in range(dates[0]) if role_of(row[column]) in ("units", "description")]
-            series = [line for line in grid.rows[index + 1 :] if any(is_number(line[column]) for column in dates)]
-            if not series or is_number(row[names]):
-                return None
-            rows: list[Row] = [[None] * (len(series) + 1) for _ in row]
-            for column in (names, *text_columns, *dates):
-                rows[column] = ["date" if column == names else row[column], *(line[column] for line in series)]
-            if title := " ".join(map(row_text, grid.rows[:index])).strip():
-                rows.append([f"Units: {title}", *[None] * len(series)])
-            return replace(grid, rows=rows, source=f"{grid.source} (columns counted as lines)", widths=())
+        if len(dates) < 2 or dates[0] == 0 or dates != columns[columns.index(dates[0]) :][: len(dates)]:
+            continue
+        totals = [row[column] for column in columns if column > dates[-1]]
+        if any(map(is_number, totals)):
+            continue
+        names = roles_of(row).get("series", min(columns[0], dates[0] - 1))
+        text_columns = [column for column in range(dates[0]) if role_of(row[column]) in ("units", "description")]
+        series = list(_rows_in_blocks(grid.rows[index + 1 :], dates))
+        if not series or is_number(row[names]):
+            return None
+        if totals:
+            notes.append(f"columns of {grid.source} that are not dates: {', '.join(map(cell_text, totals))}")
+        titles = filter(None, map(row_text, grid.rows[:index]))
+        lines: list[tuple[int, Row]] = [(0, [title, *[None] * len(series)]) for title in titles]
+        lines.append((names, ["date", *(line[names] for line, _ in series)]))
+        lines.append((names, ["description", *(block for _, block in series)]))
+        lines += [(column, [row[column], *(line[column] for line, _ in series)]) for column in (*text_columns, *dates)]
+        source = f"{grid.source} (columns counted as lines)"
+        rows, numbers = [cells for _, cells in lines], [column + 1 for column, _ in lines]
+        return replace(grid, rows=rows, source=source, widths=(), lines=numbers)
     return None
+
+
+def _rows_in_blocks(rows: list[Row], dates: list[int]) -> Iterator[tuple[Row, str | None]]:
+    """Each row of numbers, with the last subheading above it that says how it is measured, such as `NOT ADJUSTED`."""
+    block = None
+    for row in rows:
+        if any(is_number(row[column]) for column in dates):
+            yield row, block
+        elif not any(row[column] for column in dates):
+            text = row_text(row)
+            if qualifiers_in(text, is_title=True) or _PLAIN_BLOCK.search(text) or scale_of(text):
+                block = text
 
 
 def join_year_column(grid: Grid, header: int, column: int, notes: list[str]) -> Grid:

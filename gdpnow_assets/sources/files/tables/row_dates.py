@@ -1,14 +1,17 @@
 """When the figures of each row were measured, and when they were published."""
 
+import re
 import statistics
 from dataclasses import dataclass
 from datetime import date, timedelta
 
 from gdpnow_assets.sources.files.tables.cells import cell_text, is_missing
+from gdpnow_assets.sources.files.tables.grid import EARLIEST_SHIFTED_HOUR
 from gdpnow_assets.sources.files.tables.headings import heading_key, is_release_heading
 from gdpnow_assets.sources.files.tables.layout import Layout
 from gdpnow_assets.sources.files.tables.periods import (
     NAMED_PERIOD,
+    TIME_OF_DAY,
     ParsedDate,
     are_day_numbers,
     day_number_programs,
@@ -37,7 +40,7 @@ class RowDates:
 
 def read_row_dates(layout: Layout, notes: list[str]) -> RowDates:
     grid, column = layout.grid, layout.roles["date"]
-    dates = periods_in(grid, layout.body, column)
+    dates = _undo_time_zone(layout, periods_in(grid, layout.body, column), notes)
     if are_day_numbers(grid.rows[row][column] for row in layout.body):
         program = day_number_programs([int(cell_text(grid.rows[row][column])) for row in layout.body])[0]
         span = f"{min(dates).day} to {max(dates).day}"
@@ -56,6 +59,45 @@ def read_row_dates(layout: Layout, notes: list[str]) -> RowDates:
             "Add a column `period`.",
         )
     return RowDates(dates, [None] * len(dates))
+
+
+def _undo_time_zone(layout: Layout, dates: list[ParsedDate], notes: list[str]) -> list[ParsedDate]:
+    """Move times like `2023-01-31T23:00Z` on to the next day, since they are midnights in Europe.
+
+    Any other late hour on the last days of months could be a midnight or the end of the month, so it is refused.
+    """
+    grid, column = layout.grid, layout.roles["date"]
+    cells = [cell_text(grid.rows[row][column]) for row in layout.body]
+    times = {at: time for at, cell in enumerate(cells) if ":" in cell and (time := TIME_OF_DAY.search(cell.lower()))}
+    late = {at: time for at, time in times.items() if _hour(time) >= EARLIEST_SHIFTED_HOUR and time["minute"] != "59"}
+    if not late or is_release_heading(layout.headings[column]):
+        return dates
+    moved = [ParsedDate(parsed.day + timedelta(1)) if at in late else parsed for at, parsed in enumerate(dates)]
+    first = min(late)
+    cell, day = cells[first], moved[first].day
+    if any(parsed.day.day != 1 for parsed in moved):
+        notes.append(f"times of day in {grid.source} are ignored: {cell!r} is read as {dates[first].day}")
+        return dates
+    if not all(map(_is_european_midnight, late.values())):
+        raise grid.error(
+            layout.body[first],
+            f"{cell!r} could be the end of that month, or midnight on {day} in another time zone. "
+            "Write the period as 2024-01 or 2024Q1.",
+        )
+    notes.append(f"the dates of {grid.source} are shifted by a time zone: {cell!r} is read as {day}")
+    return moved
+
+
+def _hour(time: re.Match[str]) -> int:
+    return int(time["hour"]) % 12 + 12 * (time["half"] == "pm") if time["half"] else int(time["hour"])
+
+
+def _is_european_midnight(time: re.Match[str]) -> bool:
+    """Whether a time states its zone, and is 22:00, 23:00 or 24:00 in UTC."""
+    if not (zone := time["zone"]):
+        return False
+    offset = int(zone[:3]) if zone[0] in "+-" else 0
+    return time["minute"] == "00" and _hour(time) - offset in (22, 23, 24)
 
 
 def _vintages(layout: Layout, notes: list[str]) -> list[date | None]:

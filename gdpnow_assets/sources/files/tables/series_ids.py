@@ -10,8 +10,9 @@ from gdpnow_assets.catalog.names import known_id, likely_ids
 from gdpnow_assets.sources.files.tables.cells import cell_text, plain_words, row_text
 from gdpnow_assets.sources.files.tables.grid import Cell, Grid
 from gdpnow_assets.sources.files.tables.headings import heading_key, role_of
+from gdpnow_assets.sources.files.tables.labels import cells_around_heading, row_statements
 from gdpnow_assets.sources.files.tables.layout import Layout
-from gdpnow_assets.sources.files.tables.qualifiers import TRANSFORMING, qualifiers_in
+from gdpnow_assets.sources.files.tables.qualifiers import TRANSFORMING, qualifiers_in, transforming_statement
 from gdpnow_assets.sources.files.tables.units import scale_of, states_units
 
 _ID_LINE = re.compile(r"(?:series(?: ?id| code)?|security|ticker|mnemonic|code)(?::| ) *(\S+(?: \S+)? index|\S+)", re.I)
@@ -45,10 +46,10 @@ def column_names(layout: Layout, columns: list[int], notes: list[str]) -> dict[i
     names = {column: _column_name(layout, column, columns, notes) for column in columns}
     counts = Counter(name.series_id for name in names.values())
     for column, name in names.items():
-        stacked = [cell_text(layout.grid.rows[line][column]) for line in layout.heading_rows(columns)]
-        marks = [text for text in (*name.statements, *stacked) if qualifiers_in(text) & TRANSFORMING]
-        if counts[name.series_id] > 1 and marks:
-            names[column] = ColumnName(f"{name.series_id} ({marks[0]})", name.statements)
+        if counts[name.series_id] > 1:
+            around = cells_around_heading(layout, column, layout.heading_rows(columns))
+            if mark := transforming_statement([*name.statements, *around]):
+                names[column] = ColumnName(f"{name.series_id} ({mark})", name.statements)
     return names
 
 
@@ -140,7 +141,10 @@ def name_of_file(grid: Grid) -> ColumnName:
 
 
 def row_ids(layout: Layout) -> list[str]:
-    """The id on each row of a long table. Ids that differ only in case take their first spelling."""
+    """The id on each row of a long table. Ids that differ only in case take their first spelling.
+
+    If only some rows of an id are said to be unadjusted or transformed, those get the statement added to their id.
+    """
     grid, column = layout.grid, layout.roles["series"]
     spellings: dict[str, str] = {}
     ids: dict[Cell, str] = {}
@@ -149,7 +153,11 @@ def row_ids(layout: Layout) -> list[str]:
             if not (text := cell_text(cell).rstrip(".,;")):
                 raise grid.error(row, "the series id is empty. Give one on every row.")
             ids[cell] = spellings.setdefault(text.lower(), text)
-    return [ids[grid.rows[row][column]] for row in layout.body]
+    rows = list(zip((ids[grid.rows[row][column]] for row in layout.body), row_statements(layout), strict=True))
+    marks = {row: transforming_statement(row[1]) for row in set(rows)}
+    # An empty cell does not show that a row is plain, since people often fill in only a series' first row.
+    plain = {series_id for (series_id, texts), mark in marks.items() if all(texts) and not mark}
+    return [f"{row[0]} ({marks[row]})" if marks[row] and row[0] in plain else row[0] for row in rows]
 
 
 def _split_heading(text: str) -> tuple[str, str]:

@@ -14,7 +14,12 @@ from gdpnow_assets.datatypes.delivery import Delivery, Label, Qualifier, SeriesK
 from gdpnow_assets.sources.files.tables.alfred import columns_to_vintages, split_vintage
 from gdpnow_assets.sources.files.tables.cells import cell_text, numbers_in, row_text
 from gdpnow_assets.sources.files.tables.date_columns import assign_date_roles, table_starts
-from gdpnow_assets.sources.files.tables.deliveries import DATE_DTYPE, build_delivery, merge_deliveries
+from gdpnow_assets.sources.files.tables.deliveries import (
+    DATE_DTYPE,
+    build_delivery,
+    merge_deliveries,
+    separate_versions,
+)
 from gdpnow_assets.sources.files.tables.grid import Grid
 from gdpnow_assets.sources.files.tables.headings import heading_key
 from gdpnow_assets.sources.files.tables.labels import stated_qualifiers, stated_units
@@ -34,8 +39,8 @@ def read_table(grid: Grid) -> Delivery:
     notes: list[str] = []
     layouts = [layout for table in stack_years(grid, notes) or [grid] for layout in _layouts(table, notes)]
     parts = [_read_layout(layout, notes) for layout in layouts]
-    whole = parts[0] if len(parts) == 1 else merge_deliveries(grid.source, parts)
-    return replace(whole, skipped=tuple(dict.fromkeys(notes)))
+    whole = parts[0] if len(parts) == 1 else merge_deliveries(grid.source, separate_versions(parts, [""] * len(parts)))
+    return replace(whole, skipped=tuple(dict.fromkeys([*whole.skipped, *notes])))
 
 
 def _layouts(grid: Grid, notes: list[str]) -> list[Layout]:

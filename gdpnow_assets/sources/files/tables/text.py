@@ -18,7 +18,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_NUMBER_OR_DATE = re.compile(r"[-+(]?\d[\d.,/:QqMm-]*\)?")
+_NUMBER_OR_DATE = re.compile(r"[-+(]?\d[\d.,/:QqMm-]*(T\d\S*)?\)?")
 _TIME_AFTER_DATE = re.compile(r"(?<=\d) \d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AP]M)?( UTC|Z|[-+]\d\d:?\d\d)?(?!\d)")
 _EXCEL_HINT = re.compile(r'"?sep=([^\n])"?[^\S\n]*(?=\n)', re.IGNORECASE)
 
@@ -68,7 +68,8 @@ def split_fields(name: str, text: str) -> tuple[list[list[str]], str]:
 
 def _split(text: str, separator: str) -> list[list[str]]:
     if separator == SPACES:
-        return [_split_aligned(line.strip()) for line in _TIME_AFTER_DATE.sub("", text).split("\n")]
+        joined = _TIME_AFTER_DATE.sub(lambda time: "T" + time[0].replace(" ", ""), text)
+        return [_split_aligned(line.strip()) for line in joined.split("\n")]
     return list(csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True))
 
 

@@ -2,12 +2,13 @@
 
 import re
 
-from gdpnow_assets.sources.files.tables.cells import cell_text, is_missing, is_number
+from gdpnow_assets.sources.files.tables.cells import cell_text, is_missing, is_number, plain_words
 from gdpnow_assets.sources.files.tables.headings import heading_key, is_remark_heading, role_of
 from gdpnow_assets.sources.files.tables.layout import Layout
 from gdpnow_assets.sources.files.tables.periods import is_period
 
-_ROW_NUMBERS = re.compile(r"|unnamed0\d*|index|level0|row|no|x")
+_ROW_NUMBERS = re.compile(r"|unnamed0\d*|index|level0|row|no|x|id")
+_CODE_HEADING = re.compile(r"\b(codes?|id|naics)$")
 # What a calendar of releases shows beside the figure.
 _EXPECTATIONS = {"forecast", "consensus", "survey", "expected", "estimate", "previous", "prior", "revised", "surprise"}
 
@@ -37,6 +38,7 @@ def value_columns(layout: Layout, notes: list[str]) -> list[int]:
         elif column == roles.get("value") or (
             not (is_long and "value" in roles)
             and not is_remark_heading(heading)
+            and not _CODE_HEADING.search(plain_words(heading))
             and not ("value" in roles and heading_key(heading) in _EXPECTATIONS)
             and not _is_row_numbers(layout, column)
             and (numeric is not None or not filled or _has_malformed_numbers(layout, column, filled))
@@ -44,20 +46,22 @@ def value_columns(layout: Layout, notes: list[str]) -> list[int]:
             columns.append(column)
         elif filled and role_of(heading) != "description" and not _is_row_numbers(layout, column):
             notes.append(f"column {cell_text(heading)!r} of {grid.source} is not read as a series")
-    if not columns or (is_long and len(columns) > 1):
+    if not columns:
+        raise grid.error(layout.header, "no column could hold the values. Head one `value`, or with its series' id.")
+    if is_long and len(columns) > 1:
         raise grid.error(
             layout.header,
-            f"{'several columns' if columns else 'no column'} could hold the values. "
-            "Give a column of numbers the heading `value`, or the id of its series.",
+            f"the column {cell_text(headings[roles['series']])!r} is taken for series ids, and several columns could "
+            "hold the values. Head one of them `value` or, if each is a series, rename that column.",
         )
     _check_headings(layout, columns)
     return columns
 
 
 def _has_malformed_numbers(layout: Layout, column: int, filled: list[int]) -> bool:
-    """Whether the cells are like `12.5 bn`. Such a column is refused, and not skipped as text."""
+    """Whether the cells are like `12.5 bn`. Such a column is refused, whereas codes like `44X72` are text."""
     cells = [layout.grid.rows[row][column] for row in filled]
-    return all(re.match(r"\W{0,2}\d", cell_text(cell)) and not is_period(cell) for cell in cells)
+    return all(re.match(r"\W{0,2}\d(?!\d*[A-Z]+\d)", cell_text(cell)) and not is_period(cell) for cell in cells)
 
 
 def _is_row_numbers(layout: Layout, column: int) -> bool:
