@@ -103,15 +103,15 @@ def _suggestions(delivery: Delivery, store: Store, unused: list[SeriesKey]) -> l
 
 
 def _best_matches(matches: list[tuple[float, SeriesKey, SeriesKey]], *, is_alone: bool) -> Iterator[str]:
-    taken: set[SeriesKey] = set()
-    for score, key, target in sorted(matches, key=lambda match: -match[0]):
-        if not taken & {key, target}:
-            taken |= {key, target}
-            option = target.series_id if is_alone else f"'{key.series_id}={target.series_id}'"
-            yield (
-                f"by its {'values' if score else 'name'}, {key.series_id} may be "
-                f"{load_catalog().series[target].title} ({target.series_id}); if so, import it with --as {option}"
-            )
+    catalog = load_catalog().series
+    while matches:
+        best, key, target = max(matches, key=lambda match: match[0])
+        tied = [other for score, name, other in matches if (score, name) == (best, key)]
+        choices = " or ".join(f"{catalog[other].title} ({other.series_id})" for other in tied)
+        option = target.series_id if is_alone else f"'{key.series_id}={target.series_id}'"
+        evidence = "values" if best else "name"
+        yield f"by its {evidence}, {key.series_id} may be {choices}; if so, import it with --as {option}"
+        matches = [(score, name, other) for score, name, other in matches if name != key and other != target]
 
 
 def _passes_checks(series: Series, label: Label, new: pd.Series, stored: pd.Series | None) -> bool:

@@ -1,5 +1,7 @@
 """What an import suggests, and what it warns of."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -18,13 +20,17 @@ def suggested(imported):
     return [note.rpartition("--as ")[2] for note in imported.notes if "may be" in note]
 
 
+def test_a_name_that_fits_several_series_gives_them_all(put):
+    assert re.search(r"RSAFS.* or .*RSXFS", put((2500 * LEVEL).rename("retail sales")).notes[1])
+
+
 def test_only_the_total_is_suggested_for_the_total(put):
     total = 2500 * LEVEL
     put(total.rename("RSAFS"))
     parts = {"most": 0.99 * total, "part": 0.9 * total, "revised": 1.001 * total, "same": total}
     assert suggested(put(pd.DataFrame(parts))) == ["'same=RSAFS'"]
     assert suggested(put(parts["revised"].rename("mine"))) == ["RSAFS"]
-    assert suggested(put(parts["part"].rename("retail sales"))) == []
+    assert suggested(put(parts["part"].rename("retail and food sales"))) == []
 
 
 def test_a_suggestion_allows_for_stated_units_only(put):

@@ -59,7 +59,10 @@ def test_values_suggest_a_series_in_other_units(put):
         np.random.default_rng(1).normal(100, 2, (30, 2)), pd.period_range("2020", periods=30, freq="M")
     )
     put(levels.set_axis(["INDPRO", "IPMAT"], axis=1))
-    assert "by its values, mine may be IPMAT" in put((levels[1] * 3).rename("mine")).notes[1]
+    assert (
+        "by its values, mine may be Industrial production: materials (IPMAT)"
+        in put((levels[1] * 3).rename("mine")).notes[1]
+    )
 
 
 def test_as_names_one_series_or_several(put, store):

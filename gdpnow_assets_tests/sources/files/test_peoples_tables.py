@@ -124,7 +124,7 @@ def test_two_unlabelled_copies_are_refused_with_the_likely_cause(read, workbook,
 @pytest.mark.parametrize(
     "text",
     [
-        "label,begins,ends,X\n2023 M12,2023-12-01,2023-12-31,\n2024 M1,2024-01-01,2024-01-31,1\n2024 M2,2024-02-01,,2\n",
+        "label,from,to,X\n2023 M12,2023-12-01,2023-12-31,\n2024 M1,2024-01-01,2024-01-31,1\n2024 M2,2024-02-01,,2\n",
         "date,naics_code,X\n2024-01,441,1\n2024-02,44X72,2\n",
         "date,kind,X\n2024-01,44X72,1\n2024-02,44X72,2\n",
         "id,date,X\n1,2024-01,1\n2,2024-02,2\n3,2024-03,\n",

@@ -205,7 +205,8 @@ def layout_at(grid: Grid, header: int, column: int) -> Layout:
 
 def _holds_ids(grid: Grid, header: int, roles: dict[str, int]) -> bool:
     """Whether a column headed `id` or `name` holds series ids. It does not if the headings are the ids."""
-    cells = [cell_text(row[roles["series"]]) for row in grid.rows[header + 1 : header + SEARCHED_ROWS]]
+    rows = grid.rows[header + 1 : header + SEARCHED_ROWS]
+    cells = [cell_text(row[roles["series"]]) for row in rows if is_period(row[roles["date"]])]
     if len(cells) > 2 and cells == [str(int(cells[0] != "0") + step) for step in range(len(cells))]:
         return False  # row numbers
     is_wide = "value" not in roles and any(known_id(cell_text(heading)) for heading in grid.rows[header])
