@@ -22,13 +22,13 @@ from gdpnow_assets.store import Store
 
 # A file with more unused series than this is a publisher's, and not a person's attempt at ours.
 _MAX_UNUSED = 40
-# Two copies are of one series if their changes, over this many periods, correlate so well. Fewer will do if the
-# values are the same.
-_MIN_CHANGES, _MIN_CORRELATION = 12, 0.9
+# Two copies are of one series if a few values are equal, or if over a longer span most differ by less than this
+# share of a typical change, as rounding and recent revisions leave them.
 _MIN_EQUAL, _EQUAL_WITHIN = 3, 1e-4
-# Their levels must also be this close, since a large part moves with its total. An index may have another base
-# year instead, but must then correlate better.
-_LEVEL_WITHIN, _MIN_REBASED_CORRELATION = 0.02, 0.99
+_MIN_CHANGES, _SHARE_OF_CHANGE = 12, 0.25
+# Otherwise the bar is high, since a large part moves with its total: their changes must correlate this well, and
+# their levels must be this close unless the series can have another base year.
+_MIN_CORRELATION, _LEVEL_WITHIN = 0.99, 0.02
 _FREQUENCY_NAMES = {"D": "daily", "W": "weekly", "M": "monthly", "Q": "quarterly", "A": "annual"}
 
 
@@ -119,7 +119,7 @@ def _passes_checks(series: Series, label: Label, new: pd.Series, stored: pd.Seri
 
 
 def _score(series: Series, new: pd.Series, stored: pd.Series | None, is_named: bool) -> float | None:
-    """How like the stored copy the values are, up to 2. It is 0 if only the name fits, and None if nothing does."""
+    """A rank of the evidence: 2 for the stored copy's own values, 0 if only the name fits, None if nothing does."""
     by_name = 0.0 if is_named else None
     if stored is None:
         return by_name
@@ -130,12 +130,13 @@ def _score(series: Series, new: pd.Series, stored: pd.Series | None, is_named: b
         return by_name
     if np.allclose(values, old, rtol=_EQUAL_WITHIN, atol=0) and np.unique(values).size >= _MIN_EQUAL:
         return 2.0
-    gap, size = np.median(np.abs(values - old)), np.median(np.abs(old))
-    is_close = gap <= _LEVEL_WITHIN * size
-    if not (is_close or can_rebase(series)):
+    gap = np.median(np.abs(values - old))
+    if len(values) > _MIN_CHANGES and gap < _SHARE_OF_CHANGE * np.median(np.abs(np.diff(old))):
+        return 1.5
+    if gap > _LEVEL_WITHIN * np.median(np.abs(old)) and not can_rebase(series):
         return None
     correlation = _rank_correlation(np.diff(values), np.diff(old))
-    return correlation if correlation >= (_MIN_CORRELATION if is_close else _MIN_REBASED_CORRELATION) else by_name
+    return correlation if correlation >= _MIN_CORRELATION else by_name
 
 
 def _rank_correlation(changes: np.ndarray, stored: np.ndarray) -> float:
