@@ -88,9 +88,9 @@ def test_a_vendors_bookkeeping_says_nothing_of_the_numbers(read, row):
 
 @pytest.mark.parametrize("name", ["NSA", "Growth", "pct change"])
 def test_a_sheet_of_transformed_figures_gets_ids_of_its_own(read, figures, workbook, name):
-    sheets = {name: [["date", "X", "Y"], ["2024-01", 9, 8]], "Data": [["date", "X"], ["2024-01", 1]]}
+    sheets = {name: [["date", "X", "Y"], ["2024-01", 9, 8]], "Data": [["date", "x"], ["2024-01", 1]]}
     delivery = read(workbook(**sheets), "book.xlsx")
-    assert figures(delivery) == {f"X ({name}) M 2024-01-01": 9, f"Y ({name}) M 2024-01-01": 8, "X M 2024-01-01": 1}
+    assert figures(delivery) == {f"X ({name}) M 2024-01-01": 9, f"Y ({name}) M 2024-01-01": 8, "x M 2024-01-01": 1}
     assert f"X ({name})" in delivery.skipped[0]
 
 
@@ -142,7 +142,7 @@ def test_a_text_column_called_id_does_not_name_the_catalogs_series(read):
 
 CENSUS = [
     ["cell_value", "data_type_code", "category_code", "seasonally_adj", "error_data", "time", "us"],
-    ["700", "SM", "44X72", "yes", "no", "2024-01", "1"],
+    ["700", "sm", "44X72", "yes", "no", "2024-01", "1"],
     ["650", "SM", "44X72", "no", "no", "2024-01", "1"],
     ["0.7", "E_SM", "44X72", "no", "yes", "2024-01", "1"],
     ["S", "SM", "441", "yes", "no", "2024-01", "1"],
@@ -167,6 +167,7 @@ def test_a_census_reply_needs_its_program_and_its_adjustment(read):
     "text",
     [
         "date,q,gdpnow\n2023-10-02,2023Q3,3.3\n2023-10-27,2023Q4,1.2\n",
+        "date,q,gdpnow\n45201,2023Q3,3.3\n45226,2023Q4,1.2\n",
         "target,Atlanta Fed GDPNow,as of,other\n2023-09-30,3.3,10/2/2023,1\n2023-12-31,1.2,10/27/2023,1\n",
     ],
 )

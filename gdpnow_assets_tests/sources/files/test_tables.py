@@ -111,6 +111,7 @@ def test_bad_or_ambiguous_tables_are_refused_with_the_cause(read, text, message)
         ("date,X,who\n2024-01,1,me\n", "column 'who'"),
         ("date,X,Y\n2024-01,1,\n", "column 'Y' of table.csv has no values"),
         ("date,X,Y\n2024-01,1,2\n2024-02,3\n", "line 3 of table.csv has fewer fields"),
+        ("date\tX\n2024-01\t1.234\n2024-02\t987\n", "'1.234' in table.csv is read as a decimal point"),
         ("date,value\n2024-01,1\n", "its own name, table, is taken as the id"),
         ("date,\u0412\u0412\u041f\n2024-01,1\n".encode("cp1251"), "save it as UTF-8"),
     ],

@@ -9,7 +9,7 @@ from gdpnow_assets.sources.files.tables.cells import cell_text, is_number, numbe
 from gdpnow_assets.sources.files.tables.deliveries import forecast_table
 from gdpnow_assets.sources.files.tables.grid import Cell, Grid, Row, UnrecognizedFile, filled_columns
 from gdpnow_assets.sources.files.tables.headings import role_of
-from gdpnow_assets.sources.files.tables.periods import ParsedDate, is_period, period_start, periods_in
+from gdpnow_assets.sources.files.tables.periods import ParsedDate, is_day_number, is_period, period_start, periods_in
 
 GDPNOW = re.compile(r"gdp ?now(?!cast)|atlanta fed", re.IGNORECASE)
 HEADINGS_ADVICE = (
@@ -33,10 +33,10 @@ def read_gdpnow_history(grid: Grid) -> Delivery | None:
     if header is None:
         return None
     headings, keys = grid.rows[header], list(map(plain_words, grid.rows[header]))
-    rows = [line for line in range(header + 1, len(grid.rows)) if any(map(_is_date, grid.rows[line]))]
+    rows = [line for line in range(header + 1, len(grid.rows)) if any(map(_is_date, grid.rows[line], keys))]
     if not rows:
         return None
-    dates = {at: periods_in(grid, rows, at) for at, cell in enumerate(grid.rows[rows[0]]) if _is_date(cell)}
+    dates = {at: periods_in(grid, rows, at) for at, cell in enumerate(grid.rows[rows[0]]) if _is_date(cell, keys[at])}
     quarters = [column for column in dates if _are_starts_or_ends(dates[column], "Q")]
     days = [column for column in dates if not _are_starts_or_ends(dates[column], "M")]
     values = [column for column, key in enumerate(keys) if GDPNOW.search(key) and _HEADLINE.fullmatch(key)]
@@ -66,8 +66,11 @@ def _is_header(row: Row) -> bool:
     return not any(_OTHER_TABLE.match(key) or role_of(key) == "series" or known_id(key) for key in keys)
 
 
-def _is_date(cell: Cell) -> bool:
-    return is_period(cell) and not is_number(cell)
+def _is_date(cell: Cell, heading: str) -> bool:
+    """A number such as 20231002 or 45201 is a date only under a heading that says so."""
+    if not is_number(cell):
+        return is_period(cell)
+    return "date" in heading and (is_period(cell) or is_day_number(cell))
 
 
 def _are_starts_or_ends(dates: list[ParsedDate], frequency: str) -> bool:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from gdpnow_assets.catalog.names import known_id
 from gdpnow_assets.datatypes.delivery import (
     FORECAST_COLUMNS,
     MONTHS_IN_PERIOD,
@@ -121,15 +122,20 @@ def separate_versions(tables: Sequence[Delivery], names: Sequence[str]) -> list[
     for table, name in zip(tables, names, strict=True):
         labels = {key: table.labels.get(key, Label()) for key in table.series}
         marks.append({key: transforming_statement([name, *label.qualifiers.values()]) for key, label in labels.items()})
-    plain = {key for by_key in marks for key, mark in by_key.items() if not mark}
+    plain = {_canonical(key) for by_key in marks for key, mark in by_key.items() if not mark}
     separated = []
     for table, name, by_key in zip(tables, names, marks, strict=True):
-        is_whole = transforming_statement([name]) and plain & by_key.keys()
-        marked = {key: mark for key, mark in by_key.items() if mark and (is_whole or key in plain)}
+        shared = {key for key in by_key if _canonical(key) in plain}
+        is_whole = shared and transforming_statement([name])
+        marked = {key: mark for key, mark in by_key.items() if mark and (is_whole or key in shared)}
         renames = {key: key._replace(series_id=f"{key.series_id} ({mark[:60]})") for key, mark in marked.items()}
         notes = [f"{table.origin} repeats ids, so it gets ids like {key.series_id!r}" for key in renames.values()]
         separated.append(replace(rename_series(table, renames), skipped=(*table.skipped, *notes[:1])))
     return separated
+
+
+def _canonical(key: SeriesKey) -> SeriesKey:
+    return key._replace(series_id=known_id(key.series_id) or key.series_id.casefold())
 
 
 def _merged_labels(parts: Sequence[Delivery]) -> dict[SeriesKey, Label]:

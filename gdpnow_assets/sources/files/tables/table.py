@@ -1,6 +1,7 @@
 """A table of series, long or wide: a person's own, a vendor's export, FRED's and BLS's downloads."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
@@ -12,7 +13,7 @@ import pandas as pd
 from gdpnow_assets.catalog.names import known_id
 from gdpnow_assets.datatypes.delivery import Delivery, Label, Qualifier, SeriesKey
 from gdpnow_assets.sources.files.tables.alfred import columns_to_vintages, split_vintage
-from gdpnow_assets.sources.files.tables.cells import cell_text, numbers_in, row_text
+from gdpnow_assets.sources.files.tables.cells import cell_text, is_missing, numbers_in, row_text
 from gdpnow_assets.sources.files.tables.date_columns import assign_date_roles, table_starts
 from gdpnow_assets.sources.files.tables.deliveries import (
     DATE_DTYPE,
@@ -32,6 +33,7 @@ from gdpnow_assets.sources.files.tables.text import SPACES
 from gdpnow_assets.sources.files.tables.value_columns import value_columns
 
 _LONG_WEEKEND = timedelta(days=4)
+_MAY_BE_GROUPED = re.compile(r"-?[1-9]\d{0,2}(\.\d{3})?")
 
 
 def read_table(grid: Grid) -> Delivery:
@@ -73,6 +75,7 @@ def _read_layout(layout: Layout, notes: list[str]) -> Delivery:
         names = column_names(layout, columns, notes)
         ids = {column: [name.series_id] * len(layout.body) for column, name in names.items()}
         heading_texts = {column: name.statements for column, name in names.items()}
+    notes += _report_ambiguous_points(layout, columns)
     dates = read_row_dates(layout, notes)
     rows = _observations(layout, ids, dates, notes)
     units, qualifiers = stated_units(layout, ids, heading_texts), stated_qualifiers(layout, ids, heading_texts)
@@ -147,6 +150,19 @@ def _report_note_rows(layout: Layout) -> list[str]:
     return [
         f"line {layout.grid.line(first)} of {layout.grid.source} ({words[:60]!r}){more}: skipped as a note or total"
     ]
+
+
+def _report_ambiguous_points(layout: Layout, columns: list[int]) -> list[str]:
+    """A warning if every value is text like `1.234`, and no separator between columns shows what the point means."""
+    grid = layout.grid
+    if grid.separator in (",", ";"):
+        return []
+    cells = (grid.rows[row][column] for row in layout.body for column in columns)
+    values = [cell for cell in cells if not is_missing(cell)]
+    if not values or not all(isinstance(cell, str) and _MAY_BE_GROUPED.fullmatch(cell) for cell in values):
+        return []
+    pointed = [cell for cell in values if "." in str(cell)]
+    return [f"the point in {cell!r} in {grid.source} is read as a decimal point" for cell in pointed[:1]]
 
 
 def _report_short_rows(layout: Layout) -> list[str]:
