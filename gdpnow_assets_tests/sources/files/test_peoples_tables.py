@@ -108,6 +108,13 @@ def test_blocks_under_the_same_ids_are_read_apart(read, figures, text, mark):
     assert figures(read(text)) == TWO_MONTHS | {f"X ({mark}) M 2024-01-01": 8, f"X ({mark}) M 2024-02-01": 9}
 
 
+@pytest.mark.parametrize("subheading", ["Percent change", "Not adjusted", "Forecast"])
+def test_a_block_of_other_figures_below_the_data_is_refused(read, figures, subheading):
+    with pytest.raises(InputError, match=f"line 3: a block of other figures .'{subheading}"):
+        read(f"date,X\n2024-01,1\n{subheading}\n2024-02,2\n")
+    assert figures(read(f"{subheading}\ndate,X\n2024-01,1\n{subheading}\n2024-02,2\n")) == TWO_MONTHS
+
+
 def test_a_qualifier_on_only_the_first_row_holds_for_the_whole_series(read):
     delivery = read("id,date,value,units\nX,2024-01,1,percent change\nX,2024-02,2,\n")
     assert ids(delivery) == ["X"]

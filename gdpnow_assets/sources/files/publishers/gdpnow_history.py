@@ -42,7 +42,8 @@ def read_gdpnow_history(grid: Grid) -> Delivery | None:
     values = [column for column, key in enumerate(keys) if GDPNOW.search(key) and _HEADLINE.fullmatch(key)]
     others = [column for column in filled_columns(headings) if column not in dates]
     if not quarters or len(days) != 1 or len(values) != 1:
-        if len(others) > 1 or (len(dates) == 1 and not days):
+        series = [column for column in others if any(is_number(grid.rows[row][column]) for row in rows)]
+        if len(series) > 1 or (len(dates) == 1 and not days):
             return None
         raise UnrecognizedFile(f"{grid.source} holds nowcasts, and not a series: {HEADINGS_ADVICE}.")
 

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from gdpnow_assets.catalog.names import known_id
+from gdpnow_assets.datatypes.delivery import Qualifier
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.sources.files.tables.cells import cell_text, is_missing, is_number
+from gdpnow_assets.sources.files.tables.cells import cell_text, is_missing, is_number, row_text
 from gdpnow_assets.sources.files.tables.grid import SEARCHED_ROWS, Cell, Grid, Row, UnrecognizedFile, filled_columns
 from gdpnow_assets.sources.files.tables.headings import heading_key, is_release_heading, role_of, roles_of
 from gdpnow_assets.sources.files.tables.periods import is_day_number, is_period
-from gdpnow_assets.sources.files.tables.qualifiers import qualifiers_in
+from gdpnow_assets.sources.files.tables.qualifiers import TRANSFORMING, qualifiers_in
 from gdpnow_assets.sources.files.tables.reshaping import join_year_column, transpose
 from gdpnow_assets.sources.files.tables.units import states_units
 
@@ -200,7 +201,22 @@ def layout_at(grid: Grid, header: int, column: int) -> Layout:
             note_rows.append(line)
         else:
             body.append(line)
+    _refuse_other_blocks(grid, header, [line for line in note_rows if body and body[0] < line < body[-1]])
     return Layout(grid, header, roles, metadata_rows, body, note_rows)
+
+
+def _refuse_other_blocks(grid: Grid, header: int, lines: list[int]) -> None:
+    """Refuse a subheading among the data, such as `Percent change`, that makes the rows below it another series."""
+    titles = set(map(row_text, grid.rows[:header]))
+    for line in lines:
+        text = row_text(grid.rows[line])
+        is_other = qualifiers_in(text, is_title=True) & {*TRANSFORMING, Qualifier.ADJUSTED}
+        if is_other and text not in titles and not _NOTE.match(text):
+            raise grid.error(
+                line,
+                f"a block of other figures ({text[:60]!r}) starts here under the same headings. "
+                "Keep only the block of adjusted levels, or give each block a sheet named for what it holds.",
+            )
 
 
 def _holds_ids(grid: Grid, header: int, roles: dict[str, int]) -> bool:

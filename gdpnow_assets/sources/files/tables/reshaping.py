@@ -83,7 +83,7 @@ def _join_period(year: str, part: str, heading: str) -> str:
     if part == "A01":
         return year
     if part.isdigit():
-        return f"{year} { {'month': 'M', 'quarter': 'Q'}.get(heading, '?') }{part}"
+        return f"{year} { {'month': 'M', 'quarter': 'Q'}.get(heading, 'period ') }{part}"
     joined = f"{year} {part.replace('Q0', 'Q')}"
     return joined if is_period(joined) else part
 
