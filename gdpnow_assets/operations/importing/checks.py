@@ -250,6 +250,8 @@ def _is_more_seasonal(changes: pd.Series, reference: pd.Series) -> bool:
 def _seasonality_ratio(changes: pd.Series, reference: pd.Series) -> float:
     """The size of one copy's seasonal pattern over the other's. It is 0 unless they differ by a yearly pattern."""
     gaps = (changes - reference).dropna()
+    if not gaps.any():
+        return 0.0
     gaps = gaps[gaps.index > gaps.index.max() - pd.DateOffset(years=_COMPARED_YEARS)]
     year_before = gaps.reindex(gaps.index - pd.DateOffset(years=1)).set_axis(gaps.index)
     pairs = pd.concat([gaps, year_before], axis=1).dropna()

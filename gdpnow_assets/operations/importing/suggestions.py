@@ -123,8 +123,8 @@ def _score(series: Series, new: pd.Series, stored: pd.Series | None, is_named: b
     by_name = 0.0 if is_named else None
     if stored is None:
         return by_name
-    days = (copy.index.to_numpy("datetime64[D]") for copy in (new, stored))
-    _, in_new, in_stored = np.intersect1d(*days, assume_unique=True, return_indices=True)
+    new_days, stored_days = (copy.index.to_numpy("datetime64[D]") for copy in (new, stored))
+    _, in_new, in_stored = np.intersect1d(new_days, stored_days, assume_unique=True, return_indices=True)
     values, old = new.to_numpy()[in_new], stored.to_numpy()[in_stored]
     if not len(values):
         return by_name
