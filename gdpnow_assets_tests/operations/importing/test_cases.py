@@ -20,7 +20,7 @@ MESSAGES = {
     "gdpnow-own-headings.csv": ("Atlanta Fed's nowcasts", "--as"),
     "gdpnow-alfred.csv": ("Atlanta Fed's nowcasts", "--as"),
     "gdpnow-by-quarter.csv": ("Quarter being forecasted", "no table"),
-    "gdpnow-rounded.csv": ("rounded", None),
+    "gdpnow-rounded.csv": ("2.1437", None),
     "suggests-part-for-total.csv": ("total=RSAFS", "without_fuel=RSAFS"),
     "suggests-pce-for-retail.csv": ("read nothing", "DGDSRC"),
 }
