@@ -77,7 +77,7 @@ def read_file(context: dg.OpExecutionContext, config: FileConfig, home: HomeReso
         imported = import_file(home.store, Path(config.path), options)
     record_raw_series(context.instance, home.store)
     context.log.info("\n".join([f"{imported.changed} rows were new or changed.", *imported.notes]))
-    if imported.kept_aside or (imported.series and not imported.in_catalog):
+    if imported.kept_aside or imported.unused:
         context.log.warning(
             f"{imported.file} has series that the model does not read. To give one an id, choose Open in Launchpad "
             "on this run, add a line such as `as_id: [NAPM]` under `path`, and launch it."
