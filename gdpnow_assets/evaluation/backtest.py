@@ -98,7 +98,7 @@ def run_backtest(
     result = _score(stored, [one for one in scored if one not in failed], bottom_up, outcomes, days_before is None)
     result = add_pool(result, stored, [name for name in chosen if name not in TITLES], pool_with)
     result = replace(result, failed=failed, computed=len(lacking) - len(failed), notes=(*notes, *result.notes))
-    store.save_scores(result.scores())
+    store.save_scores(result.scores(), stored.current(scored, [FULL_MODEL]))
     return result
 
 

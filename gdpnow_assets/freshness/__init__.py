@@ -18,7 +18,7 @@ from gdpnow_assets.datatypes.vintage import Vintage
 from gdpnow_assets.econometrics.seasonal import x13_works
 from gdpnow_assets.model import version
 from gdpnow_assets.runtime.settings import read_settings
-from gdpnow_assets.store import Store
+from gdpnow_assets.store import BACKTEST_KEYS, Store
 from gdpnow_assets.store.history import History
 
 _SETTINGS_FILES = (*CATALOG_FILES, "catalog/pooled", "health/settings", "evaluation/rivals/settings")
@@ -76,6 +76,13 @@ class Freshness:
     def out_of_date(self) -> list[date]:
         """The vintages that have a stored result which is not current."""
         return sorted({run.vintage for run in self.stored_runs().itertuples() if not run.current})
+
+    def backtest_is_current(self) -> bool:
+        """Whether every forecast behind the stored scores is current. An earlier release did not note their keys."""
+        if (note := self.store.note(BACKTEST_KEYS)) is None:
+            return not self.store.scores()
+        rows = [(date.fromisoformat(day), date.fromisoformat(spec), key) for day, spec, key in json.loads(note)]
+        return bool(self.are_current(pd.DataFrame(rows, columns=["vintage", "spec", "inputs"])).all())
 
     def remember(self, keys: Iterable[tuple[date, date, str]]) -> None:
         """Cache the key of each day and specification, as just computed from this reading of the store."""

@@ -15,32 +15,38 @@ from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.operations.comparison import comparison_lines
 from gdpnow_assets.operations.imports import unread_files
 from gdpnow_assets.operations.nowcasting import in_context, stored_summary
-from gdpnow_assets.orchestration.failures import as_failure
+from gdpnow_assets.orchestration.failures import as_failure, cause_of
 from gdpnow_assets.orchestration.metadata import components_markdown, health_markdown, picture
 from gdpnow_assets.orchestration.model_assets import HEADLINE, STEPS
+from gdpnow_assets.orchestration.partitions import PARTITION_TAG
 from gdpnow_assets.orchestration.recorded import runs_to_refresh
 from gdpnow_assets.orchestration.resources import HomeResource
 from gdpnow_assets.report.path_thumbnail import line_chart
 from gdpnow_assets.runtime.home import Home
-from gdpnow_assets.store import Store
+from gdpnow_assets.store import BACKTEST_KEYS, Store
 from gdpnow_assets.store.results import data_version
 
 FRONT_PAGE = dg.AssetKey("front_page")
 SEE_FRONT_PAGE = "The newest nowcast is on the [front page](/assets/front_page)."
-_REFRESH = "Launch the job [refresh](/jobs/refresh/playground) to renew"
+_REFRESH = "Launch the job [refresh](/guess/refresh/playground) to renew"
+_OLD_BACKTEST = "`backtest/scores` is out of date. Launch the job [backtest](/guess/backtest/playground)."
+_DAYS_LISTED = 8
 _MARKED = "out of date"  # the field of the page that lists the days which carry a warning
 _CHECKS = {
     "vintages_are_current": "No stored nowcast was made from data or a model that have since changed",
+    "backtest_is_current": "The last backtest's forecasts were made from the data and the model as they are now",
+    "last_runs_succeeded": "The last fetch and the last nowcast did not fail",
     "inbox_files_are_read": "The model reads something from every file in the inbox",
 }
 
 
-def front_page_state(home: Home) -> str:
+def front_page_state(instance: dg.DagsterInstance, home: Home) -> str:
     """A digest, quick to take, of everything that the page is made from."""
     store = Store(home.database)
     runs = store.result_keys().to_csv()
     recorded = [path.stat().st_mtime_ns for path in sorted(home.dagster.glob("recorded/*-*"))]
-    return data_version(f"{store.version()} {method_version()} {runs} {recorded} {unread_files(store, home.inbox)}")
+    warnings = [unread_files(store, home.inbox), _failures_text(instance), store.note(BACKTEST_KEYS)]
+    return data_version(f"{store.version()} {method_version()} {runs} {recorded} {warnings}")
 
 
 @dg.asset(
@@ -55,15 +61,19 @@ def front_page(context: dg.AssetExecutionContext, home: HomeResource) -> Iterato
     with as_failure():
         freshness = Freshness(home.store)
         out_of_date = sorted(set(runs_to_refresh(home.home, freshness)["vintage"]))
-        unread = unread_files(home.store, home.home.inbox)
+        warnings = {
+            "last_runs_succeeded": _failures_text(context.instance),
+            "vintages_are_current": _out_of_date_text(out_of_date),
+            "backtest_is_current": "" if freshness.backtest_is_current() else _OLD_BACKTEST,
+            "inbox_files_are_read": _unread_text(unread_files(home.store, home.home.inbox)),
+        }
         page = _newest_nowcast(freshness, out_of_date)
-    warnings = {"vintages_are_current": _out_of_date_text(out_of_date), "inbox_files_are_read": _unread_text(unread)}
     if any(warnings.values()):
-        page = {"To do": dg.MetadataValue.md("\n\n".join(filter(None, warnings.values())))} | page
+        page = {"Nowcast": None, "To do": dg.MetadataValue.md("\n\n".join(filter(None, warnings.values())))} | page
     yield from _mark_partitions(context.instance, out_of_date)
     yield dg.MaterializeResult(
         metadata=page | {_MARKED: ", ".join(map(str, out_of_date)) or "none"},
-        data_version=dg.DataVersion(front_page_state(home.home)),
+        data_version=dg.DataVersion(front_page_state(context.instance, home.home)),
         check_results=[
             dg.AssetCheckResult(
                 check_name=name, passed=not text, severity=dg.AssetCheckSeverity.WARN, description=text or None
@@ -90,8 +100,7 @@ def _newest_nowcast(freshness: Freshness, out_of_date: Sequence[date]) -> dict[s
         "Data": f"{summary['data']}: {DATA_KINDS[summary['data']]}",
     }
     if health := summary.get("health"):  # which a nowcast of the first release lacks, as it does `pooled`
-        page["Grade"] = f"{health['grade']}: {health['reason']}"
-        page["Concerns"] = dg.MetadataValue.md(health_markdown(health))
+        page["Grade"] = dg.MetadataValue.md(health_markdown(health))
     if pooled := summary.get("pooled"):
         page["Pooled"] = f"{pooled['gdp']:z.2f}%, a second opinion"
     if others := comparison_lines(summary):
@@ -100,7 +109,10 @@ def _newest_nowcast(freshness: Freshness, out_of_date: Sequence[date]) -> dict[s
     earlier = stored[(stored["quarter"] == quarter) & (bool(warning) | ~stored["vintage"].isin(out_of_date))]
     if len(path := {row.vintage: json.loads(row.facts)["gdp"] for row in earlier.itertuples()}) > 1:
         caption = f"{warning}Nowcasts of {quarter}, percent at an annual rate ({summary['data']})"
-        page["Path"] = picture(caption, line_chart(caption, path))
+        # The UI shows a short table in place, and a picture only on a click.
+        rows = [f"| {vintage} | {gdp:z.2f}% |" for vintage, gdp in path.items()][-_DAYS_LISTED:]
+        page["Path"] = dg.MetadataValue.md("\n".join([f"| Day | Nowcast of {quarter} |", "|---|--:|", *rows]))
+        page["Path, as a chart"] = picture(caption, line_chart(caption, path))
     return page | {"Components": dg.MetadataValue.md(components_markdown(summary))}
 
 
@@ -111,12 +123,22 @@ def _out_of_date_text(days: Sequence[date]) -> str:
     return f"{subject} out of date, as the data or the model have changed: {listed(map(str, days))}. {_REFRESH} {them}."
 
 
+def _failures_text(instance: dg.DagsterInstance) -> str:
+    lines, ended = [], [dg.DagsterRunStatus.SUCCESS, dg.DagsterRunStatus.FAILURE]
+    for job in ("fetch", "nowcast"):
+        for run in instance.get_runs(dg.RunsFilter(job_name=job, statuses=ended), limit=1):
+            if cause := cause_of(instance, run):
+                day = f", for {run.tags[PARTITION_TAG]}," if PARTITION_TAG in run.tags else ""
+                lines.append(f"[The last run of {job}](/runs/{run.run_id}){day} failed: {cause.splitlines()[0]}")
+    return "\n\n".join(lines)
+
+
 def _unread_text(names: Sequence[str]) -> str:
     if not names:
         return ""
     return (
         f"The model reads nothing from {listed(f'`{name}`' for name in names)} in the inbox. The file's run of the job "
-        "[import_file](/jobs/import_file/runs) says why. To give its series an id, launch that job with `as_id`."
+        "[import_file](/guess/import_file/runs) says why. To give its series an id, launch that job with `as_id`."
     )
 
 

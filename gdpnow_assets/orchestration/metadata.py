@@ -12,6 +12,7 @@ from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.catalog.units import ARBITRARY_SCALE
 from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.datatypes.vintage import Observed
+from gdpnow_assets.health import SHOWN_CONCERNS
 from gdpnow_assets.model.display import Row, describe_raw, describe_step
 from gdpnow_assets.model.display.rows import period_label
 from gdpnow_assets.model.nowcast import Nowcast
@@ -58,9 +59,12 @@ def picture(caption: str, png: bytes) -> MetadataValue:
 
 
 def health_markdown(health: Mapping[str, Any]) -> str:
-    rows = [f"| {concern['points']:.2f} | {concern['what']} | {concern['advice']} |" for concern in health["concerns"]]
-    header = ["", "| Could be worth | Concern | What to do |", "|--:|---|---|"] if rows else []
-    return "\n".join([f"**{health['grade']}**: {health['reason']}.", *header, *rows])
+    """The grade and the largest concerns, as a list, since a table does not fit the UI's narrow column."""
+    concerns = [
+        f"- {concern['what']}, which could be worth {concern['points']:.2f} points. {concern['advice']}"
+        for concern in health["concerns"][:SHOWN_CONCERNS]
+    ]
+    return "\n".join([f"**{health['grade']}**: {health['reason']}.", "", *concerns])
 
 
 def _data_kind(key: str, nowcast: Nowcast) -> str:

@@ -83,13 +83,14 @@ def _run_vintage(
     if not is_own(nowcast.horizon.ahead, nowcast.spec):
         yield from _observations(context, nowcast, pages)
         return
-    for key, page in pages.items():
-        version = data_version(nowcast.values[key])
-        if STEPS[key] in selected:
-            yield dg.MaterializeResult(asset_key=STEPS[key], metadata=page, data_version=dg.DataVersion(version))
+    versions = {STEPS[key]: data_version(nowcast.values[key]) for key in stored}
+    unselected = {asset: version for asset, version in versions.items() if asset not in selected}
+    for (asset, version), page in zip(versions.items(), pages.values(), strict=True):
+        if asset in selected:
+            tags = _provenance(context, asset, unselected)
+            yield dg.MaterializeResult(asset_key=asset, metadata=page, data_version=dg.DataVersion(version), tags=tags)
         else:
-            tags = {DATA_VERSION_TAG: version}
-            yield dg.AssetMaterialization(STEPS[key], partition=str(day), metadata=page, tags=tags)
+            yield dg.AssetMaterialization(asset, partition=str(day), metadata=page, tags={DATA_VERSION_TAG: version})
     yield from run_checks(context.selected_asset_check_keys, nowcast, summary and summary["health"])
     if len(stored) == len(STEPS) and Path(context.instance.root_directory) == home.home.dagster:
         mark_recorded(home.home, day, result_key(nowcast.vintage, nowcast.spec))
@@ -97,6 +98,22 @@ def _run_vintage(
 
 def _page(key: str, nowcast: Nowcast, summary: Mapping[str, Any] | None) -> dict[str, Any]:
     return headline_metadata(summary) if summary and key == keys.NOWCAST else step_metadata(key, nowcast)
+
+
+def _provenance(
+    context: dg.AssetExecutionContext, asset: dg.AssetKey, unselected: Mapping[dg.AssetKey, str]
+) -> dict[str, str]:
+    """Tags that point an output at the unselected parents which this run has just recorded.
+
+    Dagster looks those parents up before the run, and so would show the new output as unsynced.
+    """
+    tags = {}
+    for parent in context.assets_def.asset_deps[asset] & unselected.keys():
+        wanted = dg.AssetRecordsFilter(parent, asset_partitions=[context.partition_key])
+        [record] = context.instance.fetch_materializations(wanted, limit=1).records
+        tags[f"dagster/input_event_pointer/{parent.to_user_string()}"] = str(record.storage_id)
+        tags[f"dagster/input_data_version/{parent.to_user_string()}"] = unselected[parent]
+    return tags
 
 
 def _observations(

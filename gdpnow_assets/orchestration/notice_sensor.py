@@ -5,7 +5,6 @@ import time
 from datetime import UTC, datetime
 
 from dagster import (
-    DagsterEventType,
     DagsterInstance,
     DagsterRun,
     DagsterRunStatus,
@@ -18,6 +17,7 @@ from dagster import (
 
 from gdpnow_assets.notices import ADDRESSES_VARIABLE, wanted
 from gdpnow_assets.notices.outcome import RunOutcome
+from gdpnow_assets.orchestration.failures import cause_of
 from gdpnow_assets.orchestration.instance import OWNER_TAG
 from gdpnow_assets.orchestration.jobs import fetch_job
 from gdpnow_assets.orchestration.partitions import PARTITION_TAG
@@ -49,7 +49,7 @@ def notices(context: SensorEvaluationContext, home: HomeResource) -> SkipReason:
     runs = [
         record.dagster_run for record in instance.get_run_records(ended, order_by="update_timestamp", ascending=True)
     ]
-    outcomes = [RunOutcome(_job_of(run), _cause(instance, run)) for run in runs if _is_unattended(run)]
+    outcomes = [RunOutcome(_job_of(run), cause_of(instance, run)) for run in runs if _is_unattended(run)]
     warnings: list[str] = []
     sent = notify(home.home, today(), outcomes, warnings.append)
     context.update_cursor(json.dumps([now, 0] if sent else [since, now + defaults().retry_seconds]))
@@ -73,14 +73,3 @@ def _is_unattended(run: DagsterRun) -> bool:
 def _job_of(run: DagsterRun) -> str:
     """Assets that are materialized from the UI run as a job with a name of Dagster's own."""
     return "a selection of assets" if run.job_name.startswith("__") else run.job_name
-
-
-def _cause(instance: DagsterInstance, run: DagsterRun) -> str | None:
-    """Only an expected failure is quoted, since no one has checked the text of any other for keys."""
-    if run.is_success:
-        return None
-    for entry in instance.all_logs(run.run_id, of_type=DagsterEventType.STEP_FAILURE):
-        expected = entry.get_dagster_event().step_failure_data.user_failure_data
-        if expected and expected.description:
-            return expected.description
-    return "an unexpected error. The run's log in Dagster has it."

@@ -43,7 +43,7 @@ def new_data(context: SensorEvaluationContext, home: HomeResource) -> SensorResu
 @sensor(job=front_page_job, minimum_interval_seconds=20, default_status=DefaultSensorStatus.RUNNING)
 def store_changed(context: SensorEvaluationContext, home: HomeResource) -> SensorResult:
     """Renews the front page after any import, fetch or nowcast, whether it was made in the UI or by a command."""
-    if (state := front_page_state(home.home)) == context.cursor:
+    if (state := front_page_state(context.instance, home.home)) == context.cursor:
         return SensorResult(skip_reason="The front page is up to date.")
     return SensorResult([RunRequest()], cursor=state)
 

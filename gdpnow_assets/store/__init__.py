@@ -22,6 +22,7 @@ from gdpnow_assets.store.intake import add_delivery, set_undone
 from gdpnow_assets.store.loading import read_records
 from gdpnow_assets.store.receipt import Receipt
 
+BACKTEST_KEYS = "backtest_keys"  # the note that lists the day, specification and key of each forecast last scored
 SHOCKS = "shocks"
 SIMULATED = "simulated"  # the note that marks a store of simulated data
 
@@ -90,9 +91,12 @@ class Store:
         with writing(self.path) as db:
             backtests.write_forecasts(db, forecasts)
 
-    def save_scores(self, scores: Mapping[str, Any]) -> None:
+    def save_scores(self, scores: Mapping[str, Any], forecasts: pd.DataFrame) -> None:
+        """Replace the last backtest's scores, and note the keys of the forecasts that they are of."""
+        keys = forecasts[["vintage", "spec", "inputs"]].drop_duplicates().astype(str).to_json(orient="values")
         with writing(self.path) as db:
             backtests.write_scores(db, scores)
+            _set_note(db, BACKTEST_KEYS, keys)
 
     def scores(self) -> dict[str, float | str]:
         """The scores of the latest backtest, by dotted name."""

@@ -9,6 +9,8 @@ from datetime import date
 import pandas as pd
 import pytest
 from dagster import AssetRecordsFilter, DagsterRunStatus
+from dagster._core.definitions.data_version import CachingStaleStatusResolver
+from dagster._core.loader import LoadingContextForTest
 
 from gdpnow_assets import GDPNow
 from gdpnow_assets.datatypes.delivery import Delivery
@@ -23,6 +25,7 @@ from gdpnow_assets.orchestration.instance import open_instance
 from gdpnow_assets.orchestration.launch import run_job
 from gdpnow_assets.orchestration.model_assets import STEPS
 from gdpnow_assets.orchestration.nowcasting import nowcast
+from gdpnow_assets.orchestration.registry import definitions
 from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.results import data_version
@@ -33,16 +36,24 @@ from gdpnow_assets_tests.stores import copy_store
 EVE, DAY = date(2024, 7, 15), date(2024, 7, 16)
 
 
+def unsynced(instance, asset):
+    """Dagster's own reasons for marking the day's partition so in the UI."""
+    resolver = CachingStaleStatusResolver(instance, definitions.resolve_asset_graph(), LoadingContextForTest(instance))
+    return [cause.reason for cause in resolver.get_stale_causes(key_of(asset), str(DAY))]
+
+
 def test_a_run_of_one_asset_stores_and_records_what_it_needs_and_leaves_the_headline_out_of_date(home):
     store = Store(home.database)
     nowcast(home, EVE)
     before = nowcast(home, DAY)["gdp"]
     with open_instance(home) as instance:
         page, checks = front_page(instance, home)
-        assert page["Nowcast"].startswith(f"{before:.2f}%") and "image/png" in page["Path"]
+        assert page["Nowcast"].startswith(f"{before:.2f}%") and "image/png" in page["Path, as a chart"]
         assert checks["vintages_are_current"].passed
         cursor = tick(sensors.store_changed, instance, home).cursor
         assert not tick(sensors.store_changed, instance, home, cursor).run_requests
+
+        assert unsynced(instance, "gdp_nowcast") == unsynced(instance, "factor") == []
 
         revise(store, "INDPRO", DAY, 1.02)
         assert tick(sensors.store_changed, instance, home, cursor).run_requests
@@ -50,6 +61,7 @@ def test_a_run_of_one_asset_stores_and_records_what_it_needs_and_leaves_the_head
         recorded = {event.asset_key.to_user_string() for event in result.get_asset_materialization_events()}
         new = store.query("SELECT asset FROM result_keys ANTI JOIN nowcasts USING (inputs)")["asset"]
         assert set(new) == recorded == STEPS.keys() & set(whole_graph().upstream(["factor"]))
+        assert unsynced(instance, "factor") == [] != unsynced(instance, "monthly_forecast/drilling")
         tags = shown(instance, "factor", DAY).tags
         expected = data_version(NowcastRunner(store.history()).run(DAY).values["factor"])
         assert (tags["dagster/data_version"], tags["dagster/code_version"]) == (expected, code_version())
@@ -93,7 +105,8 @@ def test_a_model_that_fails_is_a_failed_run_but_a_bad_request_is_none(home):
     with open_instance(home) as instance:
         [run] = instance.get_runs()
         assert run.status == DagsterRunStatus.FAILURE
-        assert any(str(failure.value) in str(entry.dagster_event) for entry in instance.all_logs(run.run_id))
+        page, checks = front_page(instance, home)
+    assert str(failure.value) in page["To do"] and not checks["last_runs_succeeded"].passed
 
 
 class Workbench:
