@@ -19,6 +19,7 @@ from gdpnow_assets.evaluation.result import Backtest
 from gdpnow_assets.explaining.news import CAUSES, explain
 from gdpnow_assets.explaining.pooled_news import with_pooled
 from gdpnow_assets.explaining.scenario import scenario_of
+from gdpnow_assets.explaining.settable import settable_series
 from gdpnow_assets.operations import fetching, nowcasting
 from gdpnow_assets.operations.export import nowcast_history
 from gdpnow_assets.operations.export_files import write_history
@@ -136,13 +137,13 @@ class GDPNow:
         return _by_day(refresh(self.home))
 
     def explain(self, first: Day, last: Day | None = None, *, spec: Day | None = None) -> pd.DataFrame:
-        """A row for each release: its `impact`, that by cause and by component, and its `surprises`."""
+        """A row for each release: its `impact`, that by cause and by component, and its figures' `effects`."""
         history, choice = self.store.history(), parse_spec(spec)
-        explanation = explain(history, parse_vintage(first), self._day(last), choice)
+        explanation = explain(history, parse_vintage(first), self._day(last), choice, effects=True)
         result = with_pooled(explanation)
         rows = [one | one["components"] for one in result.pop("releases")]
         columns = ["date", "release", "title", "quarter", "gdp", "impact", *CAUSES, *result["components"]]
-        table = pd.DataFrame(rows, columns=[*columns, "surprises", "notes", "pooled", "pooled_impact"])
+        table = pd.DataFrame(rows, columns=[*columns, "surprises", "notes", "pooled", "pooled_impact", "effects"])
         return _with_attrs(table.assign(date=pd.to_datetime(table["date"])), result)
 
     def scenario(
@@ -153,6 +154,11 @@ class GDPNow:
         whole = {"growth": result["gdp"], "contribution": result["gdp"], "change": result["change"]}
         before = dict.fromkeys(("baseline_growth", "baseline_contribution"), result["baseline"])
         return _by_component(result, whole | before)
+
+    def settable(self, as_of: Day | None = None, *, match: str | None = None) -> pd.DataFrame:
+        """A row for each series that a scenario can set, with its last figure, its next period and when that is due."""
+        table = pd.DataFrame(map(asdict, settable_series(self.store.history(), self._day(as_of), match)))
+        return table.assign(due=pd.to_datetime(table["due"]))
 
     def backtest(
         self,

@@ -35,7 +35,8 @@ def test_explain_gives_the_change_between_two_nowcasts_in_a_table_json_and_text(
     assert after.attrs["data"] == table.attrs["data"] == "simulated"
     text = run("explain", "--from", EVE, "--to", DAY)
     assert "Advance retail sales" in text and "catalog's order" in text
-    assert text.endswith(f"{change['gdp']:+.2f} (simulated data)\n")
+    printed_change = round(after.loc["gdp", "growth"], 2) - round(before.loc["gdp", "growth"], 2)
+    assert text.endswith(f"{printed_change:+.2f} (simulated data)\n")
 
 
 def test_a_scenario_is_the_same_from_python_and_the_command_and_stores_nothing(gdp):

@@ -14,10 +14,13 @@ import pandas as pd
 from pydantic import PlainSerializer, PlainValidator
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.catalog.calendar import Calendar
 from gdpnow_assets.datatypes.parsing import SpecChoice, spec_on
+from gdpnow_assets.datatypes.rounding import shown_change
 from gdpnow_assets.datatypes.vintage import DataKind, Vintage
 from gdpnow_assets.errors import InputError, MissingDataError
-from gdpnow_assets.explaining.releases import Cause, ReleaseUpdate, releases_between
+from gdpnow_assets.explaining.attribution import Effect, effects_of_stage
+from gdpnow_assets.explaining.releases import DATA_UPDATE, FACTOR_MONTH, Cause, ReleaseUpdate, releases_between
 from gdpnow_assets.explaining.surprises import Surprise, surprises
 from gdpnow_assets.model.aggregation import Growth
 from gdpnow_assets.model.nowcast import Model, Nowcast, spec_label
@@ -27,7 +30,8 @@ from gdpnow_assets.store.history import History
 CAUSES: tuple[Cause, ...] = get_args(Cause)
 ORDERING = (
     "Releases of one day are taken in the catalog's order, the national accounts first, and each one's revisions "
-    "before its new observations. Another order would shift a little between them and leave the day's sum as it is."
+    "before its new observations. A figure's effect is measured given those taken before it. Another order would "
+    "shift some of the move between them, and leave the day's sum as it is."
 )
 
 # Percentage points of GDP growth, by component.
@@ -43,6 +47,7 @@ class News:
         growth: The nowcast of `quarter` after the release.
         causes: What each cause did to the components' contributions.
         extended, revised: The ids of the series that gained a period, and of those whose past changed.
+        effects: The figures behind the impact, the largest effect first. Empty unless they were asked for.
     """
 
     release: str
@@ -55,6 +60,7 @@ class News:
     extended: tuple[str, ...] = ()
     revised: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    effects: tuple[Effect, ...] = ()
 
     @property
     def components(self) -> Points:
@@ -63,6 +69,16 @@ class News:
     @property
     def impact(self) -> float:
         return sum(self.components.values())
+
+    @property
+    def shown_impact(self) -> float:
+        """The impact as the difference of the two nowcasts at two decimals."""
+        return shown_change(self.growth.gdp - self.impact, self.growth.gdp)
+
+    @property
+    def other_effects(self) -> float:
+        """The part of the impact that no listed figure was measured to cause."""
+        return self.impact - sum(effect.points or 0 for effect in self.effects)
 
     def due_to(self, cause: Cause) -> float:
         return float(sum(self.causes.get(cause, {}).values()))
@@ -78,6 +94,8 @@ class News:
             "gdp": self.growth.gdp,
             "components": dict(self.components),
             "components_by_cause": {cause: dict(points) for cause, points in self.causes.items()},
+            "effects": [asdict(effect) for effect in self.effects],
+            "other_effects": self.other_effects,
             "surprises": [asdict(surprise) for surprise in self.surprises],
             "extended_series": list(self.extended),
             "revised_series": list(self.revised),
@@ -117,14 +135,16 @@ class Explanation:
         }
 
 
-def explain(history: History, first: date, last: date, spec: SpecChoice = None) -> Explanation:
-    """The news after the end of `first`, through the end of `last`."""
+def explain(
+    history: History, first: date, last: date, spec: SpecChoice = None, *, effects: bool = False
+) -> Explanation:
+    """The news after the end of `first`, through the end of `last`. Measuring figures' `effects` takes more runs."""
     if first > last:
         raise InputError(f"the first day, {first}, is after the last, {last}")
     model = Model()
     closing = model.run(history.as_of(last), spec=spec_on(spec, last))
     opening = model.run(history.as_of(first), spec=spec_on(spec, first))
-    tracker = NewsTracker(model, opening)
+    tracker = NewsTracker(model, opening, history.calendar, effects=effects)
     steps = [
         (news, tracker.nowcast.vintage)
         for day in pd.date_range(first + timedelta(1), last).date
@@ -136,8 +156,9 @@ def explain(history: History, first: date, last: date, spec: SpecChoice = None) 
 class NewsTracker:
     """Carries a nowcast forward one release at a time. It is fastest if `model` has just run `nowcast`."""
 
-    def __init__(self, model: Model, nowcast: Nowcast) -> None:
+    def __init__(self, model: Model, nowcast: Nowcast, calendar: Calendar, *, effects: bool = False) -> None:
         self.model, self.nowcast, self._last_vintage = model, nowcast, nowcast.vintage
+        self._calendar, self._measures_effects = calendar, effects
         # The releases after which the model could not run. Their effect is counted with the next one's.
         self.deferred: list[str] = []
 
@@ -147,12 +168,13 @@ class NewsTracker:
         if effective != self.nowcast.spec:
             note = f"The specification of {spec_label(effective)} takes over, on the same data."
             yield self._switch("change_of_model", self.model.run(self.nowcast.vintage, spec=effective), day, note)
-        for update in releases_between(self._last_vintage, vintage, self.nowcast.values[keys.SPEC].factor_release):
+        factor_release = self.nowcast.values[keys.SPEC].factor_release
+        for update in releases_between(self._last_vintage, vintage, self._calendar, factor_release):
             yield from self._apply(update, day)
         self._last_vintage = vintage
 
     def _apply(self, update: ReleaseUpdate, day: date) -> Iterator[News]:
-        before, title = self.nowcast, load_catalog().releases[update.release].title
+        before, title = self.nowcast, update.title
         notes = list(_notes(update, before))
         runs = list(self._run_stages(update, None))
         quarter = runs[-1][1].quarter if runs else before.quarter
@@ -163,10 +185,13 @@ class NewsTracker:
             runs = list(self._run_stages(update, quarter))
 
         causes: dict[Cause, Points] = {}
+        effects: list[Effect] = []
         for cause, nowcast in runs:
             if nowcast.quarter != self.nowcast.quarter:
                 cause = "change_of_quarter"
                 notes.append(f"It takes the nowcast from {self.nowcast.quarter} to {nowcast.quarter} in one step.")
+            elif self._measures_effects:
+                effects += effects_of_stage(self.model, update, cause, self.nowcast, nowcast)
             so_far = causes.get(cause, {})
             causes[cause] = {name: so_far.get(name, 0) + move for name, move in _moves(self.nowcast, nowcast).items()}
             self.nowcast = nowcast
@@ -189,6 +214,7 @@ class NewsTracker:
                 tuple(key.series_id for key in update.extended),
                 tuple(key.series_id for key in update.revised),
                 tuple(notes),
+                tuple(sorted(effects, key=lambda effect: -abs(effect.points or 0))),
             )
 
     def _run_stages(self, update: ReleaseUpdate, quarter: pd.Period | None) -> Iterator[tuple[Cause, Nowcast]]:
@@ -210,9 +236,12 @@ def _moves(before: Nowcast, after: Nowcast) -> dict[str, float]:
 
 def _notes(update: ReleaseUpdate, before: Nowcast) -> Iterator[str]:
     catalog, spec, vintage = load_catalog(), before.values[keys.SPEC], update.stages[-1][1]
-    if update.scheduled and update.release == spec.factor_release:
-        month = pd.Period(ordinal=vintage.due[update.release] - 1, freq="M")
-        yield f"Its date admits {month} to the factor; what was already out for that month counts under calendar."
+    factor_stop = vintage.due[spec.factor_release]
+    if update.release == FACTOR_MONTH:
+        month = pd.Period(ordinal=factor_stop - 1, freq="M")
+        yield f"No new data: the factor starts to read {month} today, and so takes in what was already out for it."
+    elif update.release == DATA_UPDATE:
+        yield "These series had no release on this day. They come from a snapshot, a late download or a correction."
     elif update.scheduled and update.release == catalog.inventories.final_release:
         if before.values[keys.INVENTORY_TOTAL].last_quarter is not None:
             yield "From its date BEA's figure for last quarter's inventories replaces the model's, under calendar."
@@ -220,6 +249,5 @@ def _notes(update: ReleaseUpdate, before: Nowcast) -> Iterator[str]:
         yield "It fell due and the store has nothing new from it, so the model treats its series as late."
     if update.resets_earlier:
         yield "Published PCE now replaces the revisions that the model had inferred from retail sales and travel."
-    factor_stop = vintage.due[spec.factor_release]
     if any(key.frequency == "M" and vintage.series[key].values.stop > factor_stop for key in update.extended):
-        yield "The factor does not read its newest month until the ISM manufacturing report for that month."
+        yield "The factor will read the newest month only from the start of the next one."

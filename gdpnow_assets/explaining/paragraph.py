@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from gdpnow_assets.datatypes.rounding import round_to_total, shown_change
+
 LEAST_MOVE = 0.005  # points; a smaller move would print as 0.00
 _MAX_RELEASES_NAMED = 3
 
@@ -45,18 +47,22 @@ def _describe_change(summary: Mapping[str, Any], day: date, change: Change) -> I
     if change.quarter != summary["quarter"]:
         yield f"The quarter is new: {change.quarter} stood at {change.gdp:z.2f}% on {_month_and_day(change.day)}."
         return
-    points = summary["gdp"] - change.gdp
+    points = shown_change(change.gdp, summary["gdp"])
     when = "earlier that day" if change.day == day else f"on {_month_and_day(change.day)}"
-    if abs(points) < LEAST_MOVE:
+    if not points:
         yield f"That is as it stood {when}."
     else:
         yield f"That is {'up' if points > 0 else 'down'} {abs(points):.2f} points from {change.gdp:z.2f}% {when}."
 
     ranked = sorted(change.impacts.items(), key=lambda item: -abs(item[1]))
-    named = {title: impact for title, impact in ranked[:_MAX_RELEASES_NAMED] if abs(impact) >= LEAST_MOVE}
-    released = sum(change.impacts.values())
-    rest = {"other releases": released - sum(named.values()), "changes to earlier data or settings": points - released}
-    if movers := [f"{title} {impact:+.2f}" for title, impact in (named | rest).items() if abs(impact) >= LEAST_MOVE]:
+    named, released = dict(ranked[:_MAX_RELEASES_NAMED]), sum(change.impacts.values())
+    # The impacts add up either to the true change or, if they are already rounded, to the printed one.
+    unexplained = min(summary["gdp"] - change.gdp - released, points - released, key=abs)
+    rest = {
+        "other releases": released - sum(named.values()),
+        "changes to earlier data or settings": unexplained,
+    }
+    if movers := [f"{title} {impact:+.2f}" for title, impact in round_to_total(named | rest, points).items() if impact]:
         yield f"What moved it: {'; '.join(movers)}."
 
 

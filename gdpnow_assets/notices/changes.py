@@ -60,14 +60,14 @@ def on_nowcast(state: NoticeState, summary: Mapping[str, Any], history: History,
 
     explanation = _explain_from(history, last.day if last and last.quarter == quarter else day, day)
     news = [one for one in explanation.news if str(one.quarter) == quarter and one.release != "change_of_quarter"]
-    impacts = [(one.title, one.impact) for one in news]
+    impacts = [(one.title, one.shown_impact) for one in news]
     if last:
         again = [(title, -impact) for title, impact in last.impacts.items()]
         change = Change(last.day, last.quarter, last.gdp, impacts_by_title(impacts + again))
     else:
         eve = explanation.first
         change = Change(eve.vintage.day, str(eve.quarter), eve.growth.gdp, impacts_by_title(impacts))
-    now.impacts = impacts_by_title((one.title, one.impact) for one in news if one.day == day)
+    now.impacts = impacts_by_title((one.title, one.shown_impact) for one in news if one.day == day)
     state.nowcast = now
 
     title, text = f"{quarter} at {now.gdp:z.2f}%", paragraph(summary, change if last or change.day < day else None)

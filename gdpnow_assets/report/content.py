@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from gdpnow_assets.datatypes.parsing import parse_spec, spec_on
+from gdpnow_assets.datatypes.rounding import shown_change
 from gdpnow_assets.evaluation.backtest import track_record
 from gdpnow_assets.evaluation.plan import advance_day
 from gdpnow_assets.evaluation.result import Backtest
@@ -23,7 +24,7 @@ from gdpnow_assets.operations.comparison import ATLANTA_FED
 from gdpnow_assets.operations.nowcasting import in_context, last_vintage, summarize, vintage_or_default
 from gdpnow_assets.operations.shock_studies import stored_study
 from gdpnow_assets.operations.status import due_next
-from gdpnow_assets.report.replay import opening_day, pooled_path, replay_quarter
+from gdpnow_assets.report.replay import latest_news, opening_day, pooled_path, replay_quarter
 from gdpnow_assets.store import Store
 
 _MARKED_DAYS = 6
@@ -45,6 +46,7 @@ class Report:
     Attributes:
         summary: The nowcast's JSON.
         path: The quarter's nowcast at the end of each day with `news`, and `pooled` the pooled one.
+        latest: The news of the last day that moved the nowcast, with the figures behind it.
         release_day: When the advance estimate is due.
         atlanta_fed: Their nowcasts of this quarter so far, by day; empty unless fetched or imported.
         record: The scored past forecasts, if there are any.
@@ -57,6 +59,7 @@ class Report:
     summary: dict[str, Any]
     path: dict[date, Growth]
     news: tuple[News, ...]
+    latest: list[News]
     pooled: dict[date, Predictive]
     release_day: date
     atlanta_fed: dict[date, float]
@@ -72,23 +75,22 @@ class Report:
         before = max((day for day in self.path if self.latest and day < self.latest[0].day), default=None)
         if before is None:
             return None
-        impacts = impacts_by_title((news.title, news.impact) for news in self.news if news.day > before)
+        impacts = impacts_by_title((news.title, news.shown_impact) for news in self.news if news.day > before)
         return Change(before, self.summary["quarter"], self.path[before].gdp, impacts)
 
     @property
-    def latest(self) -> list[News]:
-        """The news of the last day on which any moved the nowcast."""
-        day = max((news.day for news in self.news if abs(news.impact) >= LEAST_MOVE), default=None)
-        return [news for news in self.news if news.day == day]
+    def last_move(self) -> float:
+        """The change that the `latest` news made, as printed."""
+        return sum(news.shown_impact for news in self.latest)
 
     @property
     def largest_moves(self) -> list[DailyMove]:
         """The days on which the path moved most, in order of date."""
         moves = []
         for before, day in pairwise(self.path):
-            change = self.path[day].gdp - self.path[before].gdp
+            change = shown_change(self.path[before].gdp, self.path[day].gdp)
             movers = [news for news in self.news if news.day == day and abs(news.impact) >= LEAST_MOVE]
-            if movers and abs(change) >= LEAST_MOVE:
+            if movers and change:
                 _, title = max((news.impact * change, news.title) for news in movers)
                 moves.append(DailyMove(day, change, title, len(movers) - 1))
         return sorted(sorted(moves, key=lambda move: -abs(move.change))[:_MARKED_DAYS])
@@ -109,6 +111,7 @@ def gather(store: Store, as_of: str | date | None = None, spec: str | date | Non
         in_context(store, summarize(nowcast), history),
         path,
         news,
+        latest_news(news, history, choice, store.cache, model),
         pooled_path(history, path, quarter, store.cache),
         advance_day(calendar, quarter),
         _published_path(store, ATLANTA_FED, quarter, day),

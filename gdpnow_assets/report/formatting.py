@@ -9,7 +9,11 @@ import pandas as pd
 def number(value: float | None, digits: int = 2, sign: str = "") -> str:
     if value is None or not math.isfinite(value):
         return "\N{EN DASH}"
-    return f"{value:{sign if round(value, digits) else ''}z,.{digits}f}".replace("-", "\N{MINUS SIGN}")
+    return with_minus(f"{value:{sign if round(value, digits) else ''}z,.{digits}f}")
+
+
+def with_minus(text: str) -> str:
+    return text.replace("-", "\N{MINUS SIGN}")
 
 
 def signed(value: float | None, digits: int = 2) -> str:

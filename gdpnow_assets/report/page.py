@@ -6,8 +6,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.evaluation.forecaster import TITLES
+from gdpnow_assets.explaining.breakdown import ROUNDING, break_down
 from gdpnow_assets.explaining.news import ORDERING
-from gdpnow_assets.explaining.paragraph import LEAST_MOVE, paragraph
+from gdpnow_assets.explaining.paragraph import paragraph
 from gdpnow_assets.explaining.surprises import REFERENCE
 from gdpnow_assets.health import SHOWN_CONCERNS
 from gdpnow_assets.model.pooling.wording import which_to_quote
@@ -35,6 +36,7 @@ def render(report: Report) -> str:
     )
     environment.filters |= {
         "number": formatting.number,
+        "minus": formatting.with_minus,
         "signed": formatting.signed,
         "day": formatting.short_day,
         "full_day": formatting.full_day,
@@ -64,7 +66,8 @@ def render(report: Report) -> str:
         model_titles=TITLES,
         comparisons=comparison_lines(report.summary),
         shown_concerns=SHOWN_CONCERNS,
-        least_move=LEAST_MOVE,
+        break_down=break_down,
+        rounding=ROUNDING,
         ordering=ORDERING,
         reference=REFERENCE,
         krane_share=PERMANENT_SHARE,

@@ -1,6 +1,6 @@
 """The quarter so far, release by release. Each day's news is kept, so tomorrow's report adds one day to today's."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -13,7 +13,9 @@ from gdpnow_assets.datatypes.parsing import SpecChoice, spec_on
 from gdpnow_assets.datatypes.vintage import Vintage
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.evaluation.plan import advance_day
+from gdpnow_assets.explaining.figures import figure_settings
 from gdpnow_assets.explaining.news import News, NewsTracker
+from gdpnow_assets.explaining.paragraph import LEAST_MOVE
 from gdpnow_assets.freshness import result_key
 from gdpnow_assets.model.aggregation import Growth
 from gdpnow_assets.model.nowcast import Model, Nowcast
@@ -43,9 +45,22 @@ def replay_quarter(history: History, day: date, spec: SpecChoice, cache: Cache, 
     last = model.run(history.as_of(day), spec=spec_on(spec, day))
     quarter = last.quarter
     first = _first_nowcast(model, history, opening_day(history.calendar, quarter, day) - _DAY, day, spec) or last
-    news = tuple(one for one in _news_after(first, model, history, day, spec, cache) if one.quarter == quarter)
+    replayed = _news_after(first.vintage, day, model, history, spec, cache)
+    news = tuple(item for item in replayed if item.quarter == quarter)
     path = {first.vintage.day: first.growth} if first.quarter == quarter else {}
-    return Replay(path | {one.day: one.growth for one in news} | {day: last.growth}, news)
+    return Replay(path | {item.day: item.growth for item in news} | {day: last.growth}, news)
+
+
+def latest_news(news: Sequence[News], history: History, spec: SpecChoice, cache: Cache, model: Model) -> list[News]:
+    """The news of the last day that moved the nowcast. Only this day has its figures' effects measured."""
+    day = max((item.day for item in news if abs(item.impact) >= LEAST_MOVE and item.shown_impact), default=None)
+    if day is None:
+        return []
+    try:
+        measured = _news_after(history.as_of(day - _DAY), day, model, history, spec, cache, effects=True)
+        return [item for item in measured if item.quarter == news[-1].quarter]
+    except MissingDataError:  # the model cannot run on the day before, so there is nothing to measure from
+        return [item for item in news if item.day == day]
 
 
 def _first_nowcast(model: Model, history: History, start: date, stop: date, spec: SpecChoice) -> Nowcast | None:
@@ -59,19 +74,21 @@ def _first_nowcast(model: Model, history: History, start: date, stop: date, spec
 
 
 def _news_after(
-    first: Nowcast, model: Model, history: History, last: date, spec: SpecChoice, cache: Cache
+    old: Vintage, last: date, model: Model, history: History, spec: SpecChoice, cache: Cache, *, effects: bool = False
 ) -> Iterator[News]:
     """The model walks only through the days that are not in the cache."""
-    tracker: NewsTracker | None = NewsTracker(model, first)
-    old = first.vintage
+    tracker: NewsTracker | None = None
     while old.day < last:
         new = history.as_of(old.day + _DAY)
         keys = [result_key(vintage, spec_on(spec, vintage.day)) for vintage in (old, new)]
-        key, starts_clean = f"news {new.day} {keys}", tracker is None or not tracker.deferred
+        key = f"news {new.day} {keys} {effects and figure_settings()}"
+        starts_clean = tracker is None or not tracker.deferred
         if starts_clean and (cached := cache.get(key)) is not None:
             news, tracker = _NEWS.validate_json(cached), None
         else:
-            tracker = tracker or NewsTracker(model, model.run(old, spec=spec_on(spec, old.day)))
+            if tracker is None:
+                opening = model.run(old, spec=spec_on(spec, old.day))
+                tracker = NewsTracker(model, opening, history.calendar, effects=effects)
             news = list(tracker.advance_to(new, spec))
             if starts_clean and not tracker.deferred:
                 cache.put(key, _NEWS.dump_json(news))

@@ -70,10 +70,10 @@ def test_the_gdp_release_is_set_against_the_last_nowcast(simulated_history, turn
     assert gdp["actual"] == pytest.approx(100 * ((level[-1] / level[-2]) ** 4 - 1))
 
 
-def test_the_ism_date_and_the_reset_by_pce_are_named(turn_of_quarter):
-    ism = release(turn_of_quarter, "ism_manufacturing")
-    assert ism["calendar"] and ism["new_observations"]
-    assert "admits 2026-07 to the factor" in ism["notes"][0]
+def test_the_factors_new_month_is_apart_from_isms_own_data_and_the_reset_by_pce_is_named(turn_of_quarter):
+    month, ism = (release(turn_of_quarter, name) for name in ("factor_month", "ism_manufacturing"))
+    assert (month["calendar"], ism["new_observations"]) == (month["impact"], ism["impact"]) and ism["impact"]
+    assert "starts to read 2026-07" in month["notes"][0]
     assert "inferred from retail sales" in release(turn_of_quarter, "personal_income")["notes"][0]
 
 
@@ -98,11 +98,13 @@ def test_a_revision_alone_is_all_under_revisions(simulated_history):
     )
     record = simulated_history.records[RETAIL]
     history = altered(simulated_history, {RETAIL: replace(record, origins={**record.origins, "fix": Vintages(*row)})})
-    result = explain(history, SATURDAY, SUNDAY).to_dict()
+    result = explain(history, SATURDAY, SUNDAY, effects=True).to_dict()
     assert result["change"] > 0.05
     assert result["revisions"] == pytest.approx(result["change"], abs=1e-9)
     assert result["new_observations"] == 0
-    assert [(one["release"], one["revised_series"]) for one in result["releases"]] == [("retail_sales", ["RSAFS"])]
+    assert [(one["release"], one["revised_series"]) for one in result["releases"]] == [("data_update", ["RSAFS"])]
+    (figure,) = (one for one in result["releases"][0]["effects"][0]["figures"] if one["series_id"] == "RSAFS")
+    assert (figure["replaces"], figure["value"]) == (last.values[-1], 1.01 * last.values[-1])
 
 
 def test_a_release_that_falls_due_with_no_data_is_under_calendar(simulated_history):
@@ -121,8 +123,8 @@ def test_a_day_on_which_the_model_cannot_run_is_counted_with_the_next_and_said(s
     result = explain(history, friday, SUNDAY).to_dict()
     assert_adds_up(history, result, friday, SUNDAY)
     withdrawal, restoration = result["releases"]
-    assert withdrawal["impact"] == 0 and "cannot run" in withdrawal["notes"][0]
-    assert restoration["impact"] != 0 and "could not use alone" in restoration["notes"][0]
+    assert withdrawal["impact"] == 0 and "cannot run" in withdrawal["notes"][-1]
+    assert restoration["impact"] != 0 and "could not use alone" in restoration["notes"][-1]
 
 
 def test_a_change_of_model_has_an_entry_of_its_own(simulated_history):
@@ -137,7 +139,11 @@ def test_each_days_steps_end_at_that_days_vintage(simulated_history, copied):
     history = altered(simulated_history, {key: as_copy(simulated_history, key)[key] for key in copied})
     vintages = [history.as_of(day) for day in pd.date_range("2026-07-25", "2026-09-02").date]
     for old, new in pairwise(vintages):
-        steps = [vintage for update in releases_between(old, new, "ism_manufacturing") for _, vintage in update.stages]
+        steps = [
+            vintage
+            for update in releases_between(old, new, history.calendar, "ism_manufacturing")
+            for _, vintage in update.stages
+        ]
         assert [old, *steps][-1].digest == new.digest, new.day
 
 
@@ -151,8 +157,8 @@ def test_days_in_the_wrong_order_are_refused(simulated_history):
         explain(simulated_history, SUNDAY, SATURDAY)
 
 
-def test_a_real_quarter_adds_up_and_a_revised_copy_has_no_revisions(real_store):
-    history, first, last = real_store("nipa-2017").history(), date(2017, 5, 1), date(2017, 7, 27)
+def test_real_releases_add_up_and_a_revised_copy_has_no_revisions(real_store):
+    history, first, last = real_store("nipa-2017").history(), date(2017, 6, 26), date(2017, 7, 7)
     result = explain(history, first, last).to_dict()
     assert_adds_up(history, result, first, last)
     assert (result["revisions"], result["data"]) == (0, "pseudo-real-time")

@@ -1,9 +1,17 @@
+import fnmatch
 from datetime import date
+from itertools import chain
 
 import pytest
+from typer.testing import CliRunner
 
+from gdpnow_assets import GDPNow
+from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.cli import app
 from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import GdpnowError
+from gdpnow_assets.explaining.assumptions import apply_assumptions, parse_assumption
+from gdpnow_assets.explaining.missing_parts import carry_rules
 from gdpnow_assets.explaining.scenario import run_scenario
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.operations.importing import import_file
@@ -81,7 +89,7 @@ def test_a_month_before_its_ism_report_equals_importing_that_reports_date_too(st
     scenario = run_scenario(store.history(), MONTH_END, ["NAPM:2026-08=44"])
     figure = f"series_id,date,value,realtime_start\nNAPM,2026-08,44,{MONTH_END}"
     dates = f"release,date,period\nism_manufacturing,{MONTH_END},2026-08"
-    assert "(ISM) is taken as out for 2026-08" in scenario.notes[0]
+    assert "The factor reads 2026-08 at once" in scenario.notes[0]
     assert scenario.nowcast.growth.gdp < scenario.baseline.growth.gdp
     assert scenario.nowcast.growth == imported(store, tmp_path, MONTH_END, figure, dates)
 
@@ -118,9 +126,89 @@ def test_total_retail_sales_alone_carry_retail_control_with_them(simulated_histo
     assert sum(one["change"] for one in result["components"].values()) == pytest.approx(result["change"])
 
 
+def test_imports_alone_count_with_gold_and_exports_carried_on(real_store):
+    history, day = real_store("nipa-2026").history(), date(2023, 10, 17)
+    scenario = run_scenario(history, day, ["BOPGIMP:2023-09=+10%"])
+    gold, exports = (
+        next(one for one in scenario.carried if one.series_id == name) for name in ("IDS0182_MNMGLD_BOP_SA", "BOPGEXP")
+    )
+    assert gold.value / gold.previous == pytest.approx(1.1)
+    assert "Exports of goods (BOPGEXP)" in scenario.notes[0] and "nonmonetary gold" in scenario.notes[1]
+    # Goods imports are 11% of GDP, so a tenth more in one month of three costs about 1.4 points at an annual rate.
+    assert -1.5 < scenario.to_dict()["change"] < -0.7
+    forecast = scenario.baseline.values["bottom_up/goods_trade"].forecast["goods_exports"].values[0]
+    assert scenario.nowcast.values["indicator/real_goods_exports"].values.values[-1] == pytest.approx(forecast, 1e-4)
+    every_figure = [f"{one.series_id}:2023-09={one.value!r}" for one in (*scenario.figures, gold, exports)]
+    assert run_scenario(history, day, every_figure).nowcast.growth.gdp == pytest.approx(scenario.nowcast.growth.gdp)
+
+
+@pytest.mark.parametrize(
+    ("settings", "component", "sign"),
+    [
+        (["BOPSEXP:2026-08=+10%", "BOPSEXP:2026-09=+0%"], "services_exports", 1),
+        (["DSERRX:2026-08=-2%"], "pce_services", -1),
+        (["DGDSRX:2026-08=-5%"], "pce_goods", -1),
+        (["HOUST:2026-08=+30%"], "residential", 1),
+        (["ANXAVS:2026-08=+8%"], "equipment", 1),
+        (["RSAFS:2026-08=+5%", "RSMVPD:2026-08=+0%"], "pce_goods", 1),
+    ],
+)
+def test_a_total_or_one_side_of_a_pair_moves_its_component_without_the_rest(
+    simulated_history, settings, component, sign
+):
+    result = run_scenario(simulated_history, EVE, settings).to_dict()
+    assert result["carried"] and sign * result["components"][component]["change"] > 0.05
+    assert len(result["settings"]) == len(settings)
+
+
+def test_every_series_that_is_carried_on_is_in_the_catalog():
+    rules, known = carry_rules(), [name for name, _ in load_catalog().series]
+    patterns = chain(*rules.counterparts, rules.usable_alone, rules.parts, *rules.parts.values())
+    assert [pattern for pattern in patterns if not fnmatch.filter(known, pattern)] == []
+
+
+@pytest.mark.parametrize(
+    ("setting", "reason"),
+    [
+        ("BOPTIMP:2026-08=+5%", "only by the top-down model"),
+        ("IDS0182_MNMGLD_BOP_SA:2026-08=+50%", "2026-08 is not set for Imports of goods (BOPGIMP)"),
+        ("DGDSRC:2026-08=+2%", "2026-08 is not set for Real PCE: goods (DGDSRX)"),
+        ("DGDSRG:2026-07=+2%", "in this store other series give “Real PCE: goods”"),
+        ("CFNAI:2026-08=-3", "is read only for “Trade in goods"),
+        ("UEMPMED:2026-08=+0.01%", "the largest change in a component is 0.00"),
+    ],
+)
+def test_nothing_moves_says_why(simulated_history, setting, reason):
+    note = run_scenario(simulated_history, EVE, [setting]).notes[-1]
+    assert note.startswith("Nothing moves.") and reason in note
+
+
+def test_a_figure_as_published_or_past_the_quarter_is_said_to_be(simulated_history):
+    day = date(2026, 10, 20)
+    starts = simulated_history.as_of(day).series["HOUST", "M"].values.values[-1].item()
+    (note,) = run_scenario(simulated_history, day, [f"HOUST:2026-09={starts!r}"]).notes
+    assert note == "Nothing moves. Housing starts (HOUST) already has that value for 2026-09."
+    assert "2026-10 is after 2026Q3" in run_scenario(simulated_history, day, ["PERMIT:2026-10=+1%"]).notes[-1]
+
+
+def test_what_is_listed_can_be_set_and_is_the_same_in_python(demo_store, simulated_history):
+    table = GDPNow(demo=True).settable(EVE)
+    known = simulated_history.as_of(EVE)
+    for row in table.itertuples():
+        assumption = parse_assumption(f"{row.series_id}:{row.next_period}=+1%")
+        (level,) = apply_assumptions(known, [assumption], None)[1]
+        assert (level.previous, level.replaces) == (row.last_value, None)
+    retail = table.set_index("series_id").loc["RSAFS"]
+    assert (retail["next_period"], retail["due"].date()) == ("2026-08", date(2026, 9, 15))
+    listed = CliRunner().invoke(app, ["scenario", "--demo", "--as-of", str(EVE), "--match", "Retail"]).stdout
+    assert "RSAFS:2026-08" in listed and "HOUST" not in listed and "simulated data" in listed
+    with pytest.raises(GdpnowError, match="has 'zebra' in its id"):
+        GDPNow(demo=True).settable(EVE, match="zebra")
+
+
 def test_a_level_in_other_units_is_pointed_out(simulated_history):
     notes = run_scenario(simulated_history, EVE, ["HOUST:2026-08=1.4"]).notes
-    assert any(note.startswith("Check the units: HOUST") for note in notes)
+    assert any(note.startswith("Check the units: Housing starts (HOUST)") for note in notes)
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,8 @@ import re
 import shutil
 from dataclasses import replace
 from datetime import date
+from decimal import Decimal
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -92,8 +94,9 @@ def test_the_pooled_path_has_every_day_and_the_page_says_to_quote_its_end(full):
 
 
 def test_a_marked_day_shows_its_whole_move_and_a_release_that_went_that_way(full):
+    printed_change = round(full.path[DAY].gdp, 2) - round(full.path[OPENING].gdp, 2)
     assert [one.day for one in full.largest_moves] == list(full.path)[1:]
-    assert sum(one.change for one in full.largest_moves) == pytest.approx(full.path[DAY].gdp - full.path[OPENING].gdp)
+    assert sum(one.change for one in full.largest_moves) == pytest.approx(printed_change)
     impacts = {(one.day, one.title): one.impact for one in full.news}
     assert all(impacts[one.day, one.title] * one.change > 0 for one in full.largest_moves)
 
@@ -101,10 +104,25 @@ def test_a_marked_day_shows_its_whole_move_and_a_release_that_went_that_way(full
 def test_the_page_opens_with_the_last_move_and_lists_the_next_releases(full):
     page, before = render(full), full.path[date(2026, 7, 31)].gdp
     opening = re.search(r'id="paragraph">(.*?)</p>', page)[1]
-    assert f"{abs(full.summary['gdp'] - before):.2f} points from {before:.2f}% on July 31" in opening
+    assert (
+        f"{abs(round(full.summary['gdp'], 2) - round(before, 2)):.2f} points from {before:.2f}% on July 31" in opening
+    )
     assert max(full.latest, key=lambda one: abs(one.impact)).title in opening
     assert "earlier data" not in opening
+    largest = max(full.latest, key=lambda news: abs(news.impact))
+    assert f"{largest.shown_impact:+.2f}" in opening.replace("\N{MINUS SIGN}", "-")
     assert "Nonfarm employment" in page[page.index('id="outlook"') : page.index('id="components"')]
+
+
+def test_the_last_move_lists_its_figures_and_the_table_of_releases_adds_up(full):
+    page = render(full).replace("\N{MINUS SIGN}", "-")
+    section = page[page.index('id="news"') : page.index('id="outlook"')]
+    largest = max(full.latest, key=lambda news: abs(news.impact)).effects[0]
+    assert largest.points and largest.figures[0].title in section and largest.figures[0].unit in section
+    rows = re.findall(r"<tr>\s*<td>.*?</tr>", section[section.index('id="releases"') :], re.S)
+    table = [[Decimal(text) for text in re.findall(r">([+-]?\d+\.\d\d)<", row)] for row in reversed(rows)]
+    assert len(table) == len(full.news) and all(sum(row[:3]) == row[3] for row in table)
+    assert all(later[4] - earlier[4] == later[3] for earlier, later in pairwise(table))
 
 
 def test_the_atlanta_feds_later_nowcasts_are_not_shown(full):

@@ -50,7 +50,7 @@ def test_other_data_or_another_specification_get_nothing_that_was_kept(simulated
 def test_a_release_that_is_held_over_to_the_next_day_is_told_of_every_time(simulated_history, cache):
     history = with_a_gap(simulated_history, SATURDAY, SUNDAY)
     expected = explained(history, SUNDAY)
-    assert "could not use alone" in expected[-1].notes[0]
+    assert "could not use alone" in expected[-1].notes[-1]
     for _ in range(2):
         assert replay_quarter(history, SUNDAY, None, cache).news == expected
 

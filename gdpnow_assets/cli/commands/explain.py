@@ -1,23 +1,20 @@
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from gdpnow_assets.cli.terminal import Demo, Json, SpecDate, print_json, print_table, progress, say
-from gdpnow_assets.explaining.paragraph import LEAST_MOVE
+from gdpnow_assets.datatypes.rounding import round_to_total, shown_change
 from gdpnow_assets.runtime.home import Home
 
 if TYPE_CHECKING:
+    from gdpnow_assets.explaining.breakdown import Breakdown
     from gdpnow_assets.explaining.news import Explanation, News
-
-_MAX_SURPRISES, _MAX_COMPONENTS = 3, 3
 
 
 def command(
     first: Annotated[str, typer.Option("--from", metavar="DAY", help="The vintage to start from.")],
     last: Annotated[str | None, typer.Option("--to", metavar="DAY", help="The one to end at. Default: today.")] = None,
-    everything: Annotated[
-        bool, typer.Option("--all", help="Also the releases that hardly moved it, and every surprise.")
-    ] = False,
+    everything: Annotated[bool, typer.Option("--all", help="Also the releases that hardly moved it.")] = False,
     spec: SpecDate = None,
     demo: Demo = False,
     json: Json = False,
@@ -34,64 +31,82 @@ def command(
     if not json:
         progress("Running the model after each release...")
     history, choice = store.history(), parse_spec(spec)
-    explanation = explain(history, start, end, choice)
+    explanation = explain(history, start, end, choice, effects=True)
     result = with_pooled(explanation)
     if json:
         print_json(result)
-        return
-    pairs = zip(explanation.news, (row["pooled_impact"] for row in result["releases"]), strict=True)
-    shown = [(news, pooled) for news, pooled in pairs if everything or max(_size(news), abs(pooled)) >= LEAST_MOVE]
-    for news, pooled in shown:
-        _print_news(news, pooled, None if everything else _MAX_SURPRISES)
-    if hidden := len(explanation.news) - len(shown):
-        rest = explanation.change - sum(news.impact for news, _ in shown)
-        say(f"{hidden} more, together {rest:+z.2f}; --all lists them.")
-    _print_totals(explanation, result["pooled"])
+    else:
+        _print(explanation, result, everything)
 
 
-def _size(news: "News") -> float:
-    return max(abs(points) for points in (news.impact, *map(news.due_to, news.causes)))
+def _print(explanation: "Explanation", result: dict[str, Any], everything: bool) -> None:
+    from gdpnow_assets.explaining.breakdown import ROUNDING, break_down
+    from gdpnow_assets.explaining.news import ORDERING
+    from gdpnow_assets.explaining.surprises import REFERENCE
+
+    first, last, pooled = explanation.first, explanation.last, result["pooled"]
+    change, pooled_change = shown_change(first.growth.gdp, last.growth.gdp), shown_change(pooled["from"], pooled["to"])
+    pooled_parts = [*(row["pooled_impact"] for row in result["releases"]), pooled["reweighting"]]
+    *pooled_impacts, reweighting = round_to_total(dict(enumerate(pooled_parts)), pooled_change).values()
+
+    hidden = 0
+    for news, pooled_impact in zip(explanation.news, pooled_impacts, strict=True):
+        shown = break_down(news)
+        if everything or pooled_impact or any(shown.causes.values()):
+            _print_news(news, shown, pooled_impact)
+        else:
+            hidden += 1
+    if hidden:
+        say(f"{hidden} more left the printed figures as they were; --all lists them.")
+    if explanation.news:
+        _print_totals(explanation, change)
+        say(f"* {REFERENCE}\n{ORDERING}\n{ROUNDING}")
+    else:
+        say("Nothing that the model reads came out between those days.")
+    say(
+        f"Pooled: from {pooled['from']:z.2f}% to {pooled['to']:z.2f}%: {pooled_change:+z.2f}, of which "
+        f"{reweighting:+z.2f} is the weights' own change"
+    )
+    ends = [f"{end.growth.gdp:z.2f}% for {end.quarter} on {end.vintage.day}" for end in (first, last)]
+    say(f"From {ends[0]} to {ends[1]}: {change:+z.2f} ({explanation.kind} data)", style="bold")
 
 
-def _print_news(news: "News", pooled: float, max_surprises: int | None) -> None:
-    from gdpnow_assets.catalog import load_catalog
-
-    heading = f"{news.day}  {news.impact:+z.2f} to {news.growth.gdp:z.2f}  {news.title} (pooled {pooled:+z.2f})"
-    say(heading, style="bold")
-    titles, lines = load_catalog().components, []
-    if news.release not in news.causes:
-        lines.append(", ".join(f"{cause.replace('_', ' ')} {news.due_to(cause):+z.2f}" for cause in news.causes))
-    largest = sorted(news.components.items(), key=lambda item: -abs(item[1]))[:_MAX_COMPONENTS]
-    lines.append(", ".join(f"{titles[name].title} {move:+z.2f}" for name, move in largest if abs(move) >= LEAST_MOVE))
-    for surprise in news.surprises[:max_surprises]:
-        expected = "no forecast" if surprise.expected is None else f"expected {surprise.show(surprise.expected)}"
-        mark = "*" if surprise.basis == "reference" and surprise.expected is not None else ""
-        lines.append(f"{surprise.title}, {surprise.period}: {expected}{mark}, came {surprise.show(surprise.actual)}")
+def _print_news(news: "News", shown: "Breakdown", pooled: float) -> None:
+    say(
+        f"{news.day}  {shown.impact:+z.2f} to {news.growth.gdp:z.2f}  {news.title} (pooled {pooled:+z.2f})",
+        style="bold",
+    )
+    lines: list[str] = []
+    for effect, points in shown.effects:
+        heading = [effect.title] if len(effect.figures) != 1 else []
+        first, *others = [*heading, *map(str, effect.figures)]
+        lines += [f"{'' if points is None else f'{points:+z.2f}':5}  {first}", *(f"{'':9}{line}" for line in others)]
+    if shown.other_effects:
+        lines.append(f"{shown.other_effects:+.2f}  All else")
+    causes = {cause.replace("_", " "): points for cause, points in shown.causes.items() if points}
+    if news.release not in news.causes and list(causes) != ["new observations"]:
+        lines.append(_listing("By cause", causes))
+    lines.append(_listing("By component", shown.components))
     for line in filter(None, [*lines, *news.notes]):
         say(f"    {line}")
 
 
-def _print_totals(explanation: "Explanation", pooled: dict[str, float]) -> None:
-    from gdpnow_assets.catalog import load_catalog
-    from gdpnow_assets.explaining.news import CAUSES, ORDERING
-    from gdpnow_assets.explaining.surprises import REFERENCE
+def _listing(heading: str, points: dict[str, float]) -> str:
+    return f"{heading}: {', '.join(f'{name} {move:+z.2f}' for name, move in points.items())}" if points else ""
 
-    news, first, last = explanation.news, explanation.first, explanation.last
-    if news:
-        causes = [cause for cause in CAUSES if cause in CAUSES[:2] or any(item.due_to(cause) for item in news)]
-        table = {
-            entry.title: [float(sum(item.causes.get(cause, {}).get(name, 0) for item in news)) for cause in causes]
-            for name, entry in load_catalog().components.items()
-        }
-        table["GDP"] = [sum(column) for column in zip(*table.values(), strict=True)]
-        headers = ["Points of GDP growth", *(cause.replace("_", " ").capitalize() for cause in causes), "Total"]
-        print_table(headers, ([title, *points, sum(points)] for title, points in table.items()))
-        say(f"* {REFERENCE}\n{ORDERING}")
-    else:
-        say("Nothing that the model reads came out between those days.")
-    say(
-        f"Pooled: from {pooled['from']:z.2f}% to {pooled['to']:z.2f}%: {pooled['change']:+z.2f}, of which "
-        f"{pooled['reweighting']:+z.2f} is the weights' own change"
-    )
-    ends = [f"{end.growth.gdp:z.2f}% for {end.quarter} on {end.vintage.day}" for end in (first, last)]
-    say(f"From {ends[0]} to {ends[1]}: {explanation.change:+z.2f} ({explanation.kind} data)", style="bold")
+
+def _print_totals(explanation: "Explanation", change: float) -> None:
+    """Each column is rounded to its total, and a row's total is the sum of its cells as they are printed."""
+    from gdpnow_assets.catalog import load_catalog
+    from gdpnow_assets.explaining.news import CAUSES
+
+    components, columns = load_catalog().components, {}
+    totals = {cause: float(sum(news.due_to(cause) for news in explanation.news)) for cause in CAUSES}
+    causes = {cause: total for cause, total in totals.items() if total or cause in CAUSES[:2]}
+    for cause, total in round_to_total(causes, change).items():
+        moves = [news.causes[cause] for news in explanation.news if cause in news.causes]
+        cells = {entry.title: float(sum(move[name] for move in moves)) for name, entry in components.items()}
+        columns[cause.replace("_", " ").capitalize()] = round_to_total(cells, total) | {"GDP": total}
+    titles = [*(entry.title for entry in components.values()), "GDP"]
+    rows = {title: [column[title] for column in columns.values()] for title in titles}
+    print_table(["Points of GDP growth", *columns, "Total"], ([title, *row, sum(row)] for title, row in rows.items()))
