@@ -4,6 +4,7 @@ import bisect
 import functools
 from collections.abc import Mapping
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,28 +20,55 @@ _EARLY_DAYS = {"W": 3, "M": 12, "Q": 7}
 # A monthly release this long after the one before was delayed, and the next few may be catching up.
 _DELAY_DAYS, _CATCH_UP_RELEASES = 42, 7
 _LONGEST_SKIP = 2
+# A date with no period can postpone a release by this much. Beyond that it may be another estimate of the period.
+_LONGEST_POSTPONEMENT = np.timedelta64(21, "D")
+# A release that has only a rule's date is not late until this many business days after it.
+_GRACE_BUSINESS_DAYS = 3
+
+
+class _Schedule(NamedTuple):
+    """For each period from the ordinal `first` on, the day of its release, and whether that is a real date."""
+
+    first: int
+    days: np.ndarray
+    is_real: np.ndarray
 
 
 class Calendar:
-    """The catalog's rules, overridden by real dates: a frame of `release`, `date` and `period` (NaT where unknown)."""
+    """The catalog's rules, overridden by real dates.
+
+    `real_dates` has `release`, `date`, `period` (NaT where unknown) and optionally `saved_at`, the time of the file or
+    fetch that gave the date. Where two disagree, the one saved later is right.
+    """
 
     def __init__(self, releases: Mapping[str, Release], real_dates: pd.DataFrame | None = None) -> None:
         self.releases = releases
-        self._real = {} if real_dates is None else dict(list(real_dates.groupby("release")))
-        self._schedules: dict[str, tuple[int, np.ndarray]] = {}
+        self._real: dict[str, pd.DataFrame] = {}
+        if real_dates is not None:
+            # The first row for a period is the one that counts: the earliest date in the file that was saved last.
+            rows = real_dates.assign(saved_at=real_dates.get("saved_at", 0))
+            self._real = dict(list(rows.sort_values(["saved_at", "date"], ascending=[False, True]).groupby("release")))
+        self._schedules: dict[str, _Schedule] = {}
         self._day_numbers: dict[str, list[int]] = {}
 
     def due(self, release: str, day: date) -> int:
         """Return the ordinal of the first period that is not yet out at the end of `day`."""
-        first, _ = self._schedule(release)
+        first = self._schedule(release).first
         return first + bisect.bisect(self._day_numbers[release], day_number(day))
+
+    def is_in_grace(self, release: str, day: date) -> bool:
+        """Whether the newest period is due only by a rule, and so recently that it may simply be still to come."""
+        first, days, is_real = self._schedule(release)
+        newest = self.due(release, day) - 1 - first
+        days_since = np.busday_count(days[newest] + 1, np.datetime64(day) + 1, busdaycal=_business_days())
+        return bool(not is_real[newest] and days_since <= _GRACE_BUSINESS_DAYS)
 
     def visible(self, series: Series, day: date) -> int:
         """Return the first period of a series that is not yet out, even as an advance figure."""
         return max(self.due(name, day) for name in (series.release, series.advance) if name)
 
     def day_of(self, release: str, ordinal: int) -> date:
-        first, days = self._schedule(release)
+        first, days, _ = self._schedule(release)
         return days[min(max(ordinal - first, 0), days.size - 1)].item()
 
     def latest(self, release: str, day: date) -> date:
@@ -57,35 +85,33 @@ class Calendar:
 
     def release_days(self, first: date, last: date) -> list[date]:
         """List the days from `first` to `last` that have a monthly or quarterly release."""
-        days = [self._schedule(name)[1] for name, release in self.releases.items() if release.frequency != "W"]
+        days = [self._schedule(name).days for name, release in self.releases.items() if release.frequency != "W"]
         return [day for day in np.unique(np.concatenate(days)).tolist() if first <= day <= last]
 
-    def _schedule(self, name: str) -> tuple[int, np.ndarray]:
+    def _schedule(self, name: str) -> _Schedule:
         if name not in self._schedules:
             release = self.releases[name]
             periods = np.arange(*ordinals_of(release.frequency, _SPAN))
-            days = self._days_of_leader(release, periods) if release.follows else self._own_days(name, periods)
-            self._schedules[name] = int(periods[0]), days
-            self._day_numbers[name] = day_numbers(days)
+            schedule = self._of_follower(release, periods) if release.follows else self._of_own(name, periods)
+            self._schedules[name], self._day_numbers[name] = schedule, day_numbers(schedule.days)
         return self._schedules[name]
 
-    def _days_of_leader(self, release: Release, periods: np.ndarray) -> np.ndarray:
+    def _of_follower(self, release: Release, periods: np.ndarray) -> _Schedule:
         leader = str(release.follows)
-        first, days = self._schedule(leader)
-        leader_periods = (periods + release.behind) // MONTHS_IN[self.releases[leader].frequency]
-        return days.take(leader_periods - first, mode="clip")
+        first, days, is_real = self._schedule(leader)
+        positions = (periods + release.behind) // MONTHS_IN[self.releases[leader].frequency] - first
+        return _Schedule(int(periods[0]), days.take(positions, mode="clip"), is_real.take(positions, mode="clip"))
 
-    def _own_days(self, name: str, periods: np.ndarray) -> np.ndarray:
-        release = self.releases[name]
+    def _of_own(self, name: str, periods: np.ndarray) -> _Schedule:
+        release, first = self.releases[name], int(periods[0])
         days = _by_rule(release, periods)
-        if name in self._real:
-            _apply_real_dates(days, periods[0], release, self._real[name])
-        for period, day in release.dates.items():
-            days[pd.Period(period, release.frequency).ordinal - periods[0]] = day
+        real = _real_days(days, first, release, self._real.get(name))
+        days = np.where(np.isnat(real), days, real)
         if release.since:
-            first_released = pd.Period(release.since, release.frequency).ordinal - periods[0]
+            first_released = pd.Period(release.since, release.frequency).ordinal - first
             days[:first_released] = days[first_released]
-        return np.maximum.accumulate(days)
+        days = np.maximum.accumulate(days)
+        return _Schedule(first, days, days == real)
 
 
 @functools.cache
@@ -102,21 +128,45 @@ def _by_rule(release: Release, periods: np.ndarray) -> np.ndarray:
         days = np.minimum(dates_of("M", months) + (release.day - 1), dates_of("M", months + 1) - 1)
     if release.weekday:
         days = np.busday_offset(days, 0, roll="forward", weekmask=release.weekday)
+    days = days + release.plus_days
+    day_of_year = (days - days.astype("datetime64[Y]")).astype(int) + 1
+    days = days + 7 * (day_of_year < release.earliest_in_january)
     skipped = (release.business_day or 1) - 1
-    return np.busday_offset(days + release.plus_days, skipped, roll=release.roll, busdaycal=_business_days())
+    return np.busday_offset(days, skipped, roll=release.roll, busdaycal=_business_days())
 
 
-def _apply_real_dates(days: np.ndarray, first: int, release: Release, real: pd.DataFrame) -> None:
-    with_period = real.dropna(subset="period").sort_values("date").drop_duplicates("period")
-    without_period = np.unique(real.loc[real["period"].isna(), "date"].to_numpy("datetime64[D]"))
-    if without_period.size:
-        covered, earliest = np.unique(_newest_periods(without_period, days, release), return_index=True)
-        for before, position, day in zip([covered[0], *covered], covered, without_period[earliest], strict=False):
-            # A period passed over came out with the next one; a longer gap is one in the list of dates.
-            skipped = position - before - 1
-            days[position - (skipped if 0 < skipped <= _LONGEST_SKIP else 0) : position + 1] = day
-    periods = ordinals_of(release.frequency, with_period["period"].to_numpy("datetime64[D]"))
-    days[periods - first] = with_period["date"].to_numpy("datetime64[D]")
+def _real_days(rule: np.ndarray, first: int, release: Release, stored: pd.DataFrame | None) -> np.ndarray:
+    """Return the real day of each period, from the store and the catalog, or NaT where neither has one."""
+    inferred, named = np.full((2, rule.size), np.datetime64("NaT", "D"))
+    if stored is not None:
+        _infer_periods(inferred, rule, release, stored[stored["period"].isna()])
+        rows = stored.dropna(subset="period")
+        ordinals, leading = np.unique(ordinals_of(release.frequency, _days(rows["period"])), return_index=True)
+        named[ordinals - first] = _days(rows["date"])[leading]
+    days = np.where(np.isnat(named), inferred, named)
+    for period, day in release.dates.items():
+        position = pd.Period(period, release.frequency).ordinal - first
+        days[position] = np.fmax(np.datetime64(day), named[position])
+    return days
+
+
+def _infer_periods(days: np.ndarray, rule: np.ndarray, release: Release, rows: pd.DataFrame) -> None:
+    """Fill in `days` from real dates that do not name their period."""
+    if rows.empty:
+        return
+    dates, inverse = np.unique(_days(rows["date"]), return_inverse=True)
+    covered = _newest_periods(dates, rule, release)
+    earliest = dates[covered.searchsorted(covered)]
+    candidates = inverse[(dates - earliest <= _LONGEST_POSTPONEMENT)[inverse]]
+    positions, leading = np.unique(covered[candidates], return_index=True)
+    for before, position, day in zip([positions[0], *positions], positions, dates[candidates[leading]], strict=False):
+        # A period passed over came out with the next one; a longer gap is one in the list of dates.
+        skipped = position - before - 1
+        days[position - (skipped if 0 < skipped <= _LONGEST_SKIP else 0) : position + 1] = day
+
+
+def _days(column: pd.Series) -> np.ndarray:
+    return column.to_numpy("datetime64[D]")
 
 
 def _newest_periods(real: np.ndarray, rule: np.ndarray, release: Release) -> np.ndarray:

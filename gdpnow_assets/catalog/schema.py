@@ -25,6 +25,7 @@ class Release(Entry):
     business_day: int | None = None
     weekday: str | None = None
     plus_days: int = 0
+    earliest_in_january: int = 1
     roll: Literal["forward", "backward"] = "forward"
     follows: str | None = None
     behind: int = 0

@@ -24,7 +24,7 @@ class Observed:
 
     Attributes:
         values: Empty if the store has nothing.
-        due: One past the newest period that the calendar says is out.
+        due: One past the newest period that it should have. That leaves out a release that is still awaited.
         known_on: The day of the release that was read; None for a revised copy cut off by the calendar.
         revised: Beside true vintages, the revised copy cut off by the calendar, if the store has one.
         linked: The ordinals of the periods that only an older copy has, and that were scaled to meet the newer.
@@ -52,6 +52,7 @@ class Vintage:
             vintages show it.
         earlier_day: When PCE was last published; None if it is a revised copy, which has seen every revision.
         notes: What the store has of the accounts and did not use, so that they come from one edition.
+        awaited: The releases that a rule has just made due and that have not come. Their series are not yet late.
         aside: The series that only the top-down model reads.
         advance_days: For the ordinal of each quarter around this day, the day of its advance estimate.
     """
@@ -65,6 +66,7 @@ class Vintage:
     notes: tuple[str, ...] = ()
     aside: frozenset[SeriesKey] = frozenset()
     advance_days: Mapping[int, date] = field(default_factory=dict)
+    awaited: tuple[str, ...] = ()
 
     @property
     def days_to_advance(self) -> dict[int, int]:
@@ -100,7 +102,7 @@ class Vintage:
         # The copies beside true vintages are read only with series that have no vintages.
         copies = [one.revised for one in self.series.values() if one.revised and self.real_time_share < 1]
         revised = [Observed(one, 0).digest for one in copies]
-        return _digest([self.data_digest, *earlier, *revised, *map(str, self.due.values())])
+        return _digest([self.data_digest, *earlier, *revised, *map(str, self.due.values()), *self.awaited])
 
 
 def _digest(parts: Iterable[str]) -> str:

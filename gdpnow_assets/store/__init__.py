@@ -113,8 +113,12 @@ class Store:
         catalog = load_catalog()
         with reading(self.path) as db:
             records = read_records(db, [*(key.series_id for key in catalog.series), *also], account_lines(catalog))
-            calendar = Calendar(catalog.releases, db.execute("FROM release_dates").df())
+            calendar = _calendar(db)
             return History(catalog, records, calendar, _note(db, SIMULATED) is not None, _version(db))
+
+    def calendar(self) -> Calendar:
+        with reading(self.path) as db:
+            return _calendar(db)
 
     def version(self) -> str:
         """A digest that changes whenever a delivery is added, undone or restored."""
@@ -165,6 +169,14 @@ class Store:
 def _set_note(db: Connection, key: str, value: str) -> None:
     db.execute("DELETE FROM meta WHERE key = ?", [key])
     db.execute("INSERT INTO meta VALUES (?, ?)", [key, value])
+
+
+def _calendar(db: Connection) -> Calendar:
+    sql = """
+        SELECT release, date, period, max(saved_at) AS saved_at
+        FROM delivered_release_dates JOIN standing_deliveries ON delivery = number GROUP BY ALL
+        """
+    return Calendar(load_catalog().releases, db.execute(sql).df())
 
 
 def _version(db: Connection) -> str:

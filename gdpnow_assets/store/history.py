@@ -1,5 +1,6 @@
 """The as-of view: the catalog's series in memory, and the vintage of any day."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import date, timedelta
@@ -60,7 +61,11 @@ class History:
         release = self.accounts.release
         quarters = range(due[release] - 1, due[release] + 3)
         advance_days = {quarter: self.calendar.day_of(release, quarter) for quarter in quarters}
-        return Vintage(day, series, earlier, due, self.simulated, then, notes, self._aside, advance_days)
+        awaited = self._awaited(series, day, due)
+        series |= {key: replace(series[key], due=series[key].due - 1) for keys in awaited.values() for key in keys}
+        return Vintage(
+            day, series, earlier, due, self.simulated, then, notes, self._aside, advance_days, tuple(awaited)
+        )
 
     def observed(self, keys: Iterable[SeriesKey], day: date) -> dict[SeriesKey, Observed]:
         """Some of the series of that day's vintage."""
@@ -75,6 +80,22 @@ class History:
         """The newest estimates the store has, to score a forecast against. The model never sees these."""
         series = self.series[key]
         return _time_series(series, self.edition(series, date(2099, 1, 1)))
+
+    def _awaited(
+        self, series: Mapping[SeriesKey, Observed], day: date, due: Mapping[str, int]
+    ) -> dict[str, list[SeriesKey]]:
+        """Find the releases within their grace that have not come, and their series that lack only the new period."""
+        arrived: Counter[str] = Counter()
+        waiting = defaultdict(list)
+        for key, observed in series.items():
+            entry = self.series[key]
+            if observed.values.stop == due[entry.release] - 1:
+                waiting[entry.release].append(key)
+            elif observed.values.stop >= due[entry.release] and not entry.advance:
+                arrived[entry.release] += 1
+        # A few series can get the period from elsewhere, so a release has come once half of them have it.
+        to_come = (release for release, keys in waiting.items() if len(keys) > arrived[release])
+        return {release: waiting[release] for release in to_come if self.calendar.is_in_grace(release, day)}
 
     def _overdue(self, day: date) -> dict[str, int]:
         return {name: self.calendar.due(name, day - RELEASE_CYCLE) for name in self.calendar.releases}

@@ -26,6 +26,10 @@ def day_of(calendar, release, period):
         ("employment", "2017-08", "2017-09-01"),
         ("employment", "2013-10", "2013-11-08"),
         ("employment", "2019-12", "2020-01-10"),
+        ("employment", "2018-12", "2019-01-04"),
+        ("employment", "2026-12", "2027-01-08"),
+        ("employment", "2025-06", "2025-07-03"),
+        ("employment", "2020-06", "2020-07-02"),
         ("personal_income", "2019-02", "2019-04-29"),
         ("personal_income", "2019-03", "2019-04-29"),
         ("housing_starts", "2025-09", "2026-01-09"),
@@ -56,6 +60,21 @@ def test_the_advance_report_gives_nothing_before_it_began():
     series, calendar = load_catalog().series["WHLSLRIMSA", "M"], Calendar(RELEASES)
     assert calendar.visible(series, date(2015, 7, 29)) == pd.Period("2015-06").ordinal
     assert calendar.visible(series, date(2017, 7, 27)) == pd.Period("2017-07").ordinal
+
+
+def test_defense_employment_comes_a_month_after_payrolls():
+    series, calendar, day = load_catalog().series, Calendar(RELEASES), date(2027, 1, 8)
+    assert calendar.visible(series["PAYEMS", "M"], day) - 1 == pd.Period("2026-12").ordinal
+    assert calendar.visible(series["CES9091911001", "M"], day) - 1 == pd.Period("2026-11").ordinal
+
+
+def test_the_rule_for_payrolls_gives_every_real_date_outside_shutdowns(real_data):
+    dates = pd.read_csv(real_data / "release-dates.csv", parse_dates=["date"]).assign(period=pd.NaT)
+    rule, real = Calendar(RELEASES), Calendar(RELEASES, dates)
+    months = pd.period_range("2010-01", "2026-02", freq="M")
+    assert [
+        str(month) for month in months if day_of(rule, "employment", month) != day_of(real, "employment", month)
+    ] == []
 
 
 def test_the_rules_are_within_days_of_the_real_calendar(real_data):

@@ -30,7 +30,7 @@ def assign_periods(delivery: Delivery, store: Store) -> Delivery:
     labels = {key: label for key, label in delivery.labels.items() if label.by_release or label.days}
     if not labels:
         return delivery
-    calendar = Calendar(load_catalog().releases, store.query("FROM release_dates"))
+    calendar = store.calendar()
     if stated := [key for key, label in labels.items() if label.by_release]:
         delivery = _from_release_days(delivery, stated, calendar)
     uncertain = []
