@@ -62,7 +62,7 @@ def fetch_history(
     With `dry_run`, nothing is stored, and each result's note is the cost.
     """
     days = VintageRange(parse_vintage(first), today())
-    with _connect(home, sources, progress) as fetcher:
+    with _connect(home, sources, progress, is_patient=True) as fetcher:
         plans = {name: fetcher.plan(name, days) for name in ARCHIVES if name in fetcher.sources}
         if not plans:
             raise InputError(f"past vintages can be fetched from {' and '.join(ARCHIVES)} only")
@@ -145,8 +145,10 @@ class _Fetcher:
 
 
 @contextmanager
-def _connect(home: Home, sources: Iterable[str] | None, progress: Progress) -> Iterator[_Fetcher]:
-    with closing(Client(Settings.from_environment())) as client:
+def _connect(
+    home: Home, sources: Iterable[str] | None, progress: Progress, is_patient: bool = False
+) -> Iterator[_Fetcher]:
+    with closing(Client(Settings.from_environment(), on_back_off=progress if is_patient else None)) as client:
         fetcher = _Fetcher(home, client, sources, progress)
         refuse_simulated(fetcher.store)
         if reason := client.why_offline(source.service for source in fetcher.sources.values()):

@@ -1,10 +1,14 @@
 import sys
+from typing import TYPE_CHECKING
 
 from gdpnow_assets.cli.nowcast_table import print_nowcast
 from gdpnow_assets.cli.terminal import Details, Json, print_json, progress
-from gdpnow_assets.errors import GdpnowError
+from gdpnow_assets.errors import GdpnowError, MissingDataError
 from gdpnow_assets.notices.runs import then_notify
 from gdpnow_assets.runtime.home import Home
+
+if TYPE_CHECKING:
+    from gdpnow_assets.operations.fetch_report import SourceFailure
 
 
 def command(json: Json = False, details: Details = False) -> None:
@@ -23,7 +27,11 @@ def command(json: Json = False, details: Details = False) -> None:
         from gdpnow_assets.orchestration.nowcasting import nowcast
 
         with runs.of("nowcast"):
-            summary = nowcast(home, progress=progress, make_errors=True)
+            try:
+                summary = nowcast(home, progress=progress, make_errors=True)
+            except MissingDataError:
+                _blame_download(report.failed)
+                raise
         if json:
             print_json(summary | {"fetched": {"changed": report.changed, "failed": failed}})
         else:
@@ -31,6 +39,13 @@ def command(json: Json = False, details: Details = False) -> None:
         sys.stdout.flush()  # whoever reads it need not wait for the notice
     if (health := summary["health"])["grade"] == "unfit":
         raise GdpnowError(f"the nowcast is unfit to use: {health['reason']}. It was stored with that grade.")
+
+
+def _blame_download(failures: "list[SourceFailure]") -> None:
+    """If the national accounts failed to download, say so. The model's own message would advise running `update`."""
+    for failure in failures:
+        if failure.source == "bea":
+            raise MissingDataError(f"the stored data give no nowcast, and this download failed: {failure.line()}")
 
 
 def _warn(text: str) -> None:

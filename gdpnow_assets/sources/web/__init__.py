@@ -2,7 +2,7 @@
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.schema import Series
-from gdpnow_assets.sources.web import atlanta_fed, bea, bls, fred, surveys, treasury
+from gdpnow_assets.sources.web import atlanta_fed, atlanta_fed_archive, bea, bls, fred, surveys, treasury
 from gdpnow_assets.sources.web.published_files import PublishedFiles
 from gdpnow_assets.sources.web.settings import FILE_SOURCES, IDS, Settings
 from gdpnow_assets.sources.web.source import Source
@@ -20,6 +20,9 @@ def sources_for(settings: Settings) -> dict[str, Source]:
         "treasury": Source("Treasury's defense outlays", "treasury", treasury.download, treasury.check),
         "fred": Source("FRED's indicators and prices", fred_service, fred.download, fred.check),
         "atlanta_fed": Source("The Atlanta Fed's nowcast", fred_service, atlanta_fed.download, atlanta_fed.check),
+        "atlanta_fed_archive": Source(
+            "The Atlanta Fed's workbook", "atlanta_fed", atlanta_fed_archive.download, atlanta_fed_archive.check
+        ),
         "surveys": Source("The Philadelphia Fed's surveys", surveys.SERVICE, surveys.download, surveys.check),
     }
 

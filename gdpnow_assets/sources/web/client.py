@@ -5,7 +5,7 @@ import queue
 import re
 import threading
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
@@ -25,11 +25,16 @@ ATTEMPTS = 4
 # One more than a request's attempts, so that a single slow request does not make us give up on its service.
 MAX_STALLS = ATTEMPTS + 1
 _LONGEST_WAIT = 120.0
+# A patient client's waits for a service that is throttling it, and the longest interval to which it slows down.
+# They are in units of the first retry's wait, which is a second by default.
+_BACK_OFF, _SLOWEST_INTERVAL = (5, 10, 20, 40, 80, 120, 120, 120, 120, 120, 120), 3
+_RECOVERY = 0.99  # each answer shortens the slowed interval by this factor
 _CONNECT_SECONDS = 4.0
 _PROBE_SECONDS = 6.0
 # FRED counts requests by the minute and names no wait, so a bare 429 waits this many times the usual.
 _THROTTLED_WAITS = 20
-_TEMPORARY_STATUSES = (codes.REQUEST_TIMEOUT, codes.LOCKED, codes.TOO_MANY_REQUESTS)
+_TEMPORARY_STATUSES = (codes.REQUEST_TIMEOUT, codes.LOCKED)
+_THROTTLING_STATUSES = (codes.FORBIDDEN, codes.SERVICE_UNAVAILABLE)
 _WEB_PAGE = re.compile(rb"<(!doctype html|html|head|body)\b", re.IGNORECASE)
 _NOT_CONNECTED = (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError)
 _KEY_IN_ADDRESS = re.compile(r"(?<=api_key=)[^&\s\"']+")
@@ -50,6 +55,7 @@ class _Transfer:
     max_bytes: int | None
     content: bytearray = field(default_factory=bytearray)
     validator: str | None = None
+    was_answered: bool = False
 
     def resume(self) -> None:
         if self.content and self.validator:
@@ -76,18 +82,24 @@ class _Transfer:
 
 
 class Client:
-    """Proxies and certificates come from the usual variables, such as HTTPS_PROXY and SSL_CERT_FILE."""
+    """Proxies and certificates come from the usual variables, such as HTTPS_PROXY and SSL_CERT_FILE.
 
-    def __init__(self, settings: Settings, attempts: int = ATTEMPTS) -> None:
+    With `on_back_off`, the client is patient: it waits out a service that throttles it, and reports each wait there.
+    """
+
+    def __init__(
+        self, settings: Settings, attempts: int = ATTEMPTS, on_back_off: Callable[[str], None] | None = None
+    ) -> None:
         # FRED takes its key in the address. httpx logs every address, and httpcore every redirect.
         for name in ("httpx", "httpcore.http11"):
             logging.getLogger(name).addFilter(_hide_key_in_log)
         self.settings = settings
-        self._attempts = attempts
+        self._attempts, self._on_back_off = attempts, on_back_off
         self._next_request_at = 0.0
+        self._slowed_intervals = dict.fromkeys(SERVICES, 0.0)
         # A service's first User-Agent is sent. They swap after a stall, so the one that is answered stays first.
         self._agents = _user_agents(settings.contact)
-        self._stalls: dict[str, list[TemporaryError]] = {service: [] for service in SERVICES}
+        self._stalls: dict[str, list[DownloadError]] = {service: [] for service in SERVICES}
         try:
             self._http = httpx.Client(follow_redirects=True)
         except (ValueError, ImportError, OSError, httpx.InvalidURL) as error:
@@ -119,8 +131,9 @@ class Client:
         )
         retrying = tenacity.Retrying(
             retry=tenacity.retry_if_exception_type(TemporaryError),
-            stop=tenacity.stop_after_attempt(self._attempts),
-            wait=self._wait_before_retry,
+            stop=lambda state: self._wait_before_retry(service, state) is None,
+            wait=lambda state: self._wait_before_retry(service, state) or 0,
+            sleep=lambda seconds: self._pause(service, seconds),
             reraise=True,
         )
         return retrying(self._attempt, service, _Transfer(request, max_bytes))
@@ -157,58 +170,90 @@ class Client:
             pass
         return None
 
+    def _is_patient_with(self, service: str) -> bool:
+        return bool(self._on_back_off) and SERVICES[service].throttles
+
     def _attempt(self, service: str, transfer: _Transfer) -> Reply:
-        stalls, response = self._stalls[service], None
-        if len(stalls) >= MAX_STALLS:
-            raise SourceDown(f"gave up after {MAX_STALLS} requests with no answer ({stalls[-1]})", stalls[-1].kind)
-        transfer.request.headers["User-Agent"] = self._agents[service][0]
+        """Make one attempt, unless the service has stalled too often. If it throttles, any temporary error counts."""
+        stalls, throttles = self._stalls[service], SERVICES[service].throttles
+        if len(stalls) >= (2 * (len(_BACK_OFF) + 1) if self._is_patient_with(service) else MAX_STALLS):
+            raise SourceDown(f"gave up after {len(stalls)} failed requests in a row ({stalls[-1]})", stalls[-1].kind)
+        try:
+            reply = self._send(service, transfer)
+        except DownloadError as error:
+            is_stall = isinstance(error, TemporaryError) and (throttles or not transfer.was_answered)
+            self._stalls[service] = [*stalls, error] if is_stall else []
+            if is_stall and throttles:
+                slowed, unit = self._slowed_intervals[service], self.settings.retry_wait
+                self._slowed_intervals[service] = min(max(2 * slowed, unit), _SLOWEST_INTERVAL * unit)
+            raise
+        stalls.clear()
+        self._slowed_intervals[service] *= _RECOVERY
+        return reply
+
+    def _send(self, service: str, transfer: _Transfer) -> Reply:
+        transfer.request.headers["User-Agent"], transfer.was_answered = self._agents[service][0], False
         time.sleep(max(self._next_request_at - time.monotonic(), 0))
-        self._next_request_at = time.monotonic() + self.settings.interval
+        self._next_request_at = time.monotonic() + max(self.settings.interval, self._slowed_intervals[service])
         transfer.resume()
         try:
             response = self._http.send(transfer.request, stream=True)
-            stalls.clear()
+            transfer.was_answered = True
             try:
                 transfer.receive(response)
             finally:
                 response.close()
         except httpx.RequestError as error:
             failure = self._translate(error)
-            if response is None:
+            if not transfer.was_answered:
                 self._agents[service].reverse()
-                stalls.append(failure)
         else:
             content, transfer.content = bytes(transfer.content), bytearray()
-            return self._accept(response, content)
+            return self._accept(service, response, content)
         # Raised out here so that httpx's error, which holds the address and so the key, is not chained to it.
         raise failure
 
-    def _accept(self, response: httpx.Response, content: bytes) -> Reply:
+    def _accept(self, service: str, response: httpx.Response, content: bytes) -> Reply:
         status, host = response.status_code, response.url.host
         answer = f"{host} answered {status} {codes.get_reason_phrase(status)}".rstrip()
         asked_if_changed = {"if-none-match", "if-modified-since"} & set(response.request.headers)
         if status == codes.NOT_MODIFIED and asked_if_changed:
             return Reply(b"", response.headers)
-        if status in _TEMPORARY_STATUSES or response.is_server_error:
-            kind = FailureKind.THROTTLED if status == codes.TOO_MANY_REQUESTS else FailureKind.OUTAGE
+        throttles = SERVICES[service].throttles
+        is_throttled = status == codes.TOO_MANY_REQUESTS or (throttles and status in _THROTTLING_STATUSES)
+        if is_throttled or status in _TEMPORARY_STATUSES or response.is_server_error:
+            kind = FailureKind.THROTTLED if is_throttled else FailureKind.OUTAGE
             wait = _retry_after(response.headers.get("Retry-After", ""))
             if wait is None:
-                wait = _THROTTLED_WAITS * self.settings.retry_wait if kind is FailureKind.THROTTLED else 0
-            elif wait > _LONGEST_WAIT:
+                wait = _THROTTLED_WAITS * self.settings.retry_wait if status == codes.TOO_MANY_REQUESTS else 0
+            elif wait > (sum(_BACK_OFF) if self._is_patient_with(service) else _LONGEST_WAIT):
                 raise SourceDown(f"{answer} and asks for a wait of {wait / 60:.0f} minutes", kind)
             raise TemporaryError(answer, kind, wait)
         if not response.is_success:
             raise RequestRefused(answer, status, content)
         if not content.strip():
-            raise TemporaryError(f"{host} sent an empty reply")
+            raise TemporaryError(
+                f"{host} sent an empty reply", FailureKind.THROTTLED if throttles else FailureKind.OUTAGE
+            )
         if _WEB_PAGE.search(content[:1024]):
             raise TemporaryError(f"{host} sent a web page instead of data")
         return Reply(content, response.headers)
 
-    def _wait_before_retry(self, state: tenacity.RetryCallState) -> float:
+    def _wait_before_retry(self, service: str, state: tenacity.RetryCallState) -> float | None:
+        """Return the seconds to wait after a failed attempt, or None if it was the last."""
         error = state.outcome.exception() if state.outcome else None
-        backoff = tenacity.wait_exponential(multiplier=self.settings.retry_wait)(state)
-        return max(backoff, error.wait if isinstance(error, TemporaryError) else 0)
+        if not isinstance(error, TemporaryError):
+            return None
+        backs_off = self._is_patient_with(service) and error.kind is not FailureKind.OUTAGE
+        waits = _BACK_OFF if backs_off else [2**retry for retry in range(self._attempts - 1)]
+        if state.attempt_number > len(waits):
+            return None
+        return max(waits[state.attempt_number - 1] * self.settings.retry_wait, error.wait)
+
+    def _pause(self, service: str, seconds: float) -> None:
+        if self._on_back_off and self._is_patient_with(service):
+            self._on_back_off(f"{service}: {self._stalls[service][-1]}; waiting {seconds:.0f} seconds")
+        time.sleep(seconds)
 
     def _translate(self, error: httpx.RequestError) -> TemporaryError:
         host, cause = error.request.url.host, without_key(str(error), self.settings.fred_key)

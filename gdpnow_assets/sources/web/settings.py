@@ -28,6 +28,7 @@ class _Service(Entry):
     agents: tuple[str, str] = ("{project} {contact}", "{library} {project} {contact}")
     timeout: float = 60.0
     variables: dict[FailureKind, str] = {}  # noqa: RUF012
+    throttles: bool = False
     shares_mirror_of: str | None = None
 
 
@@ -47,6 +48,7 @@ class _SeriesGroup(Entry):
 
 class _Ids(Entry):
     for_shocks: tuple[_SeriesGroup, ...]
+    first_releases: tuple[str, ...]
     headlines: dict[str, str]
     atlanta_fed: dict[str, str]
     on_fred: dict[str, str]

@@ -2,6 +2,7 @@
 
 import functools
 import json
+from datetime import date
 from urllib.parse import unquote
 
 import pandas as pd
@@ -12,7 +13,7 @@ _SITE = "/Inetpub/wwwroot/website/website"
 _RELEASES = f"{_SITE}/HistData/Files/Releases/GDP_and_PI"
 
 
-def table(edition, published, units="Millions of dollars", *, old=False):
+def table(edition, published, units="Millions of dollars", *, old=False, as_text=False):
     """A sheet of series of one frequency. The old layout has the years above the periods, and a digit on each code."""
     wide = edition.pivot(index="series_id", columns="period", values="value")
     frequency, periods = edition["frequency"].iloc[0], wide.columns
@@ -25,6 +26,8 @@ def table(edition, published, units="Millions of dollars", *, old=False):
         ]
     codes = wide.index.str.replace(r"^(\w{5}[A-Z])$", r"\g<1>1", regex=True) if old else wide.index
     figures = wide.astype(object).fillna(".....").to_numpy().tolist()
+    if as_text:
+        figures = [[f"{value:,.0f}" if isinstance(value, float) else value for value in row] for row in figures]
     return [
         ["Table 9.9.9. Lines of the accounts"],
         [f"[{units}]"],
@@ -69,6 +72,12 @@ class Archive:
         quarter = pd.Period(quarter, "Q")
         name = f"{estimate}_{uploaded:%B}-{uploaded.day}-{uploaded.year}"
         folder = f"{_RELEASES}\\{quarter.year}\\Q{quarter.quarter}\\{name}"
+        self.add_folder(folder, uploaded, files)
+
+    def add_stray(self, path, files):
+        self.add_folder(f"{_RELEASES}\\{path}", date.min, files)
+
+    def add_folder(self, folder, uploaded, files):
         self._folders[folder] = uploaded
         self.files |= {f"{folder}\\{name}": content for name, content in files.items()}
 

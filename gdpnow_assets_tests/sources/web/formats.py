@@ -176,3 +176,23 @@ def advance_trade(edition):
 
 def survey(*columns, level=100.0):
     return workbook({"Mean_Level": [["YEAR", "QUARTER", *columns], [2020, 1, *[level] * len(columns)]]})
+
+
+GDPNOW_CONTRIBUTIONS = {
+    "PCE": 1.5,
+    "Equipment": 0.25,
+    "Intellectual Property Products": 0.25,
+    "Structures": -0.25,
+    "Residential": 0.5,
+    "Government": 0.5,
+    "Change in net exports": -1.0,
+    "Change in inventory investment": 0.75,
+}
+
+
+def gdpnow_workbook(contributions=GDPNOW_CONTRIBUTIONS):
+    """The Atlanta Fed's archives, with one nowcast of 2.5 percent for 2023Q4."""
+    common = {"Forecast Date": "2024-01-19", "Quarter being forecasted": "2023-12-31", "GDP Nowcast": 2.5}
+    outcome = {"Advance Estimate From BEA": 3.3, "Publication Date of Advance Estimate": "2024-01-25"}
+    sheets = {"TrackingArchives": common | {"PCE": 2.25} | outcome, "ContribArchives": common | contributions}
+    return workbook({name: [list(record), list(record.values())] for name, record in sheets.items()})

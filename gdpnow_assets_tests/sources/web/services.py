@@ -254,6 +254,9 @@ class Services:
             writers[path] = ("census_inventories", lambda rows: formats.census_bulk(rows, program))
         return self._file(path, request, writers) or Response(404, WEB_PAGE)
 
+    def _atlanta_fed(self, path, request):
+        return self._static(self.files.get(path) or formats.gdpnow_workbook(), request)
+
     def _philadelphia_fed(self, path, request):
         name = path.rpartition("/")[2]
         columns = {"mean_rgdp_level.xlsx": "RGDP2", "mean_rgdp10_level.xlsx": "RGDP10", "medians.xlsx": "RGDPX_6M"}

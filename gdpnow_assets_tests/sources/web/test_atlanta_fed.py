@@ -1,9 +1,12 @@
-from datetime import date
+from datetime import date, timedelta
 
 import pandas as pd
 import pytest
 
+from gdpnow_assets.evaluation.estimates import gdp_estimates
+from gdpnow_assets.sources.web.atlanta_fed_archive import WORKBOOK
 from gdpnow_assets.store import Store
+from gdpnow_assets_tests.sources.web import formats
 from gdpnow_assets_tests.sources.web.alfred_service import KEY
 from gdpnow_assets_tests.sources.web.samples import atlanta_fed, series
 from gdpnow_assets_tests.sources.web.services import WEB_PAGE, body, status
@@ -85,3 +88,44 @@ def test_their_absence_does_not_fail_a_fetch(published, services, gdpnow, monkey
     services.fail("NOW", fault)
     code, out, _ = gdpnow("fetch", "atlanta_fed")
     assert code == 0 and "not available" in out
+
+
+@pytest.mark.parametrize("way", ["fetch", "import"])
+def test_the_workbook_gives_past_nowcasts_and_their_contributions(gdpnow, nowcasts, home, tmp_path, way):
+    (path := tmp_path / WORKBOOK).write_bytes(formats.gdpnow_workbook())
+    assert gdpnow(way, "atlanta_fed_archive" if way == "fetch" else str(path))[0] == 0
+    points = dict(zip(PARTS, [1.5, 0.25, 0.25, -0.25, 0.5, 0.5, -1.0, 0.75], strict=True))
+    expected = {"gdp": 2.5, "pce": 2.25} | {f"contribution.{part}": value for part, value in points.items()}
+    assert nowcasts() == {("2024-01-19", "2023Q4"): expected}
+    store = Store(home.database)
+    assert advance_estimates(store) == {"2023Q4": (3.3, date(2024, 1, 25))}
+
+
+def advance_estimates(store):
+    table = gdp_estimates(store, store.calendar(), "advance")
+    return {quarter: (row.growth, row.published_on) for quarter, row in table.iterrows()}
+
+
+def test_parts_that_do_not_add_up_are_not_taken_for_contributions(services, fetch, nowcasts):
+    services.files[WORKBOOK] = formats.gdpnow_workbook(formats.GDPNOW_CONTRIBUTIONS | {"Equipment": 8.0})
+    assert "do not add up" in fetch("atlanta_fed_archive").notes[0]
+    assert nowcasts() == {("2024-01-19", "2023Q4"): {"gdp": 2.5, "pce": 2.25}}
+
+
+def test_the_workbook_is_asked_for_monthly_and_only_if_it_has_changed(services, fetch):
+    first = services.today
+    for days in (0, 1, 29, 30, 31):
+        services.today = first + timedelta(days)
+        fetch("atlanta_fed_archive")
+    assert [request.response.status for request in services.requests] == [200, 304]
+
+
+@pytest.mark.parametrize("fault", [status(404), body(WEB_PAGE), body(b"a,b\n1,2\n")], ids=["404", "page", "text"])
+def test_a_moved_workbook_is_a_note_and_a_new_address_is_tried_at_once(services, fetch, monkeypatch, fault):
+    services.fail(WORKBOOK, fault)
+    result = fetch("atlanta_fed_archive")
+    assert result.error is None and "GDPNOW_ATLANTA_FED_URL" in result.notes[0]
+    services.recover()
+    assert fetch("atlanta_fed_archive").notes == ("not requested again until 2024-06-27",)
+    monkeypatch.setenv("GDPNOW_ATLANTA_FED_URL", f"{services.address}/atlanta_fed/moved")
+    assert fetch("atlanta_fed_archive").changed

@@ -12,6 +12,7 @@ from gdpnow_assets.sources.web.history.bea_index import list_releases, list_work
 from gdpnow_assets.sources.web.settings import BEA_ARCHIVE, Settings
 from gdpnow_assets.store import Store
 from gdpnow_assets_tests.sources.web.archive_service import section, table
+from gdpnow_assets_tests.sources.web.formats import workbook
 from gdpnow_assets_tests.sources.web.samples import series, values
 from gdpnow_assets_tests.sources.web.services import WEB_PAGE, body, status, truncated
 
@@ -89,7 +90,10 @@ def test_the_cost_is_stated_before_any_data_are_downloaded(services, home):
         ["bea"],
         lambda text: said.append((text, len(services.asked("xls")) + len(services.asked("Nipa")))),
     )
-    assert ("bea_archive: 3 releases in 6 files, some 21 MB, a minute or so; 0 releases are stored already", 0) in said
+    assert (
+        "bea_archive: 3 releases in 6 files, some 21 MB, at least a few seconds; 0 releases are stored already",
+        0,
+    ) in said
     assert "(3 of 3)" in said[-1][0]
 
 
@@ -112,6 +116,32 @@ def test_a_bad_workbook_is_named_and_the_rest_arrive_and_a_rerun_mends_it(servic
     services.recover()
     assert history().error is None
     assert stored("A191RC", APRIL, "Q") == values(gdp(APRIL))
+
+
+@pytest.mark.parametrize("way", ["fetch", "import"])
+def test_one_bad_sheet_costs_neither_its_workbook_nor_another_download(services, gdpnow, stored, tmp_path, way):
+    day, later = date(2024, 6, 12), series("A191RC", last="2024-01", frequency="Q", level=9200).round({"value": 0})
+    bad = table(sales(day), day)
+    bad[-1][-1] = "oops"
+    content = workbook({"T10105-Q": table(later, day, as_text=True), "T20805-M": bad})
+    services.archive.add("2024Q1", "Third", day, {"Section1all_xls.xlsx": content})
+    (path := tmp_path / "Section1all_xls.xlsx").write_bytes(content)
+    command = ["fetch", "bea", "--history", "2024-06-10"] if way == "fetch" else ["import", str(path)]
+    code, out, err = gdpnow(*command)
+    assert code == 0 and "T20805-M" in out + err and "'oops'" in out + err
+    assert stored("A191RC", day, "Q") == values(later)
+    services.requests.clear()
+    assert gdpnow(*command)[0] == 0 and not workbooks(services)
+
+
+def test_an_undated_folder_is_read_if_it_is_a_release_and_fails_nothing_if_not(services, history, stored):
+    day = date(2024, 6, 12)
+    services.archive.add_stray("2024\\Q1\\Third", {"Section1all_xls.xlsx": section(table(gdp(day), day))})
+    services.archive.add_stray("2024\\Q1\\_private", {})
+    services.fail("_private", status(403))
+    result = history()
+    assert result.error is None and "skipped 2024/Q1/_private" in result.notes[0]
+    assert stored("A191RC", day, "Q") == values(gdp(day))
 
 
 def test_a_folder_that_cannot_be_listed_is_named(services, history, stored):

@@ -71,7 +71,7 @@ def test_a_failed_fetch_gives_one_line_for_each_source_and_json_has_every_cause(
     services.fail("/", status(404))
     code, out, err = gdpnow("fetch", "--json")
     lines = err.partition("error: ")[2].splitlines()
-    required = [name for name in source_names() if name != "atlanta_fed"]
+    required = [name for name in source_names() if not name.startswith("atlanta_fed")]
     assert code == 1 and len(lines) == len(required)
     for name, line in zip(required, lines, strict=True):
         assert f"({name}): " in line and "404 Not Found" in line and "gdpnow import" in line and len(line) < 350
@@ -101,6 +101,14 @@ def test_the_advice_fits_the_failure(services, monkeypatch, home, source, code, 
     assert failure.line({advice: "In other words: {variable}"}).endswith(f". In other words: {to_set}")
 
 
+def test_a_failed_update_is_short_and_does_not_advise_running_update(services, gdpnow):
+    services.fail("/", status(404))
+    code, _, err = gdpnow("update")
+    assert code == 1 and "gdpnow update" not in err
+    assert err.count("404 Not Found") <= len(source_names())
+    assert "BEA's national accounts (bea)" in err.splitlines()[-1]
+
+
 def test_an_unknown_source_lists_the_known_ones(services, gdpnow):
     code, _, err = gdpnow("fetch", "fed")
     assert code == 1
@@ -119,7 +127,7 @@ def test_the_simulated_economy_is_never_mixed_with_downloads(services, gdpnow, h
 def test_check_makes_one_request_of_each_source_and_stores_nothing(services, monkeypatch, gdpnow, home, key):
     monkeypatch.setenv("FRED_API_KEY", key)
     names = source_names()
-    services.publish(pd.concat(whole_source(name) for name in names if name not in ("fred", "atlanta_fed", "surveys")))
+    services.publish(pd.concat(whole_source(name) for name in names if name != "fred" and series_of(name)))
     services.publish(atlanta_fed("2024Q2", "2024-06-18"))
     services.publish(whole_source("fred")[:40])
     code, out, err = gdpnow("fetch", "--check")

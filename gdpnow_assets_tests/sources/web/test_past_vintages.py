@@ -111,8 +111,8 @@ def test_a_recorded_reply_of_twelve_vintages_is_read_by_its_headings(real_data, 
 
 def test_a_failed_year_is_named_and_read_by_the_next_run(publish, services, history, assert_true_vintages):
     publish(PAYEMS=DAYS)
-    services.fail("alfredgraph", status(403))
-    assert history().error == "employment, 2024-03-01 to 2024-06-19: 127.0.0.1 answered 403 Forbidden"
+    services.fail("alfredgraph", status(500))
+    assert history().error == "PAYEMS in 2024: 127.0.0.1 answered 500 Internal Server Error"
     services.recover()
     history()
     assert_true_vintages("PAYEMS", DAYS)

@@ -3,7 +3,9 @@
 from collections.abc import Callable
 
 from gdpnow_assets.datatypes.delivery import Delivery
+from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files.publishers.atlanta_fed import read_gdpnow_archive
+from gdpnow_assets.sources.files.publishers.atlanta_fed_contributions import read_gdpnow_contributions
 from gdpnow_assets.sources.files.publishers.bea_api import read_bea_reply
 from gdpnow_assets.sources.files.publishers.bea_editions import join_sheets
 from gdpnow_assets.sources.files.publishers.bea_tables import read_bea_table
@@ -34,6 +36,7 @@ SHEET_READERS: tuple[Callable[[Grid], Delivery | None], ...] = (
     read_house_prices,
     read_end_use_history,
     read_advance_trade,
+    read_gdpnow_contributions,
     read_gdpnow_archive,
     read_staff_nowcast,
     read_spf,
@@ -48,13 +51,16 @@ REPLY_READERS = (read_fred_reply, read_bls_reply, read_bea_reply)
 
 
 def read_sheets(name: str, grids: list[Grid]) -> Delivery | None:
-    """Read a workbook if any sheet is in a publisher's layout. Its other sheets are then notes, and are not read."""
-    parts, bea_tables, unread, refusal = [], [], [], None
+    """Read a workbook if any sheet is in a publisher's layout. Its other sheets, and any bad one, are then notes."""
+    parts, bea_tables, unread, refusal, errors = [], [], [], None, []
     for grid in grids:
         try:
             reader, part = next(((read, found) for read in SHEET_READERS if (found := read(grid))), (None, None))
         except UnrecognizedFile as error:
             part, refusal = None, error
+        except InputError as error:
+            errors.append(error)
+            continue
         if part and reader is read_bea_table and part.observations["known_on"].notna().all():
             bea_tables.append(part)
         elif part:
@@ -62,7 +68,8 @@ def read_sheets(name: str, grids: list[Grid]) -> Delivery | None:
         else:
             unread.append(grid.name)
     parts += [join_sheets(name, bea_tables)] if bea_tables else []
-    if refusal and not parts:
-        raise refusal
+    if not parts and (cause := errors[0] if errors else refusal):
+        raise cause
     notes = [f"sheets of {name} that are not read: {', '.join(unread)}"] if unread else []
+    notes += [f"a sheet is left out: {error}" for error in errors]
     return merge_deliveries(name, parts, notes) if parts else None

@@ -62,7 +62,7 @@ def _figures(grid: Grid, codes: dict[int, str], stamps: dict[int, ParsedDate]) -
             values[:, line] = cells
         else:
             with_text[line] = row
-    values[:, list(with_text)] = list(numbers_in(grid, with_text.values(), stamps).values())
+    values[:, list(with_text)] = list(numbers_in(grid, with_text.values(), stamps, from_agency=True).values())
     columns, lines = np.nonzero(~np.isnan(values))
     figures = {
         "series_id": pd.array(list(codes.values()), "str")[lines],

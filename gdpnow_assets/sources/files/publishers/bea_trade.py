@@ -55,7 +55,7 @@ def read_end_use(grid: Grid) -> Delivery | None:
     years = periods_in(grid, rows, keys.index("year"))
     figures = [
         Observation(series_id, "M", date(year.day.year, months[column], 1), value, row + 1)
-        for column, values in numbers_in(grid, rows, months).items()
+        for column, values in numbers_in(grid, rows, months, from_agency=True).items()
         for series_id, year, value, row in zip(ids, years, values, rows, strict=True)
     ]
     return build_delivery(grid.source, figures, title.rpartition(" in ")[2])

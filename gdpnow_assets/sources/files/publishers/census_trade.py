@@ -56,7 +56,7 @@ def read_end_use_history(grid: Grid) -> Delivery | None:
     months = _months_under_years(grid, header, periods)
     figures = [
         Observation(ids[column], "M", months[row], value, row + 1)
-        for column, values in numbers_in(grid, months, ids).items()
+        for column, values in numbers_in(grid, months, ids, from_agency=True).items()
         for row, value in zip(months, values, strict=True)
     ]
     return build_delivery(grid.source, figures, units_line(grid, header))

@@ -65,7 +65,7 @@ def read_columns(
     parsed_dates = periods_in(grid, rows, date_column)
     figures = [
         Observation(ids[column], frequency or parsed.frequency, parsed.day, value, row + 1)
-        for column, values in numbers_in(grid, rows, ids).items()
+        for column, values in numbers_in(grid, rows, ids, from_agency=True).items()
         for row, parsed, value in zip(rows, parsed_dates, values, strict=True)
     ]
     return build_delivery(grid.source, figures, units_line(grid, header))

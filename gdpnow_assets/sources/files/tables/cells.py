@@ -125,8 +125,14 @@ def number_at(grid: Grid, row: int, column: int, decimal: str = ".") -> float:
     return number
 
 
-def numbers_in(grid: Grid, rows: Iterable[int], columns: Iterable[int]) -> dict[int, list[float]]:
-    """The numbers of a block of cells by column, all read with one decimal mark."""
+def numbers_in(
+    grid: Grid, rows: Iterable[int], columns: Iterable[int], *, from_agency: bool = False
+) -> dict[int, list[float]]:
+    """The numbers of a block of cells by column, all read with one decimal mark.
+
+    An agency's workbook has a decimal point. A text file may have been saved from it with another mark.
+    """
     rows, columns = list(rows), list(columns)
-    decimal = decimal_mark(grid, ((row, grid.rows[row][column]) for row in rows for column in columns))
+    cells = ((row, grid.rows[row][column]) for row in rows for column in columns)
+    decimal = "." if from_agency and not grid.separator else decimal_mark(grid, cells)
     return {column: [number_at(grid, row, column, decimal) for row in rows] for column in columns}

@@ -18,7 +18,7 @@ from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.sources.files.tables.deliveries import release_date_table
 from gdpnow_assets.sources.web.alfred import MAX_PERIODS_PER_RELEASE, is_headline
-from gdpnow_assets.sources.web.failures import ITEM_ERRORS, Failure, SourceDown
+from gdpnow_assets.sources.web.failures import ITEM_ERRORS, Failure
 from gdpnow_assets.sources.web.fred_csv import MAX_LINES, check_frequency, observations, read_vintages
 from gdpnow_assets.sources.web.history.plan import DownloadPlan, VintageRange, digest_of, duration_in_words
 from gdpnow_assets.sources.web.settings import IDS
@@ -26,7 +26,6 @@ from gdpnow_assets.sources.web.source import Batch, FetchJob
 
 _YEARS_SCANNED = 2  # of periods before a vintage, which is enough to see that a release has come
 _WEEKDAYS_PER_RELEASE = {"W": 5, "M": 20, "Q": 20}  # with its revisions, GDP comes monthly
-_MAX_FAILURES_IN_A_ROW = 3
 
 Vintages = dict[date, pd.Series]
 
@@ -55,14 +54,19 @@ class _Scan(NamedTuple):
 
 
 def plan(job: FetchJob, days: VintageRange) -> DownloadPlan:
-    chunks = sorted(_chunks_not_stored(job, days), key=lambda chunk: chunk.days[0].year)
+    chunks = sorted(_chunks_not_stored(job, days), key=_priority)
     requests = sum(chunk.requests for chunk in chunks)
     duration = duration_in_words(requests * job.client.settings.interval)
     cost = (
-        f"{len(job.series)} series by release day, in some {requests:,} requests, {duration}. "
-        "With FRED_API_KEY set, all years take some ten minutes"
+        f"{len(job.series)} series by release day, in some {requests:,} requests, which take at least {duration}, and "
+        "several times as long if ALFRED throttles them. With FRED_API_KEY set, all years take some ten minutes"
     )
     return DownloadPlan(cost if chunks else "every day is stored already", _download(job, chunks))
+
+
+def _priority(chunk: _Chunk) -> int:
+    release = chunk.series[0].release
+    return IDS.first_releases.index(release) if release in IDS.first_releases else len(IDS.first_releases)
 
 
 def _checkpoint_name(group: Sequence[Series]) -> str:
@@ -85,18 +89,14 @@ def _chunks_not_stored(job: FetchJob, days: VintageRange) -> Iterator[_Chunk]:
 
 
 def _download(job: FetchJob, chunks: list[_Chunk]) -> Iterator[Batch]:
-    checkpoints, in_a_row = dict(job.checkpoints), 0
+    checkpoints = dict(job.checkpoints)
     for position, chunk in enumerate(chunks, 1):
-        title = f"{chunk.series[0].release}, {chunk.days[0]} to {chunk.days[-1]}"
-        job.progress(f"{title} ({position} of {len(chunks)})")
-        try:
-            yield from _download_chunk(job, chunk)
-        except ITEM_ERRORS as error:
-            yield Batch(failure=(failure := Failure.of(error, title)))
-            if (in_a_row := in_a_row + 1) == _MAX_FAILURES_IN_A_ROW:
-                raise SourceDown(f"gave up after {in_a_row} failures in a row ({error})", failure.kind) from None
-        else:
-            name, in_a_row = _checkpoint_name(chunk.series), 0
+        job.progress(f"{chunk.series[0].release}, {chunk.days[0]} to {chunk.days[-1]} ({position} of {len(chunks)})")
+        name, is_complete = _checkpoint_name(chunk.series), True
+        for batch in _download_chunk(job, chunk):
+            is_complete &= not batch.failure
+            yield batch
+        if is_complete:
             spans = checkpoints.get(name, {}).get("spans", [])
             checkpoints[name] = {"spans": [*spans, [str(chunk.days[0]), str(chunk.days[-1])]]}
             yield Batch(checkpoints={name: checkpoints[name]})
@@ -105,13 +105,17 @@ def _download(job: FetchJob, chunks: list[_Chunk]) -> Iterator[Batch]:
 def _download_chunk(job: FetchJob, chunk: _Chunk) -> Iterator[Batch]:
     reference = None
     for series in chunk.series:
-        vintages, dates = _read(job, series, reference.days_changed) if reference else {}, []
-        if not (reference and _comes_out_with(reference, vintages)):
-            scan = _scan_weekdays(job, series, chunk)
-            vintages = _read(job, series, scan.days_changed)
-            reference = reference or (scan if scan.is_complete else None)
-            if is_headline(series):
-                dates = [(series.release, day, period) for day, new in scan.new_periods.items() for period in new]
+        try:
+            vintages, dates = _read(job, series, reference.days_changed) if reference else {}, []
+            if not (reference and _comes_out_with(reference, vintages)):
+                scan = _scan_weekdays(job, series, chunk)
+                vintages = _read(job, series, scan.days_changed)
+                reference = reference or (scan if scan.is_complete else None)
+                if is_headline(series):
+                    dates = [(series.release, day, period) for day, new in scan.new_periods.items() for period in new]
+        except ITEM_ERRORS as error:
+            yield Batch(failure=Failure.of(error, f"{series.series_id} in {chunk.days[0].year}"))
+            continue
         if vintages:
             rows = pd.concat(observations(series.key, vintages[day], day) for day in _days_changed(vintages))
             yield Batch(Delivery("alfred", rows, release_date_table(dates)), is_snapshot=True)

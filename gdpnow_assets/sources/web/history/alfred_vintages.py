@@ -24,8 +24,8 @@ def plan(job: FetchJob, days: VintageRange) -> DownloadPlan:
         return alfred_keyless.plan(job, days)
     requests = _REQUESTS_PER_SERIES * len(job.series)
     cost = (
-        f"every vintage of {len(job.series)} series through FRED's API, in at most some {requests:,} requests, "
-        f"{duration_in_words(requests * job.client.settings.interval)}"
+        f"every vintage of {len(job.series)} series through FRED's API, in some {requests:,} requests, "
+        f"which take at least {duration_in_words(requests * job.client.settings.interval)}"
     )
     # With a key, an ordinary fetch of FRED's own series brings all their vintages, so only the copies are left.
     return DownloadPlan(cost, _download_copies(job, [series for series in job.series if series.source != "fred"]))

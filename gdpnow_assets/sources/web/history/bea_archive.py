@@ -4,16 +4,19 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import timedelta
+from importlib.metadata import version
+from itertools import chain
 
 from gdpnow_assets.datatypes.delivery import Delivery
+from gdpnow_assets.errors import InputError
 from gdpnow_assets.sources.files.publishers.bea_editions import join_sheets
 from gdpnow_assets.sources.files.publishers.bea_tables import read_bea_table
-from gdpnow_assets.sources.files.tables.grid import parse_grids
+from gdpnow_assets.sources.files.tables.grid import Grid, parse_grids
 from gdpnow_assets.sources.web.failures import ITEM_ERRORS, DownloadError, Failure
 from gdpnow_assets.sources.web.history.bea_index import ArchivedRelease, SectionWorkbook, list_releases, list_workbooks
 from gdpnow_assets.sources.web.history.plan import DownloadPlan, VintageRange, digest_of, duration_in_words
 from gdpnow_assets.sources.web.settings import BEA_ARCHIVE
-from gdpnow_assets.sources.web.source import Batch, FetchJob, select_series
+from gdpnow_assets.sources.web.source import Batch, Checkpoint, FetchJob, select_series
 
 ORIGIN = "bea_archive"
 # How far the day in a folder's name can be from the day of publication, either way.
@@ -23,25 +26,37 @@ _RELEASES_PER_PROGRESS = 25
 
 
 def plan(job: FetchJob, days: VintageRange) -> DownloadPlan:
-    releases, done = list_releases(job.client), {"series": digest_of(job.series)}
-    wanted = _releases_in(releases, days)
-    needed = [release for release in wanted if job.checkpoints.get(release.name) != done]
-    listed, failures = {}, []
+    wanted = _releases_in(list_releases(job.client), days)
+    done = [_checkpoint(job), _checkpoint(job, has_bad_sheets=True)]
+    needed = [release for release in wanted if job.checkpoints.get(release.name) not in done]
+    listed, unlisted = {}, []
     for position, release in enumerate(needed):
         if position % _RELEASES_PER_PROGRESS == 0:
             job.progress(f"listing the files of {len(needed) - position} releases")
         try:
-            listed[release] = list_workbooks(job.client, release)
+            if found := list_workbooks(job.client, release):
+                listed[release] = found
+            elif release.uploaded:  # its files may be still to come, so it is listed again next time
+                unlisted.append(Batch(note=f"{release.name} has no workbooks of the national accounts"))
+            else:  # not a release, but a folder such as `_notes`
+                unlisted.append(Batch(checkpoints={release.name: _checkpoint(job)}))
         except DownloadError as error:
-            failures.append(Failure.of(error, release.name))
+            failure = Failure.of(error, release.name)
+            unlisted.append(Batch(failure=failure) if release.uploaded else Batch(note=f"skipped {failure}"))
     workbooks = [workbook for found in listed.values() for workbook in found]
     megabytes = sum(BEA_ARCHIVE.sections[workbook.section] for workbook in workbooks)
     seconds = megabytes * BEA_ARCHIVE.seconds_per_megabyte + len(workbooks) * job.client.settings.interval
+    stored = sum(bool(release.uploaded) for release in wanted if release not in needed)
     cost = (
-        f"{len(listed)} releases in {len(workbooks):,} files, some {megabytes:,.0f} MB, {duration_in_words(seconds)}; "
-        f"{len(wanted) - len(needed)} releases are stored already"
+        f"{len(listed)} releases in {len(workbooks):,} files, some {megabytes:,.0f} MB, "
+        f"at least {duration_in_words(seconds)}; {stored} releases are stored already"
     )
-    return DownloadPlan(cost, _download(job, listed, failures))
+    return DownloadPlan(cost, chain(unlisted, _download(job, listed)))
+
+
+def _checkpoint(job: FetchJob, has_bad_sheets: bool = False) -> Checkpoint:
+    """A sheet that cannot be read would fail again, so its release is read again only by another version of ours."""
+    return {"series": digest_of(job.series)} | ({"bad_sheets_in": version("gdpnow")} if has_bad_sheets else {})
 
 
 def _releases_in(releases: list[ArchivedRelease], days: VintageRange) -> list[ArchivedRelease]:
@@ -54,10 +69,7 @@ def _releases_in(releases: list[ArchivedRelease], days: VintageRange) -> list[Ar
     return chosen + [release for release in releases if not release.uploaded and int(release.name[:4]) in years]
 
 
-def _download(
-    job: FetchJob, listed: Mapping[ArchivedRelease, list[SectionWorkbook]], failures: list[Failure]
-) -> Iterator[Batch]:
-    yield from (Batch(failure=failure) for failure in failures)
+def _download(job: FetchJob, listed: Mapping[ArchivedRelease, list[SectionWorkbook]]) -> Iterator[Batch]:
     for position, (release, workbooks) in enumerate(listed.items(), 1):
         job.progress(f"{release.name} ({position} of {len(listed)})")
         yield from _download_release(job, release, workbooks)
@@ -65,34 +77,48 @@ def _download(
 
 def _download_release(job: FetchJob, release: ArchivedRelease, workbooks: list[SectionWorkbook]) -> Iterator[Batch]:
     """Yield what can be read of a release. It gets a checkpoint only if every listed workbook was read."""
-    sheets, is_complete = [], True
+    sheets, is_complete, has_bad_sheets = [], True, False
     for workbook in workbooks:
         try:
-            sheets += _read_workbook(job, workbook)
+            found, problems = _read_workbook(job, workbook)
         except ITEM_ERRORS as error:
             is_complete = False
             yield Batch(failure=Failure.of(error, f"{release.name}/{workbook.name}"))
+        else:
+            sheets, has_bad_sheets = sheets + found, has_bad_sheets or bool(problems)
+            yield from (Batch(note=f"a sheet of {release.name} is left out: {problem}") for problem in problems)
     try:
         delivery = select_series(joined := join_sheets(ORIGIN, sheets), job.series, ORIGIN)
     except DownloadError as error:
         yield Batch(failure=Failure(error.kind, "no workbook with any of the catalog's series was read", release.name))
         return
-    checkpoints = {release.name: {"series": digest_of(job.series)}} if is_complete else {}
+    checkpoints = {release.name: _checkpoint(job, has_bad_sheets)} if is_complete else {}
     yield Batch(replace(delivery, skipped=joined.skipped), checkpoints, is_snapshot=True)
     listed = {workbook.section for workbook in workbooks if not workbook.is_early_years}
     if absent := [section for section in BEA_ARCHIVE.sections if section not in listed]:
         yield Batch(note=f"{release.name} has no section {', '.join(absent)}")
 
 
-def _read_workbook(job: FetchJob, workbook: SectionWorkbook) -> list[Delivery]:
-    """Read the catalog's lines of the quarterly and monthly tables."""
+def _read_workbook(job: FetchJob, workbook: SectionWorkbook) -> tuple[list[Delivery], list[str]]:
+    """Read the catalog's lines of the quarterly and monthly tables, and say what is wrong with any bad sheet."""
     grids = parse_grids(workbook.name, job.client.request("bea", workbook.address).content)
-    if not any(str(row[0]).startswith("Data published") for grid in grids for row in grid.rows[:10] if row):
+    if not (dated := sum(map(_says_when_published, grids))):
         raise DownloadError("the file holds none of BEA's tables")
-    codes, sheets = {series.series_id for series in job.series}, []
+    codes, sheets, problems = {series.series_id for series in job.series}, [], []
     for grid in grids:
-        if not _ANNUAL_SHEET.fullmatch(grid.name) and (sheet := read_bea_table(grid, codes)):
-            if sheet.observations["known_on"].isna().any():
-                raise DownloadError(f"sheet {grid.name!r} does not say when it was published")
+        try:
+            sheet = None if _ANNUAL_SHEET.fullmatch(grid.name) else read_bea_table(grid, codes)
+        except InputError as error:
+            problems.append(str(error))
+            continue
+        if sheet and sheet.observations["known_on"].isna().any():
+            problems.append(f"{grid.source} does not say when it was published")
+        elif sheet:
             sheets.append(replace(sheet, skipped=()))  # its notes are about lines that are not the catalog's
-    return sheets
+    if not sheets and len(problems) >= dated:  # every table is bad, so the download itself may be
+        raise DownloadError(problems[0])
+    return sheets, problems
+
+
+def _says_when_published(grid: Grid) -> bool:
+    return any(str(row[0]).startswith("Data published") for row in grid.rows[:10] if row)

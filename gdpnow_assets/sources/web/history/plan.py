@@ -39,7 +39,8 @@ def digest_of(wanted: Iterable[Series]) -> str:
 
 
 def duration_in_words(seconds: float) -> str:
-    minutes = round(seconds / 60)
+    """Round a duration down, since it is shown as a minimum."""
+    minutes = int(seconds / 60)
     if minutes < 2:
-        return "a minute or so"
-    return f"about {minutes} minutes" if minutes < 90 else f"about {minutes / 60:.1f} hours"
+        return "a minute" if minutes else "a few seconds"
+    return f"{minutes} minutes" if minutes < 90 else f"{minutes // 6 / 10} hours"
