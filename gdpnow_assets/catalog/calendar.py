@@ -4,6 +4,7 @@ import bisect
 import functools
 from collections.abc import Mapping
 from datetime import date
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,8 @@ _DELAY_DAYS, _CATCH_UP_RELEASES = 42, 7
 _LONGEST_SKIP = 2
 # A date with no period can postpone a release by this much. Beyond that it may be another estimate of the period.
 _LONGEST_POSTPONEMENT = np.timedelta64(21, "D")
+# Two dates of a file that are further apart than this are not taken for consecutive releases.
+_LONGEST_DELAY = np.timedelta64(100, "D")
 # A release that has only a rule's date is not late until this many business days after it.
 _GRACE_BUSINESS_DAYS = 3
 
@@ -154,15 +157,27 @@ def _infer_periods(days: np.ndarray, rule: np.ndarray, release: Release, rows: p
     """Fill in `days` from real dates that do not name their period."""
     if rows.empty:
         return
-    dates, inverse = np.unique(_days(rows["date"]), return_inverse=True)
+    dates, inverse = np.unique(_not_cancelled(rows), return_inverse=True)
     covered = _newest_periods(dates, rule, release)
-    earliest = dates[covered.searchsorted(covered)]
+    _, first_of_period, period = np.unique(covered, return_index=True, return_inverse=True)
+    earliest = dates[first_of_period][period]
     candidates = inverse[(dates - earliest <= _LONGEST_POSTPONEMENT)[inverse]]
     positions, leading = np.unique(covered[candidates], return_index=True)
     for before, position, day in zip([positions[0], *positions], positions, dates[candidates[leading]], strict=False):
         # A period passed over came out with the next one; a longer gap is one in the list of dates.
         skipped = position - before - 1
         days[position - (skipped if 0 < skipped <= _LONGEST_SKIP else 0) : position + 1] = day
+
+
+def _not_cancelled(rows: pd.DataFrame) -> np.ndarray:
+    """Return the dates, less any that a newer file passes over: it lists the releases just before and after it."""
+    dates, saved_at = _days(rows["date"]), rows["saved_at"].to_numpy()
+    is_cancelled = np.zeros(dates.size, bool)
+    for moment in np.unique(saved_at)[1:]:
+        for before, after in pairwise(dates[saved_at == moment]):
+            if after - before <= _LONGEST_DELAY:
+                is_cancelled |= (saved_at < moment) & (before < dates) & (dates < after)
+    return dates[~is_cancelled]
 
 
 def _days(column: pd.Series) -> np.ndarray:

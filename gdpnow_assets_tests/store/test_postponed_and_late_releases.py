@@ -14,6 +14,10 @@ from gdpnow_assets.store import Store
 TRADE = ["BOPGEXP", "BOPGIMP", "BOPSEXP"]
 
 
+def schedule(*days):
+    return "\n".join(f"employment,2026-{day}," for day in days)
+
+
 def import_text(store, path, text, saved_on=1):
     path.write_text(text)
     os.utime(path, (moment := 1_700_000_000 + 86_400 * saved_on, moment))
@@ -25,6 +29,8 @@ def import_text(store, path, text, saved_on=1):
     [
         (["employment,2026-10-02,2026-09", "employment,2026-11-20,2026-09"], "employment", "2026-09", "2026-11-20"),
         (["employment,2026-10-02,", "employment,2026-10-09,"], "employment", "2026-09", "2026-10-09"),
+        ([schedule("09-04", "10-02", "11-06"), schedule("09-04", "11-20")], "employment", "2026-09", "2026-11-20"),
+        ([schedule("09-04", "10-05", "11-06"), schedule("05-08", "12-04")], "employment", "2026-09", "2026-10-05"),
         (["cpi,2026-10-23,2026-09", "cpi,2026-10-14,2026-09"], "cpi", "2026-09", "2026-10-14"),
         (["gdp,2026-10-29,", "gdp,2026-11-25,"], "gdp", "2026Q3", "2026-10-29"),
         (["gdp,2026-10-29,2026Q3\ngdp,2026-11-25,2026Q3"], "gdp", "2026Q3", "2026-10-29"),
@@ -34,6 +40,8 @@ def import_text(store, path, text, saved_on=1):
     ids=[
         "a shutdown",
         "a week, with no period",
+        "a shutdown, in a new schedule with no periods",
+        "a file of a few dates cancels none between them",
         "a correction to an earlier day",
         "a second estimate is no postponement",
         "nor is it within one file",
