@@ -109,7 +109,10 @@ def test_a_revision_alone_is_all_under_revisions(simulated_history):
 
 def test_a_release_that_falls_due_with_no_data_is_under_calendar(simulated_history):
     # Once they are overdue, remodelers' jobs are carried on by those of residential builders.
-    history = altered(simulated_history, as_copy(simulated_history, SeriesKey("CES2023611806", "M"), "2026-07-01"))
+    remodelers, defense = (
+        as_copy(simulated_history, SeriesKey(name, "M"), "2026-07-01") for name in ("CES2023611806", "CES9091911001")
+    )
+    history = altered(simulated_history, remodelers | defense)
     first, last = date(2026, 9, 3), date(2026, 9, 4)
     result = explain(history, first, last).to_dict()
     assert_adds_up(history, result, first, last)

@@ -19,6 +19,7 @@ from gdpnow_assets.store import Store
 from gdpnow_assets_tests.faults.mishaps import run
 from gdpnow_assets_tests.sources.web.archive_service import section, table
 from gdpnow_assets_tests.sources.web.samples import whole_source
+from gdpnow_assets_tests.sources.web.services import status
 
 FIRST, REBASED, TODAY = date(2022, 7, 1), date(2023, 9, 20), date(2025, 7, 3)
 FIRST_PERIOD = "2006"
@@ -56,6 +57,7 @@ def truth(economy, services):
     rows = pd.concat([rows[rows["source"] != "bea"], *accounts.values()])
 
     services.today = TODAY
+    services.fail("atlanta_fed", status(404))  # its release dates are not this economy's
     fill(services.archive, accounts)
     columns = list(economy.delivery.observations)
     copies = rows[rows["series_id"].isin(IDS.on_fred)].assign(series_id=lambda some: some["series_id"].map(IDS.on_fred))

@@ -77,7 +77,8 @@ def _download(job: FetchJob, listed: Mapping[ArchivedRelease, list[SectionWorkbo
 
 def _download_release(job: FetchJob, release: ArchivedRelease, workbooks: list[SectionWorkbook]) -> Iterator[Batch]:
     """Yield what can be read of a release. It gets a checkpoint only if every listed workbook was read."""
-    sheets, is_complete, has_bad_sheets = [], True, False
+    sheets: list[Delivery] = []
+    is_complete, has_bad_sheets = True, False
     for workbook in workbooks:
         try:
             found, problems = _read_workbook(job, workbook)
