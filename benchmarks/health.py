@@ -1,6 +1,6 @@
-"""The figures of docs/health.md: each source, or each release, made late and then absent.
+"""The figures of docs/health.md: wrong values, false alarms on sound data, and late or absent data.
 
-python benchmarks/health.py DATA_FOLDER [sources] [releases]
+python benchmarks/health.py DATA_FOLDER [wrong_values] [sound] [sources] [releases] [--every N]
 """
 
 import argparse
@@ -13,12 +13,62 @@ from pathlib import Path
 import pandas as pd
 from harness import Bench, run_parts, table
 
+from gdpnow_assets.health.unusual import find_unusual
+from gdpnow_assets.model.nowcast import Model
+from gdpnow_assets.model.pooling.nowcast import PooledModel
 from gdpnow_assets.operations.demo import prepare
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from gdpnow_assets_tests.health.sweeping import MATERIAL, REAL_DAYS, SIMULATED_DAYS, Sweep, cases
+from gdpnow_assets_tests.health.wrong_values import DAYS, ERRORS, WrongValues
+
+# Each span is read with the most detailed accounts that cover it.
+_SOUND_SPANS = [
+    ("nipa-2017", date(2010, 1, 1), date(2017, 9, 30)),
+    ("nipa-2024", date(2017, 10, 1), date(2019, 12, 31)),
+    ("nipa-2024", date(2022, 1, 1), date(2024, 9, 30)),
+    ("nipa-2026", date(2024, 10, 1), date(2024, 12, 31)),
+]
+
+
+def wrong_values(bench: Bench) -> None:
+    rows = []
+    for accounts, day in DAYS:
+        sweeper = WrongValues(bench.store("monthly", accounts).history(), day)
+        rows += [(day, key.series_id, error, *sweeper.run(key, error)) for key in sweeper.keys for error in ERRORS]
+    outcomes = pd.DataFrame(rows, columns=["day", "series", "error", "move", "is_first"])
+
+    def counts(group: pd.DataFrame) -> list[int]:
+        moved = [group.loc[group["move"] >= points, "is_first"] for points in (1, 3)]
+        return [len(group), *(int(count) for firsts in moved for count in (len(firsts), firsts.sum()))]
+
+    groups = [*outcomes.groupby("error", sort=False), *outcomes.groupby("day"), ("All", outcomes)]
+    headers = ["Spoiled", "Cases", "Moved 1 point", "First concern", "Moved 3 points", "First concern"]
+    table(headers, [(name, *counts(group)) for name, group in groups])
+    missed = outcomes.loc[outcomes["is_first"].eq(False), ["day", "series", "error", "move"]]
+    table(["Not the first concern", "Series", "Error", "Move"], missed.to_numpy().tolist(), text_columns=3)
+
+
+def sound(bench: Bench) -> None:
+    rows = []
+    for accounts, first, last in _SOUND_SPANS:
+        history, model, pool = bench.store("monthly", accounts).history(), Model(), PooledModel()
+        for day in history.calendar.release_days(first, last)[:: bench.options.every]:
+            concerns, _ = find_unusual(pool.run(model.run(history.as_of(day))))
+            span = "2010-2019" if day.year < 2020 else "2022-2024"
+            rows.append((day, span, concerns[0].series[0] if concerns else None))
+    days = pd.DataFrame(rows, columns=["day", "span", "series"])
+    groups = [*days.groupby("span"), ("All", days)]
+    table(
+        ["Sound data", "Release days", "With an unusual value", "Percent"],
+        [(name, len(group), group["series"].count(), 100 * group["series"].notna().mean()) for name, group in groups],
+    )
+    raised = days.groupby(["series", pd.to_datetime(days["day"]).dt.year])["day"].agg(["min", "max", "count"])
+    table(
+        ["Series", "From", "To", "Days"], [(series, *row) for (series, _), *row in raised.itertuples()], text_columns=3
+    )
 
 
 def _histories(bench: Bench) -> Iterator[tuple[str, History, list[str]]]:
@@ -58,5 +108,7 @@ def sweep(field: str, bench: Bench) -> None:
 
 
 if __name__ == "__main__":
-    parts = {"sources": partial(sweep, "source"), "releases": partial(sweep, "release")}
-    run_parts(argparse.ArgumentParser(description=__doc__), parts)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--every", type=int, default=1, metavar="N", help="`sound` takes every Nth release day")
+    gaps = {"sources": partial(sweep, "source"), "releases": partial(sweep, "release")}
+    run_parts(parser, {"wrong_values": wrong_values, "sound": sound, **gaps})

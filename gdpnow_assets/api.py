@@ -4,6 +4,7 @@ Growth is percent at an annual rate and contributions are percentage points. A t
 the command's JSON, with `data` saying whether it is real-time, pseudo-real-time or simulated.
 """
 
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from datetime import date
@@ -21,6 +22,7 @@ from gdpnow_assets.explaining.pooled_news import with_pooled
 from gdpnow_assets.explaining.scenario import scenario_of
 from gdpnow_assets.explaining.settable import settable_series
 from gdpnow_assets.operations import fetching, nowcasting
+from gdpnow_assets.operations.arrivals import arrival_warnings
 from gdpnow_assets.operations.export import nowcast_history
 from gdpnow_assets.operations.export_files import write_history
 from gdpnow_assets.operations.importing import ImportOptions, import_paths
@@ -32,6 +34,7 @@ from gdpnow_assets.operations.status import status_of
 from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.shocks import Options
 from gdpnow_assets.store import Store
+from gdpnow_assets.store.history import History
 
 if TYPE_CHECKING:
     from gdpnow_assets.shocks import ShockStudy
@@ -69,7 +72,9 @@ class GDPNow:
         """
         options, given = ImportOptions.parse(as_id, known_on, force), [Path(path).expanduser() for path in paths]
         preview = dry_run_import(self.store, given, options) if dry_run else None
+        before = self.store.history()
         files = preview.files if preview else list(import_paths(self.store, given, options))
+        self._warn_of_arrivals(before)
         if errors := [one.error for one in files if one.error]:
             raise InputError("\n".join(errors))
         facts = {key: value for key, value in asdict(preview).items() if key != "files"} if preview else {}
@@ -91,13 +96,19 @@ class GDPNow:
 
         A failed one raises, once the others are stored.
         """
+        before = self.store.history()
         if history is None:
             report = fetching.fetch(self.home, sources)
         else:
             report = fetching.fetch_history(self.home, history, sources)
+        self._warn_of_arrivals(before)
         if report.failed:
             raise GdpnowError(report.error)
         return pd.DataFrame([result.as_dict() for result in report.sources])
+
+    def _warn_of_arrivals(self, before: History) -> None:
+        for warning in arrival_warnings(self.store, before):
+            warnings.warn(warning, stacklevel=3)
 
     def nowcast(
         self, as_of: Day | None = None, *, quarter: Quarter | None = None, spec: Day | None = None

@@ -41,6 +41,11 @@ def progress(text: str) -> None:
     _console(stderr=True).print(text, style="dim", soft_wrap=True)
 
 
+def print_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        say(f"Warning: {warning}", style="bold yellow")
+
+
 def print_json(payload: Mapping[str, Any]) -> None:
     print(json.dumps(_strict(payload), indent=2, default=str))
 

@@ -1,16 +1,31 @@
 """Concerns, which are what a user is shown. Gaps in the data become concerns by being grouped by their cause."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Literal, cast
 
 import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.health.gaps import Gap, Lineage, VarianceAtRisk, total_points
 from gdpnow_assets.health.settings import settings
-from gdpnow_assets.model.fallback import listed
 from gdpnow_assets.model.wiring import keys
+
+ConcernKind = Literal[
+    "missing",
+    "late",
+    "invalid_values",
+    "too_short",
+    "unusual_value",
+    "mismatch",
+    "no_x13",
+    "mixed_vintages",
+    "unknown_revisions",
+    "first_quarter",
+]
+SHOWN_CONCERNS = 3
 
 _WORDS = {"invalid_values": "with holes or impossible values", "too_short": "too short"}
 
@@ -20,11 +35,13 @@ class Concern:
     """
     Attributes:
         components: The components that it bears on, the most affected first.
-        points: What it could be worth, as a standard deviation of annualized GDP growth.
+        points: What it could be worth, in points of annualized GDP growth.
         series: The raw series at fault, which come from `source`.
         stand_ins: Indicators that a user could supply to make up for them.
+        without: For an unusual value, `gdp` and `pooled` as they would be if it had come as expected.
     """
 
+    kind: ConcernKind
     what: str
     components: tuple[str, ...]
     points: float
@@ -32,29 +49,39 @@ class Concern:
     source: str | None = None
     series: tuple[str, ...] = ()
     stand_ins: tuple[str, ...] = ()
+    without: dict[str, float] | None = None
 
 
-def gap_concerns(
-    risks: Sequence[VarianceAtRisk], gaps: Iterable[Gap], optional: Iterable[Gap], lineage: Lineage
-) -> Iterator[Concern]:
+def named(series: Series) -> str:
+    return f"{series.title} ({series.series_id})"
+
+
+def group_by_cause(risks: Iterable[VarianceAtRisk], gaps: Iterable[Gap]) -> list[list[VarianceAtRisk]]:
     """Lateness is grouped by release, unless most of its source is late. Any other gap is grouped by source."""
-    catalog = load_catalog()
-    served = Counter(series.source for series in catalog.series.values())
+    served = Counter(series.source for series in load_catalog().series.values())
     late = Counter(gap.series.source for gap in gaps if gap.kind == "late")
     by_cause = defaultdict(list)
-    for risk in risks:
+    for risk in sorted(risks, key=lambda risk: -risk.variance):
         kind, source = risk.gap.kind, risk.gap.series.source
         is_release = kind == "late" and 2 * late[source] <= served[source]
         by_cause[kind, source, risk.gap.series.release if is_release else None].append(risk)
-    replaces = {name: lineage.readings([keys.indicator(name)]) for name in _ids(optional) if name in catalog.indicators}
-    for (_, source, _), group in by_cause.items():
-        group.sort(key=lambda risk: -risk.variance)
-        worst_first = list(dict.fromkeys(risk.gap for risk in group))
-        nodes = {gap.node for gap in worst_first}
-        stand_ins = tuple(name for name, readings in replaces.items() if not nodes.isdisjoint(readings))
-        components = tuple(dict.fromkeys(name for risk in group for name in risk.channel.components))
-        what, advice = _describe(worst_first), _advice(worst_first[0])
-        yield Concern(what, components, total_points(group), advice, source, _ids(worst_first), stand_ins)
+    return list(by_cause.values())
+
+
+def gap_concern(risks: Sequence[VarianceAtRisk], optional: Iterable[str], lineage: Lineage) -> Concern:
+    """The concern for the risks of one cause, given the ids of the optional series that the store lacks."""
+    gaps = list(dict.fromkeys(risk.gap for risk in risks))
+    nodes, indicators = {gap.node for gap in gaps}, [name for name in optional if name in load_catalog().indicators]
+    return Concern(
+        cast(ConcernKind, gaps[0].kind),
+        _describe(gaps),
+        tuple(dict.fromkeys(name for risk in risks for name in risk.channel.components)),
+        total_points(risks),
+        _advice(gaps[0]),
+        gaps[0].series.source,
+        _ids(gaps),
+        tuple(name for name in indicators if not nodes.isdisjoint(lineage.readings([keys.indicator(name)]))),
+    )
 
 
 def _ids(gaps: Iterable[Gap]) -> tuple[str, ...]:
@@ -66,11 +93,11 @@ def _describe(gaps: Sequence[Gap]) -> str:
     subject = settings().sources.get(worst.series.source, worst.series.source)
     if all(gap.series.release == worst.series.release for gap in gaps):
         subject = load_catalog().releases[worst.series.release].title
-    text = f"{subject}: {len(ids)} series {_WORDS.get(worst.kind, worst.kind)} ({listed(ids, 3)})"
+    text = f"{subject}: {len(ids)} series {_WORDS.get(worst.kind, worst.kind)}"
     if worst.kind == "late" and worst.stop is not None:
         last = pd.Period(ordinal=worst.stop - 1, freq="M")
-        text += f"; {ids[0]} ends in {last.asfreq('Q') if worst.series.frequency == 'Q' else last}"
-    return text
+        return f"{text}; {named(worst.series)} ends in {last.asfreq('Q') if worst.series.frequency == 'Q' else last}"
+    return f"{text}, {'above all' if len(ids) > 1 else 'namely'} {named(worst.series)}"
 
 
 def _advice(gap: Gap) -> str:

@@ -64,6 +64,7 @@ def mismatch_concerns(nowcast: Nowcast) -> Iterator[Concern]:
     for history in reconcile(nowcast).values():
         if history.failures:
             yield Concern(
+                "mismatch",
                 f"Our history of {history.title} does not match BEA's ({listed(history.failures)})",
                 history.components,
                 math.hypot(*(failure.points for failure in history.failures.values())),

@@ -18,6 +18,18 @@ class Reconciled(Entry):
     trade: dict[str, str]
 
 
+class Unusual(Entry):
+    newest_score: float
+    older_score: float
+    gross_multiple: float
+    points: float
+    least_periods: int
+    seasonal_share: float
+    peer_correlation: float
+    least_peer_periods: int
+    least_peer_scale: float
+
+
 class Settings(Entry):
     degraded_points: float
     unfit_points: float
@@ -25,6 +37,8 @@ class Settings(Entry):
     stand_in_share: float
     price_releases: tuple[str, ...]
     advance_releases: tuple[str, ...]
+    late_draws: int
+    least_measured_points: float
     turbulent_months: int
     quarters: int
     excluded_years: tuple[int, ...]
@@ -32,6 +46,7 @@ class Settings(Entry):
     sources: dict[str, str]
     reconciliations: dict[str, Limit]
     reconciled: Reconciled
+    unusual: Unusual
 
 
 @functools.cache

@@ -84,9 +84,10 @@ class Graph:
 class Memory:
     """Evaluates a graph, and repeats only the steps whose inputs have changed since its last evaluation."""
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: Graph, known: Mapping[str, Any] | None = None) -> None:
+        """`known` has the values of an earlier run to start from."""
         self.graph = graph
-        self._last: dict[str, Any] = {}
+        self._last = {key: known[key] for key in (*graph.given, *graph.steps) if key in known} if known else {}
 
     def evaluate(self, given: Mapping[str, Any]) -> dict[str, Any]:
         last, values = self._last, self._last | dict(given)

@@ -93,9 +93,10 @@ class Nowcast:
 class Model:
     """Runs the model on vintages. Reusing an instance is faster: it repeats only the steps whose inputs changed."""
 
-    def __init__(self) -> None:
-        self._catalog = load_catalog()
-        self._next_quarter, self._quarter_after = Memory(model_graph()), Memory(model_graph())
+    def __init__(self, previous: Nowcast | None = None) -> None:
+        """With `previous`, the first run repeats only the steps whose inputs differ from that nowcast's."""
+        self._catalog, known = load_catalog(), previous.values if previous else None
+        self._next_quarter, self._quarter_after = Memory(model_graph(), known), Memory(model_graph(), known)
         self._raw_keys = {key: keys.raw(key) for key in self._catalog.series}
 
     def run(self, vintage: Vintage, quarter: pd.Period | None = None, spec: date | None = None) -> Nowcast:

@@ -7,6 +7,7 @@ import dagster as dg
 from pydantic import Field
 
 from gdpnow_assets.errors import GdpnowError
+from gdpnow_assets.operations.arrivals import arrival_warnings
 from gdpnow_assets.operations.fetch_report import Advice, FetchReport
 from gdpnow_assets.operations.fetching import NoNetwork, fetch, fetch_history
 from gdpnow_assets.operations.importing import ImportOptions, import_file
@@ -59,6 +60,7 @@ def download_history(context: dg.OpExecutionContext, config: HistoryConfig, home
 
 def _fetch_and_record(context: dg.OpExecutionContext, home: HomeResource, run: Callable[[], FetchReport]) -> None:
     with as_failure():
+        before = home.store.history()
         try:
             report = run()
         except NoNetwork as error:
@@ -66,6 +68,8 @@ def _fetch_and_record(context: dg.OpExecutionContext, home: HomeResource, run: C
     record_raw_series(context.instance, home.store)
     for source in report.sources:
         context.log.info("\n".join([f"{source.source}: {source.changed} rows were new or changed.", *source.notes]))
+    for warning in arrival_warnings(home.store, before):
+        context.log.warning(warning)
     if report.failed:
         raise dg.Failure("\n".join(failure.line(_ADVICE) for failure in report.failed), allow_retries=False)
 
@@ -74,9 +78,12 @@ def _fetch_and_record(context: dg.OpExecutionContext, home: HomeResource, run: C
 def read_file(context: dg.OpExecutionContext, config: FileConfig, home: HomeResource) -> None:
     with as_failure():
         options = ImportOptions.parse(config.as_id or None, config.known_on, config.force)
+        before = home.store.history()
         imported = import_file(home.store, Path(config.path), options)
     record_raw_series(context.instance, home.store)
     context.log.info("\n".join([f"{imported.changed} rows were new or changed.", *imported.notes]))
+    for warning in arrival_warnings(home.store, before):
+        context.log.warning(warning)
     if imported.kept_aside or imported.unused:
         context.log.warning(
             f"{imported.file} has series that the model does not read. To give one an id, choose Open in Launchpad "

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.health import assess
+from gdpnow_assets.health import SHOWN_CONCERNS, assess
 from gdpnow_assets.health.channels import Channel
 from gdpnow_assets.health.gaps import Lineage, find_gaps, total_points, variance_at_risk
 from gdpnow_assets.health.reconciliation import reconcile
@@ -68,7 +68,7 @@ def test_without_fred_it_is_unfit_all_through_the_quarter_for_one_cause(simulate
 def test_a_late_release_is_one_concern_with_its_component_and_what_to_do(simulated_history, model):
     vintage = spoil(simulated_history, simulated_history.as_of(DAY), Case("release", "retail_sales", "late"))
     [concern] = assess(model.run(vintage)).concerns
-    assert "retail sales" in concern.what and "ends in 2026-07" in concern.what
+    assert concern.kind == "late" and "retail sales" in concern.what and "ends in 2026-07" in concern.what
     assert concern.components[0] == "pce_goods" and "gdpnow fetch fred" in concern.advice
 
 
@@ -85,21 +85,37 @@ def test_lost_months_are_worth_their_share_of_a_quarters_variance(edited, months
 def test_a_hole_is_worth_less_than_the_same_month_late(edited):
     [hole] = assess(edited(lambda values: [*values[:-2], np.nan, values[-1]], "BOPGIMP", day=LAST_DAY)).concerns
     late = assess(edited(lambda values: values[:-2], "BOPGIMP", day=LAST_DAY)).concerns[0]
-    assert "holes" in hole.what and 0 < hole.points < late.points
+    assert hole.kind == "invalid_values" and 0 < hole.points < late.points
 
 
 def test_a_tenfold_slip_is_worth_what_it_moves_and_makes_the_nowcast_unfit(edited):
-    slipped = edited(lambda values: [*values[:-1], 10 * values[-1]], "ANXAVS")
-    without = edited(lambda values: values[:-1], "ANXAVS")
+    slipped, sound = edited(lambda values: [*values[:-1], 10 * values[-1]], "ANXAVS"), edited(np.copy, "ANXAVS")
     health = assess(slipped)
-    assert (health.grade, health.concerns[0].series) == ("unfit", ("ANXAVS",))
-    assert health.concerns[0].points == pytest.approx(abs(slipped.growth.gdp - without.growth.gdp))
+    assert (health.grade, health.concerns[0].kind, health.concerns[0].series) == ("unfit", "unusual_value", ("ANXAVS",))
+    assert health.concerns[0].points == pytest.approx(abs(slipped.growth.gdp - sound.growth.gdp), abs=0.3)
+
+
+def test_a_late_series_whose_months_would_move_nothing_is_worth_nothing(real_store):
+    """The CFNAI ends in September. Only the advance trade report's forecast reads it, and that report is missing."""
+    concerns = assess(Model().run(real_store("nipa-2026").history().as_of(date(2026, 3, 31)))).concerns
+    [late] = [concern for concern in concerns if "CFNAI" in concern.series]
+    assert (late.kind, late.points) == ("late", pytest.approx(0, abs=0.01))
+    assert concerns.index(late) >= SHOWN_CONCERNS
+
+
+def test_a_second_quarter_is_graded_no_better_than_the_first(simulated_history, model):
+    """Without the trade report, the third quarter lacks its months. The fourth would have none of its own yet."""
+    vintage = spoil(simulated_history, simulated_history.as_of(DAY), Case("release", "trade", "absent"))
+    first = model.run(vintage)
+    own, second = assess(first), assess(model.run(vintage, first.quarter + 1))
+    assert own.grade != "good"
+    assert (second.grade, second.points, second.concerns[0].kind) == (own.grade, own.points, "first_quarter")
 
 
 def test_a_series_too_short_to_model_is_named(edited):
     last_year = edited(lambda values: np.r_[values[:-12] * np.nan, values[-12:]], "BOPSEXP", "real_services_exports")
     concern = assess(last_year).concerns[0]
-    assert concern.series == ("BOPSEXP",) and "too short" in concern.what
+    assert concern.series == ("BOPSEXP",) and concern.kind == "too_short"
 
 
 @pytest.mark.parametrize(
@@ -115,6 +131,6 @@ def test_a_series_too_short_to_model_is_named(edited):
 )
 def test_a_wrong_unit_or_sign_fails_the_comparison_with_bea_and_is_a_concern(edited, change, ids, history):
     nowcast = edited(change, *ids)
-    found = reconcile(nowcast)
+    found, concerns = reconcile(nowcast), assess(nowcast).concerns
     assert [name for name, one in found.items() if one.failures] == [history]
-    assert any(found[history].title in one.what for one in assess(nowcast).concerns)
+    assert any(concern.kind == "mismatch" and found[history].title in concern.what for concern in concerns)

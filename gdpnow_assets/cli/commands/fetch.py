@@ -2,7 +2,7 @@ from typing import Annotated
 
 import typer
 
-from gdpnow_assets.cli.terminal import Json, print_json, progress, say
+from gdpnow_assets.cli.terminal import Json, print_json, print_warnings, progress, say
 from gdpnow_assets.errors import GdpnowError, InputError
 from gdpnow_assets.runtime.home import Home
 
@@ -24,15 +24,21 @@ def command(
 ) -> None:
     """Download what is new. With FRED_API_KEY set, FRED's series come with all their vintages."""
     from gdpnow_assets.operations import fetching
+    from gdpnow_assets.operations.arrivals import arrival_warnings
+    from gdpnow_assets.store import Store
 
+    store = Store(Home.locate().database)
+    before = None if check else store.history()
     if history is not None and not check:
         report = fetching.fetch_history(Home.locate(), history, sources, progress, dry_run=dry_run)
     elif history is not None or dry_run:
         raise InputError("--dry-run goes with --history, and --check with neither")
     else:
         report = (fetching.check if check else fetching.fetch)(Home.locate(), sources, progress)
+    warnings = arrival_warnings(store, before) if before else []
     if json:
-        print_json({"changed": report.changed, "sources": [result.as_dict() for result in report.sources]})
+        results = [result.as_dict() for result in report.sources]
+        print_json({"changed": report.changed, "sources": results, "warnings": warnings})
     else:
         for result in report.sources:
             if check:
@@ -43,5 +49,6 @@ def command(
                 say(f"{result.source}: {result.changed:,} new or changed{', with errors' if result.error else ''}")
             for note in result.notes:
                 say(f"  {note}")
+        print_warnings(warnings)
     if report.failed:
         raise GdpnowError(report.error)

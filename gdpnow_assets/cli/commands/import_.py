@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gdpnow_assets.cli.terminal import Json, print_json, print_table, say
+from gdpnow_assets.cli.terminal import Json, print_json, print_table, print_warnings, say
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.runtime.home import Home
 
@@ -36,6 +36,7 @@ def command(
 ) -> None:
     """Read series, release dates or others' forecasts from files into the store."""
     from gdpnow_assets.datatypes.parsing import parse_vintage
+    from gdpnow_assets.operations.arrivals import arrival_warnings
     from gdpnow_assets.operations.importing import ImportOptions, import_paths
     from gdpnow_assets.store import Store
 
@@ -47,15 +48,19 @@ def command(
         from gdpnow_assets.operations.importing.dry_run import dry_run_import
 
         preview = dry_run_import(store, paths, options, parse_vintage(as_of) if as_of else None)
-    files = []
+    files, before = [], store.history()
     for file in preview.files if preview else import_paths(store, paths, options):
         files.append(file)
         if not (json or file.error):
             _print_file(file)
+    warnings = arrival_warnings(store, before)
     if json:
-        print_json({"dry_run": True, **asdict(preview)} if preview else {"files": list(map(asdict, files))})
+        stored = {"files": list(map(asdict, files)), "warnings": warnings}
+        print_json({"dry_run": True, **asdict(preview)} if preview else stored)
     elif preview:
         _print_dry_run(preview)
+    else:
+        print_warnings(warnings)
     if errors := [file.error for file in files if file.error]:
         raise InputError("\n".join(errors))
     if not any(file.observations or file.release_dates or file.forecasts for file in files):

@@ -60,8 +60,9 @@ class PooledNowcast(Nowcast):
 class PooledModel:
     """Keep one for a run of vintages: the factor model is fitted again only when its own series change."""
 
-    def __init__(self) -> None:
-        self._top_down, self._pool = Memory(wiring.top_down_graph()), Memory(wiring.pool_graph())
+    def __init__(self, previous: PooledNowcast | None = None) -> None:
+        known = previous.values if previous else None
+        self._top_down, self._pool = Memory(wiring.top_down_graph(), known), Memory(wiring.pool_graph(), known)
 
     def top_down(self, series: RawSeries, target: pd.Period) -> TopDown:
         return self._top_down_steps(series, target)[wiring.TOP_DOWN]

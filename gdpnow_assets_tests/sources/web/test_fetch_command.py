@@ -1,5 +1,6 @@
 import json
 import time
+from datetime import timedelta
 
 import pandas as pd
 import pytest
@@ -8,6 +9,7 @@ from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.operations import fetching
 from gdpnow_assets.operations.fetch_report import Advice
 from gdpnow_assets.shocks import SERIES
+from gdpnow_assets.sources.simulated import LAST_DAY
 from gdpnow_assets.sources.web import series_of, sources_for
 from gdpnow_assets.sources.web.failures import FailureKind
 from gdpnow_assets.sources.web.settings import SERVICES, Settings, address_variable
@@ -15,6 +17,7 @@ from gdpnow_assets.store import Store
 from gdpnow_assets_tests.sources.web.alfred_service import KEY
 from gdpnow_assets_tests.sources.web.samples import atlanta_fed, whole_source
 from gdpnow_assets_tests.sources.web.services import WEB_PAGE, body, status
+from gdpnow_assets_tests.stores import copy_store
 
 
 def source_names():
@@ -38,8 +41,21 @@ def test_json_is_one_object_and_progress_goes_elsewhere(services, gdpnow):
     assert json.loads(out) == {
         "changed": 40,
         "sources": [{"source": "census_house_prices", "changed": 40, "error": None, "notes": []}],
+        "warnings": [],
     }
     assert "price_uc_cust.xlsx" in err
+
+
+def test_fetch_warns_of_an_unusual_value(services, economy, unmarked_store, home, only, gdpnow):
+    copy_store(unmarked_store.path, home)
+    rows = economy.delivery.observations.query("series_id == 'BOPGIMP'").copy()
+    rows.loc[rows["period"] == rows["period"].max(), "value"] *= 2
+    services.today = LAST_DAY + timedelta(1)
+    services.publish(rows)
+    only("BOPGIMP")
+    code, out, _ = gdpnow("fetch", "fred")
+    assert code == 0
+    assert f"Warning: An unusual value moves the nowcast of {services.today}" in out and "(BOPGIMP) moved +" in out
 
 
 def test_a_failing_source_does_not_stop_the_others(services, closed_address, monkeypatch, gdpnow, stored):
