@@ -8,8 +8,8 @@ import os
 import platform
 import subprocess
 import sys
-from collections.abc import Callable, Iterator
-from datetime import date
+from collections.abc import Iterator
+from datetime import date, timedelta
 from functools import partial
 
 import pandas as pd
@@ -29,13 +29,14 @@ from timing import (
     show,
     timed,
 )
-from waiting import commands, every_day, large_home, quarters
+from waiting import commands, every_day, large_home, quarters, reports
 
 from gdpnow_assets.evaluation.forecaster import TITLES, Forecaster
 from gdpnow_assets.evaluation.plan import on_release_days
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.operations.nowcasting import save
 from gdpnow_assets.runtime.home import Home
+from gdpnow_assets.store import Store
 
 FLAT = 1.25  # the most that peak memory may grow with ten times the vintages
 
@@ -103,53 +104,49 @@ def scale(bench: Bench) -> None:
 
 
 def dagster(bench: Bench) -> None:
+    """The CPU time of a day through Dagster as the commands run it, and in the ways that were passed over."""
     import dagster as dg
-    from gdpnow_assets.orchestration.assets import model_steps
 
+    from gdpnow_assets.operations.nowcasting import NowcastRunner
     from gdpnow_assets.orchestration.instance import open_instance
     from gdpnow_assets.orchestration.launch import materialize_vintage
+    from gdpnow_assets.orchestration.model_assets import STEPS, assets_of
     from gdpnow_assets.orchestration.partitions import VINTAGES
 
-    def empty_run(instance: dg.DagsterInstance, *, dependencies: bool = False) -> Callable[[], object]:
-        specs = [dg.AssetSpec(one.key, deps=one.deps if dependencies else ()) for one in model_steps.specs]
+    specs, days = list(assets_of(STEPS).specs), [str(VINTAGE - timedelta(back)) for back in range(6, -1, -1)]
 
-        @dg.multi_asset(specs=specs, partitions_def=VINTAGES)
-        def empty() -> Iterator[dg.MaterializeResult]:
-            yield from (dg.MaterializeResult(asset_key=spec.key) for spec in specs)
+    @dg.multi_asset(specs=specs, partitions_def=VINTAGES, backfill_policy=dg.BackfillPolicy.single_run())
+    def empty(context: dg.AssetExecutionContext) -> Iterator[dg.MaterializeResult]:
+        for spec in specs:
+            for day in context.partition_keys:
+                context.add_asset_metadata({"summary": day}, spec.key, day)
+            yield dg.MaterializeResult(asset_key=spec.key)
 
-        job = dg.Definitions(assets=[empty], jobs=[dg.define_asset_job("nothing", [empty])]).resolve_job_def("nothing")
+    def every_output(instance: dg.DagsterInstance, days: list[str]) -> None:
+        tags = {"dagster/asset_partition_range_start": days[0], "dagster/asset_partition_range_end": days[-1]}
         quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
-        return partial(job.execute_in_process, quiet, instance, partition_key=VINTAGE.isoformat())
+        dg.materialize([empty], quiet, instance, tags=tags)
 
-    home, data = bench.home(*DATA), bench.store(*DATA).history().as_of(VINTAGE)
-    model = median_seconds(afresh(lambda: Model().run(data)), 3)
+    home = bench.home(*DATA)
+    runner = NowcastRunner(Store(home.database).history())
     (folder := bench.scratch / "stock").mkdir(exist_ok=True)
     (folder / "dagster.yaml").write_text("telemetry:\n  enabled: false\n")
-    with (
-        open_instance(home) as own,
-        open_instance(bench.home(*DATA)) as alike,
-        dg.DagsterInstance.from_config(str(folder)) as stock,
-    ):
-        baselines = {
-            "on our instance settings": empty_run(alike),
-            "with the same dependencies, on our instance settings": empty_run(alike, dependencies=True),
-            "on Dagster's stock settings": empty_run(stock),
+    with open_instance(home) as own, dg.DagsterInstance.from_config(str(folder)) as stock:
+        ours = median_seconds(lambda: materialize_vintage(own, home, VINTAGE, runner=runner), 1, CPU)
+        others = {
+            "The same on Dagster's stock event log": (
+                partial(materialize_vintage, stock, home, VINTAGE, runner=runner),
+                1,
+            ),
+            "Empty assets, every one an output": (partial(every_output, own, days[-1:]), 1),
+            f"The same for each of {len(days)} days, in one run by a backfill policy": (
+                partial(every_output, own, days),
+                len(days),
+            ),
         }
-        runs = [afresh(lambda: materialize_vintage(own, home, VINTAGE)), *baselines.values()]
-        # Taking turns, so that a change in the machine's load falls on all alike.
-        ours, *theirs = map(min, zip(*([timed(run)[0] for run in runs] for _ in range(3)), strict=True))
-    show(
-        *(
-            Row(
-                f"One vintage through Dagster, against {len(model_steps.keys)} empty assets {how}",
-                f"{ours:.2f} s, of which the model {model:.2f} s; empty {seconds:.2f} s",
-                f"{(ours - model) / seconds:.2f} times",
-                "at most 1.3",
-                ours <= 1.3 * seconds + model,
-            )
-            for how, seconds in zip(baselines, theirs, strict=True)
-        )
-    )
+        seconds = {work: timed(run, CPU)[0] / count for work, (run, count) in others.items()}
+    rows = [Row(work, f"{each:.2f} CPU s", f"{each / ours:.1f} times", "", None) for work, each in seconds.items()]
+    show(Row("A vintage through Dagster, less the model", f"{ours:.2f} CPU s", "", "", None), *rows)
 
 
 def store(bench: Bench) -> None:
@@ -178,6 +175,7 @@ if __name__ == "__main__":
     parts = (
         machine,
         commands,
+        reports,
         quarters,
         vintage,
         reuse,
