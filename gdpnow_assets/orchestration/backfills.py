@@ -7,6 +7,7 @@ from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import pandas as pd
 from dagster import DagsterInstance
 
 from gdpnow_assets.catalog import load_catalog
@@ -87,9 +88,9 @@ def backfill(
     with open_instance(home) as instance:
         partitions = instance.get_materialized_partitions(HEADLINE)  # someone may have wiped the asset in the UI
     finished = {
-        _Request(run.vintage, run.spec, run.quarters_ahead)
-        for run in finished_runs(home, freshness, days).itertuples()
-        if str(run.vintage) in partitions or not is_own(run.quarters_ahead, run.spec)
+        request
+        for request in _requests(finished_runs(home, freshness, days))
+        if str(request.day) in partitions or not is_own(request.quarters_ahead, request.spec)
     }
     requests = [_Request(day, load_catalog().spec_date(spec_on(choice, day))) for day in days]
     wanted = [request for request in requests if force or request not in finished]
@@ -103,13 +104,21 @@ def refresh(home: Home, progress: Progress = lambda text: None, workers: int | N
     """Materialize again every stored nowcast that is out of date, for the same quarter and specification."""
     freshness = Freshness(Store(home.database))
     runs = runs_to_refresh(home, freshness)
-    wanted = sorted({_Request(run.vintage, run.spec, run.quarters_ahead) for run in runs.itertuples()})
-    if wanted:
-        progress(f"Refreshing {len(wanted)} nowcasts...")
-        with open_instance(home):
-            pass  # This records the raw series, once for all the workers.
+    requests = _requests(runs)
+    if requests:
+        with open_instance(home) as instance:
+            partitions = instance.get_materialized_partitions(HEADLINE)
+        # Earlier releases put any run into the day's partition, which must now show the day's own nowcast.
+        shown = {_Request(day, load_catalog().spec_date()) for day in runs["vintage"] if str(day) in partitions}
+        requests |= shown - _requests(finished_runs(home, freshness, runs["vintage"]))
+        progress(f"Refreshing {len(requests)} nowcasts...")
+    wanted = sorted(requests)
     materialized, failed = _materialize_all(home, freshness.history, wanted, progress, workers)
     return {"materialized": materialized, "failed": failed}
+
+
+def _requests(runs: pd.DataFrame) -> set[_Request]:
+    return set(map(_Request, runs["vintage"], runs["spec"], runs["quarters_ahead"]))
 
 
 def _materialize_all(
