@@ -13,7 +13,7 @@ from gdpnow_assets.operations.levels import investment_and_levels
 from gdpnow_assets.operations.nowcasting import compute, save
 from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.sources.files import read_file
-from gdpnow_assets.store.results import Materialization
+from gdpnow_assets.store.results import RunResults
 from gdpnow_assets_tests.stores import copy_store
 
 EVE, RELEASE = date(2026, 7, 29), date(2026, 7, 30)
@@ -58,7 +58,7 @@ def test_the_headings_are_the_atlanta_feds_in_their_order(real_data, table):
 
 def test_a_nowcast_stored_without_levels_has_blanks_beside_one_with_them(store, tmp_path):
     older, nowcast = copy_store(store.path, Home(tmp_path / "older")), compute(store, EVE)
-    run = Materialization(nowcast.vintage, "2026Q2", nowcast.spec, "", nowcast.results, nowcast.summary())
+    run = RunResults(nowcast.vintage, "2026Q2", 1, nowcast.spec, "", nowcast.results, nowcast.summary(), True)
     older.save(run)
     older.save(replace(run, spec=date.min, summary=nowcast.summary() | investment_and_levels(nowcast)))
     for ending in ("xlsx", "parquet", "csv"):
