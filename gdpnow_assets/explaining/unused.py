@@ -16,7 +16,7 @@ def why_unused(assumption: Assumption, baseline: Nowcast, nowcast: Nowcast) -> s
     series, key = assumption.series, assumption.series.key
     subject = titles_of([series])
     if series.pooled_only:
-        return f"{subject} is read only by the top-down model, so it moves only the pooled figure."
+        return f"{subject} has no bearing on real GDP's nowcast: only the pooled figure or inflation reads it."
     if nowcast.vintage.series[key].values == baseline.vintage.series[key].values:
         return f"{subject} already has that value for {assumption.period}."
     if nowcast.as_read.series[key].values == baseline.as_read.series[key].values:

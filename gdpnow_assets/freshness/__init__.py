@@ -21,7 +21,7 @@ from gdpnow_assets.runtime.settings import read_settings
 from gdpnow_assets.store import BACKTEST_KEYS, Store
 from gdpnow_assets.store.history import History
 
-_SETTINGS_FILES = (*CATALOG_FILES, "catalog/pooled", "health/settings", "evaluation/rivals/settings")
+_SETTINGS_FILES = (*CATALOG_FILES, "catalog/pooled", "catalog/outlook", "health/settings", "evaluation/rivals/settings")
 _CACHED_KEYS = "the keys of past vintages"
 _digested_settings: tuple[list[object], str] = ([], "")
 

@@ -54,7 +54,7 @@ def assess(nowcast: Nowcast) -> Health:
         return health
     first = Model(nowcast).run(nowcast.vintage, spec=nowcast.spec)
     if isinstance(nowcast, PooledNowcast):
-        first = PooledModel(nowcast).run(first)
+        first = PooledModel(nowcast).run(first, outlook=False)
     inherited = _assess_quarter(first)
     if inherited.points <= health.points:
         return health

@@ -117,7 +117,7 @@ def _by_series(surprises: Sequence[Surprise]) -> dict[SeriesKey, list[Surprise]]
 def _effect(nowcast: Nowcast, surprises: Sequence[Surprise]) -> Effect:
     without = rerun(nowcast, {key: partial(_as_expected, own) for key, own in _by_series(surprises).items()})
     if isinstance(nowcast, PooledNowcast):
-        without = PooledModel(nowcast).run(without)
+        without = PooledModel(nowcast).run(without, outlook=False)
     return Effect(surprises, nowcast, without, _distance(nowcast, without))
 
 

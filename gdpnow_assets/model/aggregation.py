@@ -55,14 +55,22 @@ def aggregate_forecast(
         inventories: Given, its estimate of inventory investment in T replaces the published one.
     """
     before = horizon.target.ordinal - 1
-    base = dict(quarter_before.quantities if quarter_before else _at(accounts.quantities, before))
-    if quarter_before is None and inventories and inventories.last_quarter is not None:
-        base[INVENTORIES] = inventories.last_quarter
+    base = starting_quantities(accounts, horizon, quarter_before, inventories)
     forecasts = {name: getattr(blend, model) for name, blend in blends.items()}
     if faulty := [name for name, forecast in forecasts.items() if not np.isfinite(forecast)]:
         raise MissingDataError(f"the data give no finite forecast of {listed(faulty)}; `gdpnow status` may show why")
     levels = {name: value if name == INVENTORIES else base[name] * np.exp(value) for name, value in forecasts.items()}
     return chain_weight(catalog, _at(prices.prices, before), base, _at(prices.prices, before + 1), levels)
+
+
+def starting_quantities(
+    accounts: Accounts, horizon: Horizon, quarter_before: Growth | None, inventories: InventoryForecast | None
+) -> Levels:
+    """The components' quantities in the quarter before the target, from which its growth is measured."""
+    base = dict(quarter_before.quantities if quarter_before else _at(accounts.quantities, horizon.target.ordinal - 1))
+    if quarter_before is None and inventories and inventories.last_quarter is not None:
+        base[INVENTORIES] = inventories.last_quarter
+    return base
 
 
 def aggregate_published(catalog: Catalog, accounts: Accounts, quarter: int) -> Growth:

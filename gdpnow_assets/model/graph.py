@@ -60,14 +60,17 @@ class Graph:
         self.steps = {key: declared[key] for key in order if key in declared}
         self.declared = list(declared)
         self.given = [key for key in order if key not in declared]
+        self._dependencies: dict[str, list[str]] = {}
 
     def dependencies(self, key: str) -> list[str]:
         """A step's inputs, with each hidden step replaced by its own inputs."""
-        found: dict[str, None] = {}
-        for source in self.steps[key].sources:
-            hidden = source in self.steps and self.steps[source].group is None
-            found |= dict.fromkeys(self.dependencies(source) if hidden else [source])
-        return list(found)
+        if key not in self._dependencies:
+            found: dict[str, None] = {}
+            for source in self.steps[key].sources:
+                hidden = source in self.steps and self.steps[source].group is None
+                found |= dict.fromkeys(self.dependencies(source) if hidden else [source])
+            self._dependencies[key] = list(found)
+        return self._dependencies[key]
 
     def upstream(self, keys: Iterable[str]) -> list[str]:
         """The keys of some steps and of all the steps that they need, in an order that can be run."""

@@ -38,7 +38,7 @@ def arrival_warnings(store: Store, before: History) -> list[str]:
         except GdpnowError:  # such as for want of the accounts, which `nowcast` and `status` explain
             continue
         arrived = {key.series_id for key, came in days.items() if pd.Period(came, "Q") == pd.Period(day, "Q")}
-        for concern in find_unusual(PooledModel().run(nowcast))[0]:
+        for concern in find_unusual(PooledModel().run(nowcast, outlook=False))[0]:
             if arrived.intersection(concern.series):
                 heading = f"An unusual value moves the nowcast of {day} to {nowcast.growth.gdp:z.2f}%"
                 warnings.setdefault(concern.series, f"{heading}. {concern.what}. {concern.advice}")

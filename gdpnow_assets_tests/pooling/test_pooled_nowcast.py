@@ -35,10 +35,10 @@ def without(vintage, keys):
     return replace(vintage, series={**vintage.series, **empty})
 
 
-def test_the_panel_has_25_to_40_series_of_the_catalog_and_every_one_kept_for_it():
+def test_the_panel_has_25_to_40_series_of_the_catalog():
     series = load_catalog().series
     assert 25 <= len(PLAN.top_down.panel) <= 40
-    assert {key for key, one in series.items() if one.pooled_only} <= set(PLAN.top_down.series) <= series.keys()
+    assert set(PLAN.top_down.series) <= series.keys()
 
 
 def test_half_of_a_steady_first_quarter_shortfall_is_expected_again():

@@ -12,6 +12,8 @@ from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.datatypes.vintage import Observed
 from gdpnow_assets.model.graph import Memory
 from gdpnow_assets.model.nowcast import Nowcast, one_thread
+from gdpnow_assets.model.outlook.figures import outlook_summary
+from gdpnow_assets.model.outlook.wiring import outlook_graph
 from gdpnow_assets.model.pooling import wiring
 from gdpnow_assets.model.pooling.components import Pooled
 from gdpnow_assets.model.pooling.top_down import TopDown
@@ -24,7 +26,7 @@ RawSeries = Mapping[SeriesKey, Observed]
 
 @dataclass(frozen=True, eq=False)
 class PooledNowcast(Nowcast):
-    """A nowcast whose `values` hold the top-down model's steps and the pool's as well."""
+    """A nowcast whose `values` hold the top-down model's steps, the pool's and the outlook's as well."""
 
     @property
     def top_down(self) -> TopDown:
@@ -54,7 +56,11 @@ class PooledNowcast(Nowcast):
         }
         # The field `learned` is part of the released JSON. No quarter's errors go into the weights.
         basis = {"learned": asdict(self.weights) | {"quarters": 0, "source": None}, "notes": pooled_notes(top_down)}
-        return super().summary() | {"pooled": asdict(self.pooled) | {"top_down": member, **basis}}
+        return (
+            super().summary()
+            | outlook_summary(self.values)
+            | {"pooled": asdict(self.pooled) | {"top_down": member, **basis}}
+        )
 
 
 class PooledModel:
@@ -63,16 +69,19 @@ class PooledModel:
     def __init__(self, previous: PooledNowcast | None = None) -> None:
         known = previous.values if previous else None
         self._top_down, self._pool = Memory(wiring.top_down_graph(), known), Memory(wiring.pool_graph(), known)
+        self._outlook = Memory(outlook_graph(), known)
 
     def top_down(self, series: RawSeries, target: pd.Period) -> TopDown:
         return self._top_down_steps(series, target)[wiring.TOP_DOWN]
 
-    def run(self, nowcast: Nowcast) -> PooledNowcast:
+    def run(self, nowcast: Nowcast, *, outlook: bool = True) -> PooledNowcast:
+        """Leaving out the `outlook` is faster, but the result then has no `summary` or `results`."""
         steps = self._top_down_steps(nowcast.vintage.series, nowcast.quarter)
         values = {**nowcast.values, **{key: steps[key] for key in self._top_down.graph.steps}}
         values |= {wiring.TARGET: nowcast.quarter, wiring.DAYS_TO_ADVANCE: nowcast.vintage.days_to_advance}
         with one_thread():
-            values |= self._pool.evaluate({key: values[key] for key in self._pool.graph.given})
+            for memory in (self._pool, self._outlook) if outlook else (self._pool,):
+                values |= memory.evaluate({key: values[key] for key in memory.graph.given})
         return PooledNowcast(nowcast.vintage, nowcast.spec, values)
 
     def _top_down_steps(self, series: RawSeries, target: pd.Period) -> dict[str, Any]:

@@ -1,0 +1,76 @@
+"""The outlook's part of a nowcast's JSON, and its figures as they are shown."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any, NamedTuple
+
+from gdpnow_assets.model.outlook import wiring
+
+_RATE = "percent at an annual rate"
+
+
+class Measure(NamedTuple):
+    """`field` is the figure's dotted path in the JSON."""
+
+    title: str
+    field: str
+    unit: str = _RATE
+
+
+MEASURES = {
+    "gdp_prices": Measure("GDP's price index", "prices.gdp"),
+    "pce_prices": Measure("PCE prices", "prices.pce"),
+    "core_pce_prices": Measure("Core PCE prices", "prices.core_pce"),
+    "nominal_gdp": Measure("Nominal GDP", "nominal_gdp"),
+    "next_quarter": Measure("Real GDP, next quarter", "next_quarter.gdp"),
+    "q4_over_q4": Measure("Real GDP, Q4 over Q4", "year.q4_over_q4", "percent"),
+    "annual_average": Measure("Real GDP, annual average", "year.annual_average", "percent"),
+}
+
+
+class OutlookRow(NamedTuple):
+    """`value` is None if there is no forecast, and `bands` is empty until they have been added to the summary."""
+
+    measure: str
+    title: str
+    period: str
+    value: float | None
+    unit: str
+    bands: Mapping[str, list[float]]
+
+
+def outlook_summary(values: Mapping[str, Any]) -> dict[str, Any]:
+    """The outlook's fields, from the results of its steps."""
+    prices = {"gdp": wiring.GDP_PRICES, "pce": wiring.PCE_PRICES, "core_pce": wiring.CORE_PCE_PRICES}
+    next_quarter = values[wiring.NEXT_QUARTER]
+    return {
+        "prices": {name: values[key].inflation for name, key in prices.items()},
+        "nominal_gdp": values[wiring.NOMINAL_GDP].growth,
+        "next_quarter": {"quarter": next_quarter.quarter, "gdp": next_quarter.gdp},
+        "year": asdict(values[wiring.YEAR]),
+        "outlook_fallbacks": list(dict.fromkeys(note for key in prices.values() for note in values[key].fallbacks)),
+    }
+
+
+def outlook_rows(summary: Mapping[str, Any]) -> list[OutlookRow]:
+    """A row for each figure. A nowcast that an older release stored has none."""
+    if "prices" not in summary:
+        return []
+    periods = {"next_quarter": summary["next_quarter"]["quarter"], "year": str(summary["year"]["year"])}
+    rows = []
+    for name, measure in MEASURES.items():
+        section, _, field = measure.field.partition(".")
+        value = summary[section][field] if field else summary[section]
+        bands = summary.get("outlook_bands", {}).get(name) or {}
+        rows.append(
+            OutlookRow(name, measure.title, periods.get(section, summary["quarter"]), value, measure.unit, bands)
+        )
+    return rows
+
+
+def outlook_notes(summary: Mapping[str, Any]) -> list[str]:
+    """The sentences that belong under the rows."""
+    quarters = summary["year"]["quarters"] if "year" in summary else {}
+    later = [quarter for quarter, growth in quarters.items() if growth["source"] == "quarterly_bvar"]
+    notes = [f"The year takes {' and '.join(later)} from the quarterly BVAR."] if later else []
+    return notes + [f"{note}." for note in summary.get("outlook_fallbacks", ())]
