@@ -171,6 +171,21 @@ class GDPNow:
         table = pd.DataFrame(map(asdict, settable_series(self.store.history(), self._day(as_of), match)))
         return table.assign(due=pd.to_datetime(table["due"]))
 
+    def detail(
+        self, *components: str, as_of: Day | None = None, output: str | Path | None = None, spec: Day | None = None
+    ) -> dict[str, pd.DataFrame]:
+        """How the named components, or all, were forecast: the tables `blend`, `parts`, `months` and others.
+
+        With `output`, the workbook of all the components is written too.
+        """
+        from gdpnow_assets.detail import detail_of, workbook
+
+        path = None if output is None else workbook.checked_name(Path(output).expanduser())
+        detail = detail_of(self.store, components, as_of, spec, whole=path is not None)
+        if path:
+            workbook.write_workbook(detail, path)
+        return {key: _with_attrs(pd.DataFrame(rows), detail.facts) for key, rows in detail.records().items()}
+
     def backtest(
         self,
         first: Quarter,

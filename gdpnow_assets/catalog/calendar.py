@@ -74,6 +74,11 @@ class Calendar:
         first, days, _ = self._schedule(release)
         return days[min(max(ordinal - first, 0), days.size - 1)].item()
 
+    def has_real_date(self, release: str, ordinal: int) -> bool:
+        """Whether `day_of` gives a known date, and not the rule's."""
+        first, _, is_real = self._schedule(release)
+        return bool(is_real.take(ordinal - first, mode="clip"))
+
     def latest(self, release: str, day: date) -> date:
         """Return the day on which the release last came out, on or before `day`."""
         return self.day_of(release, self.due(release, day) - 1)

@@ -41,7 +41,7 @@ class Subcomponents:
 class Bridge:
     """A part's log growth, fitted and forecast; empty for a part outside the partition in use.
 
-    `regressors` has each one's log growth in the target quarter.
+    `regressors` has each one's log growth in the target quarter, and `formulas` what each was built from.
     """
 
     fitted: TimeSeries = NOTHING
@@ -49,6 +49,7 @@ class Bridge:
     coefficients: Mapping[str, float] = field(default_factory=dict)
     regressors: Mapping[str, float] = field(default_factory=dict)
     fallbacks: Fallbacks = ()
+    formulas: Mapping[str, Formula] = field(default_factory=dict, repr=False)
 
 
 @dataclass(frozen=True)
@@ -127,11 +128,7 @@ def fit_bridge(
     part = subcomponents.parts[name]
     allowed = {label: regressor for label, regressor in regressors.items() if spec.allows(regressor.requires)}
     actual = part.growth.window(horizon.first.ordinal, horizon.target.ordinal + 1)
-
-    @functools.cache
-    def growth(formula: Formula) -> TimeSeries:
-        current = formula.evaluate(lambda reference: forecasts[reference.name].current, {})
-        return (current / formula.evaluate(lambda reference: forecasts[reference.name].previous, {})).log()
+    growth = functools.cache(functools.partial(regressor_growth, forecasts))
 
     def why_unusable(formula: Formula) -> str | None:
         if missing := lacks(code for reference in formula for code in forecasts[reference.name].lacking):
@@ -141,13 +138,14 @@ def fit_bridge(
         long_enough = len(sample) >= spec.least_quarters and not too_short(sample, others, spec)
         return None if long_enough and np.isfinite(horizon.of(growth(formula))) else f"lacks enough of {formula}"
 
-    columns: dict[str, TimeSeries] = {}
+    formulas: dict[str, Formula] = {}
     notes: list[str] = []
     for label, regressor in allowed.items():
         choice = choose(f"{component} ({name})", regressor.formulas, why_unusable, otherwise=f"left out {label}")
         notes += choice.fallbacks
         if choice.chosen:
-            columns[label] = growth(choice.chosen)
+            formulas[label] = choice.chosen
+    columns = {label: growth(formula) for label, formula in formulas.items()}
     if part.regressor_shares and columns.keys() == part.regressor_shares.keys():
         weighted = [columns[label] * part.regressor_shares[label] for label in columns]
         columns = {" and ".join(columns): total(weighted)}
@@ -162,7 +160,13 @@ def fit_bridge(
     fitted = horizon.series(design @ estimates)
     if too_short(fitted, [part.growth], spec):  # otherwise it would cut the sample of the component's blend weight
         fitted = fill(fitted, autoregress(part.growth, spec.subcomponent_lags, horizon, spec))
-    return Bridge(fitted, "bridge", coefficients, latest, tuple(notes))
+    return Bridge(fitted, "bridge", coefficients, latest, tuple(notes), formulas)
+
+
+def regressor_growth(forecasts: Mapping[str, MonthlyForecast], formula: Formula) -> TimeSeries:
+    """The quarterly log growth of a formula on the means of monthly indicators."""
+    current = formula.evaluate(lambda reference: forecasts[reference.name].current, {})
+    return (current / formula.evaluate(lambda reference: forecasts[reference.name].previous, {})).log()
 
 
 def add_up(subcomponents: Subcomponents, bridges: Mapping[str, Bridge], horizon: Horizon) -> BottomUp:

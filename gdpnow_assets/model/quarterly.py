@@ -7,7 +7,7 @@ import numpy as np
 
 from gdpnow_assets.catalog.spec import Spec
 from gdpnow_assets.datatypes.timeseries import Array, TimeSeries, overlap, stack
-from gdpnow_assets.econometrics.autoregression import fit_autoregression
+from gdpnow_assets.econometrics.autoregression import Autoregression, fit_autoregression
 from gdpnow_assets.econometrics.bvar import fit_bvar
 from gdpnow_assets.econometrics.regression import lag_matrix
 from gdpnow_assets.model.accounts import INVENTORIES, Accounts, Horizon
@@ -66,9 +66,13 @@ def autoregress(series: TimeSeries, lags: int, horizon: Horizon, spec: Spec) -> 
     series = series.since(spec.bridge_start - lags).before(horizon.published.ordinal + 1)
     if not series:
         return series
-    if np.isfinite(series.values).sum() < spec.least_quarters + 2 * lags:
-        return horizon.series(np.full(horizon.quarters.size, np.nanmean(series.values)))
-    dummy = np.isin(np.arange(series.start, series.stop), spec.dummy_quarters)
-    model = fit_autoregression(series.values, (lags, lags), dummy=dummy)
-    steps = horizon.target.ordinal + 1 - series.stop
+    model, steps = fit_own_past(series, lags, spec), horizon.target.ordinal + 1 - series.stop
     return horizon.series(model.forecast(series.values, horizon.quarters + 1 - steps - series.start, steps)[:, -1])
+
+
+def fit_own_past(series: TimeSeries, lags: int, spec: Spec) -> Autoregression:
+    """The equation behind `autoregress`. On a short sample it has no lags, and its constant is the mean."""
+    if np.isfinite(series.values).sum() < spec.least_quarters + 2 * lags:
+        return Autoregression(float(np.nanmean(series.values)), np.zeros(0))
+    dummy = np.isin(np.arange(series.start, series.stop), spec.dummy_quarters)
+    return fit_autoregression(series.values, (lags, lags), dummy=dummy)

@@ -51,9 +51,13 @@ def replay_quarter(history: History, day: date, spec: SpecChoice, cache: Cache, 
     return Replay(path | {item.day: item.growth for item in news} | {day: last.growth}, news)
 
 
+def last_move_day(news: Sequence[News]) -> date | None:
+    return max((item.day for item in news if abs(item.impact) >= LEAST_MOVE and item.shown_impact), default=None)
+
+
 def latest_news(news: Sequence[News], history: History, spec: SpecChoice, cache: Cache, model: Model) -> list[News]:
     """The news of the last day that moved the nowcast. Only this day has its figures' effects measured."""
-    day = max((item.day for item in news if abs(item.impact) >= LEAST_MOVE and item.shown_impact), default=None)
+    day = last_move_day(news)
     if day is None:
         return []
     try:

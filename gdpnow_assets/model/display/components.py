@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from gdpnow_assets.catalog import load_catalog, units
+from gdpnow_assets.datatypes.timeseries import TimeSeries
 from gdpnow_assets.model.accounts import INVENTORIES, Accounts, Horizon
 from gdpnow_assets.model.aggregation import Figure, Growth
 from gdpnow_assets.model.blend import Blend
@@ -20,6 +21,7 @@ from gdpnow_assets.model.display.rows import (
     series_rows,
 )
 from gdpnow_assets.model.display.sources import coverage_of, unit_of
+from gdpnow_assets.model.nowcast import Nowcast
 from gdpnow_assets.model.quarterly import PriceForecast, QuantityForecast
 from gdpnow_assets.model.trade import TradeForecast
 from gdpnow_assets.model.wiring import keys, titles
@@ -137,15 +139,22 @@ def _trade(trade: TradeForecast, view: StepView) -> Description:
         return Description("The monthly data give no forecast, so the quarterly BVAR stands alone.")
     rows, rates = [], []
     for component, key in view.step.keys_of("real").items():
-        title, forecast = load_catalog().titles[component], trade.forecast[component]
-        stop = forecast.start if forecast else view.horizon.stop
-        series = view.nowcast.values[key].values.before(stop).followed_by(forecast.values)
-        data_stop, anticipated_stop, filled = coverage_of(key, view.nowcast)
-        coverage = Coverage(min(data_stop, stop), min(anticipated_stop, stop), filled)
-        rows += series_rows(title, series, unit_of(key, view.nowcast), coverage, view.periods)
+        series, coverage = trade_months(trade, component, key, view.nowcast)
+        rows += series_rows(
+            load_catalog().titles[component], series, unit_of(key, view.nowcast), coverage, view.periods
+        )
         rates.append(annual_rate(view.horizon.of(trade.fitted[component])))
     sentence = f"Real exports grow {rates[0]:z.1f} percent and real imports {growth_phrase(rates[1], view.quarter)}."
     return Description(sentence, rows)
+
+
+def trade_months(trade: TradeForecast, component: str, key: str, nowcast: Nowcast) -> tuple[TimeSeries, Coverage]:
+    """The real months of one side of trade through the quarter. `key` is that of its indicator."""
+    forecast = trade.forecast[component]
+    stop = forecast.start if forecast else nowcast.horizon.stop
+    data_stop, anticipated_stop, filled = coverage_of(key, nowcast)
+    coverage = Coverage(min(data_stop, stop), min(anticipated_stop, stop), filled)
+    return nowcast.values[key].values.before(stop).followed_by(forecast.values), coverage
 
 
 def _blend(blend: Blend, view: StepView) -> Description:

@@ -1,5 +1,6 @@
 """Descriptions of the inventory steps. Each industry's own real dollars are converted to those of real GDP."""
 
+from gdpnow_assets.catalog.units import Unit
 from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries
 from gdpnow_assets.model.accounts import INVENTORIES
 from gdpnow_assets.model.display.components import inventory_phrase
@@ -10,6 +11,8 @@ from gdpnow_assets.model.inventories.system import CoreBvar, System
 from gdpnow_assets.model.inventories.total import IndustryForecast, InventoryForecast
 from gdpnow_assets.model.inventories.valuation import Valuation
 from gdpnow_assets.model.wiring import keys, titles
+
+_MONTHLY_DOLLARS = Unit("millions of dollars", decimals=0)
 
 
 def _in_gdp_dollars(investment: TimeSeries, price: TimeSeries, view: StepView) -> TimeSeries:
@@ -75,6 +78,20 @@ def _industry(forecast: IndustryForecast, view: StepView) -> Description:
     actual = _in_gdp_dollars(forecast.actual, forecast.price, view) / 1000
     rows = view.quarters("", actual, millions / 1000, view.unit)
     return Description(f"{inventory_phrase(millions, view.quarter)}, by {forecast.model}.", rows)
+
+
+def industry_months(view: StepView) -> list[Row]:
+    """The months behind an industry's forecast: the real change, and its two parts where Census has book values."""
+    flows, months = view.input("flows"), view.nowcast.values[view.key].months
+    coverage, title = Coverage(flows.investment.stop, flows.book.stop), titles.industry(view.name)
+    real = _in_gdp_dollars(months, flows.price, view) / 1000
+    rows = series_rows(f"{title}: real change", real, view.unit, coverage, view.periods)
+    if months and flows.book:
+        change, published = flows.book.change(), Coverage(flows.book.stop, flows.book.stop)
+        adjustment = months * flows.price - change
+        rows += series_rows(f"{title}: change in book value", change, _MONTHLY_DOLLARS, published, view.periods)
+        rows += series_rows(f"{title}: valuation adjustment", adjustment, _MONTHLY_DOLLARS, coverage, view.periods)
+    return rows
 
 
 def _total(total: InventoryForecast, view: StepView) -> Description:

@@ -7,6 +7,7 @@ from gdpnow_assets.catalog import load_catalog, units
 from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.datatypes.timeseries import TimeSeries
 from gdpnow_assets.datatypes.vintage import Observed
+from gdpnow_assets.model.accounts import Horizon
 from gdpnow_assets.model.display.rows import (
     Coverage,
     Describers,
@@ -73,13 +74,20 @@ def _indicator(indicator: Indicator, view: StepView) -> Description:
     return Description(f"{_latest(rows)}{stand_in}.", rows)
 
 
+def how_forecast(result: MonthlyForecast | Deflator, horizon: Horizon) -> str:
+    """How many months were forecast and by what; empty if none was."""
+    if not (months := len(result.forecast.before(horizon.stop))):
+        return ""
+    if isinstance(result, Deflator):
+        return f"{counted(months, 'month')} forecast by the price BVAR"
+    factor = " and the factor" if result.factor_terms else ""
+    return f"{counted(months, 'month')} forecast from {counted(result.own_lags or 0, 'own lag')}{factor}"
+
+
 def _monthly_forecast(result: MonthlyForecast, view: StepView) -> Description:
     if result.growth is None:
         return Description(f"Not forecast, for lack of {listed(result.lacking)}.")
-    how = "no month had to be forecast"
-    if result.forecast:
-        how = f"{counted(len(result.forecast), 'month')} forecast from {counted(result.own_lags or 0, 'own lag')}"
-        how += " and the factor" if result.factor_terms else ""
+    how = how_forecast(result, view.horizon) or "no month had to be forecast"
     sentence = f"Growth is {growth_phrase(annual_rate(result.growth), view.quarter)}; {how}."
     return Description(sentence, _rows(result.values.before(view.horizon.stop), view))
 
@@ -87,9 +95,8 @@ def _monthly_forecast(result: MonthlyForecast, view: StepView) -> Description:
 def _deflator(deflator: Deflator, view: StepView) -> Description:
     if not deflator.values:
         return Description(f"Not forecast, for lack of {listed(deflator.lacking)}.")
-    values = deflator.values.before(view.horizon.stop)
-    rows, months = _rows(values, view), len(deflator.forecast.before(view.horizon.stop))
-    how = f"{counted(months, 'month')} forecast by the price BVAR" if months else "the price BVAR adds no month to it"
+    rows = _rows(deflator.values.before(view.horizon.stop), view)
+    how = how_forecast(deflator, view.horizon) or "the price BVAR adds no month to it"
     inflation = _inflation(view.name, deflator.values, view)
     lead = _latest(rows) if math.isnan(inflation) else f"Inflation is {growth_phrase(inflation, view.quarter)}"
     return Description(f"{lead}; {how}.", rows)

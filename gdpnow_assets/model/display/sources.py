@@ -60,6 +60,32 @@ def advance_coverage(name: str, group: SeriesGroup, nowcast: Nowcast) -> Coverag
     return Coverage(min([stop, *stops]), stop)
 
 
+def inputs_behind(key: str, nowcast: Nowcast) -> list[str]:
+    """The keys of the readings and deflators that a monthly series was built from, through any indicators between."""
+    key = built_key(key)
+    result = nowcast.values[key]
+    if not isinstance(result, Indicator):
+        return [key] if result.values else []
+    found = []
+    for reference, source in _inputs_read(key, result).items():
+        if isinstance(nowcast.values[source], SeriesGroup):
+            sources = keys.of_formulas(load_catalog(), _advance_formulas(reference.name)).values()
+            found += [behind for source in sources for behind in inputs_behind(source, nowcast)]
+        else:
+            found += [source] if isinstance(nowcast.values[source], Deflator) else inputs_behind(source, nowcast)
+    return [source for source in dict.fromkeys(found) if nowcast.values[source].values]
+
+
+def _advance_formulas(name: str) -> list[Formula]:
+    """The full and advance reports' figures behind a series of a `SeriesGroup`, such as `core_imports`."""
+    kind, _, side = name.rpartition("_")
+    flow = load_catalog().advance.flows[side]
+    if not kind:
+        return [flow.total, *(goods.advance for goods in (flow.supplies, flow.capital, *flow.others))]
+    own = {"computer": [flow.computers], "aircraft": [flow.aircraft]}
+    return [*own.get(kind, [flow.capital.full, flow.computers, flow.aircraft, flow.noncore]), flow.capital.advance]
+
+
 def unit_of(key: str, nowcast: Nowcast) -> Unit:
     """The unit of an indicator or price as it was built. A fallback's need not be the one that the step declares."""
     formula = _formula_used(key, nowcast.values[key].built_from)

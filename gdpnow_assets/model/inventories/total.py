@@ -27,6 +27,7 @@ class IndustryForecast:
 
     `actual` is its investment through T, with the valuation adjustments that BEA has not published estimated. It
     ends before T if a month of T has no figure at all, so that a forecast is never set against BEA's total.
+    `months` is its monthly investment through the target quarter, if its model is monthly.
     """
 
     fitted: TimeSeries = NOTHING
@@ -36,6 +37,7 @@ class IndustryForecast:
     price: TimeSeries = field(default=NOTHING, repr=False)
     fallbacks: Fallbacks = ()
     revised: bool = field(default=False, repr=False)
+    months: TimeSeries = field(default=NOTHING, repr=False)
 
 
 @dataclass(frozen=True)
@@ -81,12 +83,19 @@ def forecast_industry(
         return IndustryForecast(fallbacks=choice.fallbacks)
     investment = results(choice.chosen)
     observed = max(flows.investment.stop, flows.book.stop)
-    months = flows.investment.followed_by(investment.forecast.values).before(observed)
-    actual = flows.stock.change() if choice.chosen == QUARTERLY else 3 * months.quarterly_mean()
+    months = NOTHING if choice.chosen == QUARTERLY else flows.investment.followed_by(investment.forecast.values)
+    actual = 3 * months.before(observed).quarterly_mean() if months else flows.stock.change()
     price = flows.price.quarter_end() if flows.price.frequency == "M" else _at_recent_inflation(flows.price, stop, spec)
     stock = flows.stock.before(published).held(stop)
     return IndustryForecast(
-        investment.fitted, choice.chosen, actual.before(published), stock, price, choice.fallbacks, flows.revised
+        investment.fitted,
+        choice.chosen,
+        actual.before(published),
+        stock,
+        price,
+        choice.fallbacks,
+        flows.revised,
+        months,
     )
 
 

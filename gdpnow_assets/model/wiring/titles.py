@@ -9,6 +9,8 @@ def part(component: str, name: str) -> str:
     if component in catalog.consumption:
         return catalog.indicators[catalog.consumption[component].parts[name].nominal].title
     lines = catalog.bridges[component].parts[name].lines
+    if not lines and name != "total":
+        return f"{_words(name)} (the remainder)"
     return catalog.lines[lines[0]].title if len(lines) == 1 else _words(name)
 
 
