@@ -21,7 +21,8 @@ from gdpnow_assets.explaining.news import CAUSES, explain
 from gdpnow_assets.explaining.pooled_news import with_pooled
 from gdpnow_assets.explaining.scenario import scenario_of
 from gdpnow_assets.explaining.settable import settable_series
-from gdpnow_assets.operations import fetching, nowcasting
+from gdpnow_assets.model.judgment.wiring import house_of
+from gdpnow_assets.operations import fetching, nowcasting, views
 from gdpnow_assets.operations.arrivals import arrival_warnings
 from gdpnow_assets.operations.export import nowcast_history
 from gdpnow_assets.operations.export_files import write_history
@@ -115,7 +116,7 @@ class GDPNow:
     ) -> pd.DataFrame:
         """`growth` and `contribution` of `gdp`, each component and each aggregate. Stores nothing.
 
-        Its `attrs` have the `health`, the `bands`, the `pooled` figure and what others had `published`.
+        Its `attrs` have the `health`, the `bands`, the `pooled` and `house` figures and what others had `published`.
         """
         day, history = self._day(as_of), self.store.history()
         summary = nowcasting.summarize(nowcasting.NowcastRunner(history).run(day, quarter, spec))
@@ -186,6 +187,28 @@ class GDPNow:
             workbook.write_workbook(detail, path)
         return {key: _with_attrs(pd.DataFrame(rows), detail.facts) for key, rows in detail.records().items()}
 
+    def add_view(self, name: str, *settings: str, why: str, first: Day | None = None) -> pd.DataFrame:
+        """Keep each `ID:PERIOD=VALUE` as a house view from the day `first`, or today. Returns `views` of that day."""
+        return _by_view(views.add_view(self.store, name, settings, why, first))
+
+    def views(self, as_of: Day | None = None) -> pd.DataFrame:
+        """A row for each view ever added, with its `status` and `impact` on a day. `attrs` has `gdp` and `house`."""
+        return _by_view(views.list_views(self.store, as_of))
+
+    def drop_view(self, name: str, *, first: Day | None = None) -> None:
+        """End a view from the day `first`, or today. Earlier days keep it."""
+        views.drop_view(self.store, name, first)
+
+    def house(
+        self, as_of: Day | None = None, *, quarter: Quarter | None = None, spec: Day | None = None
+    ) -> pd.DataFrame:
+        """As `nowcast` with the day's `views`, which are in its `attrs`. With none, it has the model's figures."""
+        nowcast = nowcasting.compute(self.store, self._day(as_of), quarter, spec)
+        house, summary = house_of(nowcast), nowcast.summary()
+        facts = {key: summary[key] for key in ("vintage", "quarter", "data")}
+        figures = house.to_dict() or asdict(house) | {"views": []}
+        return _by_component(facts | figures, {"growth": house.gdp, "contribution": house.gdp})
+
     def backtest(
         self,
         first: Quarter,
@@ -251,6 +274,13 @@ def _by_day(outcome: Mapping[str, Any]) -> pd.Series:
         "failed"
     ]
     return pd.Series(list(states.values()), pd.DatetimeIndex(list(states)), dtype=str).sort_index()
+
+
+def _by_view(listing: Mapping[str, Any]) -> pd.DataFrame:
+    days = ["first_day", "ends_on", "added_on", "dropped_on"]
+    table = pd.DataFrame(listing["views"], columns=["name", "why", "settings", *days, "status", "impact", "notes"])
+    facts = {key: value for key, value in listing.items() if key != "views"}
+    return _with_attrs(table.astype(dict.fromkeys(days, "datetime64[ns]")), facts)
 
 
 def _by_component(result: Mapping[str, Any], whole: Mapping[str, float]) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from typing import Literal
 
 from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries
+from gdpnow_assets.datatypes.view import View
 
 DataKind = Literal["real-time", "pseudo-real-time", "simulated"]
 DATA_KINDS: dict[str, str] = {
@@ -55,6 +56,7 @@ class Vintage:
         awaited: The releases that a rule has just made due and that have not come. Their series are not yet late.
         aside: The series that only the top-down model reads.
         advance_days: For the ordinal of each quarter around this day, the day of its advance estimate.
+        views: The house views that stood on the day. Only the house nowcast reads them.
     """
 
     day: date
@@ -67,6 +69,7 @@ class Vintage:
     aside: frozenset[SeriesKey] = frozenset()
     advance_days: Mapping[int, date] = field(default_factory=dict)
     awaited: tuple[str, ...] = ()
+    views: tuple[View, ...] = ()
 
     @property
     def days_to_advance(self) -> dict[int, int]:

@@ -84,7 +84,7 @@ class PastErrors:
         nearest: dict[str, int] = {}
         # Of two equally near, the earlier forecast: it does not flatter the model.
         ranked = near[np.lexsort((-self._days[near], distance[near], self._ordinals[near]))]
-        for position in ranked[self._stored.freshness.are_current(self._table.iloc[ranked])]:
+        for position in ranked[self._stored.freshness.model_is_current(self._table.iloc[ranked])]:
             nearest.setdefault(self._rows[position].quarter, position)
         return Errors(
             tuple(float(outcomes[position] - self._rows[position].gdp) for position in nearest.values()),

@@ -38,7 +38,7 @@ class StoredForecasts:
         rows, wanted = self.all(facts=facts), set(origins)
         is_wanted = np.array([origin in wanted for origin in _origins(rows)], dtype=bool)
         rows = rows[is_wanted & rows["model"].isin(list(models))]
-        return rows[self.freshness.are_current(rows)].drop_duplicates([*ORIGIN_COLUMNS, "model"])
+        return rows[self.freshness.model_is_current(rows)].drop_duplicates([*ORIGIN_COLUMNS, "model"])
 
     def origins(self) -> list[ForecastOrigin]:
         """The origins that have any forecast, out of date or not."""

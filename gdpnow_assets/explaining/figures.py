@@ -6,14 +6,13 @@ from dataclasses import dataclass
 from typing import Literal
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.catalog.formula import Reference
 from gdpnow_assets.catalog.schema import Entry
 from gdpnow_assets.catalog.units import Unit, unit_of_series
 from gdpnow_assets.datatypes.delivery import SeriesKey
-from gdpnow_assets.datatypes.timeseries import TimeSeries
-from gdpnow_assets.explaining.surprises import Basis, model_forecasts, period_label, reference_forecast
 from gdpnow_assets.model.aggregation import annualize
+from gdpnow_assets.model.display.rows import period_label
 from gdpnow_assets.model.display.sources import unit_of
+from gdpnow_assets.model.judgment.expectations import Basis, expected_level, nan_to_none, unadjusted_series, values_read
 from gdpnow_assets.model.nowcast import Nowcast
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.runtime.settings import read_settings
@@ -31,7 +30,6 @@ class FigureSettings(Entry):
     least_impact: float
     least_effect: float
     groups: tuple[SeriesGroup, ...]
-    forecast_by: dict[str, str]
 
 
 @functools.cache
@@ -90,7 +88,7 @@ class PublishedFigure:
 
 def published_figure(name: SeriesKey | str, before: Nowcast, after: Nowcast) -> PublishedFigure | None:
     """The newest period of a raw series or an indicator that differs between two nowcasts, if any does."""
-    catalog, old, new = load_catalog(), _values(name, before), _values(name, after)
+    catalog, old, new = load_catalog(), values_read(name, before), values_read(name, after)
     periods = range(new.stop - 1, new.start - 1, -1)
     differing = (period for period in periods if math.isfinite(new.at(period)) and new.at(period) != old.at(period))
     if (period := next(differing, None)) is None:
@@ -102,7 +100,7 @@ def published_figure(name: SeriesKey | str, before: Nowcast, after: Nowcast) -> 
         label, title, unit = name, catalog.indicators[name].title, unit_of(keys.indicator(name), after)
 
     change: Change = unit.change
-    if name in _unadjusted():
+    if name in unadjusted_series():
         change = "none"  # its monthly change is mostly the season's
     elif change == "percent" and new.frequency == "Q" and catalog.series[SeriesKey(label, "Q")].source == "bea":
         change = "annual_percent"
@@ -112,87 +110,3 @@ def published_figure(name: SeriesKey | str, before: Nowcast, after: Nowcast) -> 
     return PublishedFigure(
         label, title, period_text, new.at(period), unit.label, change, previous, expected, basis, replaces
     )
-
-
-def expected_level(name: SeriesKey | str, before: Nowcast, after: Nowcast) -> tuple[float | None, Basis | None]:
-    """What `before` expected of the newest period that `after` has of a raw series or an indicator."""
-    new, catalog = _values(name, after), load_catalog()
-    period = new.stop - 1
-    if name == SeriesKey(catalog.headline.real_gdp, "Q"):
-        growth = before.values[keys.quarter_before(keys.NOWCAST)]
-        return (new.at(period - 1) * (1 + growth.gdp / 100) ** 0.25, "model") if growth else (None, None)
-    if new.frequency != "M":
-        return None, None
-    for implied_by in (_implied_by_inventories, _implied_by_indicator):
-        if math.isfinite(expected := implied_by(name, new, before, after)):
-            return expected, "model"
-    if name not in _unadjusted():
-        reference = reference_forecast(name, _values(name, before), before)
-        if math.isfinite(expected := reference.at(period)):
-            return expected, "reference"
-    return None, None
-
-
-def nan_to_none(value: float) -> float | None:
-    return None if math.isnan(value) else value
-
-
-def _implied_by_indicator(name: SeriesKey | str, new: TimeSeries, before: Nowcast, after: Nowcast) -> float:
-    """The level at which the indicator built from a series would have met the model's forecast; NaN if it has none."""
-    catalog, month, forecasts = load_catalog(), new.stop - 1, model_forecasts(before)
-    declared = figure_settings().forecast_by.get(name.series_id if isinstance(name, SeriesKey) else name)
-    if declared in catalog.consumption:
-        shares, parts = before.values[keys.bottom_up(declared)].shares, catalog.consumption[declared].parts
-        paths = {part: forecasts[keys.indicator(parts[part].real)] for part in shares}
-        growth = sum(share * _growth_factor(paths[part], month) for part, share in shares.items())
-        return new.at(month - 1) * growth if shares else math.nan
-
-    built_from_it = (node for node in forecasts if _is_built_from(name, after.values[node].read))
-    node = keys.indicator(declared) if declared else next(built_from_it, None)
-    if node is None:
-        return math.nan
-    forecast, actual = forecasts[node], after.values[node].values
-    if actual.at(month) == new.at(month):
-        return forecast.at(month)
-    return new.at(month) * _growth_factor(forecast, month) / _growth_factor(actual, month)
-
-
-def _implied_by_inventories(name: SeriesKey | str, new: TimeSeries, before: Nowcast, after: Nowcast) -> float:
-    """The book value or real stock that would have met the forecast of an industry's investment; NaN for others."""
-    month, plans = new.stop - 1, load_catalog().inventories.industries
-    for industry, forecast in before.values[keys.INVENTORY_SYSTEM].investment.items():
-        plan, node = plans[industry], keys.published_inventories(industry)
-        flows, investment = after.values[node], before.values[node].investment.followed_by(forecast.forecast.values)
-        if _is_built_from(name, after.values[keys.indicator(str(plan.stock))].read):
-            return new.at(month - 1) + investment.at(month)
-        if any(reference.raw == name for reference in plan.book or ()):
-            # Investment is the change in book value plus the predicted valuation adjustment, plus an AR(1) error.
-            valuation = after.values[keys.inventory_valuation(industry)]
-            errors = investment - (flows.book.change() + valuation.predicted) / flows.price
-            surprise = valuation.intercept + valuation.persistence * errors.at(month - 1) - errors.at(month)
-            return new.at(month) - surprise * flows.price.at(month)
-    return math.nan
-
-
-def _is_built_from(name: SeriesKey | str, read: tuple[Reference, ...]) -> bool:
-    """Whether an indicator that read these names is this one series, perhaps over a price."""
-    return [reference.raw for reference in read if reference.name not in load_catalog().prices] == [name]
-
-
-def _growth_factor(series: TimeSeries, month: int) -> float:
-    return (series / series.lag()).at(month)
-
-
-def _values(name: SeriesKey | str, nowcast: Nowcast) -> TimeSeries:
-    if isinstance(name, SeriesKey):
-        return nowcast.as_read.series[name].values
-    return nowcast.values[keys.indicator(name)].values
-
-
-@functools.cache
-def _unadjusted() -> set[SeriesKey]:
-    """The series that the model adjusts for the season itself."""
-    catalog = load_catalog()
-    entries = (catalog.indicators | catalog.prices).items()
-    formulas = (formula for name, entry in entries for formula in entry.alternatives(name))
-    return {SeriesKey(name, "M") for formula in formulas for name in formula.functions.get("seasonally_adjust", ())}

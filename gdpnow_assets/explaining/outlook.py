@@ -16,8 +16,8 @@ from gdpnow_assets.catalog.schema import Entry, Series
 from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.evaluation.plan import advance_day
-from gdpnow_assets.explaining.assumptions import Assumption, apply_assumptions
-from gdpnow_assets.explaining.surprises import period_label
+from gdpnow_assets.model.display.rows import period_label
+from gdpnow_assets.model.judgment.assumptions import Assumption, apply_assumptions
 from gdpnow_assets.model.monthly import fit_monthly, long_enough
 from gdpnow_assets.model.nowcast import Model, Nowcast
 from gdpnow_assets.model.wiring import keys

@@ -10,6 +10,7 @@ from gdpnow_assets.catalog.calendar import Calendar
 from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.datatypes.vintage import Observed, Vintage
+from gdpnow_assets.model.judgment.assumptions import with_due
 
 Cause = Literal["new_observations", "revisions", "calendar", "change_of_quarter", "change_of_model"]
 SeriesMap = Mapping[SeriesKey, Observed]
@@ -100,13 +101,6 @@ def releases_between(old: Vintage, new: Vintage, calendar: Calendar, factor_rele
             stages.append(("new_observations" if extended else "calendar", vintage))
         resets_earlier = bool(views) and release == pce_release
         yield ReleaseUpdate(release, (*stages,), (*extended,), (*revised,), release in fell_due, resets_earlier)
-
-
-def with_due(vintage: Vintage, due: Mapping[str, int]) -> Vintage:
-    """The vintage with the calendar of some releases moved on."""
-    members = (series for series in load_catalog().series.values() if series.release in due)
-    dated = {series.key: replace(vintage.series[series.key], due=due[series.release]) for series in members}
-    return replace(vintage, series={**vintage.series, **dated}, due={**vintage.due, **due})
 
 
 def _changed(new: SeriesMap, old: SeriesMap) -> dict[SeriesKey, Observed]:

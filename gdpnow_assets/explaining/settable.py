@@ -6,7 +6,7 @@ from datetime import date
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.units import unit_of_series
 from gdpnow_assets.errors import InputError, MissingDataError
-from gdpnow_assets.explaining.surprises import period_label
+from gdpnow_assets.model.display.rows import period_label
 from gdpnow_assets.store.history import History
 
 

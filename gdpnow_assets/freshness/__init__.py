@@ -6,7 +6,7 @@ have, and out of date otherwise.
 
 import hashlib
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import cached_property
 
@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from gdpnow_assets.catalog import CATALOG_FILES, load_catalog
+from gdpnow_assets.datatypes.view import View
 from gdpnow_assets.datatypes.vintage import Vintage
 from gdpnow_assets.econometrics.seasonal import x13_works
 from gdpnow_assets.model import version
@@ -21,7 +22,14 @@ from gdpnow_assets.runtime.settings import read_settings
 from gdpnow_assets.store import BACKTEST_KEYS, Store
 from gdpnow_assets.store.history import History
 
-_SETTINGS_FILES = (*CATALOG_FILES, "catalog/pooled", "catalog/outlook", "health/settings", "evaluation/rivals/settings")
+_SETTINGS_FILES = (
+    *CATALOG_FILES,
+    "catalog/pooled",
+    "catalog/outlook",
+    "model/judgment/settings",
+    "health/settings",
+    "evaluation/rivals/settings",
+)
 _CACHED_KEYS = "the keys of past vintages"
 _digested_settings: tuple[list[object], str] = ([], "")
 
@@ -46,6 +54,11 @@ def result_key(vintage: Vintage, spec: date | None) -> str:
     return _digest(f"{data} {load_catalog().spec_date(spec)} {method_version()}")
 
 
+def nowcast_key(vintage: Vintage, spec: date | None) -> str:
+    """The key of a materialized nowcast, which has the house view too: `result_key`, and a digest of any views."""
+    return result_key(vintage, spec) + _views_suffix(vintage.views)
+
+
 class Freshness:
     """Compares stored keys with those of one reading of the store.
 
@@ -57,6 +70,14 @@ class Freshness:
 
     def are_current(self, results: pd.DataFrame) -> np.ndarray:
         """For each row of `vintage`, `spec` and the stored key `inputs`, whether a new run would give it again."""
+        suffixes = {day: _views_suffix(self.history.views_on(day)) for day in set(results["vintage"])}
+        stored = zip(results["vintage"], results["inputs"], strict=True)
+        has_same_views = [key.removeprefix(_model_part(key)) == suffixes[day] for day, key in stored]
+        return self.model_is_current(results) & np.array(has_same_views, dtype=bool)
+
+    def model_is_current(self, results: pd.DataFrame) -> np.ndarray:
+        """As `are_current`, for the model's own figures, which no view can outdate."""
+        results = results.assign(inputs=results["inputs"].map(_model_part))
         runs = list(zip(results["vintage"], results["spec"], strict=True))
         unknown = sorted({run for run in runs if _label(*run) not in self._keys})
         self.remember((day, spec, result_key(self.history.as_of(day), spec)) for day, spec in unknown)
@@ -82,7 +103,7 @@ class Freshness:
         if (note := self.store.note(BACKTEST_KEYS)) is None:
             return not self.store.scores()
         rows = [(date.fromisoformat(day), date.fromisoformat(spec), key) for day, spec, key in json.loads(note)]
-        return bool(self.are_current(pd.DataFrame(rows, columns=["vintage", "spec", "inputs"])).all())
+        return bool(self.model_is_current(pd.DataFrame(rows, columns=["vintage", "spec", "inputs"])).all())
 
     def remember(self, keys: Iterable[tuple[date, date, str]]) -> None:
         """Cache the key of each day and specification, as just computed from this reading of the store."""
@@ -99,6 +120,14 @@ class Freshness:
     def _keys(self) -> dict[str, str]:
         state, keys = json.loads(self.store.cache.get(_CACHED_KEYS) or "[null, null]")
         return keys if state == self._state else {}
+
+
+def _views_suffix(views: Sequence[View]) -> str:
+    return f"+{_digest(repr(views))}" if views else ""
+
+
+def _model_part(key: str) -> str:
+    return key.partition("+")[0]
 
 
 def _label(day: date, spec: date) -> str:

@@ -10,6 +10,8 @@ from gdpnow_assets.catalog.units import Unit
 
 # An argument is one key's value, or a mapping of several keys' values.
 Input = str | Mapping[Any, str]
+# Takes a step's result and the values before it, and gives the result to use. Equal amendments do the same.
+Amendment = Callable[[Any, Mapping[str, Any]], Any]
 
 
 @dataclass(frozen=True)
@@ -88,21 +90,25 @@ class Memory:
     """Evaluates a graph, and repeats only the steps whose inputs have changed since its last evaluation."""
 
     def __init__(self, graph: Graph, known: Mapping[str, Any] | None = None) -> None:
-        """`known` has the values of an earlier run to start from."""
+        """`known` has the values of an earlier run, made without amendments, to start from."""
         self.graph = graph
         self._last = {key: known[key] for key in (*graph.given, *graph.steps) if key in known} if known else {}
+        self._amendments: Mapping[str, Amendment] = {}
 
-    def evaluate(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        last, values = self._last, self._last | dict(given)
+    def evaluate(self, given: Mapping[str, Any], amendments: Mapping[str, Amendment] | None = None) -> dict[str, Any]:
+        last, values, amendments = self._last, self._last | dict(given), dict(amendments or {})
+        amended = {key for key in (*amendments, *self._amendments) if amendments.get(key) != self._amendments.get(key)}
 
         def has_changed(key: str) -> bool:
             return key not in last or (last[key] is not values[key] and last[key] != values[key])
 
         changed = set(filter(has_changed, given))
         for key, step in self.graph.steps.items():
-            if key not in last or not changed.isdisjoint(step.sources):
+            if key not in last or key in amended or not changed.isdisjoint(step.sources):
                 values[key] = step.run(values)
+                if key in amendments:
+                    values[key] = amendments[key](values[key], values)
                 if has_changed(key):
                     changed.add(key)
-        self._last = values
+        self._last, self._amendments = values, amendments
         return values

@@ -15,7 +15,7 @@ from gdpnow_assets.datatypes.vintage import Vintage
 from gdpnow_assets.model.accounts import Horizon
 from gdpnow_assets.model.aggregation import Growth
 from gdpnow_assets.model.coherence import Family
-from gdpnow_assets.model.graph import Graph, Memory
+from gdpnow_assets.model.graph import Amendment, Graph, Memory
 from gdpnow_assets.model.provenance import real_time_components, share_of_forecast
 from gdpnow_assets.model.wiring import keys, model_graph
 
@@ -99,20 +99,27 @@ class Model:
         self._next_quarter, self._quarter_after = Memory(model_graph(), known), Memory(model_graph(), known)
         self._raw_keys = {key: keys.raw(key) for key in self._catalog.series}
 
-    def run(self, vintage: Vintage, quarter: pd.Period | None = None, spec: date | None = None) -> Nowcast:
+    def run(
+        self,
+        vintage: Vintage,
+        quarter: pd.Period | None = None,
+        spec: date | None = None,
+        amendments: Mapping[str, Amendment] | None = None,
+    ) -> Nowcast:
         """
         Args:
             quarter: The first unpublished quarter (the default), or the next, which builds on the first's nowcast.
             spec: Use the model as it stood on this day. Default: today's.
+            amendments: What a scenario or a view does to the results of some steps.
         """
         effective = self._catalog.spec_date(spec)
         given = self._given(vintage, effective)
         with one_thread():
-            values = self._next_quarter.evaluate(given)
+            values = self._next_quarter.evaluate(given, amendments)
             if quarter is not None and quarter != values[keys.HORIZON].target:
                 given[keys.QUARTER] = quarter
                 given |= {keys.quarter_before(key): values[key] for key in keys.HEADLINES.values()}
-                values = self._quarter_after.evaluate(given)
+                values = self._quarter_after.evaluate(given, amendments)
         return Nowcast(vintage, effective, values)
 
     def run_step(self, key: str, vintage: Vintage, spec: date | None = None) -> Any:

@@ -10,6 +10,7 @@ from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.explaining.news import Explanation, explain
 from gdpnow_assets.explaining.paragraph import LEAST_MOVE, Change, impacts_by_title, paragraph
 from gdpnow_assets.health import Grade
+from gdpnow_assets.model.judgment.wording import house_lines
 from gdpnow_assets.notices.outcome import RunOutcome
 from gdpnow_assets.notices.state import LastNotice, NoticeState
 from gdpnow_assets.store.history import History
@@ -55,6 +56,7 @@ def on_nowcast(state: NoticeState, summary: Mapping[str, Any], history: History,
     fell = before is not None and _GRADES.index(grade) > _GRADES.index(before)
     pooled, data = (summary.get("pooled") or {}).get("gdp"), history.as_of(day).data_digest
     now = LastNotice(day=day, quarter=quarter, gdp=summary["gdp"], pooled=pooled, data=data, impacts={})
+    now.house = (summary.get("house") or {}).get("gdp")
     if last and not fell and not _has_moved(last, now, threshold):
         return
 
@@ -74,7 +76,17 @@ def on_nowcast(state: NoticeState, summary: Mapping[str, Any], history: History,
     if fell:
         first = "".join(f" The first concern: {one['what']}." for one in summary["health"]["concerns"][:1])
         title, text = f"{title}, now {grade}", f"{text} It was {before}.{first}"
-    yield Notice(title, text)
+    if now.house is not None:
+        title = f"{title}, house view {now.house:z.2f}%"
+    yield Notice(title, "\n".join([text, *_on_house(summary, last)]))
+
+
+def _on_house(summary: Mapping[str, Any], last: LastNotice | None) -> list[str]:
+    lines = house_lines(summary)
+    if last is None or last.house is None or last.quarter != summary["quarter"]:
+        return lines
+    now = lines[0] if lines else "No house view stands any longer."
+    return [f"{now} It was {last.house:z.2f}% in the last message.", *lines[1:]]
 
 
 def _has_moved(last: LastNotice, now: LastNotice, threshold: float) -> bool:
@@ -82,6 +94,8 @@ def _has_moved(last: LastNotice, now: LastNotice, threshold: float) -> bool:
     moves = [abs(now.gdp - last.gdp)]
     if now.pooled is not None and last.pooled is not None:
         moves.append(abs(now.pooled - last.pooled))
+    old_house, new_house = (notice.gdp if notice.house is None else notice.house for notice in (last, now))
+    moves.append(abs(new_house - old_house))
     if now.quarter != last.quarter or (threshold == 0 and now.data != last.data):
         return True
     return max(moves) >= max(threshold, LEAST_MOVE)

@@ -23,6 +23,7 @@ class LastNotice(BaseModel):
     pooled: float | None
     data: str
     impacts: dict[str, float]
+    house: float | None = None
 
 
 class NoticeState(BaseModel):

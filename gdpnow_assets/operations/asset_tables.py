@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Iterable, Mapping
+from dataclasses import asdict, fields
 from datetime import date
 from typing import Any
 
 import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.datatypes.view import View
 from gdpnow_assets.freshness import Freshness
 from gdpnow_assets.store import Store
 
@@ -31,6 +33,12 @@ def step_tables(store: Store, key: str, days: Iterable[date]) -> dict[date, pd.D
         table.attrs = facts | {"vintage": str(row.vintage), "quarter": row.quarter, "out_of_date": not is_current}
         tables[row.vintage] = table
     return tables
+
+
+def views_table(store: Store) -> pd.DataFrame:
+    """A row for each view that was ever added."""
+    rows = [asdict(stored.view) | {"ends_on": stored.ends_on} for stored in store.views()]
+    return pd.DataFrame(rows, columns=[*(field.name for field in fields(View)), "ends_on"])
 
 
 def _by_component(facts: Mapping[str, Any]) -> pd.DataFrame:

@@ -20,6 +20,7 @@ _README = (
     "Forecast Error is BEA's advance estimate less the nowcast.",
     f"Levels are billions of chained dollars at an annual rate. “{BASE_YEAR}” overrules a heading's year.",
     "Pooled Nowcast weights it with a top-down factor model, and is the better forecast of the advance estimate.",
+    "House Nowcast is the nowcast with the views that stood on the day, and is blank if there were none.",
     "Grade says how far to trust a row's data, and Concerns what could matter most, in points of GDP growth.",
     "Data says what each row was made from. "
     + " ".join(f"{kind.capitalize()}: {meaning}." for kind, meaning in DATA_KINDS.items()),

@@ -10,8 +10,9 @@ import pandas as pd
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.datatypes.parsing import parse_quarter, parse_spec, parse_vintage, spec_on
 from gdpnow_assets.evaluation.bands import bands_for
-from gdpnow_assets.freshness import result_key
+from gdpnow_assets.freshness import nowcast_key
 from gdpnow_assets.health import assess
+from gdpnow_assets.model.judgment.wiring import house_of, with_house
 from gdpnow_assets.model.nowcast import Model, Nowcast
 from gdpnow_assets.model.pooling.nowcast import PooledModel, PooledNowcast
 from gdpnow_assets.model.wiring import keys
@@ -31,7 +32,7 @@ class NowcastRunner:
     def run(self, day: date, quarter: str | pd.Period | None = None, spec: str | date | None = None) -> PooledNowcast:
         """The quarter and specification are as a user gives them. Nothing is stored."""
         target, effective = None if quarter is None else parse_quarter(quarter), spec_on(parse_spec(spec), day)
-        return self._pool.run(self._model.run(self.history.as_of(day), target, effective))
+        return with_house(self._pool.run(self._model.run(self.history.as_of(day), target, effective)))
 
 
 def compute(
@@ -42,7 +43,8 @@ def compute(
 
 def summarize(nowcast: Nowcast) -> dict[str, Any]:
     """The part of the nowcast's JSON that is stored."""
-    return nowcast.summary() | {"health": assess(nowcast).to_dict()} | investment_and_levels(nowcast)
+    beside = {"health": assess(nowcast).to_dict(), "house": house_of(nowcast).to_dict()}
+    return nowcast.summary() | beside | investment_and_levels(nowcast)
 
 
 def in_context(store: Store, summary: Mapping[str, Any], history: History | None = None) -> dict[str, Any]:
@@ -59,7 +61,7 @@ def save(store: Store, nowcast: Nowcast, steps: Collection[str] | None = None) -
         quarter=str(nowcast.quarter),
         quarters_ahead=nowcast.horizon.ahead,
         spec=nowcast.spec,
-        key=result_key(nowcast.vintage, nowcast.spec),
+        key=nowcast_key(nowcast.vintage, nowcast.spec),
         results=results,
         summary=summary,
         has_every_step=len(results) == len(nowcast.results),

@@ -10,13 +10,14 @@ import dagster as dg
 from gdpnow_assets.datatypes.vintage import DATA_KINDS
 from gdpnow_assets.freshness import Freshness, code_version, method_version
 from gdpnow_assets.model.fallback import listed
+from gdpnow_assets.model.judgment.wiring import HOUSE
 from gdpnow_assets.model.pooling.wiring import POOLED
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.operations.comparison import comparison_lines
 from gdpnow_assets.operations.imports import unread_files
 from gdpnow_assets.operations.nowcasting import in_context, stored_summary
 from gdpnow_assets.orchestration.failures import as_failure, cause_of
-from gdpnow_assets.orchestration.metadata import components_markdown, health_markdown, picture
+from gdpnow_assets.orchestration.metadata import components_markdown, health_markdown, house_page, picture
 from gdpnow_assets.orchestration.model_assets import HEADLINE, STEPS
 from gdpnow_assets.orchestration.partitions import PARTITION_TAG
 from gdpnow_assets.orchestration.recorded import runs_to_refresh
@@ -51,7 +52,7 @@ def front_page_state(instance: dg.DagsterInstance, home: Home) -> str:
 
 @dg.asset(
     key=FRONT_PAGE,
-    deps=[HEADLINE, STEPS[POOLED]],
+    deps=[HEADLINE, STEPS[POOLED], STEPS[HOUSE]],
     group_name="front_page",
     code_version=code_version(),
     check_specs=[dg.AssetCheckSpec(name, asset=FRONT_PAGE, description=text) for name, text in _CHECKS.items()],
@@ -103,6 +104,8 @@ def _newest_nowcast(freshness: Freshness, out_of_date: Sequence[date]) -> dict[s
         page["Grade"] = dg.MetadataValue.md(health_markdown(health))
     if pooled := summary.get("pooled"):
         page["Pooled"] = f"{pooled['gdp']:z.2f}%, a second opinion"
+    if summary.get("house"):
+        page["House view"] = house_page(summary)
     if others := comparison_lines(summary):
         page["Atlanta Fed"] = " ".join(others)
     # The path leaves out the days that are out of date, unless the newest is one of them.
@@ -120,7 +123,8 @@ def _out_of_date_text(days: Sequence[date]) -> str:
     if not days:
         return ""
     subject, them = ("1 stored vintage is", "it") if len(days) == 1 else (f"{len(days)} stored vintages are", "them")
-    return f"{subject} out of date, as the data or the model have changed: {listed(map(str, days))}. {_REFRESH} {them}."
+    cause = "as the data, the model or the views have changed"
+    return f"{subject} out of date, {cause}: {listed(map(str, days))}. {_REFRESH} {them}."
 
 
 def _failures_text(instance: dg.DagsterInstance) -> str:
@@ -148,7 +152,9 @@ def _mark_partitions(instance: dg.DagsterInstance, out_of_date: Sequence[date]) 
     listing = last.asset_materialization.metadata[_MARKED].value if last and last.asset_materialization else "none"
     before, now = set(str(listing).split(", ")) - {"none"}, set(map(str, out_of_date))
     for day in sorted(before ^ now):
-        status = "OUT OF DATE: the data or the model have changed since this run." if day in now else "Current."
+        status = (
+            "OUT OF DATE: the data, the model or the views have changed since this run." if day in now else "Current."
+        )
         yield dg.AssetObservation(HEADLINE, partition=day, metadata={f"Status of {day}": status})
 
 

@@ -9,7 +9,8 @@ import pandas as pd
 from upath import UPath
 
 from gdpnow_assets.errors import MissingDataError
-from gdpnow_assets.operations.asset_tables import step_tables
+from gdpnow_assets.model.judgment.wiring import VIEWS
+from gdpnow_assets.operations.asset_tables import step_tables, views_table
 from gdpnow_assets.operations.shock_studies import stored_table
 from gdpnow_assets.orchestration.backtest_assets import FORECASTS, SCORES
 from gdpnow_assets.orchestration.failures import as_failure
@@ -58,6 +59,8 @@ class _StoreAndFiles(dg.UPathIOManager):
             if key in RAW_SERIES:
                 sql = "SELECT period, value, vintage AS known_on FROM asset(?) ORDER BY period, known_on"
                 return self._store.query(sql, [key])
+            if key == VIEWS:
+                return views_table(self._store)
             if key in _QUERIES:
                 return self._store.query(_QUERIES[key])
             if key and context.asset_key in shock_study.keys:

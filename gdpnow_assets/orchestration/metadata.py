@@ -2,6 +2,7 @@
 
 import base64
 import functools
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -15,6 +16,7 @@ from gdpnow_assets.datatypes.vintage import Observed
 from gdpnow_assets.health import SHOWN_CONCERNS
 from gdpnow_assets.model.display import Row, describe_raw, describe_step
 from gdpnow_assets.model.display.rows import period_label
+from gdpnow_assets.model.judgment.wording import house_sentence, shown_views, view_state
 from gdpnow_assets.model.nowcast import Nowcast
 from gdpnow_assets.model.pooling.wiring import TOP_DOWN, top_down_graph, whole_graph
 from gdpnow_assets.model.wiring import keys, model_graph
@@ -45,6 +47,11 @@ def headline_metadata(summary: Mapping[str, Any]) -> dict[str, Any]:
         # The UI plots each number over recent partitions, and prints it with every digit that it has.
         "Nowcast (%)": round(gdp, 2),
         **({"Pooled (%)": round(summary["pooled"]["gdp"], 2)} if summary.get("pooled") else {}),
+        **(
+            {"House (%)": round(summary["house"]["gdp"], 2), "house": house_page(summary)}
+            if summary.get("house")
+            else {}
+        ),
         **{field: summary[field] for field in ("gdp", "quarter", "data")},
         "grade": health["grade"],
         "health": MetadataValue.md(health_markdown(health)),
@@ -65,6 +72,19 @@ def health_markdown(health: Mapping[str, Any]) -> str:
         for concern in health["concerns"][:SHOWN_CONCERNS]
     ]
     return "\n".join([f"**{health['grade']}**: {health['reason']}.", "", *concerns])
+
+
+def house_page(summary: Mapping[str, Any]) -> MetadataValue:
+    lines = [house_sentence(summary), "", "| View | Impact | Why | Sets | Notes |", "|---|--:|---|---|---|"]
+    for view in shown_views(summary):
+        cells = view["name"], view_state(view), view["why"], ", ".join(view["settings"]), " ".join(view["notes"])
+        lines.append(f"| {' | '.join(map(_escaped, cells))} |")
+    return MetadataValue.md("\n".join(lines))
+
+
+def _escaped(text: str) -> str:
+    """Text for a cell of a Markdown table, in which nothing is read as markup."""
+    return re.sub(r"[\\`*_\[\]<>|&~]", r"\\\g<0>", " ".join(text.split()))
 
 
 def _data_kind(key: str, nowcast: Nowcast) -> str:
@@ -95,7 +115,7 @@ def _table(rows: Sequence[Row]) -> str:
     shared_period = periods.pop() if len(periods) == 1 and rows[0].name else ""
     text = [f"|{shared_period}|{'|'.join(columns)}||", f"|-|{'-:|' * len(columns)}-|"]
     for (name, period, status), cells in lines.items():
-        label = ", ".join(filter(None, [name, "" if shared_period else period]))
+        label = ", ".join(filter(None, [_escaped(name), "" if shared_period else period]))
         text.append(f"|{label}|{'|'.join(cells.get(column, '') for column in columns)}|{status}|")
     return "\n".join(text)
 

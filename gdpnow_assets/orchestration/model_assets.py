@@ -8,7 +8,7 @@ from typing import Any
 import dagster as dg
 from pydantic import Field
 
-from gdpnow_assets.freshness import code_version, result_key
+from gdpnow_assets.freshness import code_version, nowcast_key
 from gdpnow_assets.model.nowcast import Nowcast, spec_label
 from gdpnow_assets.model.pooling.wiring import whole_graph
 from gdpnow_assets.model.wiring import keys
@@ -93,7 +93,7 @@ def _run_vintage(
             yield dg.AssetMaterialization(asset, partition=str(day), metadata=page, tags={DATA_VERSION_TAG: version})
     yield from run_checks(context.selected_asset_check_keys, nowcast, summary and summary["health"])
     if len(stored) == len(STEPS) and Path(context.instance.root_directory) == home.home.dagster:
-        mark_recorded(home.home, day, result_key(nowcast.vintage, nowcast.spec))
+        mark_recorded(home.home, day, nowcast_key(nowcast.vintage, nowcast.spec))
 
 
 def _page(key: str, nowcast: Nowcast, summary: Mapping[str, Any] | None) -> dict[str, Any]:

@@ -1,6 +1,6 @@
-"""An asset for each raw series, holding all its vintages, and one for the release calendar.
+"""An asset for each raw series, holding all its vintages, one for the release calendar and one for the house views.
 
-Imports and fetches fill them, so they are external assets, whose changes are reported to Dagster.
+Commands and fetches fill them, so they are external assets, whose changes are reported to Dagster.
 """
 
 from collections.abc import Iterator
@@ -9,11 +9,13 @@ from typing import Any
 import dagster as dg
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.model.judgment.wiring import VIEWS
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.operations.nowcasting import vintage_or_default
 from gdpnow_assets.orchestration.metadata import raw_metadata
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.coverage import vintage_spans
+from gdpnow_assets.store.results import data_version
 
 CALENDAR = "raw/release_dates"
 DATA_VERSION_TAG = "dagster/data_version"
@@ -27,6 +29,7 @@ def raw_specs() -> Iterator[dg.AssetSpec]:
         facts = {"source": series.source, "release": catalog.releases[series.release].title}
         yield _spec(name, series.title, f"raw_{series.source}", facts)
     yield _spec(CALENDAR, "The real dates of releases, which override the calendar's rules", "raw_calendar", {})
+    yield _spec(VIEWS, "Every house view that `gdpnow view` has added, with its end if it was dropped", "house", {})
 
 
 def _spec(name: str, description: str, group: str, facts: dict[str, str]) -> dg.AssetSpec:
@@ -42,8 +45,10 @@ def record_raw_series(instance: dg.DagsterInstance, store: Store) -> list[dg.Ass
     held = {keys.raw(key): facts for key, facts in store.contents().items() if key in load_catalog().series}
     if (calendar := store.calendar_contents())["rows"]:
         held[CALENDAR] = calendar
+    if views := store.views():
+        held[VIEWS] = {"rows": len(views), "version": data_version(repr(views))}
     latest = instance.get_latest_materialization_events(
-        list(map(dg.AssetKey.from_user_string, [*RAW_SERIES, CALENDAR]))
+        list(map(dg.AssetKey.from_user_string, [*RAW_SERIES, CALENDAR, VIEWS]))
     )
     events = {key.to_user_string(): entry.asset_materialization for key, entry in latest.items() if entry}
     versions = {name: (event.tags or {}).get(DATA_VERSION_TAG) for name, event in events.items() if event}

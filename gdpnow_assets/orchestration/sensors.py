@@ -4,7 +4,7 @@ import time
 
 from dagster import DefaultSensorStatus, RunRequest, RunsFilter, SensorEvaluationContext, SensorResult, sensor
 
-from gdpnow_assets.freshness import Freshness, method_version, result_key
+from gdpnow_assets.freshness import Freshness, method_version, nowcast_key
 from gdpnow_assets.operations.importing import files_in
 from gdpnow_assets.orchestration.front_page import front_page_job, front_page_state
 from gdpnow_assets.orchestration.instance import ABANDONED_TAG, catch_up_on_raw_series
@@ -28,7 +28,8 @@ def new_data(context: SensorEvaluationContext, home: HomeResource) -> SensorResu
         return SensorResult(skip_reason="The store has no real data.")
     # A run that failed is tried again after the next change. One that was stopped with the UI counts as a change.
     abandoned = context.instance.get_runs_count(RunsFilter(tags={ABANDONED_TAG: "true"}))
-    data, key = data_version(f"{vintage.data_digest} {method_version()} {abandoned}"), result_key(vintage, None)
+    data = data_version(f"{vintage.data_digest} {vintage.views} {method_version()} {abandoned}")
+    key = nowcast_key(vintage, None)
     count, seen_data, seen_key = f"{context.cursor or 0}::".split(":")[:3]
     if data == seen_data and (key == seen_key or freshness.stored_runs([day])["current"].all()):
         return SensorResult(skip_reason="No new data.")

@@ -11,6 +11,7 @@ import pandas as pd
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.calendar import Calendar
 from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
+from gdpnow_assets.datatypes.view import StoredView, View
 from gdpnow_assets.runtime.cache import Cache
 from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.store import backtests, results
@@ -21,6 +22,7 @@ from gdpnow_assets.store.history import History
 from gdpnow_assets.store.intake import add_delivery, set_undone
 from gdpnow_assets.store.loading import read_records
 from gdpnow_assets.store.receipt import Receipt
+from gdpnow_assets.store.views import read_views, write_end, write_view
 
 BACKTEST_KEYS = "backtest_keys"  # the note that lists the day, specification and key of each forecast last scored
 SHOCKS = "shocks"
@@ -63,6 +65,18 @@ class Store:
     def restore(self, number: int) -> None:
         with writing(self.path) as db:
             set_undone(db, number, False)
+
+    def views(self) -> tuple[StoredView, ...]:
+        with reading(self.path) as db:
+            return read_views(db)
+
+    def add_view(self, view: View, number: int) -> None:
+        with writing(self.path) as db:
+            write_view(db, view, number)
+
+    def end_view(self, number: int, ends_on: date, dropped_on: date) -> None:
+        with writing(self.path) as db:
+            write_end(db, number, ends_on, dropped_on)
 
     def save(self, run: results.RunResults) -> None:
         """Replace what the store has of these steps for this vintage, quarter and specification."""
@@ -114,14 +128,14 @@ class Store:
         with reading(self.path) as db:
             records = read_records(db, [*(key.series_id for key in catalog.series), *also], account_lines(catalog))
             calendar = _calendar(db)
-            return History(catalog, records, calendar, _note(db, SIMULATED) is not None, _version(db))
+            return History(catalog, records, calendar, _note(db, SIMULATED) is not None, _version(db), read_views(db))
 
     def calendar(self) -> Calendar:
         with reading(self.path) as db:
             return _calendar(db)
 
     def version(self) -> str:
-        """A digest that changes whenever a delivery is added, undone or restored."""
+        """A digest that changes whenever a delivery is added, undone or restored, or a view added or dropped."""
         with reading(self.path) as db:
             return _version(db)
 
@@ -180,7 +194,8 @@ def _calendar(db: Connection) -> Calendar:
 
 
 def _version(db: Connection) -> str:
-    return scalar(db, "SELECT hex(coalesce(bit_xor(hash(deliveries)), 0)) FROM deliveries")
+    deliveries = scalar(db, "SELECT hex(coalesce(bit_xor(hash(deliveries)), 0)) FROM deliveries")
+    return f"{deliveries} {results.data_version(repr(views))}" if (views := read_views(db)) else deliveries
 
 
 def _note(db: Connection, key: str) -> str | None:

@@ -1,17 +1,19 @@
 """The as-of view: the catalog's series in memory, and the vintage of any day."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
+import pandas as pd
 
 from gdpnow_assets.catalog import Catalog
 from gdpnow_assets.catalog.calendar import Calendar
 from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.datatypes.timeseries import TimeSeries, dates_of, ordinals_of
+from gdpnow_assets.datatypes.view import StoredView, View
 from gdpnow_assets.datatypes.vintage import Observed, Vintage
 from gdpnow_assets.store.accounts import AccountEditions
 from gdpnow_assets.store.early_releases import ObservedCalendar
@@ -34,8 +36,10 @@ class History:
         calendar: Calendar,
         simulated: bool = False,
         version: str | None = None,
+        views: Sequence[StoredView] = (),
     ) -> None:
         self.version = version
+        self.views = views
         self.series = catalog.series
         self.records = records
         self.calendar = calendar
@@ -43,6 +47,7 @@ class History:
         self._revisable = catalog.revisable
         self._aside = frozenset(key for key, series in catalog.series.items() if series.pooled_only)
         self._anchor = SeriesKey(catalog.earlier_anchor, "M")
+        self._real_gdp = SeriesKey(catalog.headline.real_gdp, "Q")
         self._observed_calendar = ObservedCalendar(catalog, records, calendar)
         self.accounts = AccountEditions(catalog, records)
         self._last_accounts: tuple[object, dict[SeriesKey, Observed], tuple[str, ...]] | None = None
@@ -61,11 +66,22 @@ class History:
         release = self.accounts.release
         quarters = range(due[release] - 1, due[release] + 3)
         advance_days = {quarter: self.calendar.day_of(release, quarter) for quarter in quarters}
+        views = self.views_on(day)
         awaited = self._awaited(series, day, due)
         series |= {key: replace(series[key], due=series[key].due - 1) for keys in awaited.values() for key in keys}
         return Vintage(
-            day, series, earlier, due, self.simulated, then, notes, self._aside, advance_days, tuple(awaited)
+            day, series, earlier, due, self.simulated, then, notes, self._aside, advance_days, tuple(awaited), views
         )
+
+    def views_on(self, day: date) -> tuple[View, ...]:
+        """The views that stood on a day. One lapses five weeks after its last quarter's advance estimate."""
+
+        def has_lapsed(view: View) -> bool:
+            quarter = pd.Period(view.last_quarter, "Q").ordinal
+            is_overdue = self.calendar.day_of(self.accounts.release, quarter) + RELEASE_CYCLE < day
+            return is_overdue and quarter < self.observed([self._real_gdp], day)[self._real_gdp].values.stop
+
+        return tuple(stored.view for stored in self.views if stored.stands_on(day) and not has_lapsed(stored.view))
 
     def observed(self, keys: Iterable[SeriesKey], day: date) -> dict[SeriesKey, Observed]:
         """Some of the series of that day's vintage."""

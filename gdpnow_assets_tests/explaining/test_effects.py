@@ -10,7 +10,8 @@ from gdpnow_assets.explaining.attribution import _grouped
 from gdpnow_assets.explaining.figures import figure_settings
 from gdpnow_assets.explaining.news import explain
 from gdpnow_assets.explaining.releases import releases_between
-from gdpnow_assets.explaining.surprises import model_forecasts
+from gdpnow_assets.model.judgment.expectations import model_forecasts
+from gdpnow_assets.model.judgment.settings import judgment_settings
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets_tests.explaining.accounting import large_moves
@@ -104,5 +105,5 @@ def test_every_name_in_the_settings_is_in_the_catalog(simulated_history):
         members = {f"Q.{name}" if frequency == "Q" else name for name, frequency in groups[declared.title].members}
         assert set(declared.show) <= members | set(catalog.indicators), declared.title
     forecasts = model_forecasts(Model().run(simulated_history.as_of(date(2026, 8, 20))))
-    for name, source in settings.forecast_by.items():
+    for name, source in judgment_settings().forecast_by.items():
         assert (name, "M") in catalog.series and (source in catalog.consumption or keys.indicator(source) in forecasts)

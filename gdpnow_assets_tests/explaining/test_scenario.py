@@ -10,9 +10,10 @@ from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.cli import app
 from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.errors import GdpnowError
-from gdpnow_assets.explaining.assumptions import apply_assumptions, parse_assumption
-from gdpnow_assets.explaining.missing_parts import carry_rules
 from gdpnow_assets.explaining.scenario import run_scenario
+from gdpnow_assets.model.judgment.assumptions import apply_assumptions
+from gdpnow_assets.model.judgment.parsing import parse_setting
+from gdpnow_assets.model.judgment.settings import judgment_settings
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.operations.importing import import_file
 from gdpnow_assets.runtime.home import Home
@@ -162,7 +163,7 @@ def test_a_total_or_one_side_of_a_pair_moves_its_component_without_the_rest(
 
 
 def test_every_series_that_is_carried_on_is_in_the_catalog():
-    rules, known = carry_rules(), [name for name, _ in load_catalog().series]
+    rules, known = judgment_settings(), [name for name, _ in load_catalog().series]
     patterns = chain(*rules.counterparts, rules.usable_alone, rules.parts, *rules.parts.values())
     assert [pattern for pattern in patterns if not fnmatch.filter(known, pattern)] == []
 
@@ -194,8 +195,9 @@ def test_a_figure_as_published_or_past_the_quarter_is_said_to_be(simulated_histo
 def test_what_is_listed_can_be_set_and_is_the_same_in_python(demo_store, simulated_history):
     table = GDPNow(demo=True).settable(EVE)
     known = simulated_history.as_of(EVE)
+    nowcast = Model().run(known)
     for row in table.itertuples():
-        assumption = parse_assumption(f"{row.series_id}:{row.next_period}=+1%")
+        assumption = parse_setting(f"{row.series_id}:{row.next_period}=+1%", nowcast)
         (level,) = apply_assumptions(known, [assumption], None)[1]
         assert (level.previous, level.replaces) == (row.last_value, None)
     retail = table.set_index("series_id").loc["RSAFS"]
@@ -224,7 +226,7 @@ def test_a_level_in_other_units_is_pointed_out(simulated_history):
         (["RSAFS:2026-10=1%"], "set 2026-08 too"),
         (["RSAFS:2026-08=-100%"], "must be positive"),
         (["RSAFS:2026-08=1%", "rsafs:2026-08=2%"], "more than once"),
-        (["real_retail_sales:2026-08=1%"], "has no real_retail_sales"),
+        (["federal:2026Q2=1%"], "BEA had published 2026Q2"),
     ],
 )
 def test_a_bad_setting_is_refused_with_its_cause(simulated_history, settings, message):

@@ -1,6 +1,6 @@
 """Each step's result as an economist would read it: a sentence, and figures with their periods, units and status."""
 
-from gdpnow_assets.model.display import components, inventories, monthly, outlook, pooled
+from gdpnow_assets.model.display import components, house, inventories, monthly, outlook, pooled
 from gdpnow_assets.model.display.monthly import describe_raw
 from gdpnow_assets.model.display.rows import Description, Row, StepView
 from gdpnow_assets.model.nowcast import Nowcast
@@ -8,7 +8,12 @@ from gdpnow_assets.model.nowcast import Nowcast
 __all__ = ["Description", "Row", "describe_raw", "describe_step"]
 
 _DESCRIBERS = (
-    monthly.DESCRIBERS | components.DESCRIBERS | inventories.DESCRIBERS | pooled.DESCRIBERS | outlook.DESCRIBERS
+    monthly.DESCRIBERS
+    | components.DESCRIBERS
+    | inventories.DESCRIBERS
+    | pooled.DESCRIBERS
+    | outlook.DESCRIBERS
+    | house.DESCRIBERS
 )
 
 

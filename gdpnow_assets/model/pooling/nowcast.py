@@ -42,7 +42,8 @@ class PooledNowcast(Nowcast):
 
     @property
     def results(self) -> dict[str, Any]:
-        return {key: self.values[key] for key, step in wiring.whole_graph().steps.items() if step.group}
+        steps = wiring.whole_graph().steps
+        return {key: self.values[key] for key, step in steps.items() if step.group and key in self.values}
 
     def summary(self) -> dict[str, Any]:
         top_down = self.top_down

@@ -7,6 +7,7 @@ from functools import partial
 from gdpnow_assets.catalog import load_catalog, units
 from gdpnow_assets.catalog.pooled import load_pooling
 from gdpnow_assets.model.graph import Graph, Step
+from gdpnow_assets.model.judgment.wiring import HOUSE_STEP
 from gdpnow_assets.model.outlook.wiring import outlook_graph
 from gdpnow_assets.model.pooling import components, panel, top_down, weights
 from gdpnow_assets.model.wiring import keys, model_graph
@@ -32,7 +33,7 @@ def whole_graph() -> Graph:
     """Every step of a vintage."""
     graphs = model_graph(), top_down_graph(), pool_graph(), outlook_graph()
     target = Step(TARGET, None, "The quarter to forecast", lambda horizon: horizon.target, {"horizon": keys.HORIZON})
-    return Graph([target, *(graph.steps[key] for graph in graphs for key in graph.declared)])
+    return Graph([target, *(graph.steps[key] for graph in graphs for key in graph.declared), HOUSE_STEP])
 
 
 def _top_down_steps() -> Iterator[Step]:

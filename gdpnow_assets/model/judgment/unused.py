@@ -5,14 +5,18 @@ from collections.abc import Iterator
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.datatypes.delivery import SeriesKey
-from gdpnow_assets.explaining.assumptions import Assumption, titles_of
 from gdpnow_assets.model.indicators import Indicator
+from gdpnow_assets.model.judgment.assumptions import Assumption, titles_of
+from gdpnow_assets.model.judgment.parsing import Setting, quarter_of
 from gdpnow_assets.model.nowcast import Nowcast
 from gdpnow_assets.model.wiring import keys, model_graph
 
 
-def why_unused(assumption: Assumption, baseline: Nowcast, nowcast: Nowcast) -> str | None:
+def why_unused(assumption: Setting, baseline: Nowcast, nowcast: Nowcast) -> str | None:
     """A sentence on what stops the figure on its way to the nowcast, or None if nothing is found to."""
+    after = f"{assumption.period} is after {nowcast.quarter}; --quarter chooses the quarter that is forecast."
+    if not isinstance(assumption, Assumption):
+        return after if quarter_of(assumption) > nowcast.quarter.ordinal else None
     series, key = assumption.series, assumption.series.key
     subject = titles_of([series])
     if series.pooled_only:
@@ -22,7 +26,7 @@ def why_unused(assumption: Assumption, baseline: Nowcast, nowcast: Nowcast) -> s
     if nowcast.as_read.series[key].values == baseline.as_read.series[key].values:
         return f"{subject} is read from a revised copy, which already has {assumption.period}."
     if series.frequency == "M" and assumption.ordinal >= nowcast.horizon.stop:
-        return f"{assumption.period} is after {nowcast.quarter}; --quarter chooses the quarter that is forecast."
+        return after
 
     steps = model_graph().steps
     readers = [name for name, step in steps.items() if keys.reading(keys.raw(key)) in step.sources]

@@ -1,28 +1,16 @@
 """The figures that a scenario must add to those that were set, so that the model can use them."""
 
-import functools
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.catalog.schema import Entry, Series
+from gdpnow_assets.catalog.schema import Series
 from gdpnow_assets.datatypes.vintage import Vintage
-from gdpnow_assets.explaining.assumptions import Assumption, apply_assumptions, titles_of
-from gdpnow_assets.explaining.figures import expected_level
+from gdpnow_assets.model.judgment.assumptions import Assumption, apply_assumptions, titles_of
+from gdpnow_assets.model.judgment.expectations import expected_level
+from gdpnow_assets.model.judgment.settings import judgment_settings
 from gdpnow_assets.model.nowcast import Model, Nowcast
-from gdpnow_assets.runtime.settings import read_settings
-
-
-class CarryRules(Entry):
-    counterparts: tuple[tuple[str, ...], ...]
-    usable_alone: dict[str, str]
-    parts: dict[str, tuple[str, ...]]
-
-
-@functools.cache
-def carry_rules() -> CarryRules:
-    return CarryRules(**read_settings("explaining/missing_parts"))
 
 
 def missing_parts(
@@ -58,8 +46,8 @@ def _is_new(assumption: Assumption, known: Vintage) -> bool:
 
 
 def _held_counterparts(given: Sequence[Assumption], vintage: Vintage) -> list[Assumption]:
-    month = given[0].ordinal
-    wanted = (group for group in carry_rules().counterparts if any(_matches(item.series, group) for item in given))
+    month, groups = given[0].ordinal, judgment_settings().counterparts
+    wanted = (group for group in groups if any(_matches(item.series, group) for item in given))
     return [Assumption(series, month, 0, "percent") for group in wanted for series in _awaiting(group, month, vintage)]
 
 
@@ -75,7 +63,7 @@ def _as_forecast(held: Assumption, baseline: Nowcast, trial: Nowcast) -> Assumpt
 
 def _parts(totals: Sequence[Assumption], vintage: Vintage) -> tuple[list[Assumption], list[str]]:
     """The unset parts of each total in `vintage`, growing at its rate, and a note on each total."""
-    rules, parts, notes = carry_rules(), dict[Series, Assumption](), []
+    rules, parts, notes = judgment_settings(), dict[Series, Assumption](), []
     for total in totals:
         patterns, values = rules.parts.get(total.series.series_id, ()), vintage.series[total.series.key].values
         unset = [series for series in _awaiting(patterns, total.ordinal, vintage) if series not in parts]
