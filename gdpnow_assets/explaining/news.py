@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from datetime import date, timedelta
+from itertools import pairwise
 from typing import Annotated, Any, get_args
 
 import pandas as pd
@@ -24,6 +25,7 @@ from gdpnow_assets.explaining.releases import DATA_UPDATE, FACTOR_MONTH, Cause, 
 from gdpnow_assets.explaining.surprises import Surprise, surprises
 from gdpnow_assets.model.aggregation import Growth
 from gdpnow_assets.model.nowcast import Model, Nowcast, spec_label
+from gdpnow_assets.model.outlook.figures import Prices, price_changes, prices_of
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.store.history import History
 
@@ -105,12 +107,13 @@ class News:
 
 @dataclass(frozen=True)
 class Explanation:
-    """Two nowcasts and the news between them. `vintages` holds the data after each item of `news`."""
+    """Two nowcasts and the news between them. `vintages` and `prices` are as they stand after each item of `news`."""
 
     first: Nowcast
     last: Nowcast
     news: tuple[News, ...]
     vintages: tuple[Vintage, ...] = field(repr=False, compare=False)
+    prices: tuple[Prices, ...]
 
     @property
     def change(self) -> float:
@@ -124,6 +127,11 @@ class Explanation:
     def to_dict(self) -> dict[str, Any]:
         """What `gdpnow explain --json` prints."""
         ends = {"from": self.first.summary(), "to": self.last.summary()}
+        start, end = prices_of(self.first), prices_of(self.last)
+        releases = [
+            news.to_dict() | {"prices": after, "prices_impact": price_changes(before, after)}
+            for news, (before, after) in zip(self.news, pairwise([start, *self.prices]), strict=True)
+        ]
         return {
             "change": self.change,
             "data": self.kind,
@@ -131,7 +139,8 @@ class Explanation:
             **{cause: sum((news.due_to(cause) for news in self.news), 0.0) for cause in CAUSES},
             "components": _moves(self.first, self.last),
             "ordering": ORDERING,
-            "releases": [news.to_dict() for news in self.news],
+            "prices": {"from": start, "to": end, "change": price_changes(start, end)},
+            "releases": releases,
         }
 
 
@@ -146,11 +155,12 @@ def explain(
     opening = model.run(history.as_of(first), spec=spec_on(spec, first))
     tracker = NewsTracker(model, opening, history.calendar, effects=effects)
     steps = [
-        (news, tracker.nowcast.vintage)
+        (news, tracker.nowcast.vintage, prices_of(tracker.nowcast))
         for day in pd.date_range(first + timedelta(1), last).date
         for news in tracker.advance_to(history.as_of(day), spec)
     ]
-    return Explanation(opening, closing, tuple(news for news, _ in steps), tuple(vintage for _, vintage in steps))
+    news, vintages, prices = zip(*steps, strict=True) if steps else ((), (), ())
+    return Explanation(opening, closing, news, vintages, prices)
 
 
 class NewsTracker:

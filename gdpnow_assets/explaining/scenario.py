@@ -16,6 +16,7 @@ from gdpnow_assets.model.judgment.assumptions import (
 from gdpnow_assets.model.judgment.parsing import EXAMPLES, parse_setting
 from gdpnow_assets.model.judgment.trial import notes_on_no_effect, try_settings
 from gdpnow_assets.model.nowcast import Model, Nowcast, spec_label
+from gdpnow_assets.model.outlook.figures import price_changes, prices_of
 from gdpnow_assets.model.pooling.nowcast import PooledModel, PooledNowcast
 from gdpnow_assets.operations.nowcasting import vintage_or_default
 from gdpnow_assets.store import Store
@@ -35,6 +36,7 @@ class Scenario:
     def to_dict(self) -> dict[str, Any]:
         """What `gdpnow scenario --json` prints. Each `change` is in points of GDP growth."""
         old, new = self.baseline.growth, self.nowcast.growth
+        before, after = prices_of(self.baseline), prices_of(self.nowcast)
         result = {
             "vintage": self.nowcast.vintage.day.isoformat(),
             "quarter": str(self.nowcast.quarter),
@@ -47,6 +49,9 @@ class Scenario:
             "carried": [asdict(figure) for figure in self.carried],
             "components": {name: _compare(new.components[name], old.components[name]) for name in new.components},
             "aggregates": {name: _compare(new.aggregates[name], old.aggregates[name]) for name in new.aggregates},
+            "prices": after,
+            "prices_baseline": before,
+            "prices_change": price_changes(before, after),
             "notes": list(self.notes),
         }
         if isinstance(self.nowcast, PooledNowcast) and isinstance(self.baseline, PooledNowcast):
@@ -66,7 +71,7 @@ def scenario_of(
     day, target = vintage_or_default(store, as_of), None if quarter is None else parse_quarter(quarter)
     history, effective = store.history(), spec_on(parse_spec(spec), day)
     scenario, pool = run_scenario(history, day, texts, target, effective), PooledModel()
-    return replace(scenario, baseline=pool.run(scenario.baseline), nowcast=pool.run(scenario.nowcast))
+    return replace(scenario, baseline=pool.run(scenario.baseline, outlook=False), nowcast=pool.run(scenario.nowcast))
 
 
 def run_scenario(

@@ -171,7 +171,7 @@ def test_every_series_that_is_carried_on_is_in_the_catalog():
 @pytest.mark.parametrize(
     ("setting", "reason"),
     [
-        ("BOPTIMP:2026-08=+5%", "only by the top-down model"),
+        ("BOPTIMP:2026-08=+5%", "only the pooled figure or inflation"),
         ("IDS0182_MNMGLD_BOP_SA:2026-08=+50%", "2026-08 is not set for Imports of goods (BOPGIMP)"),
         ("DGDSRC:2026-08=+2%", "2026-08 is not set for Real PCE: goods (DGDSRX)"),
         ("DGDSRG:2026-07=+2%", "in this store other series give “Real PCE: goods”"),

@@ -1,7 +1,7 @@
 """Inflation, nominal GDP, the next quarter and the year."""
 
 import math
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,8 @@ import pytest
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.outlook import load_outlook
 from gdpnow_assets.datatypes.timeseries import TimeSeries
+from gdpnow_assets.explaining.news import explain
+from gdpnow_assets.explaining.scenario import run_scenario
 from gdpnow_assets.health import assess
 from gdpnow_assets.model.display import describe_step
 from gdpnow_assets.model.nowcast import Model
@@ -20,7 +22,7 @@ from gdpnow_assets.model.pooling.nowcast import PooledModel
 from gdpnow_assets.model.pooling.wiring import whole_graph
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.operations.nowcasting import NowcastRunner
-from gdpnow_assets_tests.model.workbench import bumped, edited, raw, without
+from gdpnow_assets_tests.model.workbench import bumped, edited, month, raw, without
 
 PRICE_SERIES = ("PCEPI", "PCEPILFE", "DPCERG", "DPCCRG", "PPIFIS")
 
@@ -55,6 +57,22 @@ def test_a_higher_cpi_raises_every_measure_of_inflation(run, nowcast):
     assert all(after[name] > before[name] for name in ("gdp", "pce", "core_pce"))
     months = {row.period: row.status for row in describe_step(wiring.PCE_PRICES, nowcast, periods=1).rows}
     assert months == {"2024-01": "data", "2024-02": "anticipated", "2024-03": "forecast"}
+
+
+def test_a_cpi_morning_moves_inflation_in_explain_and_in_a_scenario(simulated_history):
+    day = simulated_history.calendar.day_of("cpi", month("2024-02"))
+    result = explain(simulated_history, day - timedelta(1), day).to_dict()
+    (cpi,) = (release for release in result["releases"] if release["release"] == "cpi")
+    assert cpi["prices_impact"]["pce"] != 0
+    for name, change in result["prices"]["change"].items():
+        assert sum(release["prices_impact"][name] for release in result["releases"]) == pytest.approx(change)
+    hot, cool = (
+        run_scenario(simulated_history, day - timedelta(1), [f"CPIAUCSL:2024-02={change}"]).to_dict()
+        for change in ("+0.9%", "+0.0%")
+    )
+    assert hot["prices_baseline"] == result["prices"]["from"]
+    # A tenth of a percent on the second month's prices is about a quarter of a point on the annual rate.
+    assert 0.5 < hot["prices_change"]["pce"] - cool["prices_change"]["pce"] < 2.7
 
 
 def test_nominal_gdp_is_the_sum_of_the_components_values_and_consumption_has_the_pce_price(nowcast):

@@ -43,6 +43,7 @@ def _print(explanation: "Explanation", result: dict[str, Any], everything: bool)
     from gdpnow_assets.explaining.breakdown import ROUNDING, break_down
     from gdpnow_assets.explaining.news import ORDERING
     from gdpnow_assets.explaining.surprises import REFERENCE
+    from gdpnow_assets.model.outlook.figures import price_moves
 
     first, last, pooled = explanation.first, explanation.last, result["pooled"]
     change, pooled_change = shown_change(first.growth.gdp, last.growth.gdp), shown_change(pooled["from"], pooled["to"])
@@ -50,10 +51,10 @@ def _print(explanation: "Explanation", result: dict[str, Any], everything: bool)
     *pooled_impacts, reweighting = round_to_total(dict(enumerate(pooled_parts)), pooled_change).values()
 
     hidden = 0
-    for news, pooled_impact in zip(explanation.news, pooled_impacts, strict=True):
-        shown = break_down(news)
-        if everything or pooled_impact or any(shown.causes.values()):
-            _print_news(news, shown, pooled_impact)
+    for news, pooled_impact, row in zip(explanation.news, pooled_impacts, result["releases"], strict=True):
+        shown, inflation = break_down(news), price_moves(row["prices"], row["prices_impact"])
+        if everything or pooled_impact or inflation or any(shown.causes.values()):
+            _print_news(news, shown, pooled_impact, inflation)
         else:
             hidden += 1
     if hidden:
@@ -67,11 +68,13 @@ def _print(explanation: "Explanation", result: dict[str, Any], everything: bool)
         f"Pooled: from {pooled['from']:z.2f}% to {pooled['to']:z.2f}%: {pooled_change:+z.2f}, of which "
         f"{reweighting:+z.2f} is the weights' own change"
     )
+    inflation = price_moves(result["prices"]["to"], result["prices"]["change"], unmoved=True)
+    say(f"Inflation in {last.quarter}, at an annual rate: {inflation}")
     ends = [f"{end.growth.gdp:z.2f}% for {end.quarter} on {end.vintage.day}" for end in (first, last)]
     say(f"From {ends[0]} to {ends[1]}: {change:+z.2f} ({explanation.kind} data)", style="bold")
 
 
-def _print_news(news: "News", shown: "Breakdown", pooled: float) -> None:
+def _print_news(news: "News", shown: "Breakdown", pooled: float, inflation: str) -> None:
     say(
         f"{news.day}  {shown.impact:+z.2f} to {news.growth.gdp:z.2f}  {news.title} (pooled {pooled:+z.2f})",
         style="bold",
@@ -87,6 +90,7 @@ def _print_news(news: "News", shown: "Breakdown", pooled: float) -> None:
     if news.release not in news.causes and list(causes) != ["new observations"]:
         lines.append(_listing("By cause", causes))
     lines.append(_listing("By component", shown.components))
+    lines.append(inflation and f"Inflation: {inflation}")
     for line in filter(None, [*lines, *news.notes]):
         say(f"    {line}")
 

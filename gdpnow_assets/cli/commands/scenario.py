@@ -65,6 +65,7 @@ def _list(store: "Store", as_of: str | None, match: str | None, json: bool) -> N
 
 def _print(result: dict[str, Any]) -> None:
     from gdpnow_assets.catalog import load_catalog
+    from gdpnow_assets.model.outlook.figures import price_moves
 
     for figure in result["settings"]:
         growth = f", {figure['value'] / figure['previous'] - 1:+.2%} on the period before" if figure["previous"] else ""
@@ -84,6 +85,7 @@ def _print(result: dict[str, Any]) -> None:
     print_table(["Component", "Growth was", "Growth, %", "Points", "Change"], rows)
     for note in result["notes"]:
         say(note)
+    say(f"Inflation, at an annual rate: {price_moves(result['prices'], result['prices_change'], unmoved=True)}")
     pooled_change = shown_change(pooled["baseline"], pooled["gdp"])
     say(f"Pooled: {pooled['gdp']:z.2f}%, {pooled_change:+z.2f} from {pooled['baseline']:z.2f}%")
     say(

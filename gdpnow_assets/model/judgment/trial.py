@@ -23,6 +23,7 @@ from gdpnow_assets.model.judgment.overrides import (
 from gdpnow_assets.model.judgment.parsing import Setting
 from gdpnow_assets.model.judgment.unused import why_unused
 from gdpnow_assets.model.nowcast import Model, Nowcast
+from gdpnow_assets.model.outlook.figures import price_changes, price_moves, prices_of
 from gdpnow_assets.model.wiring import keys
 
 _SUSPECT_RATIO = 10
@@ -86,7 +87,9 @@ def notes_on_no_effect(settings: Sequence[Setting], before: Nowcast, after: Nowc
         yield from reasons
     else:
         small = f"The model reads these figures, but the largest change in a component is {largest:.4f} points."
-        yield " ".join(["Nothing moves.", *(reasons or [small])])
+        prices = prices_of(after)
+        moves_inflation = price_moves(prices, price_changes(prices_of(before), prices))
+        yield " ".join(["Only inflation moves." if moves_inflation else "Nothing moves.", *(reasons or [small])])
 
 
 def _with_components(

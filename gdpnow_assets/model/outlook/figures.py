@@ -4,9 +4,16 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
+from gdpnow_assets.datatypes.rounding import shown_change
+from gdpnow_assets.model.nowcast import Nowcast, one_thread
 from gdpnow_assets.model.outlook import wiring
 
 _RATE = "percent at an annual rate"
+# The steps behind the JSON's `prices`, in an order that can be run.
+_PRICES = {"pce": wiring.PCE_PRICES, "core_pce": wiring.CORE_PCE_PRICES, "gdp": wiring.GDP_PRICES}
+
+# Inflation in the target quarter by each of those measures; None where there is no forecast.
+Prices = Mapping[str, float | None]
 
 
 class Measure(NamedTuple):
@@ -41,14 +48,13 @@ class OutlookRow(NamedTuple):
 
 def outlook_summary(values: Mapping[str, Any]) -> dict[str, Any]:
     """The outlook's fields, from the results of its steps."""
-    prices = {"gdp": wiring.GDP_PRICES, "pce": wiring.PCE_PRICES, "core_pce": wiring.CORE_PCE_PRICES}
     next_quarter = values[wiring.NEXT_QUARTER]
     return {
-        "prices": {name: values[key].inflation for name, key in prices.items()},
+        "prices": {name: values[key].inflation for name, key in _PRICES.items()},
         "nominal_gdp": values[wiring.NOMINAL_GDP].growth,
         "next_quarter": {"quarter": next_quarter.quarter, "gdp": next_quarter.gdp},
         "year": asdict(values[wiring.YEAR]),
-        "outlook_fallbacks": list(dict.fromkeys(note for key in prices.values() for note in values[key].fallbacks)),
+        "outlook_fallbacks": list(dict.fromkeys(note for key in _PRICES.values() for note in values[key].fallbacks)),
     }
 
 
@@ -74,3 +80,27 @@ def outlook_notes(summary: Mapping[str, Any]) -> list[str]:
     later = [quarter for quarter, growth in quarters.items() if growth["source"] == "quarterly_bvar"]
     notes = [f"The year takes {' and '.join(later)} from the quarterly BVAR."] if later else []
     return notes + [f"{note}." for note in summary.get("outlook_fallbacks", ())]
+
+
+def prices_of(nowcast: Nowcast) -> Prices:
+    """The JSON's `prices` alone, which take a few milliseconds, for any finished nowcast."""
+    values = dict(nowcast.values)
+    with one_thread():
+        for key in _PRICES.values():
+            values[key] = wiring.outlook_graph().steps[key].run(values)
+    return {name: values[key].inflation for name, key in _PRICES.items()}
+
+
+def price_changes(before: Prices, after: Prices) -> Prices:
+    pairs = {name: (before[name], after[name]) for name in after}
+    return {name: None if old is None or new is None else new - old for name, (old, new) in pairs.items()}
+
+
+def price_moves(prices: Prices, changes: Prices, *, unmoved: bool = False) -> str:
+    """Such as "Core PCE prices +0.12 to 2.31%". Those that stay as they were are listed only with `unmoved`."""
+    moves = []
+    for name, change in changes.items():
+        if change is not None and (value := prices[name]) is not None:
+            shown = shown_change(value - change, value)
+            moves += [f"{MEASURES[f'{name}_prices'].title} {shown:+z.2f} to {value:z.2f}%"] * bool(shown or unmoved)
+    return ", ".join(moves)

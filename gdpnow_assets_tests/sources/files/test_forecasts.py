@@ -64,10 +64,24 @@ def test_the_new_york_fed_forecasts_two_quarters_at_once(read):
 
 
 @pytest.mark.parametrize(
-    "text", ["YEAR,QUARTER,drgdp2,drgdp3\n2024,4,4.060401,9\n", "YEAR,QUARTER,RGDP1,RGDP2\n2024,4,100,101\n"]
+    "text", ["YEAR,QUARTER,drgdp2\n2024,4,4.060401\n", "YEAR,QUARTER,RGDP1,RGDP2\n2024,4,100,101\n"]
 )
 def test_the_spf_is_dated_in_the_middle_of_its_quarter(read, text):
     assert forecasts(read(text)) == {"spf 2024-11-15 2024-10-01 gdp": pytest.approx(4.060401)}
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("RGDP1,RGDP2,RGDP3\n2024,4,100,100,101", {"2024-10-01 gdp": 0, "2025-01-01 gdp_quarter_ahead": 4.060401}),
+        ("PGDP1,PGDP2,PGDP3\n2024,4,100,101,109", {"2024-10-01 gdp_prices": 4.060401}),
+        ("dngdp2,dngdp3\n2024,4,5,9", {"2024-10-01 nominal_gdp": 5}),
+        ("COREPCE1,COREPCE2\n2024,4,2.5,2.25", {"2024-10-01 core_pce_prices": 2.25}),
+    ],
+)
+def test_the_spfs_other_variables_and_later_quarters_are_read(read, text, expected):
+    expected = {f"spf 2024-11-15 {label}": value for label, value in expected.items()}
+    assert forecasts(read(f"YEAR,QUARTER,{text}\n")) == pytest.approx(expected)
 
 
 def test_one_forecaster_is_not_the_survey(read):

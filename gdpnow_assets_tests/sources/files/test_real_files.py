@@ -101,10 +101,11 @@ def test_the_last_nowcasts_have_the_atlanta_feds_error(real_data):
 
 def test_the_spfs_levels_imply_its_growth_rates(real_data):
     growth, levels = (
-        read_file(real_data / f"surveys/{name}.xlsx").forecasts.set_index("quarter")["value"]
+        read_file(real_data / f"surveys/{name}.xlsx").forecasts.set_index(["measure", "quarter"])["value"]
         for name in ("meanGrowth", "meanLevel")
     )
-    assert (growth - levels).abs().median() < 0.01
+    gaps = (growth - levels).abs().dropna().groupby("measure").median()
+    assert len(gaps) == 6 and gaps.max() < 0.01
 
 
 @pytest.mark.parametrize("file", ["README.md", "series.csv", "bea-register.csv", "surveys/spf-release-dates.txt"])

@@ -260,7 +260,8 @@ class Services:
     def _philadelphia_fed(self, path, request):
         name = path.rpartition("/")[2]
         columns = {"mean_rgdp_level.xlsx": "RGDP2", "mean_rgdp10_level.xlsx": "RGDP10", "medians.xlsx": "RGDPX_6M"}
-        return self._static(self.files.get(name) or formats.survey(columns[name]), request)
+        headings = ["RGDP1", "RGDP2"] if name == "meanlevel.xlsx" else [columns[name]]
+        return self._static(self.files.get(name) or formats.survey(*headings), request)
 
     def _file(self, path, request, writers):
         made = self.known.files

@@ -188,7 +188,7 @@ def test_a_survey_is_replaced_only_by_a_sound_workbook(services, home, fetch, ba
     services.files[SPF.lower()] = newer = formats.survey("RGDP2", level=101.0)
     assert fetch("surveys").error is None
     assert (folder / SPF).read_bytes() == newer
-    assert len(list(folder.iterdir())) == 3
+    assert len(list(folder.iterdir())) == 4
 
 
 def test_a_deleted_survey_is_downloaded_again(home, fetch):
@@ -199,10 +199,14 @@ def test_a_deleted_survey_is_downloaded_again(home, fetch):
 
 
 def test_the_recorded_surveys_pass_as_sound(real_data, services, home, fetch):
-    for name in (SPF, "mean_RGDP10_level.xlsx", "livingston-medians.xlsx"):
+    for name in (SPF, "mean_RGDP10_level.xlsx", "meanLevel.xlsx", "livingston-medians.xlsx"):
         services.files[name.lower().removeprefix("livingston-")] = (real_data / "surveys" / name).read_bytes()
     assert fetch("surveys").error is None
     assert (home.root / "surveys/livingston-medians.xlsx").read_bytes() == services.files["medians.xlsx"]
+    stored = Store(home.database).query(
+        "SELECT value FROM forecasts WHERE measure = 'core_pce_prices' ORDER BY vintage"
+    )
+    assert stored["value"].iloc[-1] == 3.4338  # COREPCE2 of 2023Q1
 
 
 @pytest.mark.parametrize("source", ["census_construction", "census_end_use", "census_house_prices"])
