@@ -16,7 +16,6 @@ from gdpnow_assets.detail.reading_notes import LOG_GROWTH, MARKS, RELEASE_DAYS, 
 from gdpnow_assets.detail.tables import Cell, Line, Table
 
 _LABEL_WIDTH, _MONTH_WIDTH, _WIDEST_TEXT = 12, 11, 110
-_SCALES_WITHOUT_MEANING = (units.ARBITRARY_SCALE.label, units.AS_SUPPLIED.label)
 _NO_MARK = "\N{NO-BREAK SPACE}"  # a table would strip a plain space, and the digits would not line up
 _CHANGE_LABELS = {units.PERCENT_CHANGE.label: "% change"}
 
@@ -51,7 +50,7 @@ def _print_assumptions(tables: list[Table]) -> None:
     """The main inputs that are not yet data, last of all, where a long list cannot scroll them away."""
     months, by_unit = tables[0].months[-3:], defaultdict(list)
     for level, *changes in (lines for table in tables for lines in table.series()):
-        line = changes[0] if changes and level.cells["unit"] in _SCALES_WITHOUT_MEANING else level
+        line = level if level.has_meaningful_level else changes[0]
         if level.bold and level.cells[months[-1]].status != "data":
             by_unit[line.cells["unit"]].append([f"  {line.name}", *_figures(line, months)])
     rows = [row for unit, lines in by_unit.items() for row in ([unit.capitalize()], *lines)]
@@ -84,7 +83,7 @@ def _print_changes(table: Table) -> None:
         triples = []
         for measure in ("growth", "contribution"):
             previous, current = line.cells.get(f"previous_{measure}"), line.cells.get(measure)
-            change = f"{shown_change(previous.value, current.value):+z.2f}" if previous and current else ""
+            change = f"{shown_change(previous.value, current.value):z.2f}" if previous and current else ""
             triples.append("".join(text.rjust(8) for text in (_text(previous), _text(current), change)))
         *first_lines, name = textwrap.wrap("  " * line.indent + line.name, 30, subsequent_indent="  ")
         say("\n".join([*first_lines, f"{name:30}{'  '.join(triples)}"]), style="bold" if line.bold else None)
@@ -95,10 +94,9 @@ def _print_changes(table: Table) -> None:
 def _print_months(table: Table) -> None:
     _print_heading(table.title, table)
     for level, *changes in table.series():
-        # A level on an arbitrary scale says nothing that its change does not.
-        hides_level = changes and level.cells["unit"] in _SCALES_WITHOUT_MEANING
-        _paragraph(level.name if hides_level else f"{level.name} ({level.cells['unit']})", "bold", indent=2)
-        if not hides_level:
+        unit = f" ({level.cells['unit']})" if level.has_meaningful_level else ""
+        _paragraph(level.name + unit, "bold", indent=2)
+        if level.has_meaningful_level:
             _print_row("level", _figures(level, table.months))
         for change in changes:
             _print_row(_CHANGE_LABELS.get(change.cells["unit"], change.cells["unit"]), _figures(change, table.months))
@@ -159,7 +157,12 @@ def _text(content: object) -> str:
 def _paragraph(text: str, style: str | None = None, indent: int = 0) -> None:
     width = min(shutil.get_terminal_size().columns, _WIDEST_TEXT)
     if text:
-        say(textwrap.fill(text, width, initial_indent=" " * indent, subsequent_indent=" " * indent), style=style)
+        say(
+            textwrap.fill(
+                text, width, initial_indent=" " * indent, subsequent_indent=" " * indent, break_on_hyphens=False
+            ),
+            style=style,
+        )
 
 
 _PRINTERS = {"summary": _print_changes, "months": _print_months, "sources": _print_sources}

@@ -10,22 +10,24 @@ from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.calendar import Calendar
 from gdpnow_assets.datatypes.parsing import parse_spec, spec_on
 from gdpnow_assets.datatypes.vintage import DATA_KINDS
-from gdpnow_assets.detail.chain import chain_section
+from gdpnow_assets.detail.chain import GDP, chain_section
 from gdpnow_assets.detail.components import component_section
 from gdpnow_assets.detail.months import PERIODS, MonthlyInputs
+from gdpnow_assets.detail.outlook import headlines_table, outlook_section
 from gdpnow_assets.detail.summary import changes_table, path_section, previous_day
 from gdpnow_assets.detail.tables import Section
 from gdpnow_assets.detail.trade import balance_of_trade
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.model.display import describe_step
 from gdpnow_assets.model.nowcast import Model, Nowcast
+from gdpnow_assets.model.outlook import wiring as outlook
 from gdpnow_assets.model.pooling.nowcast import PooledModel
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.operations.nowcasting import summarize, vintage_or_default
 from gdpnow_assets.report.replay import Replay, replay_quarter
 from gdpnow_assets.store import Store
 
-# The sections on each sheet of the workbook. A sheet's name, in lower case, also asks for them in the terminal.
+# The sections on each sheet of the workbook. The names of the groups also ask for them in the terminal.
 SHEETS = {
     "Summary": ("summary",),
     "Path": ("path",),
@@ -33,11 +35,12 @@ SHEETS = {
     "Consumption": ("pce_goods", "pce_services"),
     "Investment": ("equipment", "ipp", "structures", "residential"),
     "Government": ("federal", "state_local"),
-    "Trade": ("goods_exports", "goods_imports", "services_exports", "services_imports", "trade_balance"),
+    "Trade": ("trade_balance", "goods_exports", "goods_imports", "services_exports", "services_imports"),
     "Inventories": ("inventories",),
     "Factor and prices": ("factor", "prices"),
+    "Outlook": outlook.ASSETS,
 }
-_GROUPS = ("Consumption", "Investment", "Government", "Trade")
+_GROUPS = ("Consumption", "Investment", "Government", "Trade", "Outlook")
 
 
 @dataclass(frozen=True)
@@ -96,11 +99,12 @@ def build_detail(nowcast: Nowcast, calendar: Calendar, replay: Replay | None, ch
     sections["chain"], figures = chain_section(nowcast, blends)
     others = balance_of_trade(sections), _factor(nowcast, calendar), _prices(nowcast, calendar)
     sections |= {section.name: section for section in others if section}
+    sections |= {key: outlook_section(key, nowcast) for key in outlook.ASSETS}
     if replay:
         facts["previous_vintage"] = previous_day(replay)
-        first = Section(
-            "summary", "Real GDP", _headline(summary), [changes_table(figures, replay, nowcast.vintage.day)]
-        )
+        headlines = headlines_table(summary, figures[GDP].cells["growth"])
+        changes = changes_table(figures, replay, nowcast.vintage.day)
+        first = Section("summary", "The nowcast", _headline(summary), [headlines, changes])
         sections = {"summary": first, "path": path_section(replay), **sections}
     return Detail(facts, sections, [name for name in chosen if name in sections])
 

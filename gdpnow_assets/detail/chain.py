@@ -47,8 +47,9 @@ def chain_section(nowcast: Nowcast, blends: Mapping[str, Cell]) -> tuple[Section
         "contribution": "Contribution, points",
     }
     note = (
-        "Quantities are billions of chained dollars at an annual rate, on a scale close to BEA's. "
-        f"The prices of {quarter} are forecasts of the quarterly price BVAR."
+        f"Quantities are billions at an annual rate, scaled so that each price in {before} is GDP's deflator; those of "
+        f"inventories are BEA's chained dollars. The prices of {quarter} are the quarterly BVAR's, and serve only as "
+        "weights: the forecast of inflation is in the Outlook."
     )
     tables = [
         Table("chain", "Prices and quantities", columns, list(lines.values()), note),

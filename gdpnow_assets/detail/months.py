@@ -15,7 +15,6 @@ from gdpnow_assets.model.display import Row, describe_raw, describe_step
 from gdpnow_assets.model.display.monthly import how_forecast
 from gdpnow_assets.model.display.rows import period_label
 from gdpnow_assets.model.display.sources import built_key, by_own_formula, inputs_behind
-from gdpnow_assets.model.fallback import listed
 from gdpnow_assets.model.monthly import TWO_QUARTERS
 from gdpnow_assets.model.nowcast import Nowcast
 from gdpnow_assets.model.prices import Deflator
@@ -23,6 +22,7 @@ from gdpnow_assets.model.wiring import keys, model_graph
 
 # Enough published months to reach back over the two quarters from a series that runs on past them.
 PERIODS = 2 * TWO_QUARTERS
+_SCALES_WITHOUT_MEANING = (units.ARBITRARY_SCALE.label, units.AS_SUPPLIED.label)
 _BY_CERTAINTY = ("data", "filled", "anticipated", "forecast")
 
 
@@ -50,10 +50,7 @@ class MonthlyInputs:
             result, built = self.nowcast.values[key], built_key(key)
             notes = [how_forecast(result, self.nowcast.horizon)]
             if not by_own_formula(built, self.nowcast.values[built]):
-                sources = self._monthly_series(inputs_behind(key, self.nowcast))
-                notes.append(
-                    "A stand-in is used" + f", from: {listed((series.title for series in sources), 2)}" * bool(sources)
-                )
+                notes.append(_stand_in(self._monthly_series(inputs_behind(key, self.nowcast))))
             rows, note = describe_step(key, self.nowcast, PERIODS).rows, " ".join(f"{text}." for text in notes if text)
             self._steps[key] = self.add(model_graph().steps[key].title, key, rows, [key], note)
             self._steps[key].bold = not isinstance(result, Deflator)
@@ -69,6 +66,9 @@ class MonthlyInputs:
         self._read |= dict.fromkeys(read)
         level, *changes = self._lines_of(title, key, rows, self._monthly_series(read))
         level.cells["note"] = note
+        level.has_meaningful_level = not changes or level.cells["unit"] not in _SCALES_WITHOUT_MEANING
+        if level.cells["unit"] == units.ARBITRARY_SCALE.label and changes and key not in _combined():
+            self._rebase(level)
         if means := self._means(level):
             level.cells |= means._asdict()
         for change in changes:
@@ -118,6 +118,12 @@ class MonthlyInputs:
         if len(cells) < TWO_QUARTERS:
             return None
         return Means(*(_mean(quarter) for quarter in (cells[:3], cells[3:])))
+
+    def _rebase(self, level: Line) -> None:
+        if (means := self._means(level)) and means.previous.value:
+            level.cells["unit"] = f"index, {self.nowcast.quarter - 1} = 100"
+            for cell in (level.cells[month] for month in self.months):
+                cell.value, cell.decimals = 100 * cell.value / means.previous.value, 2
 
     def _link_change(self, change: Line, level: Line, means: Means | None) -> None:
         in_percent, months = change.cells["unit"] == units.PERCENT_CHANGE.label, list(self.months)
@@ -175,6 +181,19 @@ def sum_of_months(title: str, key: str, terms: Sequence[tuple[int, Line]], month
         status = max((cell.status for _, cell in cells), key=_BY_CERTAINTY.index)
         line.cells[month] = Cell(sum(sign * cell.value for sign, cell in cells), cells[0][1].decimals, formula, status)
     return line
+
+
+def _stand_in(sources: Sequence[Series]) -> str:
+    if any(series.source == "supplied" for series in sources):
+        return "It rests on a user's own series"
+    return f"A stand-in is used: {sources[0].title}" if len(sources) == 1 else "A stand-in is used for finer data"
+
+
+@functools.cache
+def _combined() -> set[str]:
+    """The monthly forecasts that a regressor combines with others, and that must therefore keep their scales."""
+    formulas = [list(formula) for regressor in load_catalog().regressors.values() for formula in regressor.formulas]
+    return {keys.monthly_forecast(reference.name) for formula in formulas if len(formula) > 1 for reference in formula}
 
 
 def _mean(cells: Sequence[Cell]) -> Cell:

@@ -43,7 +43,7 @@ def bridged_parts(component: str, inputs: MonthlyInputs) -> tuple[str, list[Tabl
             lines.append(line)
     total, table = _parts(component, result, growth, methods, inputs)
     table.note = f"{describe_step(split, inputs.nowcast).sentence} {table.note}"
-    notes = [f"{titles.regressor(label)} = {_in_words(formula)}." for label, formula in definitions.items()]
+    notes = [f"{titles.regressor(label)} = {_in_words(formula)}" for label, formula in definitions.items()]
     note = "\n".join(["A part's log growth is the sum of the products under it.", *notes])
     return str(total), [table, Table("equations", "Equations", _EQUATION_COLUMNS, lines, note)]
 

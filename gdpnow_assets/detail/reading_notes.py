@@ -16,8 +16,8 @@ RELEASE_DAYS = (
 NOTES = {
     "What this is": [
         "A nowcast of real GDP growth by gdpnow, an open implementation of GDPNow. It is not the Atlanta Fed's figure.",
-        "To trace a component, start at its Blend and read down: the parts, their equations, the monthly inputs, and "
-        "the published series behind them.",
+        "To trace a component, click its name in the Summary and read down from its Blend: the parts, their "
+        "equations, the monthly inputs, and the published series behind them.",
     ],
     "Where formulas stop and the model's values begin": [
         "Black figures are live formulas. They lead from the monthly inputs to their quarterly means, and on through "
@@ -25,8 +25,8 @@ NOTES = {
         "imports start a step earlier, from dollars and prices, where the store has those.",
         "Blue figures are values that the model computed or read: the monthly inputs, with their anticipated and "
         "forecast months; coefficients, shares and blend weights; the quarterly BVARs' forecasts of growth and "
-        "prices; inventories that have no monthly model, and their residual of chain weighting; the factor; and all "
-        "earlier nowcasts. Sentences are fixed text.",
+        "prices; inventories that have no monthly model, and their residual of chain weighting; the factor; all "
+        "earlier nowcasts; and the pooled figure, the house view and the whole Outlook. Sentences are fixed text.",
         "Shown for reference, and feeding no other table, are the published series, the prices (except those of "
         "trade), the factor, and inventories' book values and valuation adjustments.",
         "Type over a month of a monthly input, a coefficient or a weight, and GDP follows. Nothing is estimated "
@@ -35,7 +35,8 @@ NOTES = {
     "Units and marks": [
         LOG_GROWTH,
         STATUSES,
-        "A series on an arbitrary scale, such as dollars over a price index, has a meaning only in its growth.",
+        "A series such as dollars over a price index has a meaning only in its growth. It is shown as an index, or on "
+        "its own arbitrary scale if an equation combines it with others.",
         RELEASE_DAYS,
     ],
 }

@@ -52,6 +52,7 @@ class Line:
     fields: dict[str, str] = field(default_factory=dict)
     bold: bool = False
     indent: int = 0
+    has_meaningful_level: bool = True
 
 
 @dataclass

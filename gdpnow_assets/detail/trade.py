@@ -8,7 +8,7 @@ from gdpnow_assets.detail.months import PERIODS, MonthlyInputs, means_of, sum_of
 from gdpnow_assets.detail.tables import LOG_SCALE, Line, Section, Table
 from gdpnow_assets.model.display.components import trade_months
 from gdpnow_assets.model.display.rows import series_rows
-from gdpnow_assets.model.display.sources import by_own_formula, unit_of
+from gdpnow_assets.model.display.sources import by_own_formula, inputs_behind, unit_of
 from gdpnow_assets.model.wiring import keys
 
 DOLLARS = Unit("millions of dollars", "percent", 0)
@@ -24,20 +24,16 @@ def trade_parts(component: str, inputs: MonthlyInputs) -> tuple[str, list[Table]
     key, source = keys.bottom_up(f"{kind}_trade"), keys.indicator(flow.real)
     real, coverage = trade_months(nowcast.values[key], component, source, nowcast)
     price = nowcast.values[keys.deflator(flow.price)].values
-    note = "Missing months are forecast together with the other side of trade." * (
-        coverage.anticipated_stop < real.stop
-    )
+    note = "Exports and imports are forecast together." * (coverage.anticipated_stop < real.stop)
 
     if by_own_formula(source, nowcast.values[source]) and price.stop >= real.stop:
-        gold = " Gold is left out, where the store has it." * (
-            kind == "goods" and nowcast.values[keys.SPEC].gold_adjustment
-        )
+        gold = _on_gold(source, inputs) if kind == "goods" else ""
         rows = series_rows("", real * price, DOLLARS, coverage, PERIODS)
-        dollars = inputs.add(title, _dollars_id(component), rows, [source], (note + gold).strip())
+        dollars = inputs.add(title, _dollars_id(component), rows, [source], f"{note} {gold}".strip())
         dollars.bold = True
         prices = inputs.add_step(keys.deflator(flow.price))
         base, unit = means_of(prices).previous, DOLLARS._replace(label=f"millions of {nowcast.quarter - 1} dollars")
-        rows = series_rows("", real * base.value, unit, coverage, PERIODS)
+        rows = series_rows("", real * price.quarterly_mean().at(nowcast.quarter.ordinal - 1), unit, coverage, PERIODS)
         level = inputs.add(f"{title}, real", source, rows, [source])
         for month in inputs.months:
             level.cells[month].formula = f"{dollars.cells[month]}/{prices.cells[month]}*{base}"
@@ -75,6 +71,13 @@ def balance_of_trade(sections: Mapping[str, Section]) -> Section | None:
     columns = {"unit": "Unit", **{month: month for month in months}}
     table = Table("months", "Exports less imports", columns, lines, months=months)
     return Section("trade_balance", "The balance of trade", sentence, [table])
+
+
+def _on_gold(source: str, inputs: MonthlyInputs) -> str:
+    catalog = load_catalog()
+    gold = keys.of_formulas(catalog, [flow.gold for flow in catalog.advance.flows.values()]).values()
+    is_left_out = not set(gold).isdisjoint(inputs_behind(source, inputs.nowcast))
+    return "Gold is left out." if is_left_out else "Gold is included."
 
 
 def _dollars_id(component: str) -> str:

@@ -19,7 +19,7 @@ from gdpnow_assets.errors import InputError
 from gdpnow_assets.runtime.writing import write_whole
 
 _PLACEHOLDER = re.compile(r"<\d+>")
-_NAME_WIDTH, _TEXT_WIDTH, _NUMBER_WIDTH, _NOTE_WIDTH = 62, 38, 13, 70  # in characters
+_NAME_WIDTH, _TEXT_WIDTH, _NUMBER_WIDTH, _NOTE_WIDTH = 62, 38, 14, 62  # in characters
 _LINE_HEIGHT, _CHART_ROWS = 15, 19
 _NAVY, _VALUE_BLUE, _GREY = "#1F3864", "#0000FF", "#595959"
 _FILLS = {"anticipated": "#FFF2CC", "forecast": "#FCE4D6", "filled": "#E7E6E6"}
@@ -47,6 +47,7 @@ def write_workbook(detail: Detail, path: Path) -> None:
                 sheet.add_text(paragraph)
             sheet.row += 1
         book.write_figures()
+        book.write_links(detail)
     write_whole(path, content.getvalue())
 
 
@@ -56,6 +57,8 @@ class _Book:
     def __init__(self, workbook: xlsxwriter.Workbook) -> None:
         self.workbook = workbook
         self._formats: dict[str, Any] = {}
+        self.sections: dict[str, str] = {}
+        self.links: list[tuple[Any, int, str]] = []
         self.figures: dict[str, tuple[Cell, Any, int, int, Any]] = {}
 
     def format(self, **properties: Any) -> Any:
@@ -73,6 +76,13 @@ class _Book:
             else:
                 sheet.write_number(row, column, cell.value, style)
 
+    def write_links(self, detail: Detail) -> None:
+        """Make a component's name in the summary lead to its section."""
+        style = self.format(font_color=_NAVY, underline=1, indent=1)
+        for sheet, row, name in self.links:
+            if name in self.sections:
+                sheet.write_url(row, 0, self.sections[name], style, detail.sections[name].title)
+
     def _resolved(self, formula: str, origin: Any) -> str:
         def address(placeholder: re.Match[str]) -> str:
             _, sheet, row, column, _ = self.figures[placeholder[0]]
@@ -88,24 +98,26 @@ class _Sheet:
         self.book, self.sheet, self.row = book, book.workbook.add_worksheet(name), 3
         self.sheet.hide_gridlines(2)
         self.sheet.set_landscape()
+        self.sheet.set_margins(0.4, 0.4, 0.5, 0.5)
         self.sheet.fit_to_pages(1, 0)
-        self.widths = [_NAME_WIDTH, _NUMBER_WIDTH if name in ("Summary", "Path") else _TEXT_WIDTH]
+        self.widths = [_NAME_WIDTH, _NUMBER_WIDTH if name in ("Summary", "Path", "Outlook") else _TEXT_WIDTH]
         self.widths += [_NUMBER_WIDTH] * 15
         for column, width in enumerate(self.widths):
             self.sheet.set_column(column, column, width)
-        self.sheet.write_string(
+        self._write_text(
             0, 0, f"{name}: {heading[0].lower()}{heading[1:]}", book.format(bold=True, font_size=14, font_color=_NAVY)
         )
         self.sheet.set_row(0, 22)
         legend = "Black figures are formulas and blue ones are the model's values. The last sheet says more."
-        if name not in ("Summary", "Path", "GDP"):
+        if name not in ("Summary", "Path", "GDP", "Outlook"):
             legend = f"Months are data unless marked a (anticipated), f (forecast) or h (a filled hole). {legend}"
         if name != "Read me":
-            self.sheet.write_string(1, 0, legend, book.format(font_color=_GREY))
+            self._write_text(1, 0, legend, book.format(font_color=_GREY))
         self.sheet.freeze_panes(2, 0)
 
     def add_section(self, section: Section) -> None:
-        self.add_banner(section.title, max((len(table.columns) for table in section.tables), default=4))
+        self.book.sections[section.name] = f"internal:{quote_sheetname(self.sheet.name)}!A{self.row + 1}"
+        self.add_banner(section.title, max([4, *(len(table.columns) for table in section.tables)]))
         self.add_text(section.sentence)
         self.row += 1
         for table in section.tables:
@@ -119,24 +131,28 @@ class _Sheet:
     def add_banner(self, title: str, last_column: int) -> None:
         style = self.book.format(bold=True, font_size=12, font_color="#FFFFFF", bg_color=_NAVY)
         for column in range(last_column + 1):
-            self.sheet.write_string(self.row, column, "" if column else title, style)
+            self._write_text(self.row, column, "" if column else title, style)
         self.sheet.set_row(self.row, 18)
         self.row += 1
 
     def add_text(self, text: str, color: str = "#000000") -> None:
         style = self.book.format(text_wrap=True, font_color=color)
         self.sheet.merge_range(self.row, 0, self.row, 4, "", style)
-        self.sheet.write_string(self.row, 0, text, style)
+        self._write_text(self.row, 0, text, style)
         self.sheet.set_row(self.row, _LINE_HEIGHT * _height(text, sum(self.widths[:5])))
         self.row += 1
+
+    def _write_text(self, row: int, column: int, text: str, style: Any) -> None:
+        # XlsxWriter takes a string between <r> and </r> for markup of its own, and would not escape it.
+        self.sheet.write_string(row, column, f"{text} " if text.endswith("</r>") else text, style)
 
     def _add_table(self, table: Table) -> None:
         headings = {"name": table.title, **table.columns}
         for column, (key, heading) in enumerate(headings.items()):
-            is_text = key in ("name", *_TEXT_COLUMNS) or self.widths[column] == _TEXT_WIDTH
-            align = {"align": "left", "indent": int(column > 1)} if is_text else {"align": "right"}
-            style = self.book.format(bold=True, bg_color="#D9E1F2", text_wrap=True, valign="bottom", **align)
-            self.sheet.write_string(self.row, column, heading, style)
+            style = self.book.format(bold=True, bg_color="#D9E1F2", valign="bottom", **self._layout(key, column))
+            is_long = self.widths[column] == _NUMBER_WIDTH and len(heading) >= _NUMBER_WIDTH - 1
+            headings[key] = heading.replace(", ", ",\n") if is_long else heading
+            self._write_text(self.row, column, headings[key], style)
             if key in _TEXT_COLUMNS:
                 self.sheet.set_column(column, column, _NOTE_WIDTH)
         self.sheet.set_row(self.row, _LINE_HEIGHT * max(map(_height, headings.values(), self.widths)))
@@ -151,6 +167,8 @@ class _Sheet:
         self.row += 1
 
     def _add_line(self, table: Table, line: Line) -> None:
+        if table.key == "summary":
+            self.book.links.append((self.sheet, self.row, line.fields["id"]))
         is_change = bool(table.months and line.indent)
         base: dict[str, Any] = {"bold": line.bold and not table.months}
         if table.months and not is_change:
@@ -164,32 +182,34 @@ class _Sheet:
             elif isinstance(content, date):
                 self.sheet.write_datetime(self.row, column, content, self.book.format(**base, num_format="yyyy-mm-dd"))
             else:
-                text, is_note = content or "", key in _TEXT_COLUMNS
-                layout = (
-                    {"align": "right"}
-                    if column > 1 and not is_note
-                    else {"indent": is_note + line.indent * (not column)}
-                )
-                self.sheet.write_string(self.row, column, text, self.book.format(**base, text_wrap=True, **layout))
-                height = max(height, _height(text, _NOTE_WIDTH if is_note else self.widths[column]))
+                text, layout = content or "", self._layout(key, column, 0 if column else line.indent)
+                self._write_text(self.row, column, text, self.book.format(**base, **layout))
+                if layout["text_wrap"]:
+                    height = max(height, _height(text, _NOTE_WIDTH if key in _TEXT_COLUMNS else self.widths[column]))
         self.sheet.set_row(self.row, _LINE_HEIGHT * height)
         self.row += 1
+
+    def _layout(self, key: str, column: int, indent: int = 0) -> dict[str, Any]:
+        """Text in a wide column is set left and wraps. A unit in a narrow one runs on to the right."""
+        if key in _TEXT_COLUMNS or self.widths[column] > _NUMBER_WIDTH:
+            return {"align": "left", "indent": 1 if key in _TEXT_COLUMNS else indent, "text_wrap": True}
+        if key == "unit":
+            return {"align": "left", "indent": 1, "text_wrap": False}
+        return {"align": "right", "text_wrap": True}
 
     def _add_release_days(self, table: Table, level: Line) -> None:
         publications = table.publications(level)
         if not publications:
             return
         small = {"font_color": _GREY, "font_size": 9}
-        self.sheet.write_string(self.row, 1, "release day", self.book.format(**small))
+        self._write_text(self.row, 1, "release day", self.book.format(**small))
         for column, key in enumerate(table.columns, start=1):
             if publication := publications.get(key):
                 prefix = "due " * (not publication.out) + "~" * publication.by_rule
                 style = self.book.format(**small, num_format=f'"{prefix}"mmm d_ _f')
                 self.sheet.write_datetime(self.row, column, publication.day, style)
         releases = "; ".join(dict.fromkeys(publication.release for publication in publications.values()))
-        self.sheet.write_string(
-            self.row, len(table.columns), releases, self.book.format(**small, text_wrap=True, indent=1)
-        )
+        self._write_text(self.row, len(table.columns), releases, self.book.format(**small, text_wrap=True, indent=1))
         self.sheet.set_row(self.row, _LINE_HEIGHT * _height(releases, _NOTE_WIDTH * 1.15))
         self.row += 1
 
@@ -224,4 +244,4 @@ def _height(text: str, width: float) -> int:
 
     A column's width is in digits, which are wider than the average letter.
     """
-    return max(len(textwrap.wrap(text, int(1.1 * width))), 1)
+    return sum(max(len(textwrap.wrap(line, int(1.1 * width))), 1) for line in text.split("\n"))

@@ -17,6 +17,7 @@ from gdpnow_assets.detail.workbook import write_workbook
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.model.pooling.nowcast import PooledModel
 from gdpnow_assets.model.wiring import keys
+from gdpnow_assets.operations.views import add_view
 from gdpnow_assets.report.replay import Replay
 from gdpnow_assets_tests.detail.spreadsheets import cells_of, recalculate
 from gdpnow_assets_tests.model.workbench import eve, month, raw, rerun, without
@@ -43,18 +44,21 @@ def months_of(detail, key):
     return {record["period"]: record for record in records if record["unit"] == records[0]["unit"]}
 
 
-def assert_recalculated(folder, cases):
-    """Each formula gives the figure stored with it, and the summary's are the nowcast's."""
-    paths = [folder / f"{number}.xlsx" for number in range(len(cases))]
-    for path, (_, detail) in zip(paths, cases, strict=True):
+def written(folder, details):
+    paths = [folder / f"{number}.xlsx" for number in range(len(details))]
+    for path, detail in zip(paths, details, strict=True):
         write_workbook(detail, path)
-    for path, (nowcast, _), computed in zip(paths, cases, recalculate(folder, paths), strict=True):
-        stored = {place: cell for place, cell in cells_of(path).items() if isinstance(cell, float)}
-        assert {place: computed.get(place) for place in stored} == pytest.approx(stored, rel=1e-9, abs=1e-7)
-        assert summary_row(computed, "Real GDP")[0] == pytest.approx(nowcast.growth.gdp)
-        for name, figure in (nowcast.growth.components | nowcast.growth.aggregates).items():
-            expected = figure.growth, figure.contribution
-            assert summary_row(computed, CATALOG.titles[name]) == pytest.approx(expected, abs=1e-7)
+    return paths
+
+
+def assert_same_figures(path, computed, nowcast):
+    """Each formula gives the figure stored with it, and the summary's are the nowcast's."""
+    stored = {place: cell for place, cell in cells_of(path).items() if isinstance(cell, float)}
+    assert {place: computed.get(place) for place in stored} == pytest.approx(stored, rel=1e-9, abs=1e-7)
+    assert summary_row(computed, "Real GDP")[0] == pytest.approx(nowcast.growth.gdp)
+    for name, figure in (nowcast.growth.components | nowcast.growth.aggregates).items():
+        expected = figure.growth, figure.contribution
+        assert summary_row(computed, CATALOG.titles[name]) == pytest.approx(expected, abs=1e-7)
 
 
 def summary_row(cells, title):
@@ -68,40 +72,45 @@ def test_recalculated_formulas_give_the_models_figures_on_real_data(real_store, 
     for accounts, day in [("nipa-2017", date(2017, 7, 20)), ("nipa-2026", date(2023, 10, 17))]:
         history = real_store(accounts).history()
         cases.append(whole_detail(history.as_of(day), history.calendar))
-    assert_recalculated(tmp_path, cases)
+    paths = written(tmp_path, [detail for _, detail in cases])
+    for path, computed, (nowcast, _) in zip(paths, recalculate(tmp_path, paths), cases, strict=True):
+        assert_same_figures(path, computed, nowcast)
 
 
-def test_recalculated_formulas_give_the_models_figures_with_all_data_and_with_the_accounts_alone(
-    simulated, simulated_history, tmp_path
-):
-    vintage = simulated[0].vintage
-    bare = without(vintage, *(key.series_id for key in vintage.series if key.frequency == "M"))
+def test_recalculated_formulas_give_the_models_figures_and_follow_an_edit(simulated, simulated_history, tmp_path):
+    """With all the data, with the accounts alone, and with two months typed over. LibreOffice starts only once."""
+    (nowcast, detail), calendar = simulated, simulated_history.calendar
+    bare = without(nowcast.vintage, *(key.series_id for key in nowcast.vintage.series if key.frequency == "M"))
     bare = replace(without(bare, "ICSA", frequency="W"), earlier={key: bare.series[key] for key in bare.earlier})
-    assert_recalculated(tmp_path, [simulated, whole_detail(bare, simulated_history.calendar)])
+    coarse, coarse_detail = whole_detail(bare, calendar)
+    edited = build_detail(nowcast, calendar, Replay({nowcast.vintage.day: nowcast.growth}, ()))
+    expected = raise_september(nowcast, edited)
+
+    paths = written(tmp_path, [detail, coarse_detail, edited])
+    computed = recalculate(tmp_path, paths)
+    assert_same_figures(paths[0], computed[0], nowcast)
+    assert_same_figures(paths[1], computed[1], coarse)
+    assert abs(expected - nowcast.growth.gdp) > 0.1
+    assert summary_row(computed[2], "Real GDP")[0] == pytest.approx(expected)
 
 
-def test_a_month_typed_over_reaches_gdp_as_it_does_in_the_model(simulated, simulated_history, tmp_path):
-    """September's imports and drilling are 10 percent higher. Coefficients and weights stay as they were."""
-    nowcast = simulated[0]
-    detail = build_detail(nowcast, simulated_history.calendar, Replay({nowcast.vintage.day: nowcast.growth}, ()))
-    values, blends, rises = dict(nowcast.values), {}, {}
+def raise_september(nowcast, detail):
+    """Raise September's imports and drilling by a tenth, and return GDP growth at the same coefficients."""
+    values, blends = nowcast.values, {}
     for component, key in [("goods_imports", "dollars/goods_imports"), ("structures", "monthly_forecast/drilling")]:
         lines = [line for table in detail.sections[component].tables for line in table.lines]
         next(line for line in lines if line.fields.get("id") == key).cells["2026-09"].value *= 1.1
     real = [record["value"] for record in months_of(detail, "indicator/real_goods_imports").values()][3:]
-    rises["goods_imports"] = math.log(1 + 0.1 * real[-1] / sum(real))
     drilling = values["monthly_forecast/drilling"].values.window(AUGUST - 1, AUGUST + 2)
     effect = values["bottom_up/structures"].shares["wells"] * values["bridge/structures/wells"].coefficients["drilling"]
-    rises["structures"] = effect * math.log(1 + 0.1 * drilling[-1] / drilling.sum())
+    rises = {
+        "goods_imports": math.log(1 + 0.1 * real[-1] / sum(real)),
+        "structures": effect * math.log(1 + 0.1 * drilling[-1] / drilling.sum()),
+    }
     for component, rise in rises.items():
         blend = values[keys.blend(component)]
         blends[keys.blend(component)] = replace(blend, blended=blend.blended + blend.weight * rise)
-    expected = rerun(values, keys.NOWCAST, blends).gdp
-
-    write_workbook(detail, tmp_path / "edited.xlsx")
-    (computed,) = recalculate(tmp_path, [tmp_path / "edited.xlsx"])
-    assert abs(expected - nowcast.growth.gdp) > 0.1
-    assert summary_row(computed, "Real GDP")[0] == pytest.approx(expected)
+    return rerun(values, keys.NOWCAST, blends).gdp
 
 
 def test_trade_is_in_dollars_with_each_months_status_and_release(simulated, simulated_history):
@@ -142,12 +151,14 @@ def test_text_stays_text(simulated, tmp_path):
     table = detail.sections["ipp"].tables[0]
     line = replace(table.lines[0], name=HOSTILE, cells=table.lines[0].cells | {"method": HOSTILE})
     table = replace(table, title=HOSTILE, note=HOSTILE, lines=[line, *table.lines[1:]])
-    section = replace(detail.sections["ipp"], title=HOSTILE, sentence=HOSTILE)
+    section = replace(detail.sections["ipp"], sentence="<r><t>markup</t></r>")
     section.tables = [table, *section.tables[1:]]
     write_workbook(replace(detail, sections=detail.sections | {"ipp": section}), path := tmp_path / "text.xlsx")
-    assert list(cells_of(path).values()).count(HOSTILE) == 6
+    assert list(cells_of(path).values()).count(HOSTILE) == 4
     with zipfile.ZipFile(path) as book:
-        assert not [name for name in book.namelist() if re.search(rb"<f>[^<]*HYPERLINK|<hyperlink", book.read(name))]
+        assert not [
+            name for name in book.namelist() if re.search(rb'<f>[^<]*HYPERLINK|"External"|<si><r>', book.read(name))
+        ]
 
 
 def test_one_command_says_what_is_assumed_for_trade_and_inventories(gdpnow, demo_store, simulated):
@@ -162,6 +173,7 @@ def test_one_command_says_what_is_assumed_for_trade_and_inventories(gdpnow, demo
 
 def test_the_summary_compares_with_the_nowcast_before_the_last_move(gdpnow, demo_store, simulated_history, tmp_path):
     day = simulated_history.calendar.day_of("gdp", pd.Period("2026Q2").ordinal) + timedelta(4)
+    add_view(demo_store, "=1+1", ["inventories:2026Q3=+0.3pp"], HOSTILE, day)
     code, output, _ = gdpnow("detail", "--demo", "--as-of", day, "--json", "--output", tmp_path / "detail.xlsx")
     result = json.loads(output)
     before = Model().run(simulated_history.as_of(date.fromisoformat(result["previous_vintage"]))).growth.gdp
@@ -169,6 +181,12 @@ def test_the_summary_compares_with_the_nowcast_before_the_last_move(gdpnow, demo
     assert code == 0 and before != result["gdp"] == result["path"][-1]["gdp"]
     assert (gdp["previous_growth"], gdp["growth_change"]) == pytest.approx((before, result["gdp"] - before))
     assert {record["component"] for record in result["blend"]} == set(CATALOG.components)
+    headlines = {record["id"]: record["value"] for record in result["headlines"]}
+    assert headlines["house"] == pytest.approx(result["gdp"] + 0.3, abs=0.01)
+    assert 1 + headlines["nominal_gdp"] / 100 == pytest.approx(
+        (1 + result["gdp"] / 100) * (1 + headlines["gdp_prices"] / 100)
+    )
+    assert [cell for cell in cells_of(tmp_path / "detail.xlsx").values() if str(cell).startswith("=1+1 (")]
     assert "xl/charts/chart1.xml" in zipfile.ZipFile(tmp_path / "detail.xlsx").namelist()
     assert re.search(rf"Real GDP +{before:.2f} +{result['gdp']:.2f}", gdpnow("detail", "--demo", "--as-of", day)[1])
 

@@ -12,7 +12,8 @@ def command(
         list[str] | None,
         typer.Argument(
             metavar="[COMPONENT]...",
-            help="Such as equipment or inventories; consumption, investment, government or trade; factor or prices.",
+            help="Such as equipment or inventories; or consumption, investment, government, trade, factor, prices, "
+            "outlook.",
         ),
     ] = None,
     as_of: AsOf = None,
