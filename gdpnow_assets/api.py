@@ -130,7 +130,9 @@ class GDPNow:
 
         Its `attrs` have the `weights`, the `chance_below_zero` and the `top_down` model's own forecast.
         """
-        summary = nowcasting.compute(self.store, self._day(as_of), quarter, spec).summary()
+        day, history = self._day(as_of), self.store.history()
+        summary = nowcasting.NowcastRunner(history).run(day, quarter, spec).summary()
+        summary = nowcasting.in_context(self.store, summary, history)
         pooled = {key: summary[key] for key in ("vintage", "quarter", "data")} | summary["pooled"]
         components = {name: _with_band_ends(one) for name, one in pooled["components"].items()}
         whole = _with_band_ends({"growth": pooled["gdp"], "contribution": pooled["gdp"], "bands": pooled["bands"]})

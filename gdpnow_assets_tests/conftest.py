@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from gdpnow_assets.catalog.bands import load_bands
 from gdpnow_assets.cli import main
 from gdpnow_assets.model.nowcast import one_thread
 from gdpnow_assets.operations.importing import import_paths
@@ -113,6 +114,14 @@ def _x13_once(shared):
     """Many tests read the same vintages, and the program is run once for each series of them."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv(CACHE_VARIABLE, str(shared.folder))
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _few_replays():
+    """Each of the errors behind the bands takes a run of the model, so the tests make do with two."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(load_bands().__dict__, "quarters", 2)
         yield
 
 

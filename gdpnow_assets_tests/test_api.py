@@ -47,7 +47,7 @@ def test_a_scenario_is_the_same_from_python_and_the_command_and_stores_nothing(g
     assert list(table["baseline_contribution"]) == list(gdp.nowcast(EVE)["contribution"])
     assert "(simulated data)" in run("scenario", "--set", SETTING, "--as-of", EVE)
     assert gdp.home.database.read_bytes() == stored
-    assert [path.name for path in gdp.home.root.iterdir()] == ["gdpnow.duckdb"]
+    assert {path.name for path in gdp.home.root.iterdir()} <= {"gdpnow.duckdb", "cache"}
 
 
 def test_export_and_report_write_to_the_home_unless_told_otherwise(gdp, tmp_path):

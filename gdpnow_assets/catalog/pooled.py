@@ -1,4 +1,4 @@
-"""The settings of the top-down model and of the pool. pooled.toml says what each means."""
+"""The settings of the top-down model, the naive rule and the pool. pooled.toml says what each means."""
 
 import functools
 from typing import Literal
@@ -8,7 +8,7 @@ from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.runtime.settings import read_settings
 
 
-class Member(Entry):
+class PanelSeries(Entry):
     series: tuple[str, ...]
     transform: Literal["growth", "acceleration", "change", "level"] = "growth"
     deflator: str | None = None
@@ -16,7 +16,7 @@ class Member(Entry):
     part: bool = False
 
 
-class TopDownPlan(Entry):
+class TopDownSettings(Entry):
     gdp: tuple[str, ...]
     start: str
     least_months: int
@@ -28,36 +28,39 @@ class TopDownPlan(Entry):
     deflator_months: int
     seasonal_years: int
     design: dict[str, int | float]
-    panel: dict[str, Member]
+    panel: dict[str, PanelSeries]
 
     @property
     def series(self) -> list[SeriesKey]:
         """Every raw series that the model reads."""
-        monthly = [name for one in self.panel.values() for name in (*one.series, one.deflator) if name]
+        monthly = [name for entry in self.panel.values() for name in (*entry.series, entry.deflator) if name]
         return [*(SeriesKey(name, "Q") for name in self.gdp), *(SeriesKey(name, "M") for name in monthly)]
 
 
-class Default(Entry):
-    origin: str
+class NaiveSettings(Entry):
+    advance: str
+    quarters: int
+
+
+class PoolSettings(Entry):
     days_before: tuple[int, ...]
-    weight: tuple[float, ...]
-    scale: tuple[float, ...]
-
-
-class PoolPlan(Entry):
-    weight_variance: float
+    bottom_up_weight: tuple[float, ...]
+    naive_share: float
     excluded_years: tuple[int, ...]
-    degrees: float
-    percents: tuple[int, ...]
     component_quarters: int
     far_days: int
     near_days: int
-    default: Default
 
 
 class Pooling(Entry):
-    top_down: TopDownPlan
-    pool: PoolPlan
+    top_down: TopDownSettings
+    naive: NaiveSettings
+    pool: PoolSettings
+
+    @property
+    def naive_series(self) -> list[SeriesKey]:
+        """Every raw series that the naive rule reads."""
+        return [SeriesKey(name, "Q") for name in (self.naive.advance, *self.top_down.gdp)]
 
 
 @functools.cache

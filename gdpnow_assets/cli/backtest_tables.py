@@ -3,6 +3,7 @@
 import math
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.catalog.bands import load_bands
 from gdpnow_assets.catalog.pooled import load_pooling
 from gdpnow_assets.cli.terminal import print_table, say
 from gdpnow_assets.datatypes.vintage import DATA_KINDS
@@ -11,7 +12,7 @@ from gdpnow_assets.evaluation.forecaster import ALL_TITLES, FULL_MODEL
 from gdpnow_assets.evaluation.outcomes import LATEST
 from gdpnow_assets.evaluation.pool_race import PoolRace
 from gdpnow_assets.evaluation.result import Backtest
-from gdpnow_assets.evaluation.settings import settings
+from gdpnow_assets.evaluation.settings import ADVANCE, settings
 
 _FAILURES_SHOWN = 10
 ERROR_PARTS = {"miss": "Our miss of the advance estimate", "revision": "BEA's later revision", "total": "Together"}
@@ -28,7 +29,7 @@ def print_backtest(backtest: Backtest) -> None:
         _print_race(backtest)
         if backtest.pool:
             _print_pool(backtest.pool)
-    _print_footing(backtest)
+    _print_scope(backtest)
 
 
 def component_title(component: str) -> str:
@@ -48,7 +49,7 @@ def _print_published(backtest: Backtest) -> None:
     catalog = load_catalog()
     for found in backtest.against_published().values():
         distance = found["distance"]
-        ours, theirs = (with_se(found["rmse"][one], found["rmse_se"][one]) for one in ("ours", "theirs"))
+        ours, theirs = (with_se(found["rmse"][whose], found["rmse_se"][whose]) for whose in ("ours", "theirs"))
         say(found["note"])
         if ours:
             say(f"RMSE on the days with both ({found['forecasts']}): ours {ours}, theirs {theirs}.")
@@ -83,7 +84,7 @@ def _print_error_split(backtest: Backtest) -> None:
     if (table := backtest.error_split).empty:
         return
     rows = [
-        (ERROR_PARTS[one.Index], with_se(one.rmse, one.se), one.mean, one.part_of_mse) for one in table.itertuples()
+        (ERROR_PARTS[row.Index], with_se(row.rmse, row.se), row.mean, row.part_of_mse) for row in table.itertuples()
     ]
     say(f"{ALL_TITLES[FULL_MODEL]}'s error against the latest estimate, in {table['quarters'].max()} quarters:")
     print_table(["Part", "RMSE", "Mean", "Part of the MSE"], rows)
@@ -122,33 +123,35 @@ def _print_race(backtest: Backtest) -> None:
 
 
 def _print_pool(race: PoolRace) -> None:
-    plan, table = load_pooling().pool, race.table
+    pool, table = load_pooling().pool, race.table
     publisher = settings().forecasters.get(race.pool_with)
     member = publisher.title if publisher else ALL_TITLES.get(race.pool_with, race.pool_with)
-    columns = {"all": "All", "far": f"{plan.far_days}+ days", "near": f"Last {plan.near_days} days", "last": "Last one"}
+    columns = {"all": "All", "far": f"{pool.far_days}+ days", "near": f"Last {pool.near_days} days", "last": "Last one"}
     lines = {
         "forecasts": ("Forecasts", ".0f"),
         "bottom_up": (f"RMSE, {member}", ".2f"),
         "top_down": ("RMSE, top-down", ".2f"),
+        "naive": ("RMSE, naive rule", ".2f"),
         "pooled": ("RMSE, pooled", ".2f"),
         "ratio": ("Pooled over the first", ".3f"),
-        "statistic": ("Diebold-Mariano, by quarter", ".2f"),
+        "statistic": ("Diebold-Mariano, small sample", ".2f"),
         "p_value": ("p-value", ".4f"),
-        **{f"coverage_{one}": (f"In the {one}% band, %", ".0f") for one in plan.percents},
+        "naive_p_value": ("p-value against the naive rule", ".4f"),
+        **{f"coverage_{percent}": (f"In the {percent}% band, %", ".0f") for percent in load_bands().percents},
         "crps": ("CRPS", ".2f"),
     }
     rows = [
-        (title, *(format(one, form) if math.isfinite(one) else None for one in table[name]))
+        (title, *(format(score, form) if math.isfinite(score) else None for score in table[name]))
         for name, (title, form) in lines.items()
     ]
-    say(f"The pool of {member} and the top-down model, on {race.data} data:")
+    say(f"The pool of {member}, the top-down model and the naive rule, on {race.data} data:")
     print_table(["", *(columns[name] for name in table.index)], rows)
     if consensus := race.consensus_rmse:
         say(f"The consensus on the eve: RMSE {consensus['rmse']:.2f} in {consensus['quarters']} quarters.")
 
 
-def _print_footing(backtest: Backtest) -> None:
-    rows, coverage, plan = backtest.forecasts, backtest.coverage, settings().bands
+def _print_scope(backtest: Backtest) -> None:
+    rows, coverage = backtest.forecasts, backtest.coverage
     span = f"{rows['quarter'].min()} to {rows['quarter'].max()}"
     scored = f"{rows['actual'].count()} of {len(rows)} forecasts of {span} scored"
     say(f"{scored} against the {backtest.outcomes.against} estimate of GDP", style="bold")
@@ -157,10 +160,10 @@ def _print_footing(backtest: Backtest) -> None:
     else:
         say(f"The data are {backtest.data}: {rows['real_time_share'].mean():.0%} of the series are true vintages.")
     if coverage["forecasts"]:
-        covered = " and ".join(f"{coverage[str(one)]:.0f}% fell in the {one}% band" for one in plan.percents)
-        say(f"Of {coverage['forecasts']:.0f} outcomes with bands from the errors known on their day, {covered}.")
-    if coverage["forecasts"] < rows["actual"].count():
-        say(f"Bands need {plan.least_errors} earlier quarters' errors; --errors-from QUARTER computes them.")
+        covered = [f"{coverage[str(percent)]:.0f}% fell in the {percent}% band" for percent in load_bands().percents]
+        say(f"Of {coverage['forecasts']:.0f} outcomes, {' and '.join(covered)}.")
+        if backtest.outcomes.against != ADVANCE:
+            say("The bands are for the advance estimate; to check them, add --against advance.")
     say(f"Specification: {backtest.spec}. Vintages computed now: {backtest.computed}; the others were in the store.")
     for note in backtest.notes:
         say(note)

@@ -8,13 +8,13 @@ from gdpnow_assets.econometrics import Array
 _ROUNDS = 60  # each shrinks the distance to the solution by more than a third
 
 
-def fit_scale(errors: Array, counts: Array, degrees: float, prior: float = 0.0, prior_count: float = 0.0) -> float:
-    """The most likely scale, where each error is counted `counts` times and a `prior` scale `prior_count` times."""
-    squares, total = np.square(errors), counts.sum() + prior_count
-    variance = (counts @ squares + prior_count * prior**2) / total
+def fit_scale(errors: Array, degrees: float, prior: float = 0.0, prior_count: float = 0.0) -> float:
+    """The most likely scale, where a `prior` scale counts as `prior_count` more errors."""
+    squares, total = np.square(errors), errors.size + prior_count
+    variance = (squares.sum() + prior_count * prior**2) / total
     for _ in range(_ROUNDS):
         precisions = (degrees + 1) / (degrees + squares / variance)
-        variance = (counts @ (precisions * squares) + prior_count * prior**2) / total
+        variance = (precisions @ squares + prior_count * prior**2) / total
     return float(np.sqrt(variance))
 
 

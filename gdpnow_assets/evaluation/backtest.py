@@ -13,9 +13,9 @@ from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.datatypes.parsing import FIRST_VINTAGE, FOLLOW_VINTAGE, parse_quarter, parse_spec, spec_on
 from gdpnow_assets.errors import GdpnowError, InputError, MissingDataError
 from gdpnow_assets.evaluation import plan, published
-from gdpnow_assets.evaluation.bands import band_ends
+from gdpnow_assets.evaluation.bands import Bands, band_ends
 from gdpnow_assets.evaluation.computing import Progress, compute_and_keep
-from gdpnow_assets.evaluation.forecaster import FULL_MODEL, POOLED, TITLES, TOP_DOWN, choose_models
+from gdpnow_assets.evaluation.forecaster import FULL_MODEL, NAIVE, POOLED, TITLES, TOP_DOWN, choose_models
 from gdpnow_assets.evaluation.outcomes import LATEST, Outcomes, read_outcomes
 from gdpnow_assets.evaluation.plan import ForecastOrigin
 from gdpnow_assets.evaluation.pooled_backtest import add_pool, with_live_forecast
@@ -53,52 +53,50 @@ def run_backtest(
         days_before: The vintages, as days before each advance estimate. Default: every release day.
         dates_of: Instead, the days on which a forecaster such as `atlanta_fed` published, or with `stored`
             those of every vintage that has been materialized or backtested.
-        models: Default: all but `top_down` and `pooled`.
+        models: Default: all but `top_down`, `naive` and `pooled`.
         spec: The model as it stood on a day, or `vintage` for each vintage's own. Default: today's.
         against: The `advance`, `second`, `third` or `latest` estimate of GDP. Default: the latest.
         pool_with: A forecaster whose published nowcast takes the place of ours in `pooled`. The defaults are
-            then its dates, the advance estimate, and the models `gdpnow`, `top_down` and `pooled`.
-        errors_from: An earlier quarter to forecast from, unscored, so that the first quarters have bands.
-        workers: Processes on this machine; None for as many as the work repays.
+            then its dates, the advance estimate, and the models `gdpnow`, `top_down`, `naive` and `pooled`.
+        errors_from: No longer has any effect, since every forecast has bands.
+        workers: Processes on this machine; None chooses their number from the amount of work.
         scheduler: Instead, the address of a Dask scheduler.
     """
     if pool_with is not None:
         published.dates_of(store, pool_with)
-        models = [*([FULL_MODEL, TOP_DOWN] if models is None else models), POOLED]
+        models = [*([FULL_MODEL, TOP_DOWN, NAIVE] if models is None else models), POOLED]
         dates_of = pool_with if dates_of is None and days_before is None else dates_of
     if against is None:
         against = LATEST if pool_with is None else ADVANCE
     start, end, chosen = parse_quarter(first), parse_quarter(last), choose_models(models)
-    earliest = start if errors_from is None else parse_quarter(errors_from)
-    _check(earliest, start, end, workers, scheduler)
+    _check(start, end, workers, scheduler)
     stored = StoredForecasts(store, parse_spec(spec))
     if not stored.history.records:
         raise MissingDataError(f"the store is empty. {HOW_TO_GET_DATA}")
-    origins, notes = _origins(stored, pd.period_range(earliest, end), days_before, dates_of)
-    scored = [one for one in origins if one.quarter >= str(start)]
-    if not scored:
+    origins, notes = _origins(stored, pd.period_range(start, end), days_before, dates_of)
+    if errors_from is not None:
+        notes.append(f"The quarters from {parse_quarter(errors_from)} are not needed: every forecast has bands.")
+    if not origins:
         raise InputError(f"{start} to {end} has no such vintage from {FIRST_VINTAGE} to today")
-    if pool_with and len(live := with_live_forecast(store, pool_with, scored)) < len(scored):
-        notes.append(f"Left out {len(scored) - len(live)} dates without a recent live nowcast by {pool_with}.")
-        scored = live
-    outcomes = read_outcomes(store, stored.history, (one.quarter for one in scored), against)
+    if pool_with and len(live := with_live_forecast(store, pool_with, origins)) < len(origins):
+        notes.append(f"Left out {len(origins) - len(live)} dates without a recent live nowcast by {pool_with}.")
+        origins = live
+    outcomes = read_outcomes(store, stored.history, (origin.quarter for origin in origins), against)
 
     bottom_up = [name for name in chosen if name in TITLES]
-    needed = list(dict.fromkeys([FULL_MODEL, *bottom_up, *(TOP_DOWN for name in chosen if name not in TITLES)]))
-    earlier = [one for one in origins if one.quarter < str(start)]
-    if earlier:
-        notes.append(f"{len(earlier)} vintages from {earliest} serve only for the bands' errors, and are not scored.")
-    lacking, failed = sorted([*stored.lacking(earlier, [FULL_MODEL]), *stored.lacking(scored, needed)]), {}
+    needed = list(dict.fromkeys([FULL_MODEL, *bottom_up, *(TOP_DOWN for name in chosen if name in (TOP_DOWN, POOLED))]))
+    lacking, failed = stored.lacking(origins, needed), {}
     if lacking:
         progress(f"Computing {len(lacking)} of {len(origins)} vintages...")
         failed = compute_and_keep(stored, lacking, needed, progress, workers, scheduler)
-    if failed.keys() >= set(scored):
-        raise GdpnowError(f"every vintage failed. The first, {scored[0].vintage}: {failed[scored[0]]}")
+    if failed.keys() >= set(origins):
+        raise GdpnowError(f"every vintage failed. The first, {origins[0].vintage}: {failed[origins[0]]}")
 
-    result = _score(stored, [one for one in scored if one not in failed], bottom_up, outcomes, days_before is None)
-    result = add_pool(result, stored, [name for name in chosen if name not in TITLES], pool_with)
+    bands, succeeded = Bands(store, stored.history, progress), [origin for origin in origins if origin not in failed]
+    result = _score(stored, bands, succeeded, bottom_up, outcomes, days_before is None)
+    result = add_pool(result, stored, bands, [name for name in chosen if name not in TITLES], pool_with)
     result = replace(result, failed=failed, computed=len(lacking) - len(failed), notes=(*notes, *result.notes))
-    store.save_scores(result.scores(), stored.current(scored, [FULL_MODEL]))
+    store.save_scores(result.scores(), stored.current(origins, [FULL_MODEL]))
     return result
 
 
@@ -112,29 +110,28 @@ def track_record(
 ) -> Backtest | None:
     """The scores of all that backtests and Dagster have stored and is up to date; None if that is nothing.
 
-    It computes no forecast. The models scored are those that every vintage with an outcome has.
+    It stores nothing. The models scored are those that every vintage with an outcome has.
 
     Args:
         known_by: Leave out the later vintages, and use the outcomes as they stood on this day.
     """
     stored = StoredForecasts(store, parse_spec(spec), history)
-    rows = stored.current([one for one in stored.origins() if one.vintage <= (known_by or date.max)], TITLES)
+    rows = stored.current([origin for origin in stored.origins() if origin.vintage <= (known_by or date.max)], TITLES)
     if rows.empty:
         return None
     outcomes = read_outcomes(store, stored.history, rows["quarter"], against, known_by)
     counts = rows["quarter"].isin(outcomes.growth.index).groupby(rows["model"]).sum()
     models = [name for name in TITLES if counts.get(name) == counts[FULL_MODEL]]
     origins = list(map(ForecastOrigin, rows["vintage"], rows["quarter"]))
-    return _score(stored, origins, models, outcomes, rows["days_before"].nunique() > settings().days_per_span)
+    in_spans = rows["days_before"].nunique() > settings().days_per_span
+    return _score(stored, Bands(store, stored.history), origins, models, outcomes, in_spans)
 
 
-def _check(earliest: pd.Period, start: pd.Period, end: pd.Period, workers: int | None, scheduler: str | None) -> None:
+def _check(start: pd.Period, end: pd.Period, workers: int | None, scheduler: str | None) -> None:
     if start > end:
         raise InputError(f"the first quarter, {start}, is after the last, {end}")
-    if earliest > start:
-        raise InputError(f"the bands' errors must start by {start}, not in {earliest}")
-    if earliest.year < FIRST_VINTAGE.year:
-        raise InputError(f"vintages start in {FIRST_VINTAGE.year}, so a backtest cannot start in {earliest}")
+    if start.year < FIRST_VINTAGE.year:
+        raise InputError(f"vintages start in {FIRST_VINTAGE.year}, so a backtest cannot start in {start}")
     if workers is not None and workers < 1:
         raise InputError(f"the number of workers must be at least 1, not {workers}")
     if scheduler and workers not in (None, 1):
@@ -160,21 +157,30 @@ def _origins(
         raise MissingDataError(
             "the store has no forecasts yet; backfill some vintages, or give days before the release"
         )
-    theirs = [one for one in dates if one.quarter in wanted]
+    theirs = [origin for origin in dates if origin.quarter in wanted]
     ours = plan.within_reach(calendar, theirs)
     left_out = f"Left out {len(theirs) - len(ours)} dates, with the quarter published or too far ahead."
     return ours, [left_out] if len(ours) < len(theirs) else []
 
 
 def _score(
-    stored: StoredForecasts, origins: list[ForecastOrigin], models: list[str], outcomes: Outcomes, spans: bool
+    stored: StoredForecasts,
+    bands: Bands,
+    origins: list[ForecastOrigin],
+    models: list[str],
+    outcomes: Outcomes,
+    in_spans: bool,
 ) -> Backtest:
     rows = stored.current(origins, [FULL_MODEL, *models], facts=True)
     forecasts = rows[rows["model"] == FULL_MODEL][[*ORIGIN_COLUMNS, "days_before", "gdp", "data", "real_time_share"]]
     forecasts.insert(4, "actual", forecasts["quarter"].map(outcomes.growth).astype(float))
     by_model = rows.pivot(index=ORIGIN_COLUMNS, columns="model", values="gdp").reindex(columns=models)
     forecasts = forecasts.join(by_model, on=ORIGIN_COLUMNS).reset_index(drop=True)
-    forecasts = forecasts.join(band_ends(stored, forecasts))
+    distributions = (
+        bands.around("gdp", row.gdp, row.vintage, row.quarter, spec_on(stored.spec, row.vintage))
+        for row in forecasts.itertuples()
+    )
+    forecasts = forecasts.join(band_ends(distributions, forecasts.index))
     adds_up = rows["model"].isin(list(keys.HEADLINES))
     components = _components(rows[adds_up])
 
@@ -191,7 +197,7 @@ def _score(
         tuple(models),
         FOLLOW_VINTAGE if stored.spec == FOLLOW_VINTAGE else spec_label(effective),
         quarters_ahead=max(ahead, 1),
-        in_spans=spans,
+        in_spans=in_spans,
         failed={},
         computed=0,
         notes=(*_rivals_notes(rows[~adds_up]), *published.unmatched(theirs, pairs, forecasts["quarter"])),

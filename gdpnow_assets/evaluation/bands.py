@@ -1,165 +1,203 @@
-"""Bands around a nowcast, from the model's own past errors at the same distance from the release."""
+"""Bands around a forecast, from its own errors against the first print at the same distance from the release.
 
-from collections.abc import Mapping
+The catalog declares a default for each measure, which gives way to real-time errors. Those come from replaying past
+quarters on the store's true vintages, so they depend on the data alone, and not on which backtests have been run.
+"""
+
+import functools
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from datetime import date
-from functools import cached_property
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
+from scipy.special import stdtr, stdtrit
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.datatypes.parsing import FIRST_VINTAGE, parse_day, parse_quarter, parse_spec
-from gdpnow_assets.datatypes.timeseries import Array
+from gdpnow_assets.catalog.bands import load_bands
+from gdpnow_assets.catalog.calendar import Calendar
+from gdpnow_assets.datatypes.parsing import FIRST_VINTAGE, parse_day, parse_quarter, parse_spec, spec_on
+from gdpnow_assets.econometrics.student import fit_scale
 from gdpnow_assets.evaluation.estimates import gdp_estimates
-from gdpnow_assets.evaluation.forecaster import FULL_MODEL
-from gdpnow_assets.evaluation.outcomes import LATEST, published_growth
-from gdpnow_assets.evaluation.plan import advance_day
-from gdpnow_assets.evaluation.settings import ADVANCE, settings
-from gdpnow_assets.evaluation.stored_forecasts import StoredForecasts
+from gdpnow_assets.evaluation.forecaster import ESTIMATION_ERRORS
+from gdpnow_assets.evaluation.plan import ForecastOrigin, advance_day, within_reach
+from gdpnow_assets.freshness import Freshness
+from gdpnow_assets.model.nowcast import Model
+from gdpnow_assets.model.pooling.components import ComponentErrors, component_bands
+from gdpnow_assets.model.pooling.nowcast import PooledModel
+from gdpnow_assets.runtime.cache import Cache
+from gdpnow_assets.runtime.home import shared_cache
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
+from gdpnow_assets.store.results import flatten
+
+# Each gives a row for each quarter, in order: the first print's `growth`, and the day it was `published_on`.
+FIRST_PRINTS: dict[str, Callable[[Store, Calendar], pd.DataFrame]] = {"gdp": gdp_estimates}
+
+# Each measure's forecast on a past day. It is empty if the day's data are not real-time, and None if the model failed.
+Replayed = dict[str, float] | None
 
 
 @dataclass(frozen=True)
-class Errors:
-    """One error for each of `quarters`. `outdated` counts the quarters whose forecasts are of other data or code."""
+class Distribution:
+    """Student's t for the first print. The `note` says which errors its scale rests on."""
 
-    values: tuple[float, ...]
-    quarters: tuple[str, ...]
-    kinds: frozenset[str]
-    outdated: int
-    against: str = LATEST
+    center: float
+    scale: float
+    note: str = ""
 
     @property
-    def are_enough(self) -> bool:
-        return len(self.values) >= settings().bands.least_errors
+    def half_widths(self) -> dict[str, float]:
+        degrees, percents = load_bands().degrees, load_bands().percents
+        return {str(percent): float(self.scale * stdtrit(degrees, 0.5 + percent / 200)) for percent in percents}
 
-    def bands(self, gdp: float) -> dict[str, list[float]] | None:
-        """If errors are normal with mean zero, the next over the RMSE of n others is Student's t with n degrees."""
-        plan, count = settings().bands, len(self.values)
-        if not self.are_enough:
+    @property
+    def bands(self) -> dict[str, list[float]]:
+        return {percent: [self.center - width, self.center + width] for percent, width in self.half_widths.items()}
+
+    @property
+    def variance(self) -> float:
+        return self.scale**2 * load_bands().degrees / (load_bands().degrees - 2)
+
+    @property
+    def chance_below_zero(self) -> float:
+        return float(stdtr(load_bands().degrees, -self.center / self.scale))
+
+
+class Bands:
+    """The bands of any forecast, on one reading of the store. Keep one for many forecasts."""
+
+    def __init__(
+        self, store: Store, history: History | None = None, progress: Callable[[str], None] = lambda text: None
+    ) -> None:
+        self._freshness, self._progress = Freshness(store, history), progress
+        self.store, self.history = store, self._freshness.history
+        self._cache = Cache(folder) if (folder := shared_cache()) else store.cache
+        self._model, self._pool = Model(), PooledModel()
+        self._first_prints: dict[str, list[tuple[str, float, date]]] = {}
+        self._replayed: dict[tuple[ForecastOrigin, date], Replayed] = {}
+
+    def add_to(self, summary: Mapping[str, Any]) -> dict[str, Any]:
+        """A nowcast's JSON, with the bands of every forecast in it."""
+        day, quarter = parse_day(summary["vintage"]), parse_quarter(summary["quarter"])
+        when = day, quarter, spec_on(parse_spec(summary["spec"]), day)
+        gdp = self.around("gdp", summary["gdp"], *when)
+        found = {**summary, "bands": gdp.bands, "bands_note": gdp.note}
+        if pooled := summary.get("pooled"):  # which a nowcast of the first release lacks
+            is_pooled = pooled["top_down"]["gdp"] is not None
+            found["pooled"] = _pooled_json(pooled, self.around("pooled", pooled["gdp"], *when) if is_pooled else gdp)
+        return found
+
+    def around(
+        self, measure: str, value: float, day: date, quarter: str | pd.Period, spec: date | None = None
+    ) -> Distribution:
+        """The distribution of a quarter's first print, given its forecast on a day by the model as of `spec`."""
+        settings, entry = load_bands(), load_bands().measures[measure]
+        days_before = (advance_day(self.history.calendar, quarter) - day).days
+        # Of two distances that are equally near, the further one does not flatter the model.
+        nearest = min(entry.days_before, key=lambda distance: (abs(distance - days_before), -distance))
+        default, nearest_default = np.interp([days_before, nearest], entry.days_before, entry.scale)
+        errors, failed = self._real_time_errors(measure, day, nearest, load_catalog().spec_date(spec))
+        relative = np.array(list(errors.values())) / nearest_default
+        ratio = fit_scale(relative, settings.degrees, 1.0, settings.default_quarters) if errors else 1.0
+        return Distribution(value, float(default * ratio), self._note(entry.origin, list(errors), nearest, failed))
+
+    def _real_time_errors(self, measure: str, day: date, days_before: int, spec: date) -> tuple[dict[str, float], int]:
+        """By quarter, the errors known on a day; and the number of quarters on which the model failed."""
+        if day < self._first_true_vintage:
+            return {}, 0
+        outcomes, calendar = self._outcomes(load_bands().measures[measure].outcome, day), self.history.calendar
+        origins = [
+            ForecastOrigin(advance_day(calendar, quarter) - timedelta(days_before), quarter) for quarter in outcomes
+        ]
+        replayed = self._replay_all([origin for origin in origins if origin.vintage >= self._first_true_vintage], spec)
+        errors = {
+            quarter: forecasts[measure] - outcomes[quarter]
+            for quarter, forecasts in replayed.items()
+            if forecasts and measure in forecasts
+        }
+        return errors, list(replayed.values()).count(None)
+
+    @functools.cached_property
+    def _first_true_vintage(self) -> date:
+        records = self.history.records.values()
+        days = (origin.days[0].item() for record in records for origin in record.origins.values() if origin.days.size)
+        return max(min(days, default=date.max), FIRST_VINTAGE)
+
+    def _outcomes(self, name: str, day: date) -> dict[str, float]:
+        """The last first prints that were out by a day."""
+        if name not in self._first_prints:
+            prints = FIRST_PRINTS[name](self.store, self.history.calendar)
+            prints = prints[~pd.PeriodIndex(prints.index, freq="Q").year.isin(load_bands().excluded_years)]
+            self._first_prints[name] = list(prints[["growth", "published_on"]].itertuples(name=None))
+        known = [(quarter, value) for quarter, value, published_on in self._first_prints[name] if published_on <= day]
+        return dict(known[max(len(known) - load_bands().quarters, 0) :])
+
+    def _replay_all(self, origins: list[ForecastOrigin], spec: date) -> dict[str, Replayed]:
+        new = [origin for origin in origins if (origin, spec) not in self._replayed]
+        keys = self._freshness.keys_of([(origin.vintage, spec) for origin in new])
+        for origin, key in zip(new, keys, strict=True):
+            self._replayed[origin, spec] = self._forecasts_on(origin, spec, key)
+        return {origin.quarter: self._replayed[origin, spec] for origin in origins}
+
+    def _forecasts_on(self, origin: ForecastOrigin, spec: date, key: str) -> Replayed:
+        """`key` is the day's result key."""
+        return self._cache.get_or_compute(f"replay {origin.quarter} {key}", lambda: self._replay(origin, spec))
+
+    def _replay(self, origin: ForecastOrigin, spec: date) -> Replayed:
+        settings, vintage = load_bands(), self.history.as_of(origin.vintage)
+        if vintage.real_time_share < settings.least_real_time_share:
+            return {}
+        self._progress(f"Replaying {origin.vintage}, for the errors that the bands rest on...")
+        # A measure of a quarter beyond the model's reach, such as the year's growth, is in the day's own nowcast.
+        quarter = pd.Period(origin.quarter, "Q") if within_reach(self.history.calendar, [origin]) else None
+        try:
+            summary = self._pool.run(self._model.run(vintage, quarter, spec)).summary()
+        except ESTIMATION_ERRORS:
             return None
-        rmse = np.sqrt(np.mean(np.square(self.values)))
-        widths = {str(percent): float(rmse * stdtrit(count, 0.5 + percent / 200)) for percent in plan.percents}
-        return {percent: [gdp - width, gdp + width] for percent, width in widths.items()}
+        if summary["real_time_share"] < settings.least_real_time_share:  # a family may have read revised copies
+            return {}
+        facts = flatten(summary)[1]
+        return {name: facts[entry.field] for name, entry in settings.measures.items() if entry.field in facts}
 
-
-class PastErrors:
-    def __init__(self, stored: StoredForecasts) -> None:
-        self._stored = stored
-        rows = stored.all()
-        quarters = pd.PeriodIndex(rows["quarter"], freq="Q")
-        counted = (rows["model"] == FULL_MODEL).to_numpy() & ~quarters.year.isin(settings().bands.excluded_years)
-        rows = rows.assign(ordinal=quarters.asi8)[counted]
-        self._table, self._rows = rows, list(rows.itertuples())
-        self._days, self._ordinals = rows["days_before"].to_numpy(), rows["ordinal"].to_numpy()
-        self._real_time = rows["real_time_share"].to_numpy() >= settings().bands.least_real_time_share
-
-    def known_on(self, day: date, days_before: int) -> Errors:
-        """Real-time errors against the advance estimate if there are enough; else all, against that day's estimate.
-
-        A live nowcast makes the first kind. The second flatters it wherever the inputs had been revised.
-        """
-        if self._real_time.any():
-            advance = np.where(
-                self._real_time & (self._advance["published_on"] <= day), self._advance["growth"], np.nan
+    def _note(self, default_origin: str, quarters: list[str], days_before: int, failed: int) -> str:
+        left_out = f" The model failed on {failed} of the past quarters, whose errors are left out." if failed else ""
+        if not quarters:
+            return (
+                f"Bands for the advance estimate, from this forecast's {default_origin}. "
+                f"The store has no real-time errors to update them with.{left_out}"
             )
-            if (errors := self._nearest(advance, days_before, ADVANCE)).are_enough:
-                return errors
-        return self._nearest(published_growth(self._stored.history, day).take(self._ordinals), days_before, LATEST)
-
-    @cached_property
-    def _advance(self) -> pd.DataFrame:
-        """The advance estimate of each row's quarter."""
-        estimates = gdp_estimates(self._stored.store, self._stored.history.calendar)
-        return estimates.reindex([row.quarter for row in self._rows]).fillna({"published_on": date.max})
-
-    def _nearest(self, outcomes: Array, days_before: int, against: str) -> Errors:
-        """For each quarter, the error of its nearest forecast among the rows that have an outcome."""
-        distance = np.abs(self._days - days_before)
-        near = np.flatnonzero((distance <= settings().bands.tolerance_days) & np.isfinite(outcomes))
-        nearest: dict[str, int] = {}
-        # Of two equally near, the earlier forecast: it does not flatter the model.
-        ranked = near[np.lexsort((-self._days[near], distance[near], self._ordinals[near]))]
-        for position in ranked[self._stored.freshness.model_is_current(self._table.iloc[ranked])]:
-            nearest.setdefault(self._rows[position].quarter, position)
-        return Errors(
-            tuple(float(outcomes[position] - self._rows[position].gdp) for position in nearest.values()),
-            tuple(nearest),
-            frozenset(self._rows[position].data for position in nearest.values()),
-            len(set(self._ordinals[near])) - len(nearest),
-            against,
+        first, last = quarters[0], quarters[-1]
+        years = ", ".join(str(year) for year in load_bands().excluded_years if first < str(year) < last)
+        span = (first if first == last else f"{first} to {last}") + (f", without {years}" if years else "")
+        kind = "simulated" if self.history.simulated else "real-time"
+        return (
+            f"Bands for the advance estimate, from this forecast's {len(quarters)} {kind} "
+            f"error{'s' * (len(quarters) > 1)} at {days_before} day{'s' * (days_before > 1)} before the release "
+            f"({span}) and a default that counts as {load_bands().default_quarters:g} more.{left_out}"
         )
 
 
-def bands_for(store: Store, summary: Mapping[str, Any], history: History | None = None) -> dict[str, Any]:
-    """The `bands` of a nowcast's summary, or None, and a `bands_note` on what they rest on or how to get them."""
-    stored = StoredForecasts(store, parse_spec(summary["spec"]), history)
-    errors, days_before = errors_for(stored, summary)
-    bands = errors.bands(summary["gdp"])
-    note = _basis(errors, days_before) if bands else _advice(errors, days_before, summary, stored)
-    return {"bands": bands, "bands_note": note}
+def band_ends(distributions: Iterable[Distribution], index: pd.Index) -> pd.DataFrame:
+    """A row for each distribution, with the columns `low_68`, `high_68` and so on."""
+    columns = [f"{end}_{percent}" for percent in load_bands().percents for end in ("low", "high")]
+    rows = [np.ravel(list(distribution.bands.values())) for distribution in distributions]
+    return pd.DataFrame(rows, index=index, columns=columns, dtype=float)
 
 
-def errors_for(stored: StoredForecasts, summary: Mapping[str, Any]) -> tuple[Errors, int]:
-    """The errors that a nowcast's bands rest on, and its days before the release."""
-    day, quarter = parse_day(summary["vintage"]), parse_quarter(summary["quarter"])
-    days_before = max((advance_day(stored.history.calendar, quarter) - day).days, 1)
-    return PastErrors(stored).known_on(day, days_before), days_before
-
-
-def advised_quarters(history: History, day: date) -> list[pd.Period]:
-    """The quarters to forecast for a day's bands; none if too few were published by then."""
-    plan, last = settings().bands, published_growth(history, day).last
-    quarters = pd.period_range(max(last - plan.advised_quarters + 1, pd.Period(FIRST_VINTAGE, "Q") + 1), last)
-    return list(quarters) if len(quarters) >= plan.least_errors else []
-
-
-def band_ends(stored: StoredForecasts, forecasts: pd.DataFrame) -> pd.DataFrame:
-    """For each forecast, the ends of the bands that `bands_for` gives on its day: `low_68`, `high_68` and so on."""
-    past, rows = PastErrors(stored), []
-    columns = [f"{end}_{percent}" for percent in settings().bands.percents for end in ("low", "high")]
-    for day, days_before, gdp in forecasts[["vintage", "days_before", "gdp"]].itertuples(index=False):
-        bands = past.known_on(day, days_before).bands(gdp)
-        rows.append(np.ravel(list(bands.values())) if bands else np.full(len(columns), np.nan))
-    return pd.DataFrame(rows, index=forecasts.index, columns=columns, dtype=float)
-
-
-def _distance(days_before: int) -> str:
-    return f"about {days_before} day{'s' * (days_before != 1)} before the release"
-
-
-def _basis(errors: Errors, days_before: int) -> str:
-    kind = "pseudo-real-time" if "pseudo-real-time" in errors.kinds else min(errors.kinds)
-    first, last = errors.quarters[0], errors.quarters[-1]
-    years = [str(year) for year in settings().bands.excluded_years if first < str(year) < last]
-    span = f"{first} to {last}" + (f", without {', '.join(years)}" if years else "")
-    made = f"made {_distance(days_before)} ({span})"
-    if errors.against == ADVANCE:
-        kind = kind.replace("pseudo-real-time", "nearly real-time")
-        return f"Bands from {len(errors.values)} {kind} errors {made}, against the advance estimate."
-    warning = " Such errors are made on revised data, so the bands are too narrow for live use."
-    return f"Bands from {len(errors.values)} {kind} errors {made}." + warning * (kind == "pseudo-real-time")
-
-
-def _advice(errors: Errors, days_before: int, summary: Mapping[str, Any], stored: StoredForecasts) -> str:
-    plan, quarters = settings().bands, advised_quarters(stored.history, parse_day(summary["vintage"]))
-    note = (
-        f"No bands: they need {plan.least_errors} past errors made {_distance(days_before)}, "
-        f"and the store has {len(errors.values) or 'none'}"
-    )
-    if errors.outdated:
-        note += f" ({errors.outdated} more are from data or code that have since changed)"
-    if not quarters:
-        return f"{note}. Too few quarters since {FIRST_VINTAGE.year} were published by then."
-    options = [
-        f"--from {quarters[0]} --to {quarters[-1]} --days-before {min(days_before, settings().most_days_before)}"
-    ]
-    if stored.spec != load_catalog().spec_date():
-        options.append(f"--spec {summary['spec']}")
-    if stored.history.simulated:
-        options.append("--demo")
-    return f"{note}. To make them: gdpnow backtest {' '.join(options)}"
+def _pooled_json(pooled: Mapping[str, Any], distribution: Distribution) -> dict[str, Any]:
+    found = dict(pooled)
+    if errors := found.pop("component_errors", None):  # an earlier release stored the components' bands instead
+        sizes = ComponentErrors(**errors), distribution.variance, distribution.half_widths
+        found["components"] = {
+            name: figure | component_bands(name, figure["growth"], figure["contribution"], *sizes)
+            for name, figure in pooled["components"].items()
+        }
+    return found | {
+        "bands": distribution.bands,
+        "bands_note": distribution.note,
+        "scale": distribution.scale,
+        "chance_below_zero": distribution.chance_below_zero,
+        "learned": pooled["learned"] | {"scale": distribution.scale},
+    }

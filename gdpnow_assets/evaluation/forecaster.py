@@ -1,4 +1,4 @@
-"""Every model's forecast on one vintage after another, as the rows that the store keeps."""
+"""Running the models on one vintage after another, and making the rows that the store keeps."""
 
 import json
 from collections.abc import Iterable, Sequence
@@ -26,11 +26,11 @@ TITLES = {
     "quarterly_bvar": "Quarterly BVAR",
     **{name: rival_graph().steps[name].title for name in rival_graph().declared},
 }
-# These two are scored only on request. The pooled forecast is worked out from its members, and is not stored.
-TOP_DOWN, POOLED = "top_down", "pooled"
-ALL_TITLES = TITLES | {TOP_DOWN: "Top-down factor model", POOLED: "Pooled"}
+# These three are scored only on request. The last two are quick to work out, and are not stored.
+TOP_DOWN, NAIVE, POOLED = "top_down", "naive", "pooled"
+ALL_TITLES = TITLES | {TOP_DOWN: "Top-down factor model", NAIVE: "Naive rule", POOLED: "Pooled"}
 # Besides the expected errors: what estimation raises on degenerate data, such as a singular matrix.
-_FAILURES = (GdpnowError, ArithmeticError, LookupError, ValueError)
+ESTIMATION_ERRORS = (GdpnowError, ArithmeticError, LookupError, ValueError)
 
 
 @dataclass
@@ -48,7 +48,7 @@ def choose_models(names: Iterable[str] | None) -> list[str]:
 
 
 class Forecaster:
-    """Repeats only the steps whose inputs changed since its last vintage."""
+    """Runs the models, and repeats only the steps whose inputs have changed since its last vintage."""
 
     def __init__(self, history: History, spec: SpecChoice, models: Sequence[str]) -> None:
         self._history, self._spec = history, spec
@@ -62,7 +62,7 @@ class Forecaster:
         for origin in origins:
             try:
                 batch.forecasts += self._forecast(origin)
-            except _FAILURES as error:
+            except ESTIMATION_ERRORS as error:
                 expected = isinstance(error, GdpnowError)
                 batch.failed[origin] = str(error) if expected else f"{type(error).__name__}: {error}"
         return batch
@@ -74,14 +74,14 @@ class Forecaster:
         with one_thread():
             values = self._memory.evaluate({key: nowcast.values[key] for key in self._rivals.given})
         results |= {name: values[name] for name in self._rivals.steps}
-        footings: dict[str, tuple[str, float]] = dict.fromkeys(
+        data_kinds: dict[str, tuple[str, float]] = dict.fromkeys(
             results, (nowcast.as_read.kind, nowcast.as_read.real_time_share)
         )
         if self._top_down:
             top_down = results[TOP_DOWN] = self._top_down.top_down(vintage.series, nowcast.quarter)
-            footings[TOP_DOWN] = top_down.kind(vintage.simulated), top_down.real_time_share
+            data_kinds[TOP_DOWN] = top_down.kind(vintage.simulated), top_down.real_time_share
         key = result_key(vintage, spec)
         return [
-            Forecast(*origin, nowcast.spec, name, result.gdp, *footings[name], key, json.dumps(flatten(result)[1]))
+            Forecast(*origin, nowcast.spec, name, result.gdp, *data_kinds[name], key, json.dumps(flatten(result)[1]))
             for name, result in results.items()
         ]

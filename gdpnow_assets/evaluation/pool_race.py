@@ -1,4 +1,4 @@
-"""The pooled nowcast on past days, and its scores beside its two members'."""
+"""The pooled nowcast on past days, and its scores beside its members'."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,26 +7,43 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gdpnow_assets.catalog.bands import load_bands
 from gdpnow_assets.catalog.pooled import load_pooling
+from gdpnow_assets.datatypes.parsing import SpecChoice, spec_on
 from gdpnow_assets.econometrics.student import crps
 from gdpnow_assets.evaluation import scores
-from gdpnow_assets.evaluation.forecaster import FULL_MODEL, POOLED, TOP_DOWN
+from gdpnow_assets.evaluation.bands import Bands, band_ends
+from gdpnow_assets.evaluation.forecaster import FULL_MODEL, NAIVE, POOLED, TOP_DOWN
 from gdpnow_assets.evaluation.settings import settings
-from gdpnow_assets.model.pooling.weights import combine, weights_at
+from gdpnow_assets.model.pooling.nowcast import naive_forecast
+from gdpnow_assets.model.pooling.weights import OtherForecasts, combine, weights_at, weights_used
+from gdpnow_assets.store.history import History
 
 CONSENSUS = "consensus"
 
 
-def pooled_columns(rows: pd.DataFrame, bottom_up: str) -> pd.DataFrame:
-    """What `nowcast` gives on each row's day, from the columns `bottom_up`, `top_down` and `days_before`."""
-    plan, found = load_pooling().pool, []
-    for days_before, own, top_down in rows[["days_before", bottom_up, TOP_DOWN]].itertuples(index=False):
-        pooled = combine(plan, own, None if np.isnan(top_down) else top_down, weights_at(plan, days_before))
-        details = {"weight": pooled.weight, "quarters_learned": 0, "scale": pooled.scale}
-        for percent, (low, high) in pooled.bands(plan.percents).items():
-            details |= {f"low_{percent}": low, f"high_{percent}": high}
-        found.append({POOLED: pooled.gdp, **{f"{POOLED}_{name}": value for name, value in details.items()}})
-    return pd.DataFrame(found, rows.index)
+def naive_columns(history: History, rows: pd.DataFrame) -> pd.DataFrame:
+    """For each row's `vintage` and `quarter`, the `naive` forecast, `naive_data` and `naive_fallback`."""
+    found = []
+    for day, quarter in rows[["vintage", "quarter"]].itertuples(index=False):
+        naive = naive_forecast(history.observed(load_pooling().naive_series, day), pd.Period(quarter, "Q"))
+        found.append((naive.gdp, naive.kind(history.simulated), bool(naive.fallbacks)))
+    return pd.DataFrame(found, rows.index, [NAIVE, f"{NAIVE}_data", f"{NAIVE}_fallback"]).astype({NAIVE: float})
+
+
+def pooled_columns(rows: pd.DataFrame, bottom_up: str, bands: Bands, spec: SpecChoice = None) -> pd.DataFrame:
+    """What `nowcast` gives on each row's day, from the columns `bottom_up`, `top_down`, `naive` and `days_before`."""
+    weights, distributions = [], []
+    columns = ["vintage", "quarter", "days_before", bottom_up, TOP_DOWN, NAIVE]
+    for day, quarter, days_before, nowcast, *forecasts in rows[columns].itertuples(index=False):
+        others = OtherForecasts(*(None if np.isnan(forecast) else forecast for forecast in forecasts))
+        used = weights_used(weights_at(load_pooling().pool, days_before), others)
+        measure, gdp = "gdp" if None in others else POOLED, combine(nowcast, others, used)
+        weights.append(used.bottom_up)
+        distributions.append(bands.around(measure, gdp, day, quarter, spec_on(spec, day)))
+    scales, centers = ([getattr(pooled, name) for pooled in distributions] for name in ("scale", "center"))
+    details = band_ends(distributions, rows.index).assign(weight=weights, quarters_learned=0, scale=scales)
+    return details.add_prefix(f"{POOLED}_").assign(**{POOLED: centers})
 
 
 def live_forecasts(published: pd.DataFrame, forecaster: str) -> pd.DataFrame:
@@ -55,7 +72,8 @@ def newest_by(theirs: pd.DataFrame, rows: pd.DataFrame) -> pd.Series:
 class PoolRace:
     """
     Attributes:
-        forecasts: With `days_before`, `actual`, `top_down`, the columns of `pooled_columns`, and `pool_with`.
+        forecasts: With `days_before`, `actual`, `top_down`, the columns of `naive_columns` and
+            `pooled_columns`, and `pool_with`.
         pool_with: Whose forecast is the bottom-up member.
         consensus: By quarter, on the eve of its release.
     """
@@ -67,8 +85,8 @@ class PoolRace:
 
     @property
     def data(self) -> str:
-        """Real-time only if both members were, on every day."""
-        kinds = set(self.forecasts[f"{TOP_DOWN}_data"].dropna())
+        """Real-time only if every member was, on every day."""
+        kinds = set(self.forecasts[f"{TOP_DOWN}_data"].dropna()) | set(self.forecasts[f"{NAIVE}_data"])
         kinds |= set(self.forecasts["data"]) if self.pool_with == FULL_MODEL else set()
         return kinds.pop() if len(kinds) == 1 else "pseudo-real-time"
 
@@ -77,20 +95,21 @@ class PoolRace:
         """A row for all days, for the `far` and `near` ones, and for each quarter's `last` forecast.
 
         `ratio` is of the pool's RMSE to the bottom-up member's, and `statistic` is positive if that member is worse.
+        `naive_statistic` and `naive_p_value` are the same test of the naive rule against the pool.
         """
-        rows, plan = self.forecasts.dropna(subset=["actual", POOLED]), load_pooling().pool
+        rows, pool = self.forecasts.dropna(subset=["actual", POOLED]), load_pooling().pool
         days = rows["days_before"]
         parts = {
             "all": rows,
-            "far": rows[days >= plan.far_days],
-            "near": rows[days <= plan.near_days],
-            "last": rows[(days == days.groupby(rows["quarter"]).transform("min")) & (days <= plan.near_days)],
+            "far": rows[days >= pool.far_days],
+            "near": rows[days <= pool.near_days],
+            "last": rows[(days == days.groupby(rows["quarter"]).transform("min")) & (days <= pool.near_days)],
         }
-        return pd.DataFrame.from_dict({name: self._scores(one) for name, one in parts.items() if len(one)}, "index")
+        return pd.DataFrame.from_dict({name: self._scores(part) for name, part in parts.items() if len(part)}, "index")
 
     @property
     def consensus_rmse(self) -> dict[str, float] | None:
-        """Over the quarters of the race that it has."""
+        """The consensus's RMSE, over those of the scored quarters that it has."""
         actual = self.forecasts.groupby("quarter")["actual"].first()
         errors = (pd.Series(self.consensus, dtype=float) - actual).dropna()
         return {"rmse": float(np.sqrt((errors**2).mean())), "quarters": len(errors)} if len(errors) else None
@@ -104,15 +123,16 @@ class PoolRace:
         return "gdp" if self.pool_with == FULL_MODEL else self.pool_with
 
     def _scores(self, rows: pd.DataFrame) -> dict[str, float]:
-        plan, actual, bottom_up = load_pooling().pool, rows["actual"], rows[self._column]
-        errors = pd.DataFrame({"bottom_up": bottom_up, TOP_DOWN: rows[TOP_DOWN], POOLED: rows[POOLED]}).sub(
-            actual, axis=0
-        )
+        actual, bottom_up = rows["actual"], rows[self._column]
+        errors = rows[[TOP_DOWN, NAIVE, POOLED]].assign(bottom_up=bottom_up).sub(actual, axis=0)
         rmse = scores.root_mean_square(errors)
-        test = scores.diebold_mariano(bottom_up, rows[POOLED], actual, rows["quarter"], self.quarters_ahead - 1)
+        test, naive_test = (
+            scores.small_sample_test(rival, rows[POOLED], actual, rows["quarter"], self.quarters_ahead - 1)
+            for rival in (bottom_up, rows[NAIVE])
+        )
         inside = {
-            f"coverage_{one}": 100 * actual.between(rows[f"{POOLED}_low_{one}"], rows[f"{POOLED}_high_{one}"]).mean()
-            for one in plan.percents
+            percent: actual.between(rows[f"{POOLED}_low_{percent}"], rows[f"{POOLED}_high_{percent}"])
+            for percent in load_bands().percents
         }
         return {
             "forecasts": len(rows),
@@ -120,8 +140,9 @@ class PoolRace:
             **rmse.to_dict(),
             "ratio": rmse[POOLED] / rmse["bottom_up"],
             **test._asdict(),
-            **inside,
-            "crps": float(crps(errors[POOLED], rows[f"{POOLED}_scale"], plan.degrees).mean()),
+            **{f"{NAIVE}_{name}": value for name, value in naive_test._asdict().items()},
+            **{f"coverage_{percent}": 100 * hits.mean() for percent, hits in inside.items()},
+            "crps": float(crps(errors[POOLED], rows[f"{POOLED}_scale"], load_bands().degrees).mean()),
         }
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from gdpnow_assets.catalog.bands import load_bands
 from gdpnow_assets.evaluation import breakdown, scores
 from gdpnow_assets.evaluation.forecaster import FULL_MODEL
 from gdpnow_assets.evaluation.outcomes import Outcomes
@@ -133,10 +134,12 @@ class Backtest:
 
     @property
     def coverage(self) -> pd.Series:
-        """The percent of outcomes inside each band, and the count of `forecasts` that had bands and an outcome."""
-        percents = settings().bands.percents
-        rows = self.forecasts.dropna(subset=["actual", f"low_{percents[0]}"])
-        inside = {str(one): rows["actual"].between(rows[f"low_{one}"], rows[f"high_{one}"]) for one in percents}
+        """The percent of outcomes inside each band, and the count of `forecasts` that have an outcome."""
+        rows = self.forecasts.dropna(subset="actual")
+        inside = {
+            str(percent): rows["actual"].between(rows[f"low_{percent}"], rows[f"high_{percent}"])
+            for percent in load_bands().percents
+        }
         return pd.Series({**{name: 100 * hits.mean() for name, hits in inside.items()}, "forecasts": len(rows)})
 
     @property
@@ -206,8 +209,8 @@ class Backtest:
             "computed": self.computed,
             "notes": list(self.notes),
             "failed": [
-                {"vintage": str(one.vintage), "quarter": one.quarter, "error": error}
-                for one, error in self.failed.items()
+                {"vintage": str(origin.vintage), "quarter": origin.quarter, "error": error}
+                for origin, error in self.failed.items()
             ],
             "forecasts": self.forecasts.astype({"vintage": str}).to_dict("records"),
             "published_forecasts": self.published.astype({"vintage": str, "published_on": str}).to_dict("records"),

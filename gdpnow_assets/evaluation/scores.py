@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
+from scipy.special import ndtr, stdtr
 
 from gdpnow_assets.evaluation.settings import settings
 
@@ -63,6 +63,18 @@ def diebold_mariano(rival: pd.Series, ours: pd.Series, actual: pd.Series, quarte
     spread += sum(2 * (1 - lag / (lags + 1)) * centred[lag:] @ centred[:-lag] for lag in range(1, lags + 1))
     statistic = float(differences.sum() / np.sqrt(spread))
     return Comparison(statistic, float(2 * ndtr(-abs(statistic))))
+
+
+def small_sample_test(
+    rival: pd.Series, ours: pd.Series, actual: pd.Series, quarters: pd.Series, lags: int
+) -> Comparison:
+    """The Diebold-Mariano test as Harvey, Leybourne and Newbold (1997) correct it for a few quarters."""
+    statistic = diebold_mariano(rival, ours, actual, quarters, lags).statistic
+    count, horizon = quarters[(rival + ours + actual).notna()].nunique(), lags + 1
+    if count <= horizon:
+        return Comparison(np.nan, np.nan)
+    statistic *= float(np.sqrt((count + 1 - 2 * horizon + horizon * lags / count) / count))
+    return Comparison(statistic, float(2 * stdtr(count - 1, -abs(statistic))))
 
 
 def decompose(errors: pd.DataFrame) -> pd.DataFrame:

@@ -36,15 +36,6 @@ class Publisher(Entry):
     live_since: str | None = None
 
 
-class Bands(Entry):
-    percents: tuple[int, ...]
-    least_errors: int
-    tolerance_days: int
-    excluded_years: tuple[int, ...]
-    least_real_time_share: float
-    advised_quarters: int
-
-
 class Settings(Entry):
     contributions: tuple[str, ...]
     most_days_before: int
@@ -58,7 +49,6 @@ class Settings(Entry):
     components: dict[str, Component]
     bootstrap: Bootstrap
     forecasters: dict[str, Publisher]
-    bands: Bands
 
     @property
     def advance_release(self) -> str:

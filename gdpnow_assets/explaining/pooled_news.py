@@ -17,13 +17,13 @@ def with_pooled(explanation: Explanation) -> dict[str, Any]:
     plan, result = load_pooling().pool, explanation.to_dict()
     pool = PooledModel()
     first = pool.run(explanation.first)
-    members = (first.growth.gdp, first.top_down.gdp)
+    members = (first.growth.gdp, first.other_forecasts)
     for news, vintage, row in zip(explanation.news, explanation.vintages, result["releases"], strict=True):
         days_before = (vintage.advance_days.get(news.quarter.ordinal, news.day) - news.day).days
         before, weights = members, weights_at(plan, days_before)
-        members = (news.growth.gdp, pool.top_down(vintage.series, news.quarter).gdp)
-        pooled = combine(plan, *members, weights).gdp
-        row |= {"pooled": pooled, "pooled_impact": pooled - combine(plan, *before, weights).gdp, "top_down": members[1]}
+        members = (news.growth.gdp, pool.other_forecasts(vintage.series, news.quarter))
+        pooled = combine(*members, weights)
+        row |= {"pooled": pooled, "pooled_impact": pooled - combine(*before, weights), **members[1]._asdict()}
     start, end = first.pooled.gdp, pool.run(explanation.last).pooled.gdp
     reweighting = end - start - sum(row["pooled_impact"] for row in result["releases"])
     return result | {"pooled": {"from": start, "to": end, "change": end - start, "reweighting": reweighting}}

@@ -9,6 +9,7 @@ import pandas as pd
 
 from gdpnow_assets.datatypes.parsing import parse_quarter, parse_spec, spec_on
 from gdpnow_assets.errors import InputError
+from gdpnow_assets.evaluation.bands import Bands
 from gdpnow_assets.model.aggregation import Figure
 from gdpnow_assets.model.judgment.assumptions import (
     AssumedLevel,
@@ -32,6 +33,7 @@ class Scenario:
     figures: tuple[AssumedLevel, ...]
     carried: tuple[AssumedLevel, ...]
     notes: tuple[str, ...]
+    bands: Bands | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """What `gdpnow scenario --json` prints. Each `change` is in points of GDP growth."""
@@ -54,8 +56,8 @@ class Scenario:
             "prices_change": price_changes(before, after),
             "notes": list(self.notes),
         }
-        if isinstance(self.nowcast, PooledNowcast) and isinstance(self.baseline, PooledNowcast):
-            pooled, baseline = self.nowcast.summary()["pooled"], self.baseline.pooled.gdp
+        if self.bands and isinstance(self.baseline, PooledNowcast):
+            pooled, baseline = self.bands.add_to(self.nowcast.summary())["pooled"], self.baseline.pooled.gdp
             result["pooled"] = pooled | {"baseline": baseline, "change": pooled["gdp"] - baseline}
         return result
 
@@ -71,7 +73,8 @@ def scenario_of(
     day, target = vintage_or_default(store, as_of), None if quarter is None else parse_quarter(quarter)
     history, effective = store.history(), spec_on(parse_spec(spec), day)
     scenario, pool = run_scenario(history, day, texts, target, effective), PooledModel()
-    return replace(scenario, baseline=pool.run(scenario.baseline, outlook=False), nowcast=pool.run(scenario.nowcast))
+    baseline, nowcast = pool.run(scenario.baseline, outlook=False), pool.run(scenario.nowcast)
+    return replace(scenario, baseline=baseline, nowcast=nowcast, bands=Bands(store, history))
 
 
 def run_scenario(

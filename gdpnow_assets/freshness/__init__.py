@@ -25,6 +25,7 @@ from gdpnow_assets.store.history import History
 _SETTINGS_FILES = (
     *CATALOG_FILES,
     "catalog/pooled",
+    "catalog/bands",
     "catalog/outlook",
     "model/judgment/settings",
     "health/settings",
@@ -77,11 +78,14 @@ class Freshness:
 
     def model_is_current(self, results: pd.DataFrame) -> np.ndarray:
         """As `are_current`, for the model's own figures, which no view can outdate."""
-        results = results.assign(inputs=results["inputs"].map(_model_part))
-        runs = list(zip(results["vintage"], results["spec"], strict=True))
+        keys = self.keys_of(list(zip(results["vintage"], results["spec"], strict=True)))
+        return np.array(keys, dtype=object) == results["inputs"].map(_model_part).to_numpy(object)
+
+    def keys_of(self, runs: Sequence[tuple[date, date]]) -> list[str]:
+        """The `result_key` that a new run would have, for each day and specification."""
         unknown = sorted({run for run in runs if _label(*run) not in self._keys})
         self.remember((day, spec, result_key(self.history.as_of(day), spec)) for day, spec in unknown)
-        return np.array([self._keys[_label(*run)] for run in runs], dtype=object) == results["inputs"].to_numpy(object)
+        return [self._keys[_label(*run)] for run in runs]
 
     def stored_runs(self, days: Iterable[date] | None = None) -> pd.DataFrame:
         """A row for each stored `vintage`, `quarter`, `spec` and number of `quarters_ahead`.

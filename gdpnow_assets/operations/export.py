@@ -9,10 +9,11 @@ from typing import Any
 import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.catalog.bands import load_bands
 from gdpnow_assets.catalog.calendar import Calendar
-from gdpnow_assets.catalog.pooled import load_pooling
 from gdpnow_assets.datatypes.parsing import FIRST_VINTAGE, SpecChoice, check_order, parse_spec, parse_vintage, spec_on
 from gdpnow_assets.errors import InputError, MissingDataError
+from gdpnow_assets.evaluation.bands import Bands
 from gdpnow_assets.evaluation.estimates import gdp_estimates
 from gdpnow_assets.evaluation.plan import advance_day
 from gdpnow_assets.freshness import Freshness
@@ -100,7 +101,8 @@ def nowcast_history(
             else "no such nowcast is materialized. Run `gdpnow backfill`, or add --compute with --from and --to."
         )
     outcomes = gdp_estimates(store, history.calendar)["growth"].to_dict()
-    table = pd.DataFrame([_row(summary, history.calendar, outcomes) for summary in summaries])
+    bands = Bands(store, history)
+    table = pd.DataFrame([_row(bands.add_to(summary), history.calendar, outcomes) for summary in summaries])
     return table.astype({BASE_YEAR: "Int64"})
 
 
@@ -138,6 +140,13 @@ def _row(summary: dict[str, Any], calendar: Calendar, outcomes: dict[str, float]
         **_health(summary.get("health")),
         BASE_YEAR: levels.get("base_year"),
         **_pooled(summary.get("pooled")),
+        **{
+            f"{percent}% band, {end}": value
+            for percent, band in summary["bands"].items()
+            for end, value in zip(("low", "high"), band, strict=True)
+        },
+        "Naive Nowcast": summary.get("pooled", {}).get("naive", {}).get("gdp", math.nan),
+        "Weight on naive": summary.get("pooled", {}).get("weights", {}).get("naive", math.nan),
         OUT_OF_DATE: summary.get("out_of_date", False),
         HOUSE: summary["house"]["gdp"] if summary.get("house") else math.nan,
         HOUSE_VIEWS: " | ".join(map(view_sentence, shown_views(summary))),
@@ -146,7 +155,7 @@ def _row(summary: dict[str, Any], calendar: Calendar, outcomes: dict[str, float]
 
 def _pooled(pooled: dict[str, Any] | None) -> dict[str, float]:
     """Blank for a nowcast that was stored without it."""
-    percents = load_pooling().pool.percents
+    percents = load_bands().percents
     ends = [f"Pooled {percent}% band, {end}" for percent in percents for end in ("low", "high")]
     headings = ["Pooled Nowcast", "Top-down Nowcast", "Weight on top-down", "Chance of growth below zero", *ends]
     if pooled is None:

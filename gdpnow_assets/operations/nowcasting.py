@@ -1,7 +1,7 @@
 """Computing a vintage, storing it and reading it back."""
 
 import json
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from datetime import date
 from typing import Any
 
@@ -9,7 +9,7 @@ import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.datatypes.parsing import parse_quarter, parse_spec, parse_vintage, spec_on
-from gdpnow_assets.evaluation.bands import bands_for
+from gdpnow_assets.evaluation.bands import Bands
 from gdpnow_assets.freshness import nowcast_key
 from gdpnow_assets.health import assess
 from gdpnow_assets.model.judgment.wiring import house_of, with_house
@@ -47,9 +47,14 @@ def summarize(nowcast: Nowcast) -> dict[str, Any]:
     return nowcast.summary() | beside | investment_and_levels(nowcast)
 
 
-def in_context(store: Store, summary: Mapping[str, Any], history: History | None = None) -> dict[str, Any]:
+def in_context(
+    store: Store,
+    summary: Mapping[str, Any],
+    history: History | None = None,
+    progress: Callable[[str], None] = lambda text: None,
+) -> dict[str, Any]:
     """The whole JSON: with bands from past errors, and what others had published by that day."""
-    return {**summary, **bands_for(store, summary, history), "published": published_beside(store, summary)}
+    return Bands(store, history, progress).add_to(summary) | {"published": published_beside(store, summary)}
 
 
 def save(store: Store, nowcast: Nowcast, steps: Collection[str] | None = None) -> dict[str, Any] | None:

@@ -17,7 +17,7 @@ from gdpnow_assets.operations.comparison import comparison_lines
 from gdpnow_assets.operations.imports import unread_files
 from gdpnow_assets.operations.nowcasting import in_context, stored_summary
 from gdpnow_assets.orchestration.failures import as_failure, cause_of
-from gdpnow_assets.orchestration.metadata import components_markdown, health_markdown, house_page, picture
+from gdpnow_assets.orchestration.metadata import bands_text, components_markdown, health_markdown, house_page, picture
 from gdpnow_assets.orchestration.model_assets import HEADLINE, STEPS
 from gdpnow_assets.orchestration.partitions import PARTITION_TAG
 from gdpnow_assets.orchestration.recorded import runs_to_refresh
@@ -92,18 +92,16 @@ def _newest_nowcast(freshness: Freshness, out_of_date: Sequence[date]) -> dict[s
     day, quarter = stored[["vintage", "quarter"]].iloc[-1]
     summary = in_context(store, stored_summary(store, day, quarter, None), freshness.history)
     warning = "OUT OF DATE: " if day in out_of_date else ""
-    bands = [
-        f"{percent}% band {low:z.1f}% to {high:z.1f}%" for percent, (low, high) in (summary["bands"] or {}).items()
-    ]
     page: dict[str, Any] = {
         "Nowcast": f"{warning}{summary['gdp']:z.2f}% real GDP growth in {quarter}, at an annual rate, as of {day}",
-        "Bands": "; ".join(bands) or summary["bands_note"],
+        "Bands": bands_text(summary),
         "Data": f"{summary['data']}: {DATA_KINDS[summary['data']]}",
     }
     if health := summary.get("health"):  # which a nowcast of the first release lacks, as it does `pooled`
         page["Grade"] = dg.MetadataValue.md(health_markdown(health))
     if pooled := summary.get("pooled"):
         page["Pooled"] = f"{pooled['gdp']:z.2f}%, a second opinion"
+        page["Pooled bands"] = bands_text(pooled)
     if summary.get("house"):
         page["House view"] = house_page(summary)
     if others := comparison_lines(summary):

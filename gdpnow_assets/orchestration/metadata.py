@@ -18,7 +18,7 @@ from gdpnow_assets.model.display import Row, describe_raw, describe_step
 from gdpnow_assets.model.display.rows import period_label
 from gdpnow_assets.model.judgment.wording import house_sentence, shown_views, view_state
 from gdpnow_assets.model.nowcast import Nowcast
-from gdpnow_assets.model.pooling.wiring import TOP_DOWN, top_down_graph, whole_graph
+from gdpnow_assets.model.pooling.wiring import NAIVE, TOP_DOWN, top_down_graph, whole_graph
 from gdpnow_assets.model.wiring import keys, model_graph
 from gdpnow_assets.report.thumbnail import bar_chart
 
@@ -61,6 +61,12 @@ def headline_metadata(summary: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
+def bands_text(forecast: Mapping[str, Any]) -> str:
+    """The bands of a nowcast's JSON or of its `pooled` part, and what they rest on."""
+    bands = (f"{percent}% band {low:z.1f}% to {high:z.1f}%" for percent, (low, high) in forecast["bands"].items())
+    return f"{'; '.join(bands)}. {forecast['bands_note']}"
+
+
 def picture(caption: str, png: bytes) -> MetadataValue:
     return MetadataValue.md(f"![{caption}](data:image/png;base64,{base64.b64encode(png).decode()})")
 
@@ -88,12 +94,18 @@ def _escaped(text: str) -> str:
 
 
 def _data_kind(key: str, nowcast: Nowcast) -> str:
-    """The top-down model reads series of its own, and the pool is real-time only if both models are."""
+    """The pool's members read different series, and the pool is real-time only if all of them are."""
     bottom_up = nowcast.as_read.kind
-    if key in model_graph().steps or nowcast.values[TOP_DOWN].gdp is None:
+    if key in model_graph().steps:
         return bottom_up
-    top_down = nowcast.values[TOP_DOWN].kind(nowcast.vintage.simulated)
-    return top_down if key in top_down_graph().steps or bottom_up == "real-time" else bottom_up
+    top_down, naive = (nowcast.values[member].kind(nowcast.vintage.simulated) for member in (TOP_DOWN, NAIVE))
+    if key == NAIVE:
+        return naive
+    if nowcast.values[TOP_DOWN].gdp is None:
+        return bottom_up
+    if key in top_down_graph().steps:
+        return top_down
+    return bottom_up if bottom_up == top_down == naive else "pseudo-real-time"
 
 
 def _page(sentence: str, *sections: str) -> dict[str, Any]:

@@ -22,14 +22,9 @@ def nowcast(
     spec: str | None = None,
     progress: Callable[[str], None] = lambda text: None,
     *,
-    make_errors: bool = False,
     force: bool = False,
 ) -> dict[str, Any]:
-    """Materialize a vintage unless it is current, or with `force` in any case, and return its JSON.
-
-    Args:
-        make_errors: Also make the past errors that its bands lack, on as many cores as that repays.
-    """
+    """Materialize a vintage unless it is current, or with `force` in any case, and return its JSON."""
     store = Store(home.database)
     day, freshness = vintage_or_default(store, as_of), Freshness(store)
     effective = load_catalog().spec_date(spec_on(parse_spec(spec), day))
@@ -52,9 +47,4 @@ def nowcast(
         target = str(runner.run(day, quarter, spec).quarter)
     else:
         target = runs["quarter"].iloc[0]
-    summary = stored_summary(store, day, target, effective)
-    if make_errors:
-        from gdpnow_assets.evaluation.past_errors import make_missing_errors
-
-        make_missing_errors(store, summary, progress, workers=None)
-    return in_context(store, summary, freshness.history)
+    return in_context(store, stored_summary(store, day, target, effective), freshness.history, progress)

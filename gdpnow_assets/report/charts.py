@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.dates import DayLocator, date2num, num2date
 from matplotlib.ticker import MaxNLocator
 
-from gdpnow_assets.catalog.pooled import load_pooling
+from gdpnow_assets.catalog.bands import load_bands
 from gdpnow_assets.evaluation.result import Backtest
 from gdpnow_assets.report.content import LEAST_MOVE, Report
 from gdpnow_assets.report.drawing import BLUE, GREEN, INK, MUTED, ORANGE, Chart, Swatch, draw
@@ -31,8 +31,8 @@ _MIN_DAYS_SHOWN, _MIN_POINTS_SHOWN = 14, 1.0
 def path_chart(report: Report) -> Chart:
     days, levels = date2num(list(report.path)), [growth.gdp for growth in report.path.values()]
     moved = sorted({news.day for news in report.news if abs(news.impact) >= LEAST_MOVE})
-    bands = list(zip((report.summary["bands"] or {}).items(), _BAND_COLORS, strict=False))
-    percent = load_pooling().pool.percents[0]
+    bands = list(zip(report.summary["bands"].items(), _BAND_COLORS, strict=False))
+    percent = load_bands().percents[0]
     is_pooled = report.summary["pooled"]["top_down"]["gdp"] is not None
 
     def paint(axes: Axes, narrow: bool) -> None:
@@ -61,8 +61,8 @@ def path_chart(report: Report) -> Chart:
 
 
 def _paint_pooled(axes: Axes, report: Report, percent: int) -> None:
-    days, levels = date2num(list(report.pooled)), [pooled.gdp for pooled in report.pooled.values()]
-    low, high = np.array([pooled.bands((percent,))[str(percent)] for pooled in report.pooled.values()]).T
+    days, levels = date2num(list(report.pooled)), [pooled.center for pooled in report.pooled.values()]
+    low, high = np.array([pooled.bands[str(percent)] for pooled in report.pooled.values()]).T
     axes.fill_between(days, low, high, step="post", color=_POOLED_BAND, lw=0, zorder=0)
     axes.step(days, levels, where="post", color=GREEN, lw=2)
     # Its label goes on the side away from the other path's, which may be close.

@@ -10,6 +10,7 @@ import pandas as pd
 from gdpnow_assets.datatypes.parsing import parse_spec, spec_on
 from gdpnow_assets.datatypes.rounding import shown_change
 from gdpnow_assets.evaluation.backtest import track_record
+from gdpnow_assets.evaluation.bands import Bands, Distribution
 from gdpnow_assets.evaluation.plan import advance_day
 from gdpnow_assets.evaluation.result import Backtest
 from gdpnow_assets.explaining.news import News
@@ -19,7 +20,6 @@ from gdpnow_assets.health.summary import FaultSummary, summarize_faults
 from gdpnow_assets.model.aggregation import Growth
 from gdpnow_assets.model.nowcast import Model, Nowcast
 from gdpnow_assets.model.pooling.nowcast import PooledModel
-from gdpnow_assets.model.pooling.weights import Predictive
 from gdpnow_assets.operations.comparison import ATLANTA_FED
 from gdpnow_assets.operations.nowcasting import in_context, last_vintage, summarize, vintage_or_default
 from gdpnow_assets.operations.shock_studies import stored_study
@@ -60,7 +60,7 @@ class Report:
     path: dict[date, Growth]
     news: tuple[News, ...]
     latest: list[News]
-    pooled: dict[date, Predictive]
+    pooled: dict[date, Distribution]
     release_day: date
     atlanta_fed: dict[date, float]
     record: Backtest | None
@@ -112,7 +112,7 @@ def gather(store: Store, as_of: str | date | None = None, spec: str | date | Non
         path,
         news,
         latest_news(news, history, choice, store.cache, model),
-        pooled_path(history, path, quarter, store.cache),
+        pooled_path(Bands(store, history), path, quarter, choice),
         advance_day(calendar, quarter),
         _published_path(store, ATLANTA_FED, quarter, day),
         record if record and record.forecasts["actual"].count() else None,

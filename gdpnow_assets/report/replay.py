@@ -12,6 +12,7 @@ from gdpnow_assets.catalog.pooled import load_pooling
 from gdpnow_assets.datatypes.parsing import SpecChoice, spec_on
 from gdpnow_assets.datatypes.vintage import Vintage
 from gdpnow_assets.errors import MissingDataError
+from gdpnow_assets.evaluation.bands import Bands, Distribution
 from gdpnow_assets.evaluation.plan import advance_day
 from gdpnow_assets.explaining.figures import figure_settings
 from gdpnow_assets.explaining.news import News, NewsTracker
@@ -20,7 +21,7 @@ from gdpnow_assets.freshness import result_key
 from gdpnow_assets.model.aggregation import Growth
 from gdpnow_assets.model.nowcast import Model, Nowcast
 from gdpnow_assets.model.pooling.nowcast import PooledModel
-from gdpnow_assets.model.pooling.weights import Predictive, combine, weights_at
+from gdpnow_assets.model.pooling.weights import OtherForecasts, combine, weights_at
 from gdpnow_assets.runtime.cache import Cache
 from gdpnow_assets.store.history import History
 
@@ -100,14 +101,18 @@ def _news_after(
         old = new
 
 
-def pooled_path(history: History, path: dict[date, Growth], quarter: pd.Period, cache: Cache) -> dict[date, Predictive]:
-    """Pool each nowcast of a quarter's path with the top-down forecast of its day."""
-    plan, model = load_pooling().pool, PooledModel()
+def pooled_path(
+    bands: Bands, path: dict[date, Growth], quarter: pd.Period, spec: SpecChoice
+) -> dict[date, Distribution]:
+    """Pool each nowcast of a quarter's path with the other forecasts of its day."""
+    model = PooledModel()
 
-    def pooled(vintage: Vintage) -> Predictive:
-        key = f"top-down {quarter} {result_key(vintage, None)}"
-        top_down = cache.get_or_compute(key, lambda: model.top_down(vintage.series, quarter).gdp)
-        weights = weights_at(plan, vintage.days_to_advance.get(quarter.ordinal, 1))
-        return combine(plan, path[vintage.day].gdp, top_down, weights)
+    def pooled(vintage: Vintage) -> Distribution:
+        day, key = vintage.day, f"the pool's other forecasts {quarter} {result_key(vintage, None)}"
+        cached = bands.store.cache.get_or_compute(key, lambda: model.other_forecasts(vintage.series, quarter))
+        others = OtherForecasts(*cached)
+        weights = weights_at(load_pooling().pool, vintage.days_to_advance.get(quarter.ordinal, 1))
+        gdp = combine(path[day].gdp, others, weights)
+        return bands.around("gdp" if None in others else "pooled", gdp, day, quarter, spec_on(spec, day))
 
-    return {day: pooled(history.as_of(day)) for day in path}
+    return {day: pooled(bands.history.as_of(day)) for day in path}

@@ -245,7 +245,6 @@ def test_a_published_forecast_meets_ours_only_if_it_was_out_and_recent(store, ba
         ("--dates-of spf", "no forecasts by 'spf'"),
         ("--models ar3", "no model 'ar3'"),
         ("--against final", "not an estimate"),
-        ("--errors-from 2020Q1", "must start by"),
         ("--workers 0", "at least 1"),
     ],
 )

@@ -1,143 +1,122 @@
-"""The stored forecasts here are made up, with errors that are known: each is the outcome plus 1 or minus 1."""
+"""The model's replays are made up here, so that their errors are known. The last test runs the model itself."""
 
-import shlex
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
 import pytest
-from typer.testing import CliRunner
+from scipy import stats
 
-from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.cli import app
-from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
-from gdpnow_assets.evaluation.backtest import track_record
-from gdpnow_assets.evaluation.bands import Errors, bands_for
-from gdpnow_assets.evaluation.past_errors import make_missing_errors
-from gdpnow_assets.evaluation.settings import settings
-from gdpnow_assets.freshness import result_key
+from gdpnow_assets.catalog.bands import load_bands
+from gdpnow_assets.datatypes.delivery import SeriesKey
+from gdpnow_assets.evaluation.bands import Bands
 from gdpnow_assets.model.nowcast import Model
-from gdpnow_assets.runtime.home import Home
-from gdpnow_assets.store.backtests import Forecast
-from gdpnow_assets_tests.stores import copy_store
+from gdpnow_assets.operations.nowcasting import NowcastRunner
+from gdpnow_assets.runtime.home import CACHE_VARIABLE
+from gdpnow_assets.store import Store
 
-SPEC = load_catalog().spec_date()
-T_95_WITH_10_DEGREES = 1.812  # from a table of Student's t
-
-
-def summary(vintage, quarter, spec=SPEC):
-    return {"vintage": vintage, "quarter": quarter, "gdp": 2.0, "spec": str(spec)}
+SETTINGS = load_bands()
+DEFAULT = dict(zip(SETTINGS.measures["gdp"].days_before, SETTINGS.measures["gdp"].scale, strict=True))
+EVE, QUARTER = date(2021, 10, 28), "2021Q3"
+T_95_WITH_5_DEGREES = 2.015  # from a table of Student's t
 
 
 @pytest.fixture(scope="module")
-def forecast_store(simulated_store, simulated_history, tmp_path_factory):
-    """Forecasts on the eve of each release from 2018Q1 to 2022Q4, off by 1 from the estimates of 2021-10-28."""
-    store = copy_store(simulated_store.path, Home(tmp_path_factory.mktemp("bands")))
-    level = simulated_history.as_of(date(2021, 10, 28)).series[SeriesKey("A191RX", "Q")].values.to_pandas()
-    growth, rows = 100 * ((level / level.shift()) ** 4 - 1), []
-    for quarter in pd.period_range("2018Q1", "2022Q4", freq="Q"):
-        day = simulated_history.calendar.day_of("gdp", quarter.ordinal) - timedelta(1)
-        gdp = 50.0 if quarter.year == 2020 else growth.get(quarter, 50.0) + (-1) ** quarter.quarter
-        inputs = result_key(simulated_history.as_of(day), None)
-        rows.append(Forecast(day, str(quarter), SPEC, "gdpnow", gdp, "pseudo-real-time", 0.0, inputs, "{}"))
-    store.save_forecasts(rows)
-    return store
+def advance(economy):
+    return economy.truth[SeriesKey("GDP_GROWTH_ADVANCE", "Q")].to_pandas().rename(str)
 
 
 @pytest.fixture
-def store(forecast_store):
-    return copy_store(forecast_store.path, Home.locate().demo)
+def missing_by(simulated_store, simulated_history, advance, monkeypatch):
+    """Gives bands whose replays miss the advance estimate by `error(origin)`, and a list of the origins replayed."""
+
+    monkeypatch.setitem(SETTINGS.__dict__, "quarters", 12)
+
+    def make(error):
+        class MadeUp(Bands):
+            def _replay_all(self, origins, spec):
+                replayed.extend(origins)
+                forecasts = {origin.quarter: advance[origin.quarter] + error(origin) for origin in origins}
+                return {quarter: {"gdp": gdp, "pooled": advance[quarter]} for quarter, gdp in forecasts.items()}
+
+        replayed = []
+        return MadeUp(simulated_store, simulated_history), replayed
+
+    return make
 
 
-def test_bands_rest_on_the_errors_known_by_the_vintage_without_2020(store):
-    found = bands_for(store, summary("2021-10-28", "2021Q3"))
-    assert found["bands"]["90"] == pytest.approx([2 - T_95_WITH_10_DEGREES, 2 + T_95_WITH_10_DEGREES], abs=1e-3)
-    assert "10 pseudo-real-time errors" in found["bands_note"]
-    assert "2018Q1 to 2021Q2, without 2020" in found["bands_note"]
-    assert "too narrow for live use" in found["bands_note"]
-    scored = track_record(store).forecasts.set_index("quarter").loc["2021Q3"]
-    assert scored["high_90"] - scored["gdp"] == pytest.approx(T_95_WITH_10_DEGREES, abs=1e-3)
+def test_without_true_vintages_the_bands_are_the_default_and_nothing_is_replayed(economy, tmp_path, monkeypatch):
+    rows = economy.delivery.observations.query("series_id in ('A191RX', 'GDP_GROWTH_ADVANCE')")
+    copies = rows.drop_duplicates(["series_id", "period"], keep="last").assign(known_on=pd.NaT)
+    (store := Store(tmp_path / "copies.duckdb")).add(replace(economy.delivery, observations=copies))
+    bands = Bands(store)
+    monkeypatch.setattr(bands.history, "as_of", pytest.fail)
+    found = bands.around("gdp", 2.0, EVE, QUARTER)
+    width = DEFAULT[1] * T_95_WITH_5_DEGREES
+    assert found.bands["90"] == pytest.approx([2 - width, 2 + width], abs=1e-3)
+    assert found.chance_below_zero == pytest.approx(stats.t(5, 2, DEFAULT[1]).cdf(0))
+    assert "2000 to 2013" in found.note
+    between = bands.around("gdp", 2.0, EVE - timedelta(44), QUARTER)
+    assert between.scale == pytest.approx((DEFAULT[30] + DEFAULT[60]) / 2)
+    assert bands.around("gdp", 2.0, EVE + timedelta(9), QUARTER).scale == DEFAULT[1]  # the estimate is overdue
 
 
-def test_a_later_revision_of_an_outcome_leaves_the_bands_as_they_were(store):
-    before = bands_for(store, summary("2021-10-28", "2021Q3"))
-    dates = {"period": pd.Timestamp("2019-01-01"), "known_on": pd.Timestamp("2021-10-29")}
-    store.add(Delivery("simulated", pd.DataFrame([{"series_id": "A191RX", "frequency": "Q", "value": 1e7, **dates}])))
-    assert bands_for(store, summary("2021-10-28", "2021Q3")) == before
+def test_the_default_gives_way_to_each_forecasts_own_errors(missing_by):
+    bands, _ = missing_by(lambda origin: 6.0)
+    gdp, pooled = (bands.around(measure, 2.0, EVE, QUARTER) for measure in ("gdp", "pooled"))
+    assert 4 < gdp.scale < 6
+    # Twelve errors of zero beside a default that counts as four leave a quarter of its variance.
+    assert pooled.scale == pytest.approx(SETTINGS.measures["pooled"].scale[0] / 2)
+    assert "12 simulated errors at 1 day before the release (2017Q3 to 2021Q2, without 2020)" in gdp.note
 
 
-def test_errors_of_the_eve_are_not_lent_to_a_nowcast_80_days_out(store):
-    found = bands_for(store, summary("2021-08-10", "2021Q3"))
-    assert found["bands"] is None
-    command = found["bands_note"].partition("gdpnow ")[2]
-    assert command == "backtest --from 2011Q3 --to 2021Q2 --days-before 80 --demo"
-    shorter = command.replace("2011Q3", "2018Q3")
-    assert CliRunner().invoke(app, [*shlex.split(shorter), "--models", "gdpnow"]).exit_code == 0
-    assert "8 simulated errors made about 80 days" in bands_for(store, summary("2021-08-10", "2021Q3"))["bands_note"]
+def test_errors_are_of_the_nearest_distance_and_count_from_the_day_of_their_release(missing_by, simulated_history):
+    bands, replayed = missing_by(lambda origin: 1.0)
+    bands.around("gdp", 2.0, EVE - timedelta(50), QUARTER)
+    releases = [simulated_history.calendar.day_of("gdp", pd.Period(origin.quarter).ordinal) for origin in replayed]
+    assert {(release - origin.vintage).days for release, origin in zip(releases, replayed, strict=True)} == {60}
+    assert "to 2021Q2" in bands.around("gdp", 2.0, EVE, "2021Q4").note
+    assert "to 2021Q3" in bands.around("gdp", 2.0, EVE + timedelta(1), "2021Q4").note
 
 
-def test_too_few_errors_or_those_of_another_specification_give_no_bands(store):
-    assert "the store has 7" in bands_for(store, summary("2020-01-29", "2019Q4"))["bands_note"]
-    other = bands_for(store, summary("2021-10-28", "2021Q3", "original"))
-    assert other["bands"] is None
-    assert "--spec original" in other["bands_note"]
+def test_bands_hold_their_share_of_errors_half_as_large_again_as_the_default(missing_by):
+    random, held = np.random.default_rng(0), []
+    bands, _ = missing_by(lambda origin: 1.5 * DEFAULT[1] * random.standard_t(5))
+    for _ in range(300):
+        ends = bands.around("gdp", 0.0, EVE, QUARTER).bands.values()
+        held.append([np.diff(stats.t.cdf(band, 5, scale=1.5 * DEFAULT[1]))[0] for band in ends])
+    assert 100 * np.mean(held, axis=0) == pytest.approx([68, 90], abs=7)
 
 
-def test_errors_from_data_that_have_since_changed_are_not_used(store):
-    dates = {"period": pd.Timestamp("2015-01-01"), "known_on": pd.Timestamp("2016-01-01")}
-    store.add(Delivery("simulated", pd.DataFrame([{"series_id": "PAYEMS", "frequency": "M", "value": 1e5, **dates}])))
-    found = bands_for(store, summary("2021-10-28", "2021Q3"))
-    assert found["bands"] is None
-    assert "10 more are from data or code that have since changed" in found["bands_note"]
+def test_a_quarter_on_which_the_model_fails_is_left_out_and_counted(simulated_store, monkeypatch, tmp_path):
+    def singular(*arguments):
+        raise np.linalg.LinAlgError("Singular matrix")
+
+    monkeypatch.setenv(CACHE_VARIABLE, str(tmp_path))
+    monkeypatch.setattr(Model, "run", singular)
+    found = Bands(simulated_store).around("gdp", 2.0, EVE, QUARTER)
+    assert found.scale == DEFAULT[1]
+    assert "failed on 2 of the past quarters" in found.note
 
 
-def test_bands_from_a_few_normal_errors_hold_their_share_of_the_next():
-    draws = np.random.default_rng(0).normal(scale=3, size=(4000, 9))
-    bands = [Errors(tuple(row[:8]), (), frozenset(), 0).bands(0.0) for row in draws]
-    for percent in ("68", "90"):
-        held = [one[percent][0] < row[8] < one[percent][1] for one, row in zip(bands, draws, strict=True)]
-        assert 100 * np.mean(held) == pytest.approx(int(percent), abs=2)
+def test_errors_made_on_revised_data_do_not_count(simulated_store, monkeypatch, tmp_path):
+    monkeypatch.setenv(CACHE_VARIABLE, str(tmp_path))
+    monkeypatch.setattr("gdpnow_assets.datatypes.vintage.Vintage.real_time_share", 0.89)
+    monkeypatch.setattr(Model, "run", pytest.fail)
+    assert Bands(simulated_store).around("gdp", 2.0, EVE, QUARTER).scale == DEFAULT[1]
 
 
-def add_real_time_forecasts(store, history, economy, quarters):
-    """Three days before each release, off by 3 from the advance estimate."""
-    advance, rows = economy.truth[SeriesKey("GDP_GROWTH_ADVANCE", "Q")], []
-    for quarter in quarters:
-        day = history.calendar.day_of("gdp", quarter.ordinal) - timedelta(3)
-        gdp, inputs = advance.at(quarter.ordinal) + 3, result_key(history.as_of(day), None)
-        rows.append(Forecast(day, str(quarter), SPEC, "gdpnow", gdp, "real-time", 1.0, inputs, "{}"))
-    store.save_forecasts(rows)
-
-
-def test_real_time_errors_against_the_advance_estimate_take_over_once_enough_are_known(
-    store, simulated_history, economy
+def test_the_errors_are_those_of_past_nowcasts_and_are_replayed_once(
+    simulated_store, simulated_history, advance, monkeypatch
 ):
-    day, quarters = summary("2021-10-28", "2021Q3"), pd.period_range("2018Q1", "2022Q4", freq="Q")
-    before = bands_for(store, day)
-    add_real_time_forecasts(store, simulated_history, economy, quarters[3:])  # seven are known, without 2020
-    assert bands_for(store, day) == before
-    add_real_time_forecasts(store, simulated_history, economy, quarters[:3])
-    found = bands_for(store, day)
-    assert found["bands"]["90"][1] - 2 == pytest.approx(3 * T_95_WITH_10_DEGREES, abs=0.01)
-    assert "10 real-time errors" in found["bands_note"]
-    assert found["bands_note"].endswith("(2018Q1 to 2021Q2, without 2020), against the advance estimate.")
-
-
-def test_missing_errors_are_made_once_without_scoring_and_a_failure_is_only_counted(store, monkeypatch):
-    day, said, run = summary("2021-10-12", "2021Q3"), [], Model.run
-    few = settings().model_copy(update={"bands": settings().bands.model_copy(update={"advised_quarters": 13})})
-    monkeypatch.setattr("gdpnow_assets.evaluation.bands.settings", lambda: few)
-
-    def singular_in_2021_july(self, vintage, *options):
-        if vintage.day >= date(2021, 7, 1):
-            raise np.linalg.LinAlgError("Singular matrix")
-        return run(self, vintage, *options)
-
-    monkeypatch.setattr(Model, "run", singular_in_2021_july)
-    make_missing_errors(store, day, said.append)
-    assert said[0].startswith("Replaying 9 past quarters")
-    assert said[-1].startswith("1 of the 9 failed")
-    assert "8 simulated errors" in bands_for(store, day)["bands_note"]
-    assert store.scores() == {}
-    make_missing_errors(store, day, pytest.fail)
-    make_missing_errors(store, summary("2000-04-03", "2000Q1"), pytest.fail)
+    day, runner = date(2026, 10, 29), NowcastRunner(simulated_history)
+    eves = [simulated_history.calendar.day_of("gdp", pd.Period(name).ordinal) for name in ("2026Q1", "2026Q2")]
+    nowcasts = [runner.run(release - timedelta(1)) for release in eves]
+    errors = np.array([nowcast.pooled.gdp - advance[str(nowcast.quarter)] for nowcast in nowcasts])
+    found = Bands(simulated_store, simulated_history).around("pooled", 2.0, day, "2026Q3")
+    # The likelihood's first-order condition, with the default as four observations.
+    squares, default = errors**2, SETTINGS.measures["pooled"].scale[0]
+    assert 6 * found.scale**2 == pytest.approx((6 * squares / (5 + squares / found.scale**2)).sum() + 4 * default**2)
+    monkeypatch.setattr(Model, "run", pytest.fail)
+    assert Bands(simulated_store, simulated_history).around("pooled", 2.0, day, "2026Q3") == found

@@ -41,7 +41,7 @@ def race(store):
 
 @pytest.fixture(scope="module")
 def later(store, race):
-    return run_backtest(store, "2005Q1", "2016Q4", 1, models=OURS, errors_from="2000Q1")
+    return run_backtest(store, "2005Q1", "2016Q4", 1, models=OURS)
 
 
 @pytest.mark.parametrize(

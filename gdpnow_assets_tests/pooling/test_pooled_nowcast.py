@@ -13,21 +13,27 @@ from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.datatypes.timeseries import TimeSeries
 from gdpnow_assets.datatypes.vintage import Observed
 from gdpnow_assets.evaluation.backtest import run_backtest
-from gdpnow_assets.model.nowcast import Model
-from gdpnow_assets.model.pooling.nowcast import PooledModel
+from gdpnow_assets.evaluation.bands import Bands
+from gdpnow_assets.freshness import result_key
+from gdpnow_assets.model.nowcast import Model, Nowcast
+from gdpnow_assets.model.pooling.nowcast import PooledModel, naive_forecast
 from gdpnow_assets.model.pooling.top_down import residual_season
 from gdpnow_assets.model.pooling.weights import weights_at
-from gdpnow_assets.model.pooling.wording import which_to_quote
 from gdpnow_assets.operations.nowcasting import compute
 from gdpnow_assets.store import Store
 
 DAY, QUARTER, LATER = date(2024, 6, 28), pd.Period("2024Q2"), date(2024, 9, 30)
-PLAN = load_pooling()
+PLAN, ADVANCE = load_pooling(), SeriesKey("GDP_GROWTH_ADVANCE", "Q")
 
 
 @pytest.fixture(scope="module")
 def nowcast(shared_archive_store):
     return compute(shared_archive_store, DAY)
+
+
+@pytest.fixture(scope="module")
+def bands(shared_archive_store):
+    return Bands(shared_archive_store)
 
 
 def without(vintage, keys):
@@ -38,7 +44,7 @@ def without(vintage, keys):
 def test_the_panel_has_25_to_40_series_of_the_catalog():
     series = load_catalog().series
     assert 25 <= len(PLAN.top_down.panel) <= 40
-    assert set(PLAN.top_down.series) <= series.keys()
+    assert {*PLAN.top_down.series, *PLAN.naive_series} <= series.keys()
 
 
 def test_half_of_a_steady_first_quarter_shortfall_is_expected_again():
@@ -47,10 +53,32 @@ def test_half_of_a_steady_first_quarter_shortfall_is_expected_again():
     assert seasons == pytest.approx([-0.45, 0.15])
 
 
-def test_it_is_the_weighted_mean_and_its_13_contributions_add_up(nowcast):
-    pooled = nowcast.summary()["pooled"]
+def test_the_naive_rule_is_the_mean_of_the_last_20_advance_estimates(nowcast, economy):
+    expected = economy.truth[ADVANCE].to_pandas()["2019Q2":"2024Q1"]
+    assert (len(expected), nowcast.naive.fallbacks) == (20, ())
+    assert nowcast.naive.gdp == pytest.approx(expected.mean())
+    assert naive_forecast(nowcast.vintage.series, QUARTER + 1).gdp == nowcast.naive.gdp
+
+
+def test_a_quarter_without_an_advance_estimate_enters_as_published_and_is_named(nowcast):
+    series = nowcast.vintage.series
+    level = series[SeriesKey("GDPC1", "Q")].values.to_pandas()
+    published = 100 * ((level / level.shift()) ** 4 - 1)
+    short = replace(series[ADVANCE], values=series[ADVANCE].values.before(pd.Period("2023Q4").ordinal))
+    naive = naive_forecast({**series, ADVANCE: short}, QUARTER)
+    assert naive.gdp == pytest.approx(np.mean([*short.values.values[-18:], *published[-2:]]))
+    assert "2 quarters from 2023Q4 to 2024Q1" in naive.fallbacks[0]
+    none = without(nowcast.vintage, [ADVANCE])
+    assert naive_forecast(none.series, QUARTER).gdp == pytest.approx(published[-20:].mean())
+    assert result_key(none, None) != result_key(nowcast.vintage, None)
+
+
+def test_it_is_the_weighted_mean_and_its_13_contributions_add_up(nowcast, bands):
+    pooled = bands.add_to(nowcast.summary())["pooled"]
     weights, parts = pooled["weights"], pooled["components"]
-    assert pooled["gdp"] == pytest.approx(np.dot(list(weights.values()), [nowcast.growth.gdp, nowcast.top_down.gdp]))
+    assert pooled["gdp"] == pytest.approx(
+        np.dot(list(weights.values()), [nowcast.growth.gdp, *nowcast.other_forecasts])
+    )
     assert abs(pooled["gdp"] - nowcast.growth.gdp) > 0.01
     assert list(parts) == list(load_catalog().components)
     assert sum(one["contribution"] for one in parts.values()) == pytest.approx(pooled["gdp"], abs=1e-9)
@@ -73,7 +101,7 @@ def test_the_pooled_figure_is_the_same_whatever_backtests_were_run_or_forecasts_
     run_backtest(archive_store, "2023Q3", "2024Q1", 30, models=["pooled"])
     assert compute(archive_store, DAY).pooled == compute(simulated_store, DAY).pooled == nowcast.pooled
     learned = nowcast.summary()["pooled"]["learned"]
-    assert learned["bottom_up"] == np.interp(32, PLAN.pool.default.days_before, PLAN.pool.default.weight)
+    assert learned["bottom_up"] == np.interp(32, PLAN.pool.days_before, PLAN.pool.bottom_up_weight)
     assert (learned["days_before"], learned["quarters"], learned["source"]) == (32, 0, None)
 
 
@@ -92,8 +120,8 @@ def test_changing_all_that_was_published_later_leaves_the_pooled_figure(with_arc
 def test_gdp_and_its_footing_do_not_depend_on_the_series_kept_for_the_top_down_model(nowcast):
     vintage = nowcast.vintage
     revised = {key: replace(vintage.series[key], known_on=None) for key in vintage.aside}
-    expected = {key: value for key, value in nowcast.summary().items() if key != "pooled"}
-    assert len(revised) == 8
+    expected = Nowcast.summary(nowcast)
+    assert {ADVANCE, SeriesKey("UNRATE", "M")} <= revised.keys()
     for other in (without(vintage, vintage.aside), replace(vintage, series={**vintage.series, **revised})):
         assert Model().run(other).summary() == expected
 
@@ -108,13 +136,13 @@ def test_revised_copies_are_left_out_by_name_while_enough_series_are_true_vintag
     assert (revised.kind(False), revised.gdp) == ("pseudo-real-time", nowcast.top_down.gdp)
 
 
-def test_without_its_series_the_pool_is_the_bottom_up_nowcast_and_says_what_it_lacks(nowcast):
+def test_without_its_series_the_pool_is_the_bottom_up_nowcast_and_says_what_it_lacks(nowcast, bands):
     bare = without(nowcast.vintage, [key for key in PLAN.top_down.series if key.frequency == "M"])
-    summary = PooledModel().run(replace(nowcast, vintage=bare)).summary()
+    summary = bands.add_to(PooledModel().run(replace(nowcast, vintage=bare)).summary())
     pooled = summary["pooled"]
     assert (pooled["gdp"], pooled["weights"]["top_down"], pooled["top_down"]["gdp"]) == (summary["gdp"], 0, None)
     assert "PAYEMS" in pooled["notes"][0]
-    assert "nothing is pooled" in which_to_quote(summary)
+    assert pooled["bands"] == summary["bands"]
 
 
 def test_a_backtest_pools_their_nowcast_on_their_dates(archive_store, gdpnow):
@@ -124,7 +152,9 @@ def test_a_backtest_pools_their_nowcast_on_their_dates(archive_store, gdpnow):
     assert (result["against"], result["pool"]["data"]) == ("advance", "real-time")
     assert rows["pooled_quarters_learned"].tolist() == [0, 0, 0]
     weight = rows["pooled_weight"]
-    assert np.allclose(rows["pooled"], weight * rows["atlanta_fed"] + (1 - weight) * rows["top_down"])
+    assert np.allclose(
+        rows["pooled"], weight * rows["atlanta_fed"] + (1 - weight) * (rows["top_down"] + rows["naive"]) / 2
+    )
     assert scores["pooled"] == pytest.approx(np.sqrt(((rows["pooled"] - rows["actual"]) ** 2).mean()))
     assert scores["bottom_up"] < 0.03 and scores["statistic"] < 0
     assert "CRPS" in gdpnow(*command)[1]
@@ -132,18 +162,23 @@ def test_a_backtest_pools_their_nowcast_on_their_dates(archive_store, gdpnow):
     assert code and "'nobody'" in error
 
 
-def test_a_backtest_explain_scenario_and_export_give_the_nowcasts_figure(archive_store, nowcast):
-    desk, expected = GDPNow(), pytest.approx(nowcast.pooled.gdp)
-    table = desk.pooled(DAY)
-    assert (table.at["gdp", "growth"], table.at["gdp", "low_90"]) == (expected, nowcast.pooled.bands["90"][0])
-    assert desk.backtest(QUARTER, QUARTER, 32, models=["pooled"]).forecasts.at[0, "pooled"] == expected
-    assert desk.export(first=DAY, last=DAY, compute=True).at[0, "Pooled Nowcast"] == expected
+def test_a_backtest_explain_scenario_and_export_give_the_nowcasts_figure_and_bands(archive_store, nowcast, bands):
+    desk, expected, summary = GDPNow(), pytest.approx(nowcast.pooled.gdp), bands.add_to(nowcast.summary())
+    low, pooled_low = summary["bands"]["90"][0], summary["pooled"]["bands"]["90"][0]
+    assert desk.pooled(DAY).loc["gdp", ["growth", "low_90"]].tolist() == [expected, pooled_low]
+    row = desk.backtest(QUARTER, QUARTER, 32, models=["pooled"]).forecasts.loc[0]
+    assert row[["pooled", "low_90", "pooled_low_90"]].tolist() == pytest.approx([nowcast.pooled.gdp, low, pooled_low])
+    row = desk.export(first=DAY, last=DAY, compute=True).loc[0]
+    assert row[["Pooled Nowcast", "90% band, low", "Pooled 90% band, low"]].tolist() == [expected, low, pooled_low]
 
     before, news = compute(archive_store, date(2024, 6, 26)), desk.explain("2024-06-26", "2024-06-27")
     shift = weights_at(PLAN.pool, 33).bottom_up - before.weights.bottom_up
     assert news.attrs["pooled"]["to"] == pytest.approx(news["pooled"].iloc[-1])
-    assert news.attrs["pooled"]["reweighting"] == pytest.approx(shift * (before.growth.gdp - before.top_down.gdp))
+    assert news.attrs["pooled"]["reweighting"] == pytest.approx(
+        shift * (before.growth.gdp - np.mean(before.other_forecasts))
+    )
 
     supposed = desk.scenario("BOPTEXP:2024-05=+5%", as_of=DAY).attrs
     assert (supposed["change"], supposed["pooled"]["baseline"]) == (0, expected)
-    assert supposed["pooled"]["change"] > 0.01
+    assert supposed["pooled"]["change"] > 0.005
+    assert supposed["pooled"]["scale"] == summary["pooled"]["scale"]

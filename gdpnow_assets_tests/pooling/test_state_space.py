@@ -103,8 +103,8 @@ def test_a_parts_own_movement_reaches_gdp():
 
 def test_the_scale_is_scipys_maximum_likelihood_and_the_prior_stands_alone():
     errors = 1.7 * np.random.default_rng(0).standard_t(5, 200)
-    assert fit_scale(errors, np.ones(200), 5) == pytest.approx(stats.t.fit(errors, fdf=5, floc=0)[2], abs=1e-3)
-    assert fit_scale(errors, np.zeros(200), 5, prior=0.9, prior_count=4) == pytest.approx(0.9)
+    assert fit_scale(errors, 5) == pytest.approx(stats.t.fit(errors, fdf=5, floc=0)[2], abs=1e-3)
+    assert fit_scale(errors[:0], 5, prior=0.9, prior_count=4) == pytest.approx(0.9)
 
 
 @pytest.mark.parametrize("error", [0.0, -1.3, 6.0])

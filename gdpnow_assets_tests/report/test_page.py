@@ -88,7 +88,7 @@ def test_the_path_is_each_days_nowcast_up_to_the_last_materialized(full, simulat
 def test_the_pooled_path_has_every_day_and_the_page_says_to_quote_its_end(full):
     pooled = full.summary["pooled"]
     assert list(full.pooled) == list(full.path)
-    assert full.pooled[max(full.path)].bands((68, 90)) == pooled["bands"]
+    assert full.pooled[max(full.path)].bands == pooled["bands"]
     page = render(full)
     assert f"Quote the pooled {pooled['gdp']:.1f}%" in page and "Its 68% band" in page
 
@@ -143,7 +143,7 @@ def test_each_components_parts_and_weight_give_its_growth(full):
 
 def test_a_bare_store_gives_a_page_that_says_how_to_fill_it(simulated_store):
     page = render(gather(simulated_store, OPENING))
-    assert re.search(r"No bands: .* gdpnow backtest", page)
+    assert "Bands for the advance estimate" in page
     assert "gdpnow backtest --from 2016Q3 --to 2026Q2 --days-before 60,30,1 --demo" in page
     assert "gdpnow shocks FILE" in page
     assert "Change of quarter" in page

@@ -26,7 +26,7 @@ def command(
         typer.Option(
             metavar="A,B",
             help="Of gdpnow, monthly_only, quarterly_bvar, ar2, factor_ar2 and mixed_frequency_bvar, which are the "
-            "default, and top_down and pooled.",
+            "default, and top_down, naive and pooled.",
         ),
     ] = None,
     against: Annotated[
@@ -45,11 +45,12 @@ def command(
     ] = None,
     errors_from: Annotated[
         str | None,
-        typer.Option(metavar="Q", help="Also forecast from this earlier quarter, unscored, for the bands' errors."),
+        typer.Option(hidden=True),  # accepted so that old scripts still run
     ] = None,
     spec: SpecDate = None,
     workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Processes. Default: as many cores as the work repays.")
+        int | None,
+        typer.Option(metavar="N", help="Processes. Default: from the amount of work, up to the number of cores."),
     ] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     demo: Demo = False,

@@ -17,7 +17,7 @@ def command(json: Json = False) -> None:
     home = Home.locate().demo
     progress("Simulating an economy...")
     prepare(Store(home.database))
-    progress("Backtesting its last three years, for the bands and the track record...")
+    progress("Backtesting its last three years, for the track record...")
     run_backtest(Store(home.database), *_BACKTEST_QUARTERS, _BACKTEST_DAYS)
     summary = nowcast(home, progress=progress)
     progress("Replaying the quarter for the report...")

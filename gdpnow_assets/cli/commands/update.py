@@ -28,7 +28,7 @@ def command(json: Json = False, details: Details = False) -> None:
 
         with runs.of("nowcast"):
             try:
-                summary = nowcast(home, progress=progress, make_errors=True)
+                summary = nowcast(home, progress=progress)
             except MissingDataError:
                 _blame_download(report.failed)
                 raise

@@ -4,6 +4,7 @@ from gdpnow_assets.catalog import load_catalog, units
 from gdpnow_assets.model.display.components import figure_rows
 from gdpnow_assets.model.display.rows import Describers, Description, Row, StepView, counted, growth_phrase
 from gdpnow_assets.model.pooling.components import ComponentErrors, Pooled
+from gdpnow_assets.model.pooling.naive import Naive
 from gdpnow_assets.model.pooling.panel import Panel
 from gdpnow_assets.model.pooling.top_down import TopDown
 from gdpnow_assets.model.pooling.weights import Weights
@@ -33,10 +34,17 @@ def _top_down(top_down: TopDown, view: StepView) -> Description:
     )
 
 
+def _naive(naive: Naive, view: StepView) -> Description:
+    if naive.gdp is None:
+        return Description("There is no forecast: the store has no growth of real GDP.")
+    span = f"{naive.growth.first} to {naive.growth.last}"
+    return Description(f"Real GDP grows {growth_phrase(naive.gdp, view.quarter)}, its mean from {span}.")
+
+
 def _weights(weights: Weights, view: StepView) -> Description:
     return Description(
         f"With {counted(weights.days_before, 'day')} to the advance estimate, the bottom-up nowcast has a weight of "
-        f"{weights.bottom_up:.2f} and the top-down forecast {1 - weights.bottom_up:.2f}."
+        f"{weights.bottom_up:.2f}, the top-down forecast {weights.top_down:.2f} and the naive rule {weights.naive:.2f}."
     )
 
 
@@ -50,16 +58,14 @@ def _component_errors(errors: ComponentErrors, view: StepView) -> Description:
 
 
 def _pooled(pooled: Pooled, view: StepView) -> Description:
-    bands = "; ".join(
-        f"{percent} percent band {low:z.1f} to {high:z.1f}" for percent, (low, high) in pooled.bands.items()
-    )
-    sentence = f"Real GDP grows {growth_phrase(pooled.gdp, view.quarter)} ({bands})."
+    sentence = f"Real GDP grows {growth_phrase(pooled.gdp, view.quarter)}."
     return Description(sentence, figure_rows(pooled.components, view))
 
 
 DESCRIBERS: Describers = {
     Panel: _panel,
     TopDown: _top_down,
+    Naive: _naive,
     Weights: _weights,
     ComponentErrors: _component_errors,
     Pooled: _pooled,

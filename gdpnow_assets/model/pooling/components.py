@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from gdpnow_assets.catalog import Catalog
-from gdpnow_assets.catalog.pooled import PoolPlan
+from gdpnow_assets.catalog.pooled import PoolSettings
 from gdpnow_assets.datatypes.timeseries import NOTHING, Array
 from gdpnow_assets.model.accounts import INVENTORIES, Accounts, Horizon
 from gdpnow_assets.model.aggregation import Figure, Growth, annualize
 from gdpnow_assets.model.blend import Blend
+from gdpnow_assets.model.pooling.naive import Naive
 from gdpnow_assets.model.pooling.top_down import TopDown
-from gdpnow_assets.model.pooling.weights import Bands, Weights, combine
+from gdpnow_assets.model.pooling.weights import OtherForecasts, Weights, combine, weights_used
 from gdpnow_assets.model.quarterly import QuantityForecast
 
 _MOST_ROUNDS, _TOLERANCE = 50, 1e-11
@@ -26,8 +27,8 @@ class ComponentErrors:
 
     Attributes:
         rmse: Of each component.
-        shares: Each one's covariance with the total error, over that total's variance. They add up to one.
-        points: What a unit of each blend is worth.
+        shares: Each component's covariance with the total error, over that total's variance. They add up to one.
+        points: The points of GDP growth for one unit of each blend.
     """
 
     rmse: Mapping[str, float]
@@ -37,27 +38,16 @@ class ComponentErrors:
 
 
 @dataclass(frozen=True)
-class PooledFigure(Figure):
-    """`bands` are of the contribution."""
-
-    bands: Bands
-    growth_bands: Bands | None
-
-
-@dataclass(frozen=True)
 class Pooled:
     gdp: float
-    scale: float
-    chance_below_zero: float
-    bands: Bands
     weights: Mapping[str, float]
-    components: Mapping[str, PooledFigure]
+    components: Mapping[str, Figure]
     aggregates: Mapping[str, Figure]
 
 
 def component_errors(
     catalog: Catalog,
-    plan: PoolPlan,
+    settings: PoolSettings,
     blends: Mapping[str, Blend],
     monthly: Mapping[str, Any],
     bvar: QuantityForecast,
@@ -65,8 +55,8 @@ def component_errors(
     horizon: Horizon,
 ) -> ComponentErrors:
     last = horizon.published.ordinal
-    quarters = np.arange(max(last + 1 - plan.component_quarters, horizon.first.ordinal), last + 1)
-    quarters = quarters[~np.isin(pd.PeriodIndex.from_ordinals(quarters, freq="Q").year, plan.excluded_years)]
+    quarters = np.arange(max(last + 1 - settings.component_quarters, horizon.first.ordinal), last + 1)
+    quarters = quarters[~np.isin(pd.PeriodIndex.from_ordinals(quarters, freq="Q").year, settings.excluded_years)]
     points, columns = {}, []
     for name, blend in blends.items():
         fitted = monthly[name].fitted
@@ -92,10 +82,10 @@ def component_errors(
 
 
 def pool(
-    plan: PoolPlan,
     aggregate: Callable[..., Growth],
     bottom_up: Growth,
     top_down: TopDown,
+    naive: Naive,
     weights: Weights,
     errors: ComponentErrors,
     blends: Mapping[str, Blend],
@@ -106,41 +96,42 @@ def pool(
     Args:
         aggregate: What made `bottom_up` from the `blends` and the `published` inputs.
     """
-    predictive = combine(plan, bottom_up.gdp, top_down.gdp, weights)
+    others = OtherForecasts(top_down.gdp, naive.gdp)
+    gdp, used = combine(bottom_up.gdp, others, weights), weights_used(weights, others)
 
     def moved(difference: float) -> Growth:
         shifts = {name: difference * errors.shares[name] / errors.points[name] for name in blends}
-        shifted = {name: replace(one, blended=one.blended + shifts[name]) for name, one in blends.items()}
+        shifted = {name: replace(blend, blended=blend.blended + shifts[name]) for name, blend in blends.items()}
         return aggregate(blends=shifted, **published)
 
     # Chaining is all but linear in points of log growth, so each round leaves a small part of the gap.
     growth, difference = bottom_up, 0.0
     for _ in range(_MOST_ROUNDS):
-        if abs(gap := 100 * np.log((100 + predictive.gdp) / (100 + growth.gdp))) < _TOLERANCE:
+        if abs(gap := 100 * np.log((100 + gdp) / (100 + growth.gdp))) < _TOLERANCE:
             break
         growth = moved(difference := difference + gap)
-    variance = predictive.scale**2 * plan.degrees / (plan.degrees - 2)
-
-    def with_bands(name: str, figure: Figure) -> PooledFigure:
-        """What a component's error shares with GDP's takes the pool's variance; the rest is as it was."""
-        own = errors.rmse[name] ** 2 + errors.shares[name] ** 2 * (variance - errors.total_variance)
-        widths = {key: one * float(np.sqrt(own / variance)) for key, one in predictive.widths(plan.percents).items()}
-        bands = {key: (figure.contribution - one, figure.contribution + one) for key, one in widths.items()}
-        rates = None if figure.growth is None else _growth_bands(figure.growth, widths, errors.points[name])
-        return PooledFigure(figure.growth, figure.contribution, bands, rates)
-
-    return Pooled(
-        predictive.gdp,
-        predictive.scale,
-        predictive.chance_below_zero,
-        predictive.bands(plan.percents),
-        {"gdpnow": predictive.weight, "top_down": 1 - predictive.weight},
-        {name: with_bands(name, figure) for name, figure in growth.components.items()},
-        growth.aggregates,
-    )
+    by_member = {"gdpnow": used.bottom_up, "top_down": used.top_down, "naive": used.naive}
+    return Pooled(gdp, by_member, growth.components, growth.aggregates)
 
 
-def _growth_bands(growth: float, widths: Mapping[str, float], points: float) -> Bands:
+def component_bands(
+    name: str,
+    growth: float | None,
+    contribution: float,
+    errors: ComponentErrors,
+    gdp_variance: float,
+    gdp_half_widths: Mapping[str, float],
+) -> dict[str, Any]:
+    """The `bands` of a component's contribution, and its `growth_bands`.
+
+    The part of its error that it shares with GDP's is resized to `gdp_variance`, and the rest stays as it was.
+    """
+    variance = errors.rmse[name] ** 2 + errors.shares[name] ** 2 * (gdp_variance - errors.total_variance)
+    widths = {percent: width * float(np.sqrt(variance / gdp_variance)) for percent, width in gdp_half_widths.items()}
+    bands = {percent: [contribution - width, contribution + width] for percent, width in widths.items()}
+    if growth is None:
+        return {"bands": bands, "growth_bands": None}
     ratio = (1 + growth / 100) ** 0.25
-    factors = {key: np.exp(width / abs(points)) for key, width in widths.items()}
-    return {key: (annualize(ratio / one), annualize(ratio * one)) for key, one in factors.items()}
+    factors = {percent: float(np.exp(width / abs(errors.points[name]))) for percent, width in widths.items()}
+    rates = {percent: [annualize(ratio / factor), annualize(ratio * factor)] for percent, factor in factors.items()}
+    return {"bands": bands, "growth_bands": rates}

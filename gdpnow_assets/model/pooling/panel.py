@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gdpnow_assets.catalog import Catalog
-from gdpnow_assets.catalog.pooled import Member, TopDownPlan
+from gdpnow_assets.catalog.pooled import PanelSeries, TopDownSettings
 from gdpnow_assets.catalog.spec import Spec
 from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries
@@ -36,79 +36,86 @@ class Panel:
 
 
 def read_panel(
-    catalog: Catalog, plan: TopDownPlan, data: Mapping[SeriesKey, Observed], target: pd.Period, spec: Spec
+    catalog: Catalog, settings: TopDownSettings, data: Mapping[SeriesKey, Observed], target: pd.Period, spec: Spec
 ) -> Panel:
     """Where enough series are true vintages the others are left out, so that the forecast could have been made."""
-    present = {key.series_id: clean_series(catalog.series[key], one, spec) for key, one in data.items() if one.values}
-    present = {name: one for name, one in present.items() if one.values}
-    gdp = _choose_gdp(plan, present, target)
+    present = clean_present(catalog, data, spec)
+    gdp = choose_gdp(settings, present, target)
     if gdp is None:
-        return Panel(lacks=f"{plan.least_quarters} quarters of real GDP through {target - MOST_QUARTERS_AHEAD}")
+        return Panel(lacks=f"{settings.least_quarters} quarters of real GDP through {target - MOST_QUARTERS_AHEAD}")
 
-    vintages = {name: one for name, one in present.items() if one.real_time}
-    strict = gdp.real_time and _current(plan, vintages) >= plan.least_series
-    usable = vintages if strict else present
-    series = _members(plan, usable)
-    read = [gdp, *(one for name in series for one in _inputs(plan.panel[name], usable))]
-    wanted = [key.series_id for key in plan.series if key.frequency == "M"]
-    absent, revised = (
-        [one for one in wanted if one not in present],
-        [one for one in wanted if one in present.keys() - usable],
-    )
-    if (current := _current(plan, usable)) < plan.least_series:
+    vintages = {name: reading for name, reading in present.items() if reading.real_time}
+    only_vintages = gdp.real_time and _count_current(settings, vintages) >= settings.least_series
+    usable = vintages if only_vintages else present
+    series = _panel_series(settings, usable)
+    read = [gdp, *(reading for name in series for reading in _inputs(settings.panel[name], usable))]
+    wanted = [key.series_id for key in settings.series if key.frequency == "M"]
+    absent = [name for name in wanted if name not in present]
+    revised = [name for name in wanted if name in present and name not in usable]
+    if (current := _count_current(settings, usable)) < settings.least_series:
         behind = listed([*absent, *(name for name in wanted if name in usable and usable[name].late)])
-        return Panel(lacks=f"{plan.least_series} current series, of which the store has {current} (not {behind})")
+        return Panel(lacks=f"{settings.least_series} current series, of which the store has {current} (not {behind})")
 
-    notes = [note for one in read for note in (*one.notes, *one.late)]
+    notes = [note for reading in read for note in (*reading.notes, *reading.late)]
     notes += [f"the store lacks {listed(absent)}"] if absent else []
     notes += [f"left out for want of true vintages: {listed(revised)}"] if revised else []
-    share = float(np.mean([one.real_time for one in read]))
+    share = float(np.mean([reading.real_time for reading in read]))
     return Panel(400 * gdp.values.before(target.ordinal).growth(), series, share, None, tuple(notes))
 
 
-def _choose_gdp(plan: TopDownPlan, present: Readings, target: pd.Period) -> Reading | None:
-    def reach(one: Reading) -> int:
-        return min(one.values.stop, target.ordinal)
-
-    copies = [present[name] for name in plan.gdp if name in present]
-    long = [one for one in copies if reach(one) - one.values.start > plan.least_quarters]
-    recent = [one for one in long if reach(one) > target.ordinal - MOST_QUARTERS_AHEAD]
-    return max(recent, key=lambda one: (reach(one), one.real_time), default=None)
+def clean_present(catalog: Catalog, data: Mapping[SeriesKey, Observed], spec: Spec) -> dict[str, Reading]:
+    """The series that have usable values, by id."""
+    readings = (clean_series(catalog.series[key], observed, spec) for key, observed in data.items() if observed.values)
+    return {reading.series_id: reading for reading in readings if reading.values}
 
 
-def _inputs(member: Member, readings: Readings) -> list[Reading]:
-    return [readings[name] for name in (*member.series, member.deflator) if name and name in readings]
+def choose_gdp(settings: TopDownSettings, present: Readings, target: pd.Period) -> Reading | None:
+    """Of the copies of real GDP that are long and recent enough, the one that ends last, then a true vintage."""
+
+    def stop(copy: Reading) -> int:
+        return min(copy.values.stop, target.ordinal)
+
+    copies = [present[name] for name in settings.gdp if name in present]
+    long = [copy for copy in copies if stop(copy) - copy.values.start > settings.least_quarters]
+    recent = [copy for copy in long if stop(copy) > target.ordinal - MOST_QUARTERS_AHEAD]
+    return max(recent, key=lambda copy: (stop(copy), copy.real_time), default=None)
 
 
-def _current(plan: TopDownPlan, readings: Readings) -> int:
-    fresh = {name for name, one in readings.items() if not one.late and len(one.values) > plan.least_months}
-    return sum(not fresh.isdisjoint(member.series) for member in plan.panel.values())
+def _inputs(entry: PanelSeries, readings: Readings) -> list[Reading]:
+    return [readings[name] for name in (*entry.series, entry.deflator) if name and name in readings]
 
 
-def _members(plan: TopDownPlan, readings: Readings) -> dict[str, TimeSeries]:
-    """Those that are long enough, and vary."""
-    start = pd.Period(plan.start, "M").ordinal
-    series = {name: _stationary(plan, member, readings).since(start) for name, member in plan.panel.items()}
-    return {name: one for name, one in series.items() if len(one) >= plan.least_months and np.nanstd(one.values) > 0}
+def _count_current(settings: TopDownSettings, readings: Readings) -> int:
+    long = {name: reading for name, reading in readings.items() if len(reading.values) > settings.least_months}
+    current = {name for name, reading in long.items() if not reading.late}
+    return sum(not current.isdisjoint(entry.series) for entry in settings.panel.values())
 
 
-def _stationary(plan: TopDownPlan, member: Member, readings: Readings) -> TimeSeries:
+def _panel_series(settings: TopDownSettings, readings: Readings) -> dict[str, TimeSeries]:
+    """The stationary series that are long enough and are not constant."""
+    start = pd.Period(settings.start, "M").ordinal
+    panel = {name: _stationary(settings, entry, readings).since(start) for name, entry in settings.panel.items()}
+    long = {name: series for name, series in panel.items() if len(series) >= settings.least_months}
+    return {name: series for name, series in long.items() if np.nanstd(series.values) > 0}
+
+
+def _stationary(settings: TopDownSettings, entry: PanelSeries, readings: Readings) -> TimeSeries:
     series = NOTHING
-    for name in member.series:
+    for name in entry.series:
         if name in readings:
-            series = _first_of(series, _transformed(readings[name].values, member))
-    deflator = readings.get(member.deflator or "")
+            series = _first_of(series, _transformed(readings[name].values, entry))
+    deflator = readings.get(entry.deflator or "")
     if series and deflator and (inflation := 1200 * deflator.values.growth()):
-        recent = np.nanmean(inflation.values[-plan.deflator_months :])
+        recent = np.nanmean(inflation.values[-settings.deflator_months :])
         series -= inflation.followed_by(np.full(max(series.stop - inflation.stop, 0), recent))
     return series
 
 
-def _transformed(levels: TimeSeries, member: Member) -> TimeSeries:
-    if member.transform in ("level", "change"):
-        return levels if member.transform == "level" else levels.change()
+def _transformed(levels: TimeSeries, entry: PanelSeries) -> TimeSeries:
+    if entry.transform in ("level", "change"):
+        return levels if entry.transform == "level" else levels.change()
     growth = 1200 * levels.growth()
-    return growth if member.transform == "growth" else growth.change()
+    return growth if entry.transform == "growth" else growth.change()
 
 
 def _first_of(preferred: TimeSeries, other: TimeSeries) -> TimeSeries:

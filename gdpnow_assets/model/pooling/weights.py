@@ -1,72 +1,50 @@
-"""The pool's weight and its uncertainty, which the catalog fixes for each distance from the release."""
+"""The pool's weights, which the catalog fixes for each distance from the release."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from gdpnow_assets.catalog.pooled import PoolPlan
+from gdpnow_assets.catalog.pooled import PoolSettings
 from gdpnow_assets.model.accounts import Horizon
-
-Bands = Mapping[str, tuple[float, float]]
 
 
 @dataclass(frozen=True)
 class Weights:
-    """
-    Attributes:
-        bottom_up: The weight on the bottom-up nowcast; the rest is on the top-down forecast.
-        variance: The variance of that weight as an estimate.
-        scale: The scale of the pool's errors, as Student's t.
-        days_before: The days until the advance estimate.
-    """
+    """The weight on each of the three forecasts, `days_before` the advance estimate."""
 
     bottom_up: float
-    variance: float
-    scale: float
+    top_down: float
+    naive: float
     days_before: int
 
 
-@dataclass(frozen=True)
-class Predictive:
-    """Student's t for the advance estimate, with the weight on the bottom-up forecast that gave its centre."""
+class OtherForecasts(NamedTuple):
+    """The two forecasts that a bottom-up nowcast is pooled with. One that lacks its data is None."""
 
-    gdp: float
-    scale: float
-    degrees: float
-    weight: float
-
-    @property
-    def chance_below_zero(self) -> float:
-        from scipy.special import stdtr
-
-        return float(stdtr(self.degrees, -self.gdp / self.scale))
-
-    def bands(self, percents: tuple[int, ...]) -> Bands:
-        return {name: (self.gdp - width, self.gdp + width) for name, width in self.widths(percents).items()}
-
-    def widths(self, percents: tuple[int, ...]) -> dict[str, float]:
-        """From the centre to either end of each band."""
-        from scipy.special import stdtrit
-
-        return {str(percent): float(self.scale * stdtrit(self.degrees, 0.5 + percent / 200)) for percent in percents}
+    top_down: float | None
+    naive: float | None
 
 
-def weights_at(plan: PoolPlan, days_before: int) -> Weights:
-    """Interpolate the catalog's weight and scale. An estimate that is overdue counts as due tomorrow."""
-    days, default = max(days_before, 1), plan.default
-    weight, scale = (float(np.interp(days, default.days_before, path)) for path in (default.weight, default.scale))
-    return Weights(weight, plan.weight_variance, scale, days)
+def weights_at(settings: PoolSettings, days_before: int) -> Weights:
+    """Interpolate the catalog's weights. An estimate that is overdue counts as due tomorrow."""
+    days = max(days_before, 1)
+    bottom_up = float(np.interp(days, settings.days_before, settings.bottom_up_weight))
+    naive = (1 - bottom_up) * settings.naive_share
+    return Weights(bottom_up, 1 - bottom_up - naive, naive, days)
 
 
-def weights_for(plan: PoolPlan, horizon: Horizon, days_to_advance: Mapping[int, int]) -> Weights:
-    return weights_at(plan, days_to_advance.get(horizon.target.ordinal, 1))
+def weights_for(settings: PoolSettings, horizon: Horizon, days_to_advance: Mapping[int, int]) -> Weights:
+    return weights_at(settings, days_to_advance.get(horizon.target.ordinal, 1))
 
 
-def combine(plan: PoolPlan, bottom_up: float, top_down: float | None, weights: Weights) -> Predictive:
-    """The weight is an estimate, so the further apart the two forecasts are, the wider the distribution."""
-    if top_down is None:
-        return Predictive(bottom_up, weights.scale, plan.degrees, 1.0)
-    gap = bottom_up - top_down
-    scale = float(np.sqrt(weights.scale**2 + weights.variance * gap**2 * (plan.degrees - 2) / plan.degrees))
-    return Predictive(top_down + weights.bottom_up * gap, scale, plan.degrees, weights.bottom_up)
+def weights_used(weights: Weights, others: OtherForecasts) -> Weights:
+    """Unless both other forecasts are there, nothing is pooled."""
+    return Weights(1.0, 0.0, 0.0, weights.days_before) if None in others else weights
+
+
+def combine(bottom_up: float, others: OtherForecasts, weights: Weights) -> float:
+    if others.top_down is None or others.naive is None:
+        return bottom_up
+    return weights.bottom_up * bottom_up + weights.top_down * others.top_down + weights.naive * others.naive

@@ -3,19 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-from gdpnow_assets.catalog.pooled import load_pooling
-from gdpnow_assets.model.pooling.top_down import TopDown
-
-
-def pooled_notes(top_down: TopDown) -> list[str]:
-    """What the pool rests on, and what it lacks."""
-    if top_down.gdp is None:
-        return [
-            f"There is no top-down forecast: it needs {top_down.lacks}. `gdpnow fetch` gets its series.",
-            "So the pooled figure is the bottom-up one, and its bands, which are a pool's, may be too narrow.",
-        ]
-    return [f"The weights and bands are fixed, from {load_pooling().pool.default.origin}."]
-
 
 def which_to_quote(summary: Mapping[str, Any]) -> str:
     """One sentence, from a nowcast's JSON."""

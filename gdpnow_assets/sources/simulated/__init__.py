@@ -47,8 +47,9 @@ def simulate(seed: int = 0, through: date = LAST_DAY) -> Economy:
         raise InputError(f"the simulated economy is published from {FIRST_VINTAGE} through {LAST_YEAR}, not {through}")
     catalog = load_catalog()
     sectors = Sectors(catalog, seed)
-    figures = {series: sectors.figures(key) for key, series in catalog.series.items() if key.series_id[0].isupper()}
-    figures |= growth_estimates(sectors.figures(SeriesKey(catalog.headline.real_gdp, "Q")))
+    estimates = growth_estimates(sectors.figures(SeriesKey(catalog.headline.real_gdp, "Q")))
+    in_sectors = {key for key in catalog.series if key.series_id[0].isupper()} - {series.key for series in estimates}
+    figures = {series: sectors.figures(key) for key, series in catalog.series.items() if key in in_sectors} | estimates
     return Economy(
         Delivery("simulated", publish(catalog, figures, through)),
         {series.key: published(series.frequency, values[FINAL]) for series, values in figures.items()},

@@ -174,6 +174,13 @@ def advance_trade(edition):
     return workbook({"Table 1": [*rows, ["Not Seasonally Adjusted"]]})
 
 
+def successive_estimates(edition):
+    rows = [[f"{day.year}:Q{day.quarter}", *[value] * 4] for day, value in edition[["period", "value"]].to_numpy()]
+    return workbook(
+        {"DATA": [["Real GNP/GDP (ROUTPUT)"], [], ["Date", "First", "Second", "Third", "Most_Recent"], *rows]}
+    )
+
+
 def survey(*columns, level=100.0):
     return workbook({"Mean_Level": [["YEAR", "QUARTER", *columns], [2020, 1, *[level] * len(columns)]]})
 

@@ -259,6 +259,9 @@ class Services:
 
     def _philadelphia_fed(self, path, request):
         name = path.rpartition("/")[2]
+        if name == "routput_first_second_third.xlsx":
+            writers = {path: ("advance_estimates", formats.successive_estimates)}
+            return self._file(path, request, writers) or Response(404, WEB_PAGE)
         columns = {"mean_rgdp_level.xlsx": "RGDP2", "mean_rgdp10_level.xlsx": "RGDP10", "medians.xlsx": "RGDPX_6M"}
         headings = ["RGDP1", "RGDP2"] if name == "meanlevel.xlsx" else [columns[name]]
         return self._static(self.files.get(name) or formats.survey(*headings), request)

@@ -8,7 +8,6 @@ from functools import partial
 import pandas as pd
 import pytest
 
-from gdpnow_assets.evaluation.settings import settings
 from gdpnow_assets.notices.notify import notify
 from gdpnow_assets.operations.fetching import fetch
 from gdpnow_assets.operations.nowcasting import compute, save
@@ -32,7 +31,6 @@ def test_a_release_makes_exactly_one_message(services, economy, home, gdpnow, ma
     store.add(replace(economy.delivery, observations=rows[rows["known_on"] <= pd.Timestamp(EVE)]))
     services.publish(rows[rows["series_id"].str.startswith("ADV_")])
     monkeypatch.setattr("gdpnow_assets.operations.fetching.fetch", partial(fetch, sources=["census_advance_trade"]))
-    monkeypatch.setitem(settings().bands.__dict__, "advised_quarters", 0)  # each would take a run of the model
 
     def sense():
         with open_instance(home) as instance:

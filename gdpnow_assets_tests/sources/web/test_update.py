@@ -14,7 +14,6 @@ from dagster import AssetCheckKey, AssetKey
 from gdpnow_assets import GDPNow, GdpnowError
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.cli.nowcast_table import print_nowcast
-from gdpnow_assets.evaluation.settings import settings
 from gdpnow_assets.operations.fetching import fetch
 from gdpnow_assets.orchestration.instance import open_instance
 from gdpnow_assets.orchestration.launch import materialize_vintage, run_job
@@ -37,12 +36,6 @@ def published(services, economy):
     services.publish(atlanta_fed("2026Q3", "2026-10-27", gdp=2.4, pce=9.5))
 
 
-@pytest.fixture
-def few_errors(monkeypatch):
-    """Bands from as few past quarters as they allow, since each takes a run of the model."""
-    monkeypatch.setitem(settings().bands.__dict__, "advised_quarters", settings().bands.least_errors)
-
-
 def carries_history(request):
     """Whether the reply could hold figures from before the last few years."""
     params = request.params
@@ -56,7 +49,6 @@ def carries_history(request):
 
 
 @pytest.mark.parametrize("key", ["", KEY], ids=["without a key", "with a key"])
-@pytest.mark.usefixtures("few_errors")
 def test_update_goes_from_an_empty_store_to_a_graded_nowcast_with_bands(
     published, services, simulated_history, gdpnow, home, monkeypatch, caplog, capsys, key
 ):
@@ -73,7 +65,7 @@ def test_update_goes_from_an_empty_store_to_a_graded_nowcast_with_bands(
 
     assert (nowcast["health"]["grade"], nowcast["published"]["atlanta_fed"]["gdp"]) == ("good", 2.4)
     assert nowcast["bands"]["90"][0] < nowcast["bands"]["68"][0] < nowcast["gdp"]
-    assert "8 of 8" in err
+    assert "2000 to 2013" in nowcast["bands_note"] and nowcast["pooled"]["naive"]["fallbacks"] == []
     print_nowcast(nowcast)
     screen = "\n".join(capsys.readouterr().out.splitlines()[-12:])
     for shown in (
@@ -116,7 +108,6 @@ def test_update_goes_from_an_empty_store_to_a_graded_nowcast_with_bands(
     assert KEY not in "".join([out, err, again, second_err, caplog.text, *texts["value"]])
 
 
-@pytest.mark.usefixtures("few_errors")
 def test_without_fred_update_fails_as_unfit_and_so_does_the_check(published, services, gdpnow, home):
     services.fail("fredgraph", status(403))
     code, out, err = gdpnow("update")
