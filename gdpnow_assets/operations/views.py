@@ -10,6 +10,7 @@ from gdpnow_assets.datatypes.parsing import parse_vintage
 from gdpnow_assets.datatypes.view import StoredView, View
 from gdpnow_assets.datatypes.vintage import Vintage
 from gdpnow_assets.errors import InputError, MissingDataError
+from gdpnow_assets.evaluation.plan import advance_day
 from gdpnow_assets.model.display.rows import period_label
 from gdpnow_assets.model.fallback import listed
 from gdpnow_assets.model.judgment.parsing import EXAMPLES, Setting, parse_setting, quarter_of
@@ -42,8 +43,10 @@ def add_view(
     outcome = tried["house"]["views"][-1] if tried["house"] else None
     if outcome and outcome["status"] in ("yielded", "not_applied"):
         advice = " Begin it earlier with --from, or try a revision with `gdpnow scenario`."
-        cause = " ".join(outcome["notes"]) + advice * (outcome["status"] == "yielded")
+        cause = outcome["notes"][0] + advice * (outcome["status"] == "yielded")
         raise InputError(f"the view was not added, since it would do nothing on its first day, {day}. {cause}")
+    if tried["note"] and advance_day(history.calendar, last_quarter) < day:
+        tried["note"] += f" This view is of {last_quarter}, which is past: drop it, and add it again with --from."
     store.add_view(view, len(history.views) + 1)
     return _listing(store.views(), day, tried)
 

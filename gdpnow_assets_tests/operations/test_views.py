@@ -114,6 +114,7 @@ def test_a_view_yields_to_its_data_one_figure_at_a_time(runner):
         ("RSAFS:2026-09=+1%", "waiting", "once 2026-08 is out"),
         ("GONE:2026-08=1", "not_applied", "no series, indicator or component 'GONE'"),
         ("RSAFS:2026-08=-200%", "not_applied", "must be positive"),
+        ("HOUST:2026-08=1.4", "not_applied", "Check the units: Housing starts"),
         ("structures:2026Q3=-50pp", "not_applied", "too small to contribute"),
         ("federal:2026Q3=1e300%", "not_applied", "check their units"),
         ("GDPC1:2026Q3=+1%", "not_applied", "only by the top-down model"),
@@ -231,7 +232,8 @@ def test_a_view_of_what_is_already_published_is_refused(demo_store):
 def test_a_view_can_be_kept_before_there_are_data():
     store = Store(Home.locate().database)
     assert "could not be tried" in add_view(store, "early", [SHUTDOWN], "No data yet")["note"]
-    assert [item["status"] for item in list_views(store)["views"]] == ["waiting"]
+    assert "add it again with --from" in add_view(store, "old", ["federal:2017Q2=1%"], "No first day")["note"]
+    assert [item["status"] for item in list_views(store)["views"]] == ["waiting", "waiting"]
 
 
 def test_a_changed_house_figure_is_news(runner, simulated_history):

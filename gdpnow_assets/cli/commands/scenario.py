@@ -19,7 +19,8 @@ def command(
         typer.Option(
             "--set",
             metavar="ID:PERIOD=VALUE",
-            help="A level (1215), or a percent (+0.5%) or change (+200) from the period before. Repeat for several.",
+            help="A level (1215), or a percent (+0.5%) or change (+200) from the period before; or a component's "
+            "growth (-15%) or points to add to it (+0.3pp). Repeat for several.",
         ),
     ] = None,
     list_series: Annotated[bool, typer.Option("--list", help="List the series that can be set.")] = False,
@@ -46,6 +47,7 @@ def command(
 
 
 def _list(store: "Store", as_of: str | None, match: str | None, json: bool) -> None:
+    from gdpnow_assets.catalog import load_catalog
     from gdpnow_assets.catalog.units import Unit
     from gdpnow_assets.explaining.settable import settable_series
     from gdpnow_assets.operations.nowcasting import vintage_or_default
@@ -61,6 +63,8 @@ def _list(store: "Store", as_of: str | None, match: str | None, json: bool) -> N
             last = f"{Unit(row.unit).format(row.last_value)} ({row.unit}) in {row.last_period}"
             say(f"    {row.series_id + ':' + row.next_period:22}  {row.title}: {last}")
     say(f"Set the next period as shown, or an earlier one to revise it ({kind} data). --match TEXT shortens the list.")
+    say(f"A component can be set too, as in federal:2025Q4=-15%: {', '.join(load_catalog().components)}.")
+    say("So can an indicator; `gdpnow detail COMPONENT` names those behind each component.")
 
 
 def _print(result: dict[str, Any]) -> None:
@@ -68,6 +72,10 @@ def _print(result: dict[str, Any]) -> None:
     from gdpnow_assets.model.outlook.figures import price_moves
 
     for figure in result["settings"]:
+        if figure["series_id"] in result["components"]:
+            level = f"{figure['value']:z.2f} ({figure['unit']})"
+            say(f"{figure['title']}, {figure['period']}: {level}; in place of {figure['replaces']:z.2f}")
+            continue
         growth = f", {figure['value'] / figure['previous'] - 1:+.2%} on the period before" if figure["previous"] else ""
         instead = "not yet released" if figure["replaces"] is None else f"in place of {figure['replaces']:,.8g}"
         level = f"{figure['value']:,.8g} ({figure['unit']})"

@@ -85,8 +85,11 @@ def _checked_trial(model: Model, baseline: Nowcast, settings: Sequence[Setting])
     try:
         with np.errstate(all="ignore"):
             trial = try_settings(model, baseline, settings, baseline.quarter)
-        if abs(trial.nowcast.growth.gdp) < _ABSURD_GROWTH:
-            return trial
+        is_possible = abs(trial.nowcast.growth.gdp) < _ABSURD_GROWTH
     except (ArithmeticError, ValueError):
-        pass
-    raise InputError("with its figures the model gives no possible growth of GDP; check their units")
+        is_possible = False
+    if not is_possible:
+        raise InputError("with its figures the model gives no possible growth of GDP; check their units")
+    if trial.doubtful:
+        raise InputError(f"a figure is far out of scale. {trial.doubtful[0].removesuffix('.')}")
+    return trial

@@ -31,12 +31,16 @@ _SUSPECT_RATIO = 10
 
 @dataclass(frozen=True)
 class Trial:
-    """`figures` are those that were set, and `carried` those that were added so that the model can use them."""
+    """`figures` are those that were set, and `carried` those that were added so that the model can use them.
+
+    `doubtful` has those of the `notes` that say a figure seems to be in other units.
+    """
 
     nowcast: Nowcast
     figures: tuple[AssumedLevel, ...]
     carried: tuple[AssumedLevel, ...]
     notes: tuple[str, ...]
+    doubtful: tuple[str, ...] = ()
 
 
 def try_settings(model: Model, baseline: Nowcast, settings: Sequence[Setting], quarter: pd.Period | None) -> Trial:
@@ -66,10 +70,11 @@ def try_settings(model: Model, baseline: Nowcast, settings: Sequence[Setting], q
 
     named = {(setting.name, setting.period) for setting in settings}
     figures = [level for level in levels if (level.series_id, level.period) in named]
-    notes += _notes_on_units(assumptions, figures)
+    doubtful = tuple(_notes_on_units(assumptions, figures))
+    notes += doubtful
     notes += [f"New fallback: {fallback}" for fallback in nowcast.fallbacks if fallback not in baseline.fallbacks]
     carried = tuple(level for level in levels if level not in figures)
-    return Trial(nowcast, (*figures, *component_levels), carried, tuple(dict.fromkeys(notes)))
+    return Trial(nowcast, (*figures, *component_levels), carried, tuple(dict.fromkeys(notes)), doubtful)
 
 
 def repeated(settings: Sequence[Setting]) -> list[str]:
@@ -114,9 +119,9 @@ def _with_components(
 
 
 def _notes_on_units(assumptions: Sequence[Assumption], figures: Sequence[AssumedLevel]) -> Iterator[str]:
-    signed = {assumption.name for assumption in assumptions if assumption.series.signed}
+    positive = {assumption.name for assumption in assumptions if not assumption.series.signed}
     for figure in figures:
         ratio = figure.value / figure.previous if figure.previous else 1
-        if figure.series_id not in signed and ratio > 0 and not 1 / _SUSPECT_RATIO < ratio < _SUSPECT_RATIO:
+        if figure.series_id in positive and not 1 / _SUSPECT_RATIO < ratio < _SUSPECT_RATIO:
             previous = f"{figure.previous:,.8g} ({figure.unit})"
             yield f"Check the units: {figure.title} ({figure.series_id}) was {previous} in the period before."
