@@ -254,13 +254,20 @@ class GDPNow:
             write_history(table, Path(output).expanduser())
         return table
 
-    def report(self, as_of: Day | None = None, *, output: str | Path | None = None, spec: Day | None = None) -> Path:
-        """Write the HTML page, and say where."""
+    def report(
+        self,
+        as_of: Day | None = None,
+        *,
+        output: str | Path | None = None,
+        charts: str | Path | None = None,
+        spec: Day | None = None,
+    ) -> Path:
+        """Write the HTML page, and say where. Given a folder as `charts`, save each chart there as PNG and SVG."""
         from gdpnow_assets.report.content import gather
         from gdpnow_assets.report.page import write_page  # loads matplotlib
 
         path = self.home.report if output is None else Path(output).expanduser()
-        write_page(gather(self.store, as_of, spec), path)
+        write_page(gather(self.store, as_of, spec), path, None if charts is None else Path(charts).expanduser())
         return path
 
     def shocks(self, *files: str | Path, options: Options | None = None) -> "ShockStudy":

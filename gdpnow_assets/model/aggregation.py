@@ -6,7 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from gdpnow_assets.catalog import Catalog
+from gdpnow_assets.catalog import Catalog, load_catalog
+from gdpnow_assets.datatypes.rounding import round_to_total
 from gdpnow_assets.datatypes.timeseries import TimeSeries
 from gdpnow_assets.econometrics.index_numbers import annualize_contributions, contributions, fisher_ratio
 from gdpnow_assets.errors import MissingDataError
@@ -100,6 +101,13 @@ def chain_weight(catalog: Catalog, old_prices: Levels, old: Levels, new_prices: 
         {name: figure(catalog.members(name), aggregate.has_growth) for name, aggregate in catalog.aggregates.items()},
         {name: float(new[name]) for name in names},
     )
+
+
+def shown_contributions(gdp: float, contributions: Levels) -> dict[str, float]:
+    """The components' contributions as they are printed, adding up to `gdp`, and each aggregate as their sum."""
+    catalog, shown = load_catalog(), round_to_total(contributions, gdp)
+    sums = {name: round(sum(shown[member] for member in catalog.members(name)), 2) for name in catalog.aggregates}
+    return shown | sums
 
 
 def annualize(ratio: float | np.ndarray) -> float:

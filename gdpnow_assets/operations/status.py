@@ -11,13 +11,14 @@ from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.calendar import Calendar
 from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.datatypes.timeseries import TimeSeries
-from gdpnow_assets.datatypes.vintage import DataKind, Vintage
+from gdpnow_assets.datatypes.vintage import DataKind
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.freshness import Freshness
-from gdpnow_assets.health import assess
+from gdpnow_assets.health import Health, assess
 from gdpnow_assets.health.summary import FaultSummary, summarize_faults
 from gdpnow_assets.model.accounts import INVENTORIES
 from gdpnow_assets.model.nowcast import Model, Nowcast
+from gdpnow_assets.model.pooling.nowcast import PooledModel
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.operations.nowcasting import last_vintage, vintage_or_default
 from gdpnow_assets.store import Store
@@ -30,13 +31,14 @@ CONTRIBUTIONS_TOLERANCE = 1e-6
 
 @dataclass(frozen=True)
 class Status:
-    """`helpful` is as in `Health`, and `upcoming` as `due_next` gives it."""
+    """`health` is None if the model cannot run, and `obstacle` then says why. `upcoming` is from `due_next`."""
 
     day: date
     kind: DataKind
     last_nowcast: date | None
     faults: FaultSummary
-    helpful: dict[str, float]
+    health: Health | None
+    obstacle: str | None
     replayable: list[Coverage]
     upcoming: list[tuple[date, str, str]]
     out_of_date: list[date]
@@ -48,10 +50,11 @@ class Status:
             "data": self.kind,
             "last_nowcast": self.last_nowcast and self.last_nowcast.isoformat(),
             "out_of_date": [day.isoformat() for day in self.out_of_date],
+            "health": self.health and self.health.to_dict(),
             **{name: getattr(self.faults, name) for name in ("present", "missing", "stale", "holes", "jumps")},
             "would_help": [
                 {"series_id": name, "title": load_catalog().series[SeriesKey(name, "M")].title, "points": points}
-                for name, points in self.helpful.items()
+                for name, points in (self.health.helpful if self.health else {}).items()
             ],
             "true_vintages": [one._asdict() for one in self.replayable],
             "due_next": [
@@ -65,15 +68,11 @@ def status_of(store: Store, as_of: str | date | None = None) -> Status:
     vintage = history.as_of(day)
     faults, upcoming = summarize_faults(vintage), list(due_next(history.calendar, day))
     replayable, out_of_date = coverage(history, day), Freshness(store, history).out_of_date()
-    return Status(day, vintage.kind, last_vintage(store), faults, _helpful(vintage), replayable, upcoming, out_of_date)
-
-
-def _helpful(vintage: Vintage) -> dict[str, float]:
-    """Nothing optional helps while the model cannot run."""
     try:
-        return assess(Model().run(vintage)).helpful
-    except MissingDataError:
-        return {}
+        health, obstacle = assess(PooledModel().run(Model().run(vintage))), None
+    except MissingDataError as error:
+        health, obstacle = None, str(error)
+    return Status(day, vintage.kind, last_vintage(store), faults, health, obstacle, replayable, upcoming, out_of_date)
 
 
 def accounts_gap(nowcast: Nowcast) -> float:

@@ -8,10 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.dates import DayLocator, date2num, num2date
 from matplotlib.ticker import MaxNLocator
 
-from gdpnow_assets.catalog.bands import load_bands
 from gdpnow_assets.evaluation.result import Backtest
+from gdpnow_assets.explaining.paragraph import is_pooled
+from gdpnow_assets.report.components import printed_contributions
 from gdpnow_assets.report.content import LEAST_MOVE, Report
-from gdpnow_assets.report.drawing import BLUE, GREEN, INK, MUTED, ORANGE, Chart, Swatch, draw
+from gdpnow_assets.report.drawing import BLUE, GREEN, INK, MUTED, ORANGE, PURPLE, Chart, Swatch, single_chart
 from gdpnow_assets.report.formatting import number, short_day, signed
 
 # Components and aggregates that add up to GDP. The colors are Okabe and Ito's, safe for the color-blind.
@@ -23,7 +24,6 @@ _GROUPS = {
     "net_exports": Swatch("Net exports", "#cc79a7", "box"),
 }
 _BAND_COLORS = ("#8db4d6", "#d3e2ef")
-_POOLED_BAND = "#dcefe7"
 # So that a short or flat path is not blown up to fill the chart.
 _MIN_DAYS_SHOWN, _MIN_POINTS_SHOWN = 14, 1.0
 
@@ -32,47 +32,41 @@ def path_chart(report: Report) -> Chart:
     days, levels = date2num(list(report.path)), [growth.gdp for growth in report.path.values()]
     moved = sorted({news.day for news in report.news if abs(news.impact) >= LEAST_MOVE})
     bands = list(zip(report.summary["bands"].items(), _BAND_COLORS, strict=False))
-    percent = load_bands().percents[0]
-    is_pooled = report.summary["pooled"]["top_down"]["gdp"] is not None
+    has_pool, house = is_pooled(report.summary), report.summary.get("house")
 
     def paint(axes: Axes, narrow: bool) -> None:
-        if is_pooled:
-            _paint_pooled(axes, report, percent)
+        if has_pool:
+            axes.step(days, list(report.pooled.values()), where="post", color=GREEN, lw=1.2, ls="--")
         if published := report.atlanta_fed:
             values = list(published.values())
-            axes.step([*date2num(list(published)), days[-1]], [*values, values[-1]], where="post", color=ORANGE, lw=1.4)
+            axes.step([*date2num(list(published)), days[-1]], [*values, values[-1]], where="post", color=ORANGE, lw=1.2)
         for (_, ends), color in reversed(bands):
             axes.plot([days[-1]] * 2, ends, color=color, lw=9, solid_capstyle="butt", zorder=1)
-        axes.step(days, levels, where="post", color=BLUE, lw=2)
+        axes.step(days, levels, where="post", color=BLUE, lw=2.4)
         axes.plot(date2num(moved), [report.path[day].gdp for day in moved], "o", color=BLUE, ms=2.5 if narrow else 4)
-        _label_end(axes, days[-1], levels[-1], BLUE, "center")
+        if house:
+            axes.plot(days[-1], house["gdp"], "o", color=PURPLE, mec="white", ms=8)
+        _label_end(axes, days[-1], levels[-1])
         for position, move in enumerate(report.largest_moves, start=1):
             _mark_move(axes, str(position), move.day, report.path[move.day].gdp, above=move.change > 0)
         axes.update_datalim([(days[-1], levels[-1] + side * _MIN_POINTS_SHOWN / 2) for side in (-1, 1)])
         axes.margins(y=0.14)
         _date_axis(axes, days, narrow)
 
-    legend = [Swatch("This nowcast, with a dot for each release day", BLUE)]
-    legend += [Swatch("Pooled", GREEN), Swatch(f"Its {percent}% band", _POOLED_BAND, "box")] if is_pooled else []
-    legend += [Swatch("Atlanta Fed GDPNow, as published", ORANGE)] if report.atlanta_fed else []
-    legend += [Swatch(f"This nowcast's {name}% band", color, "box") for (name, _), color in bands]
-    description = f"The nowcast of {report.nowcast.quarter} went from {levels[0]:z.1f} to {levels[-1]:z.1f} percent"
-    return draw(description, f"Percent, annual rate ({report.summary['data']})", paint, *legend)
+    legend = [Swatch("This nowcast", BLUE)]
+    legend += [Swatch(f"Its {name}% band", color, "box") for (name, _), color in bands]
+    legend += [Swatch("Pooled", GREEN, "dashes")] if has_pool else []
+    legend += [Swatch("House view", PURPLE, "dot")] if house else []
+    legend += [Swatch("Atlanta Fed GDPNow", ORANGE)] if report.atlanta_fed else []
+    legend += [Swatch("Largest moves", INK, "dot")] if report.largest_moves else []
+    title = f"The nowcast of real GDP growth in {report.nowcast.quarter}, day by day"
+    return single_chart(title, f"Percent at an annual rate ({report.summary['data']})", paint, *legend)
 
 
-def _paint_pooled(axes: Axes, report: Report, percent: int) -> None:
-    days, levels = date2num(list(report.pooled)), [pooled.center for pooled in report.pooled.values()]
-    low, high = np.array([pooled.bands[str(percent)] for pooled in report.pooled.values()]).T
-    axes.fill_between(days, low, high, step="post", color=_POOLED_BAND, lw=0, zorder=0)
-    axes.step(days, levels, where="post", color=GREEN, lw=2)
-    # Its label goes on the side away from the other path's, which may be close.
-    _label_end(axes, days[-1], levels[-1], GREEN, "bottom" if levels[-1] > report.summary["gdp"] else "top")
-
-
-def _label_end(axes: Axes, day: float, level: float, color: str, align: str) -> None:
-    axes.plot(day, level, "o", color=color, mec="white", ms=8)
-    shift, text = (9, {"bottom": 6, "center": 0, "top": -7}[align]), number(level, 1)
-    axes.annotate(text, (day, level), shift, textcoords="offset points", va=align, color=color, weight="bold", size=12)
+def _label_end(axes: Axes, day: float, level: float) -> None:
+    axes.plot(day, level, "o", color=BLUE, mec="white", ms=8)
+    text = f"{number(level)}%"
+    axes.annotate(text, (day, level), (9, 0), textcoords="offset points", va="center", color=BLUE, weight="bold")
 
 
 def contributions_chart(report: Report) -> Chart:
@@ -92,12 +86,11 @@ def contributions_chart(report: Report) -> Chart:
         axes.use_sticky_edges = False
         _date_axis(axes, days, narrow)
 
-    legend = [
-        Swatch(f"{swatch.label} {signed(row[-1])}", swatch.color, "box")
-        for swatch, row in zip(_GROUPS.values(), points, strict=True)
-    ]
+    shown = printed_contributions(report.nowcast.growth)
+    legend = [Swatch(f"{group.label} {signed(shown[name])}", group.color, "box") for name, group in _GROUPS.items()]
+    title = f"Contributions to the nowcast of {report.nowcast.quarter}, day by day"
     units = f"Percentage points ({report.summary['data']})"
-    return draw("Contributions to the nowcast through the quarter", units, paint, *legend, Swatch("GDP", INK))
+    return single_chart(title, units, paint, *legend, Swatch(f"GDP {number(report.summary['gdp'])}%", INK))
 
 
 def record_chart(record: Backtest) -> Chart:
@@ -114,12 +107,13 @@ def record_chart(record: Backtest) -> Chart:
         axes.xaxis.set_major_formatter(lambda ordinal, _: str(pd.Period(ordinal=round(ordinal), freq="Q")))
 
     legend = Swatch("Outcome", _BAND_COLORS[0], "box"), Swatch("Last nowcast before it", INK, "dot")
-    return draw("Each quarter's last nowcast and its outcome", f"Percent, annual rate ({record.data})", paint, *legend)
+    units = f"Percent at an annual rate ({record.data})"
+    return single_chart("Each quarter's last nowcast and its outcome", units, paint, *legend)
 
 
 def _date_axis(axes: Axes, days: np.ndarray, narrow: bool) -> None:
     span = max(days[-1] - days[0], _MIN_DAYS_SHOWN)
-    axes.set_xlim(days[0] - 0.03 * span, days[0] + span * (1.14 if narrow else 1.06))
+    axes.set_xlim(days[0] - 0.03 * span, days[0] + span * (1.2 if narrow else 1.07))
     crowding = span * (2.5 if narrow else 1)
     axes.xaxis.set_major_locator(DayLocator((1,) if crowding > 130 else (1, 15) if crowding > 65 else (1, 8, 15, 22)))
     axes.xaxis.set_major_formatter(lambda day, _: short_day(num2date(day)))

@@ -1,4 +1,4 @@
-"""The detail of each component: its two forecasts and their weights, its parts, and the indicators behind them."""
+"""The table of components, and the detail of each: its two forecasts, its parts and the indicators behind them."""
 
 import math
 from collections.abc import Iterator
@@ -8,9 +8,21 @@ import pandas as pd
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.model.accounts import INVENTORIES
-from gdpnow_assets.model.aggregation import Figure, annualize
+from gdpnow_assets.model.aggregation import Figure, Growth, annualize, shown_contributions
 from gdpnow_assets.model.nowcast import Nowcast
 from gdpnow_assets.model.wiring import keys
+
+
+@dataclass(frozen=True)
+class ChangeRow:
+    """A figure as it is printed: before the last move (None if there was none), and now."""
+
+    previous: float | None
+    current: float | None
+
+    @property
+    def change(self) -> float | None:
+        return None if self.previous is None or self.current is None else round(self.current - self.previous, 2)
 
 
 @dataclass(frozen=True)
@@ -36,6 +48,7 @@ class IndicatorRow:
 class ComponentDetail:
     """The forecasts are annualized percent growth or, if `in_dollars`, billions of chained dollars a year."""
 
+    name: str
     title: str
     figure: Figure
     in_dollars: bool
@@ -47,6 +60,25 @@ class ComponentDetail:
     indicators: tuple[IndicatorRow, ...]
 
 
+def printed_contributions(growth: Growth) -> dict[str, float]:
+    return shown_contributions(growth.gdp, {name: figure.contribution for name, figure in growth.components.items()})
+
+
+def change_table(previous: Growth | None, current: Growth) -> dict[str, tuple[ChangeRow, ChangeRow]]:
+    """The growth and the contribution of each component, each aggregate and `gdp`."""
+
+    def printed(growth: Growth) -> dict[str, tuple[float | None, float]]:
+        points, figures = printed_contributions(growth), {**growth.components, **growth.aggregates}
+        rates = {name: figure.growth and round(figure.growth, 2) for name, figure in figures.items()}
+        return {name: (rates[name], points[name]) for name in figures} | {"gdp": (round(growth.gdp, 2),) * 2}
+
+    before, table = printed(previous) if previous else {}, {}
+    for name, (rate, points) in printed(current).items():
+        old_rate, old_points = before.get(name, (None, None))
+        table[name] = ChangeRow(old_rate, rate), ChangeRow(old_points, points)
+    return table
+
+
 def component_details(nowcast: Nowcast) -> Iterator[ComponentDetail]:
     catalog = load_catalog()
     for name, component in catalog.components.items():
@@ -54,6 +86,7 @@ def component_details(nowcast: Nowcast) -> Iterator[ComponentDetail]:
         parts, indicators = _inventories(nowcast) if name == INVENTORIES else detail(nowcast, name)
         blend, in_units = nowcast.values[keys.blend(name)], _billions if name == INVENTORIES else _annualized
         yield ComponentDetail(
+            name,
             component.title,
             nowcast.growth.components[name],
             name == INVENTORIES,

@@ -10,7 +10,6 @@ import pandas as pd
 from gdpnow_assets.datatypes.parsing import parse_spec, spec_on
 from gdpnow_assets.datatypes.rounding import shown_change
 from gdpnow_assets.evaluation.backtest import track_record
-from gdpnow_assets.evaluation.bands import Bands, Distribution
 from gdpnow_assets.evaluation.plan import advance_day
 from gdpnow_assets.evaluation.result import Backtest
 from gdpnow_assets.explaining.news import News
@@ -23,7 +22,6 @@ from gdpnow_assets.model.pooling.nowcast import PooledModel
 from gdpnow_assets.operations.comparison import ATLANTA_FED
 from gdpnow_assets.operations.nowcasting import in_context, last_vintage, summarize, vintage_or_default
 from gdpnow_assets.operations.shock_studies import stored_study
-from gdpnow_assets.operations.status import due_next
 from gdpnow_assets.report.replay import latest_news, opening_day, pooled_path, replay_quarter
 from gdpnow_assets.store import Store
 
@@ -51,8 +49,7 @@ class Report:
         atlanta_fed: Their nowcasts of this quarter so far, by day; empty unless fetched or imported.
         record: The scored past forecasts, if there are any.
         study: The JSON of the last study of shocks.
-        upcoming: Each release's next day, title and period.
-        outlook: The main releases among them, with what the model expects.
+        outlook: The main releases to come, with what the model expects.
     """
 
     nowcast: Nowcast
@@ -60,13 +57,12 @@ class Report:
     path: dict[date, Growth]
     news: tuple[News, ...]
     latest: list[News]
-    pooled: dict[date, Distribution]
+    pooled: dict[date, float]
     release_day: date
     atlanta_fed: dict[date, float]
     record: Backtest | None
     study: dict[str, Any] | None
     faults: FaultSummary
-    upcoming: list[tuple[date, str, str]]
     outlook: list[NextRelease]
 
     @property
@@ -77,11 +73,6 @@ class Report:
             return None
         impacts = impacts_by_title((news.title, news.shown_impact) for news in self.news if news.day > before)
         return Change(before, self.summary["quarter"], self.path[before].gdp, impacts)
-
-    @property
-    def last_move(self) -> float:
-        """The change that the `latest` news made, as printed."""
-        return sum(news.shown_impact for news in self.latest)
 
     @property
     def largest_moves(self) -> list[DailyMove]:
@@ -112,13 +103,12 @@ def gather(store: Store, as_of: str | date | None = None, spec: str | date | Non
         path,
         news,
         latest_news(news, history, choice, store.cache, model),
-        pooled_path(Bands(store, history), path, quarter, choice),
+        pooled_path(history, path, quarter, store.cache),
         advance_day(calendar, quarter),
         _published_path(store, ATLANTA_FED, quarter, day),
         record if record and record.forecasts["actual"].count() else None,
         stored_study(store),
         summarize_faults(nowcast.vintage),
-        list(due_next(calendar, day)),
         next_releases(nowcast, calendar, model),
     )
 

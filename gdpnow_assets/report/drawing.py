@@ -1,9 +1,11 @@
-"""A chart as inline SVG, drawn once for a desktop screen and once for a phone, so that its text is legible on both."""
+"""A chart as inline SVG for a desktop screen and for a phone, so that its text is legible on both, and as files."""
 
 import io
 import math
 import re
+import textwrap
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,19 +18,26 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 
 INK, MUTED, RULE = "#1b2733", "#5a6673", "#dfe3e8"
-BLUE, ORANGE, GREEN = "#14568c", "#c8641b", "#00775a"
+BLUE, ORANGE, GREEN, PURPLE = "#14568c", "#c8641b", "#00775a", "#7b3294"
 
-_SVG_DPI = 72
-_INCHES = {"wide": (9.6, 3.5), "narrow": (3.9, 3.1)}
+_SVG_DPI, _PNG_DPI = 72, 150
+_SOURCE_CHARACTERS = 150  # in a line under the title of a file
+_INCHES = {"wide": (9.6, 3.2), "narrow": (3.9, 3.1)}
 _PANEL_INCHES = 2.1
 # How a file's legend draws each shape of `Swatch`.
-_HANDLES: dict[str, dict[str, Any]] = {"line": {"lw": 2}, "box": {"lw": 8}, "dot": {"lw": 0, "marker": "o", "ms": 4}}
+_HANDLES: dict[str, dict[str, Any]] = {
+    "line": {"lw": 2},
+    "box": {"lw": 8, "solid_capstyle": "butt"},
+    "dot": {"lw": 0, "marker": "o", "ms": 5},
+    "dashes": {"lw": 1.4, "ls": "--"},
+}
 _STYLE: dict[Any, Any] = {
     "font.family": "sans-serif",
     "font.sans-serif": ["Helvetica", "Arial", "Liberation Sans", "DejaVu Sans"],
     "font.size": 10,
     "svg.fonttype": "none",
     "text.color": INK,
+    "text.parse_math": False,
     "axes.edgecolor": RULE,
     "axes.labelcolor": MUTED,
     "axes.axisbelow": True,
@@ -62,14 +71,57 @@ class Swatch:
 
 @dataclass(frozen=True)
 class Chart:
-    description: str
-    drawings: dict[str, Markup]
+    """`paint` draws on a figure, and its flag says whether this is the narrow drawing, for a phone."""
+
+    title: str
+    units: str
+    paint: Callable[[Figure, bool], None]
     legend: tuple[Swatch, ...]
+
+    def drawings(self) -> dict[str, Markup]:
+        """The inline SVG of each size, headed by the units. The page supplies the title and the legend."""
+        drawings = {}
+        for size in _INCHES:
+            with self._style(size):
+                figure = self._figure(size)
+                figure.suptitle(self.units, x=0.01, ha="left", size=10, color=MUTED)
+                ConstrainedLayoutEngine().execute(figure)  # left to `savefig`, it is done twice
+                text = io.StringIO()
+                figure.savefig(text, format="svg", transparent=True)
+            drawings[size] = Markup(_inline(text.getvalue()))
+        return drawings
+
+    def files(self, source: str) -> dict[str, bytes]:
+        """A PNG and an SVG file that stand alone, with the title, the units, the source and the legend."""
+        with self._style("file"):
+            figure = self._figure("wide")
+            figure.set_figheight(figure.get_figheight() + 1)
+            caption = textwrap.fill(f"{self.units}. {source}", _SOURCE_CHARACTERS)
+            figure.suptitle(f"{self.title}\n{caption}", x=0.01, ha="left", size=10, color=INK)
+            handles = [
+                Line2D([], [], color=swatch.color, label=swatch.label, **_HANDLES[swatch.shape])
+                for swatch in self.legend
+            ]
+            figure.legend(handles=handles, loc="outside lower left", ncols=3, frameon=False, fontsize=9)
+            ConstrainedLayoutEngine().execute(figure)
+            png, svg = io.BytesIO(), io.BytesIO()
+            figure.savefig(png, format="png", dpi=_PNG_DPI)
+            figure.savefig(svg, format="svg", metadata={"Date": None})
+        return {"png": png.getvalue(), "svg": svg.getvalue()}
+
+    def _style(self, use: str) -> AbstractContextManager[None]:
+        # The salt keeps the ids of clip paths apart between drawings, and the same from run to run.
+        return matplotlib.rc_context(_STYLE | {"svg.hashsalt": self.title + use})
+
+    def _figure(self, size: str) -> Figure:
+        figure = FigureCanvasSVG(Figure(figsize=_INCHES[size], dpi=_SVG_DPI)).figure
+        self.paint(figure, size == "narrow")
+        return figure
 
 
 @dataclass(frozen=True)
 class PanelChart:
-    """A chart of several panels, for the page or for a file. On a phone, the panels are stacked.
+    """A chart of several panels. On a phone, the panels are stacked.
 
     Attributes:
         panels: Each panel's title, and the function that draws it.
@@ -82,31 +134,13 @@ class PanelChart:
     columns: int
     share_y: bool = False
 
-    def for_page(self) -> Chart:
-        return Chart(self.title, _drawings(self.title, self._paint), self.legend)
-
-    def picture(self, file_format: str, source: str) -> bytes:
-        """The contents of a file that stands alone, with the title, the source of the data and the legend."""
-        with matplotlib.rc_context(_STYLE | {"svg.hashsalt": self.title, "text.parse_math": False}):
-            figure = Figure(layout="constrained")
-            self._paint(figure, False)
-            figure.set_figheight(figure.get_figheight() + 0.9)
-            figure.suptitle(f"{self.title}\n{self.units}. {source}", x=0.01, ha="left", size=11, color=INK)
-            handles = [
-                Line2D([], [], color=swatch.color, label=swatch.label, **_HANDLES[swatch.shape])
-                for swatch in self.legend
-            ]
-            figure.legend(handles=handles, loc="outside lower left", ncols=2, frameon=False, fontsize=9)
-            content = io.BytesIO()
-            figure.savefig(content, format=file_format, dpi=150)
-        return content.getvalue()
+    def chart(self) -> Chart:
+        return Chart(self.title, self.units, self._paint, self.legend)
 
     def _paint(self, figure: Figure, narrow: bool) -> None:
         columns = 1 if narrow else self.columns
         rows = math.ceil(len(self.panels) / columns)
-        width, height = _INCHES["narrow" if narrow else "wide"]
-        figure.set_size_inches(width, max(height, rows * _PANEL_INCHES))
-        figure.suptitle(self.units, x=0.01, ha="left", size=10, color=MUTED)
+        figure.set_figheight(max(figure.get_figheight(), rows * _PANEL_INCHES))
         for position, (title, paint) in enumerate(self.panels.items(), start=1):
             shared = figure.axes[0] if self.share_y and figure.axes else None
             axes = figure.add_subplot(rows, columns, position, sharey=shared)
@@ -114,24 +148,8 @@ class PanelChart:
             paint(axes)
 
 
-def draw(description: str, units: str, painter: Painter, *legend: Swatch) -> Chart:
-    """`units` heads the chart, so that it stays with a copy of the picture."""
-    drawings = _drawings(description, lambda figure, narrow: painter(figure.add_subplot(title=units), narrow))
-    return Chart(description, drawings, legend)
-
-
-def _drawings(description: str, paint: Callable[[Figure, bool], None]) -> dict[str, Markup]:
-    drawings = {}
-    for size, inches in _INCHES.items():
-        # The salt keeps the ids of clip paths apart between drawings, and the same from run to run.
-        with matplotlib.rc_context(_STYLE | {"svg.hashsalt": description + size}):
-            figure = FigureCanvasSVG(Figure(figsize=inches, dpi=_SVG_DPI)).figure
-            paint(figure, size == "narrow")
-            ConstrainedLayoutEngine().execute(figure)  # left to `savefig`, it is done twice
-            text = io.StringIO()
-            figure.savefig(text, format="svg", transparent=True)
-        drawings[size] = Markup(_inline(text.getvalue()))
-    return drawings
+def single_chart(title: str, units: str, painter: Painter, *legend: Swatch) -> Chart:
+    return Chart(title, units, lambda figure, narrow: painter(figure.add_subplot(), narrow), legend)
 
 
 def _inline(document: str) -> str:

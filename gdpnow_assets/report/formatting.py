@@ -1,9 +1,11 @@
 """Numbers and dates as the page prints them."""
 
 import math
+import re
 from datetime import date
 
 import pandas as pd
+from markupsafe import Markup
 
 
 def number(value: float | None, digits: int = 2, sign: str = "") -> str:
@@ -13,7 +15,14 @@ def number(value: float | None, digits: int = 2, sign: str = "") -> str:
 
 
 def with_minus(text: str) -> str:
-    return text.replace("-", "\N{MINUS SIGN}")
+    """The text with a true minus sign before each negative number."""
+    return re.sub(r"(?<!\w)-(?=\$?\d)", "\N{MINUS SIGN}", text)
+
+
+def with_code(text: str) -> Markup:
+    """The text escaped, with what stands between backticks set as code."""
+    parts = enumerate(text.split("`"))
+    return Markup().join(Markup("<code>{}</code>").format(part) if position % 2 else part for position, part in parts)
 
 
 def signed(value: float | None, digits: int = 2) -> str:

@@ -12,7 +12,6 @@ from gdpnow_assets.catalog.pooled import load_pooling
 from gdpnow_assets.datatypes.parsing import SpecChoice, spec_on
 from gdpnow_assets.datatypes.vintage import Vintage
 from gdpnow_assets.errors import MissingDataError
-from gdpnow_assets.evaluation.bands import Bands, Distribution
 from gdpnow_assets.evaluation.plan import advance_day
 from gdpnow_assets.explaining.figures import figure_settings
 from gdpnow_assets.explaining.news import News, NewsTracker
@@ -101,18 +100,14 @@ def _news_after(
         old = new
 
 
-def pooled_path(
-    bands: Bands, path: dict[date, Growth], quarter: pd.Period, spec: SpecChoice
-) -> dict[date, Distribution]:
+def pooled_path(history: History, path: dict[date, Growth], quarter: pd.Period, cache: Cache) -> dict[date, float]:
     """Pool each nowcast of a quarter's path with the other forecasts of its day."""
     model = PooledModel()
 
-    def pooled(vintage: Vintage) -> Distribution:
-        day, key = vintage.day, f"the pool's other forecasts {quarter} {result_key(vintage, None)}"
-        cached = bands.store.cache.get_or_compute(key, lambda: model.other_forecasts(vintage.series, quarter))
-        others = OtherForecasts(*cached)
+    def pooled(vintage: Vintage) -> float:
+        key = f"the pool's other forecasts {quarter} {result_key(vintage, None)}"
+        others = OtherForecasts(*cache.get_or_compute(key, lambda: model.other_forecasts(vintage.series, quarter)))
         weights = weights_at(load_pooling().pool, vintage.days_to_advance.get(quarter.ordinal, 1))
-        gdp = combine(path[day].gdp, others, weights)
-        return bands.around("gdp" if None in others else "pooled", gdp, day, quarter, spec_on(spec, day))
+        return combine(path[vintage.day].gdp, others, weights)
 
-    return {day: pooled(bands.history.as_of(day)) for day in path}
+    return {day: pooled(history.as_of(day)) for day in path}

@@ -47,9 +47,9 @@ def save_charts(study: Study, folder: Path) -> list[Path]:
     """Write each figure as PNG and as SVG, and return the paths."""
     paths = []
     for number, chart in study_charts(study).items():
-        for file_format in ("png", "svg"):
+        for file_format, content in chart.chart().files(study["source"]).items():
             paths.append(folder / f"figure-{number}.{file_format}")
-            write_whole(paths[-1], chart.picture(file_format, source=study["source"]))
+            write_whole(paths[-1], content)
     return paths
 
 

@@ -1,6 +1,8 @@
 import json
+import re
 import subprocess
 import sys
+from decimal import Decimal
 
 import pytest
 
@@ -75,7 +77,10 @@ def test_status_names_what_is_stale_and_due_next(gdpnow):
     assert (current["stale"], current["missing"], current["data"]) == ({}, {}, "simulated")
     assert (current["due_next"][0]["date"], current["due_next"][0]["period"]) == ("2026-10-30", "2026Q3")
     assert {one["share"] for one in current["true_vintages"] if one["year"] == 2025} == {1}
-    assert "PAYEMS" in gdpnow("status", "--demo", "--as-of", "2026-12-10")[1]
+    late = gdpnow("status", "--demo", "--as-of", "2026-12-10", "--details")[1]
+    opening = " ".join(late.splitlines()[:3])
+    assert "stale" in opening and "grade is unfit" in opening and not re.search("[A-Z]{5}", opening)
+    assert "Nonfarm employment (PAYEMS)" in late
 
 
 @pytest.mark.usefixtures("demo_store")
@@ -85,3 +90,9 @@ def test_a_nowcast_of_the_quarter_after_next_prints_one_json_object(gdpnow):
     assert (code, summary["vintage"], summary["quarter"], summary["data"]) == (0, "2026-10-29", "2026Q4", "simulated")
     assert summary["components"]["inventories"]["growth"] is None
     assert sum(one["contribution"] for one in summary["components"].values()) == pytest.approx(summary["gdp"], abs=1e-6)
+
+    text = gdpnow("nowcast", "--demo", "--quarter", "2026Q4")[1]
+    assert text.startswith(f"{summary['gdp']:.2f}% real GDP growth in 2026Q4")
+    table = text[text.index("Consumption of goods") :].splitlines()
+    *components, total = ([Decimal(figure) for figure in line.split()[-2:]] for line in table[:14])
+    assert [sum(column) for column in zip(*components, strict=True)] == total

@@ -12,6 +12,9 @@ def command(
         str | None, typer.Option(metavar="DAY", help="The vintage. Default: the last one materialized, else today.")
     ] = None,
     output: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: report.html in the home.")] = None,
+    charts: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Also save each chart there, as PNG and SVG.")
+    ] = None,
     spec: SpecDate = None,
     demo: Demo = False,
     json: Json = False,
@@ -26,9 +29,12 @@ def command(
     if not json:
         progress("Replaying the quarter...")
     report = gather(Store(home.database), as_of, spec)
-    write_page(report, path)
+    files = write_page(report, path, charts)
     summary = report.summary
     if json:
-        print_json({"output": path, **{key: summary[key] for key in ("vintage", "quarter", "gdp", "data")}})
+        headline = {key: summary[key] for key in ("vintage", "quarter", "gdp", "data")}
+        print_json({"output": path, "charts": files, **headline})
     else:
         say(f"Wrote the page on {summary['quarter']} as of {summary['vintage']} ({summary['data']} data) to {path}")
+        if files:
+            say(f"Saved its charts in {charts} ({len(files)} files)")

@@ -1,6 +1,7 @@
 """The agencies' own files, against copies of the same series that reached us another way."""
 
 import json
+import re
 import time
 
 import numpy as np
@@ -97,6 +98,15 @@ def test_the_last_nowcasts_have_the_atlanta_feds_error(real_data):
     errors = nowcasts.groupby("quarter")["value"].last() - delivery.observations.set_index("period")["value"]
     assert len(nowcasts) == 871
     assert np.sqrt((errors**2).mean()) == pytest.approx(0.61, abs=0.005)
+
+
+def test_no_spf_since_1999_is_dated_before_its_release(real_data):
+    listing = (real_data / "surveys/spf-release-dates.txt").read_text(errors="ignore")
+    released = pd.to_datetime(re.findall(r"Q\d\s+\S+\s+(\d+/\d+/\d\d)", listing), format="%m/%d/%y")
+    released = released[released.year >= 1999]
+    forecasts = read_file(real_data / "surveys/mean_RGDP_level.xlsx").forecasts
+    dated = forecasts[forecasts["measure"] == "gdp"].set_index("quarter")["vintage"]
+    assert len(released) == 91 and (dated[released.to_period("Q").start_time] >= released).all()
 
 
 def test_the_spfs_levels_imply_its_growth_rates(real_data):

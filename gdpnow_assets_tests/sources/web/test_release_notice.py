@@ -46,7 +46,7 @@ def test_a_release_makes_exactly_one_message(services, economy, home, gdpnow, ma
     assert code == 0 and "warning" not in err, err
     [message], now = mailbox.take(), json.loads(out)
     assert message["title"] == f"gdpnow: 2026Q3 at {now['gdp']:.2f}%"
-    for part in (f"from {before['gdp']:.2f}% on October 26", "Advance trade in goods", "The grade is"):
+    for part in (f"from {before['gdp']:.2f}% on October 26", "Advance trade in goods", "grade is"):
         assert part in message["message"]
 
     assert sense() == []

@@ -67,14 +67,14 @@ def test_update_goes_from_an_empty_store_to_a_graded_nowcast_with_bands(
     assert nowcast["bands"]["90"][0] < nowcast["bands"]["68"][0] < nowcast["gdp"]
     assert "2000 to 2013" in nowcast["bands_note"] and nowcast["pooled"]["naive"]["fallbacks"] == []
     print_nowcast(nowcast)
-    screen = "\n".join(capsys.readouterr().out.splitlines()[-12:])
+    screen = "\n".join(capsys.readouterr().out.splitlines()[:12])
     for shown in (
-        "Real GDP growth in 2026Q3",
+        "real GDP growth in 2026Q3",
         "68% band",
-        "Health: good",
-        "Atlanta Fed GDPNow, as of",
+        "grade is good",
+        "Atlanta Fed GDPNow on",
         ": 2.40%",
-        "(Consum",
+        "Consumption",
     ):
         assert shown in screen
 
@@ -112,14 +112,14 @@ def test_without_fred_update_fails_as_unfit_and_so_does_the_check(published, ser
     services.fail("fredgraph", status(403))
     code, out, err = gdpnow("update")
     assert code == 1 and "unfit" in err.splitlines()[-1]
-    first_concern = out.partition("Health: unfit")[2].splitlines()[1:3]
+    first_concern = out.partition("Concerns, ")[2].splitlines()[1:3]
     assert "FRED" in first_concern[0] and "FRED_API_KEY" in first_concern[1]
     assert len(out.splitlines()) < 60
     with open_instance(home) as instance:
         check = AssetCheckKey(AssetKey("gdp_nowcast"), "nowcast_is_fit")
         assert not instance.get_latest_asset_check_evaluation_record(check).evaluation.passed
     code, out, _ = gdpnow("nowcast", "--details")
-    assert code == 0 and "Health: unfit" in out and "Fallbacks (" in out
+    assert code == 0 and "grade is unfit" in out and "Fallbacks, " in out
 
 
 def test_from_python_a_failed_source_raises_once_the_others_are_stored(services):

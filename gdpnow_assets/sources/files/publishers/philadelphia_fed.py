@@ -3,6 +3,7 @@
 from datetime import date
 
 from gdpnow_assets.datatypes.delivery import Delivery
+from gdpnow_assets.runtime.settings import read_settings
 from gdpnow_assets.sources.files.publishers.headers import data_rows, find_header, read_columns, title_lines
 from gdpnow_assets.sources.files.tables.cells import cell_text, numbers_in, plain_words
 from gdpnow_assets.sources.files.tables.deliveries import forecast_table
@@ -10,7 +11,6 @@ from gdpnow_assets.sources.files.tables.grid import Grid, UnrecognizedFile
 from gdpnow_assets.sources.files.tables.periods import read_periods
 
 _ESTIMATES = {"first": "GDP_GROWTH_ADVANCE", "second": "GDP_GROWTH_SECOND", "third": "GDP_GROWTH_THIRD"}
-_PUBLICATION_DAY = 15
 # For each of the survey's variables, the names of its forecasts for the survey's quarter and those that follow.
 _SPF_MEASURES = {
     "rgdp": ("gdp", "gdp_quarter_ahead", "gdp_2_quarters_ahead", "gdp_3_quarters_ahead"),
@@ -52,16 +52,17 @@ def read_spf(grid: Grid) -> Delivery | None:
         else:
             break
         forecasts += [
-            (
-                "spf",
-                start.replace(month=start.month + 1, day=_PUBLICATION_DAY),
-                _later(start, column - 2),
-                measure,
-                value,
-            )
+            ("spf", _published_on(start), _later(start, column - 2), measure, value)
             for start, value in zip(quarters, growth, strict=True)
         ]
     return Delivery(grid.source, forecasts=forecast_table(grid.source, forecasts))
+
+
+def _published_on(start: date) -> date:
+    """The day of the survey of the quarter that begins on `start`."""
+    settings = read_settings("sources/files/publishers/philadelphia_fed")
+    usual = start.replace(month=start.month + 1, day=settings["usual_day"])
+    return settings["later"].get(f"{start.year}Q{start.month // 3 + 1}", usual)
 
 
 def _later(start: date, quarters: int) -> date:
