@@ -4,18 +4,23 @@ Growth is percent at an annual rate and contributions are percentage points. A t
 the command's JSON, with `data` saying whether it is real-time, pseudo-real-time or simulated.
 """
 
+import functools
+import inspect
+import threading
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import pandas as pd
 
+from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.datatypes.parsing import parse_spec, parse_vintage
 from gdpnow_assets.errors import GdpnowError, InputError
 from gdpnow_assets.evaluation.backtest import run_backtest
+from gdpnow_assets.evaluation.own_comparison import OwnComparison, compare_with_standard
 from gdpnow_assets.evaluation.result import Backtest
 from gdpnow_assets.explaining.news import CAUSES, explain
 from gdpnow_assets.explaining.pooled_news import with_pooled
@@ -32,6 +37,7 @@ from gdpnow_assets.operations.imports import list_imports, restore_import, undo_
 from gdpnow_assets.operations.lookup import look_up
 from gdpnow_assets.operations.shock_studies import run_study
 from gdpnow_assets.operations.status import status_of
+from gdpnow_assets.runtime.additions import read_additions, using
 from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.shocks import Options
 from gdpnow_assets.store import Store
@@ -42,8 +48,31 @@ if TYPE_CHECKING:
 
 Day: TypeAlias = str | date
 Quarter: TypeAlias = str | pd.Period
+Api = TypeVar("Api", bound=type)
+
+# A process has one catalog in force at a time, so threads take turns.
+_one_call_at_a_time = threading.RLock()
 
 
+def _with_homes_catalog(api: Api) -> Api:
+    """Run each public method with the additions that the home's `catalog` folder holds at that moment."""
+
+    def wrap(method: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(method)
+        def call(self: "GDPNow", *args: Any, **kwargs: Any) -> Any:
+            with _one_call_at_a_time, using(read_additions(self.home)):
+                load_catalog()  # so that a mistake is told before anything is done
+                return method(self, *args, **kwargs)
+
+        return call
+
+    for name, method in inspect.getmembers(api, inspect.isfunction):
+        if not name.startswith("_"):
+            setattr(api, name, wrap(method))
+    return api
+
+
+@_with_homes_catalog
 class GDPNow:
     """One home: the given folder, else `GDPNOW_HOME`, else `./data`. With `demo`, the simulated economy in it.
 
@@ -109,7 +138,7 @@ class GDPNow:
 
     def _warn_of_arrivals(self, before: History) -> None:
         for warning in arrival_warnings(self.store, before):
-            warnings.warn(warning, stacklevel=3)
+            warnings.warn(warning, stacklevel=4)
 
     def nowcast(
         self, as_of: Day | None = None, *, quarter: Quarter | None = None, spec: Day | None = None
@@ -226,6 +255,17 @@ class GDPNow:
         return run_backtest(
             self.store, first, last, days_before, models=models, against=against, spec=spec, pool_with=pool_with
         )
+
+    def compare(
+        self,
+        first: Quarter,
+        last: Quarter,
+        days_before: int | Iterable[int] | None = None,
+        *,
+        against: str | None = None,
+    ) -> OwnComparison:
+        """Backtest with and without the home's own indicators. It has a `verdict`, and `scores` as a table."""
+        return compare_with_standard(self.store, first, last, days_before, against=against)
 
     def series(self, series_id: str, as_of: Day | None = None, *, frequency: str | None = None) -> pd.Series:
         """A raw series, indicator or price as it was known on a day."""

@@ -10,6 +10,7 @@ from gdpnow_assets.catalog import schema
 from gdpnow_assets.catalog.formula import Formula
 from gdpnow_assets.catalog.spec import Spec
 from gdpnow_assets.datatypes.delivery import SeriesKey
+from gdpnow_assets.runtime.additions import STANDARD, in_force, per_catalog, using
 from gdpnow_assets.runtime.settings import read_settings
 
 _INDICATOR_FILES = ("indicators", "consumption", "trade", "inventories")
@@ -38,6 +39,7 @@ class Catalog(schema.Entry):
     earlier_anchor: str
     families: dict[str, tuple[str, ...]]
     specs: dict[date, Spec]
+    added: schema.Added = schema.Added()
 
     @property
     def revisable(self) -> list[SeriesKey]:
@@ -47,7 +49,7 @@ class Catalog(schema.Entry):
 
     @functools.cached_property
     def family_members(self) -> dict[str, list[SeriesKey]]:
-        monthly = [key for key in self.series if key.frequency == "M"]
+        monthly = [key for key, series in self.series.items() if key.frequency == "M" and not series.own_units]
         return {
             name: [key for pattern in patterns for key in monthly if fnmatchcase(key.series_id, pattern)]
             for name, patterns in self.families.items()
@@ -76,8 +78,21 @@ class Catalog(schema.Entry):
         return [member for part in self.aggregates[name].of for member in self.members(part)]
 
 
-@functools.cache
+@per_catalog
 def load_catalog() -> Catalog:
+    """The package's catalog, with the additions that are in force."""
+    if not (additions := in_force()).files:
+        return standard_catalog()
+    from gdpnow_assets.catalog.additions import with_additions
+    from gdpnow_assets.catalog.names import catalog_names
+
+    with using(STANDARD):
+        aliases = catalog_names()
+    return with_additions(standard_catalog(), additions, aliases)
+
+
+@functools.cache
+def standard_catalog() -> Catalog:
     accounts, groups, panel = _read("accounts"), _read("series")["groups"], _read("factor")
     indicators = {name: entry for file in _INDICATOR_FILES for name, entry in _read(file).items()}
     series = [*_series_of_groups(groups), *_series_of_lines(accounts["lines"]), *_supplied_series(indicators)]

@@ -7,12 +7,13 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.runtime.additions import per_catalog
 from gdpnow_assets.runtime.settings import read_settings
 
 _MAX_SUGGESTIONS = 3
 
 
-@functools.cache
+@per_catalog
 def catalog_names() -> dict[str, str]:
     """The catalog's id for each id and alias, in lower case."""
     catalog = load_catalog()
@@ -62,7 +63,7 @@ def _aliases() -> Iterator[tuple[str, str]]:
         yield from ((match.expand(spelling), match[0]) for match in matches if match)
 
 
-@functools.cache
+@per_catalog
 def _phrases() -> dict[str, list[frozenset[str]]]:
     """The words of each series' nicknames, id and title."""
     phrases = {series_id: list(names) for series_id, names in _settings()["nicknames"].items()}

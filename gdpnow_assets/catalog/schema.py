@@ -44,6 +44,7 @@ class Series(Entry):
     signed: bool = False
     optional: bool = False
     pooled_only: bool = False
+    own_units: str | None = None  # only a series of a home's own files has them
 
     @property
     def key(self) -> SeriesKey:
@@ -85,6 +86,15 @@ class IndicatorDefinition(Entry):
         placed = any(Reference("supplied", name) in formula for formula in self.fallbacks)
         supplied = [Formula(f"supplied.{name}")] if self.supplied and not placed else []
         return (self.formula, *supplied, *self.fallbacks)
+
+
+class Added(Entry):
+    """What a home's own files add. `regressors` has the indicators for each component and part."""
+
+    files: list[str] = []
+    indicators: list[str] = []
+    regressors: dict[tuple[str, str], list[str]] = {}
+    factor: list[Formula] = []
 
 
 class Surveys(Entry):

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.formula import Formula
 from gdpnow_assets.catalog.schema import Series
+from gdpnow_assets.runtime.additions import per_catalog
 from gdpnow_assets.runtime.settings import read_settings
 
 
@@ -43,12 +44,14 @@ AS_SUPPLIED = Unit("as supplied")
 
 @functools.cache
 def unit_of_series(series: Series) -> Unit:
-    """A series that units.toml does not list, such as a user's own, is in whatever unit it was supplied."""
+    """A series that units.toml does not list is in whatever unit it was supplied."""
+    if series.own_units:
+        return Unit(series.own_units, "difference" if series.signed else "percent")
     name = f"Q.{series.series_id}" if series.frequency == "Q" else series.series_id
     return _find(name, "series", series.units) or AS_SUPPLIED
 
 
-@functools.cache
+@per_catalog
 def unit_of_formula(name: str, formula: Formula, *, as_declared: bool = True) -> Unit:
     """The unit of an indicator or price that is built by a formula.
 
@@ -58,6 +61,8 @@ def unit_of_formula(name: str, formula: Formula, *, as_declared: bool = True) ->
     catalog, first = load_catalog(), next(iter(formula))
     if first.raw and str(formula) == str(first):
         unit = unit_of_series(catalog.series[first.raw])
+    elif name in catalog.added.indicators:
+        unit = ARBITRARY_SCALE
     else:
         unit = _find(name, "always") or (_find(name, "indicators") if as_declared else None) or ARBITRARY_SCALE
     if unit in (ARBITRARY_SCALE, AS_SUPPLIED):

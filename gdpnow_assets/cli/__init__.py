@@ -1,16 +1,20 @@
 """The `gdpnow` command. Each module of `commands` is one subcommand."""
 
+import functools
 import importlib
 import io
 import os
 import pkgutil
 import sys
-from typing import NoReturn
+from collections.abc import Callable
+from typing import Any, NoReturn
 
 import typer
 
 from gdpnow_assets.cli import commands
+from gdpnow_assets.cli.terminal import progress
 from gdpnow_assets.errors import GdpnowError
+from gdpnow_assets.runtime.additions import read_additions, using
 from gdpnow_assets.runtime.home import CACHE_VARIABLE, Home
 from gdpnow_assets.runtime.startup import collect_rarely
 
@@ -30,12 +34,31 @@ def _group() -> None:
     os.environ.setdefault(CACHE_VARIABLE, str(Home.locate().cache))
 
 
+def _with_homes_catalog(command: Callable[..., None]) -> Callable[..., None]:
+    """Run a command with the additions of its home, and tell of a mistake in them before it does anything."""
+
+    @functools.wraps(command)
+    def run(**options: Any) -> None:
+        is_demo = options.get("demo") or command.__module__ == f"{commands.__name__}.demo"
+        with using(additions := read_additions(Home.locate().demo if is_demo else Home.locate())):
+            if additions.files:
+                from gdpnow_assets.catalog import load_catalog
+
+                files = ", ".join(load_catalog().added.files)
+                progress(f"Using your additions to the standard model: {files}")
+            command(**options)
+
+    return run
+
+
 for _module in pkgutil.iter_modules(commands.__path__):
     _command = importlib.import_module(f"{commands.__name__}.{_module.name}").command
     if isinstance(_command, typer.Typer):
+        for _subcommand in _command.registered_commands:
+            _subcommand.callback = _subcommand.callback and _with_homes_catalog(_subcommand.callback)
         app.add_typer(_command, name=_module.name)
     else:
-        app.command(_module.name.rstrip("_"))(_command)
+        app.command(_module.name.rstrip("_"))(_with_homes_catalog(_command))
 
 
 def main() -> None:

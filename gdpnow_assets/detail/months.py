@@ -1,6 +1,5 @@
 """A component's monthly inputs over the quarter and the one before, with the series and releases behind them."""
 
-import functools
 import math
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
@@ -19,6 +18,7 @@ from gdpnow_assets.model.monthly import TWO_QUARTERS
 from gdpnow_assets.model.nowcast import Nowcast
 from gdpnow_assets.model.prices import Deflator
 from gdpnow_assets.model.wiring import keys, model_graph
+from gdpnow_assets.runtime.additions import per_catalog
 
 # Enough published months to reach back over the two quarters from a series that runs on past them.
 PERIODS = 2 * TWO_QUARTERS
@@ -189,7 +189,7 @@ def _stand_in(sources: Sequence[Series]) -> str:
     return f"A stand-in is used: {sources[0].title}" if len(sources) == 1 else "A stand-in is used for finer data"
 
 
-@functools.cache
+@per_catalog
 def _combined() -> set[str]:
     """The monthly forecasts that a regressor combines with others, and that must therefore keep their scales."""
     formulas = [list(formula) for regressor in load_catalog().regressors.values() for formula in regressor.formulas]
@@ -201,7 +201,7 @@ def _mean(cells: Sequence[Cell]) -> Cell:
     return Cell(value, cells[-1].decimals, f"AVERAGE({cells[0]}:{cells[-1]})")
 
 
-@functools.cache
+@per_catalog
 def _readings() -> dict[str, Series]:
     monthly = (series for series in load_catalog().series.values() if series.frequency == "M")
     return {keys.reading(keys.raw(series.key)): series for series in monthly}

@@ -69,7 +69,7 @@ def run_backtest(
     if against is None:
         against = LATEST if pool_with is None else ADVANCE
     start, end, chosen = parse_quarter(first), parse_quarter(last), choose_models(models)
-    _check(start, end, workers, scheduler)
+    check_request(start, end, workers, scheduler)
     stored = StoredForecasts(store, parse_spec(spec))
     if not stored.history.records:
         raise MissingDataError(f"the store is empty. {HOW_TO_GET_DATA}")
@@ -127,7 +127,7 @@ def track_record(
     return _score(stored, Bands(store, stored.history), origins, models, outcomes, in_spans)
 
 
-def _check(start: pd.Period, end: pd.Period, workers: int | None, scheduler: str | None) -> None:
+def check_request(start: pd.Period, end: pd.Period, workers: int | None, scheduler: str | None) -> None:
     if start > end:
         raise InputError(f"the first quarter, {start}, is after the last, {end}")
     if start.year < FIRST_VINTAGE.year:

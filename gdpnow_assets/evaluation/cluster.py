@@ -6,6 +6,7 @@ import uuid
 from collections.abc import Generator, Sequence
 from concurrent.futures import CancelledError
 from functools import cached_property
+from typing import cast
 
 from distributed import Client, KilledWorker, WorkerPlugin, as_completed, get_worker
 
@@ -14,6 +15,7 @@ from gdpnow_assets.evaluation.forecaster import Batch
 from gdpnow_assets.evaluation.plan import ForecastOrigin
 from gdpnow_assets.evaluation.workers import Job
 from gdpnow_assets.freshness import method_version
+from gdpnow_assets.runtime.additions import in_force, using
 from gdpnow_assets.runtime.processes import RESUME, split
 
 _CONNECT_SECONDS = 10
@@ -27,6 +29,7 @@ class _JobPlugin(WorkerPlugin):
 
     def __init__(self, job: Job) -> None:
         self._pickled, self._version = pickle.dumps(job), method_version()
+        self.additions = in_force()
 
     @cached_property
     def job(self) -> Job:
@@ -73,5 +76,6 @@ def _connect(address: str) -> Client:
 
 
 def _run(name: str, origins: Sequence[ForecastOrigin]) -> Batch:
-    with _one_at_a_time:
-        return get_worker().plugins[name].job.forecaster.run(origins)  # type: ignore[attr-defined]
+    plugin = cast(_JobPlugin, get_worker().plugins[name])
+    with _one_at_a_time, using(plugin.additions):
+        return plugin.job.forecaster.run(origins)

@@ -22,7 +22,7 @@ def compute_and_keep(
     """Store each batch as it comes, so that an interrupted run resumes. Returns the failures."""
     failed: dict[ForecastOrigin, str] = {}
     done = 0
-    with closing(_batches(Job(stored.history, stored.spec, models), origins, workers, scheduler)) as batches:
+    with closing(compute_batches(Job(stored.history, stored.spec, models), origins, workers, scheduler)) as batches:
         for batch in batches:
             stored.add(batch.forecasts)
             failed |= batch.failed
@@ -31,7 +31,9 @@ def compute_and_keep(
     return dict(sorted(failed.items()))
 
 
-def _batches(job: Job, origins: list[ForecastOrigin], workers: int | None, scheduler: str | None) -> Generator[Batch]:
+def compute_batches(
+    job: Job, origins: list[ForecastOrigin], workers: int | None, scheduler: str | None
+) -> Generator[Batch]:
     if not scheduler:
         return run_locally(job, origins, workers)
     from gdpnow_assets.evaluation.cluster import run_on_cluster

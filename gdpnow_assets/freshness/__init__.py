@@ -18,6 +18,7 @@ from gdpnow_assets.datatypes.view import View
 from gdpnow_assets.datatypes.vintage import Vintage
 from gdpnow_assets.econometrics.seasonal import x13_works
 from gdpnow_assets.model import version
+from gdpnow_assets.runtime.additions import in_force
 from gdpnow_assets.runtime.settings import read_settings
 from gdpnow_assets.store import BACKTEST_KEYS, Store
 from gdpnow_assets.store.history import History
@@ -36,12 +37,12 @@ _digested_settings: tuple[list[object], str] = ([], "")
 
 
 def code_version() -> str:
-    """The model's declared version, and a digest of the values in its settings. Comments do not count."""
+    """The model's declared version, and digests of the values in its and the home's settings. Comments do not count."""
     global _digested_settings
     settings: list[object] = [read_settings(name) for name in _SETTINGS_FILES]
     if settings != _digested_settings[0]:  # this compares by identity first, so it is quick
         _digested_settings = settings, _digest(json.dumps(settings, default=str))[:8]
-    return f"{version.MODEL_VERSION}-{_digested_settings[1]}"
+    return "-".join(filter(None, [str(version.MODEL_VERSION), _digested_settings[1], in_force().digest]))
 
 
 def method_version() -> str:

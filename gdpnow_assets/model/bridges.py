@@ -1,7 +1,7 @@
 """Bridge equations for the parts of investment and government spending (Higgins 2014, step 4a)."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -121,12 +121,17 @@ def fit_bridge(
     forecasts: Mapping[str, MonthlyForecast],
     horizon: Horizon,
     spec: Spec,
+    own: Collection[str] = (),
 ) -> Bridge:
-    """Regress a part's growth on its indicators' forecast growth (eq. 6), or without any on its own lags."""
+    """Regress a part's growth on its indicators' forecast growth (eq. 6), or without any on its own lags.
+
+    A regressor that is the user's `own` is used even if it shortens the sample, since that is what was asked for.
+    """
     if name not in subcomponents.parts:
         return Bridge()
     part = subcomponents.parts[name]
     allowed = {label: regressor for label, regressor in regressors.items() if spec.allows(regressor.requires)}
+    standard = {label: regressor for label, regressor in allowed.items() if label not in own}
     actual = part.growth.window(horizon.first.ordinal, horizon.target.ordinal + 1)
     growth = functools.cache(functools.partial(regressor_growth, forecasts))
 
@@ -134,8 +139,10 @@ def fit_bridge(
         if missing := lacks(code for reference in formula for code in forecasts[reference.name].lacking):
             return missing
         sample = growth(formula) + part.growth
-        others = (growth(other) + part.growth for regressor in allowed.values() for other in regressor.formulas)
-        long_enough = len(sample) >= spec.least_quarters and not too_short(sample, others, spec)
+        others = (growth(other) + part.growth for regressor in standard.values() for other in regressor.formulas)
+        long_enough = len(sample) >= spec.least_quarters and (
+            str(formula) in own or not too_short(sample, others, spec)
+        )
         return None if long_enough and np.isfinite(horizon.of(growth(formula))) else f"lacks enough of {formula}"
 
     formulas: dict[str, Formula] = {}
@@ -146,9 +153,9 @@ def fit_bridge(
         if choice.chosen:
             formulas[label] = choice.chosen
     columns = {label: growth(formula) for label, formula in formulas.items()}
-    if part.regressor_shares and columns.keys() == part.regressor_shares.keys():
-        weighted = [columns[label] * part.regressor_shares[label] for label in columns]
-        columns = {" and ".join(columns): total(weighted)}
+    if part.regressor_shares and columns.keys() >= part.regressor_shares.keys():
+        weighted = [columns.pop(label) * share for label, share in part.regressor_shares.items()]
+        columns = {" and ".join(part.regressor_shares): total(weighted)} | columns
 
     design = with_constant(stack(list(columns.values()), horizon.first.ordinal, horizon.target.ordinal + 1))
     if not columns or complete_rows(actual, design).sum() < spec.least_quarters:
@@ -158,7 +165,10 @@ def fit_bridge(
     coefficients = dict(zip(["constant", *columns], estimates.tolist(), strict=True))
     latest = dict(zip(columns, design[-1, 1:].tolist(), strict=True))
     fitted = horizon.series(design @ estimates)
-    if too_short(fitted, [part.growth], spec):  # otherwise it would cut the sample of the component's blend weight
+    # The earlier quarters are filled in, or a short bridge would cut the sample of the component's blend weight.
+    if any(label in columns for label in own):
+        fitted = fill(fitted, fit_bridge(component, name, standard, subcomponents, forecasts, horizon, spec).fitted)
+    elif too_short(fitted, [part.growth], spec):
         fitted = fill(fitted, autoregress(part.growth, spec.subcomponent_lags, horizon, spec))
     return Bridge(fitted, "bridge", coefficients, latest, tuple(notes), formulas)
 

@@ -1,5 +1,6 @@
 """Forecasts of an indicator's missing months by a factor-augmented autoregression (Higgins 2014, step 3)."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,6 +13,7 @@ from gdpnow_assets.model.accounts import Horizon
 from gdpnow_assets.model.factor import Factor
 from gdpnow_assets.model.formulas import stationary
 from gdpnow_assets.model.indicators import Indicator
+from gdpnow_assets.model.own_regressors import forecast_with_regressors
 
 TWO_QUARTERS = 6
 
@@ -25,6 +27,7 @@ class MonthlyForecast:
         current: For each quarter, the mean of its months, with as many forecast as today (eqs. 4 and 5).
         previous: For each quarter, the mean of the quarter before, with the same months forecast.
         growth: The target quarter's log growth.
+        own_coefficients: Those of the user's own regressors that a missing month used.
     """
 
     values: TimeSeries = field(default=NOTHING, repr=False)
@@ -35,6 +38,7 @@ class MonthlyForecast:
     own_lags: int | None = None
     factor_terms: int | None = None
     lacking: tuple[str, ...] = ()
+    own_coefficients: Mapping[str, float] = field(default_factory=dict)
 
 
 def forecast_indicator(
@@ -45,7 +49,9 @@ def forecast_indicator(
     factor: Factor,
     horizon: Horizon,
     spec: Spec,
+    own: Mapping[tuple[str, Transform], Indicator] | None = None,
 ) -> MonthlyForecast:
+    """`own` has the user's own regressors, by name and transform."""
     series = indicator.values
     changes = stationary(series, transform)
     lags = spec.consumption_lags if is_consumption else spec.own_lags
@@ -55,9 +61,13 @@ def forecast_indicator(
     missing = max(horizon.stop - series.stop, 0)
     months = horizon.last_months(series, max(TWO_QUARTERS, missing + 1))
     own_lags = factor_terms = None
+    coefficients: dict[str, float] = {}
     if missing:
         model = fit_monthly(changes, lags, factor, spec)
         path = model.forecast(changes.values, horizon.quarter_stops - missing - changes.start, missing, factor.replayed)
+        if own:
+            regressors = {label: stationary(regressor.values, how) for (label, how), regressor in own.items()}
+            path[-1], coefficients = forecast_with_regressors(model, changes, regressors, factor, missing, spec)
         last, cumulated = months[:, -missing - 1, None], path.cumsum(axis=1)
         months[:, -missing:] = last * np.exp(cumulated) if transform == "log_difference" else last + cumulated
         own_lags, factor_terms = model.gamma.size, model.beta.size
@@ -67,9 +77,8 @@ def forecast_indicator(
     growth = horizon.of((current / previous).log())
     if not np.isfinite(growth):
         return MonthlyForecast(lacking=(f"a positive forecast of {name}",))
-    return MonthlyForecast(
-        series.followed_by(forecast.values), forecast, current, previous, growth, own_lags, factor_terms
-    )
+    values = series.followed_by(forecast.values)
+    return MonthlyForecast(values, forecast, current, previous, growth, own_lags, factor_terms, (), coefficients)
 
 
 def long_enough(changes: TimeSeries, lags: tuple[int, int], spec: Spec) -> bool:

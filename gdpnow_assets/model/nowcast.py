@@ -13,11 +13,13 @@ from threadpoolctl import ThreadpoolController
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.datatypes.vintage import Vintage
 from gdpnow_assets.model.accounts import Horizon
+from gdpnow_assets.model.additions import summarize_additions
 from gdpnow_assets.model.aggregation import Growth
 from gdpnow_assets.model.coherence import Family
 from gdpnow_assets.model.graph import Amendment, Graph, Memory
 from gdpnow_assets.model.provenance import real_time_components, share_of_forecast
 from gdpnow_assets.model.wiring import keys, model_graph
+from gdpnow_assets.runtime.additions import per_catalog
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +89,7 @@ class Nowcast:
             "components": {name: asdict(figure) for name, figure in growth.components.items()},
             "aggregates": {name: asdict(figure) for name, figure in growth.aggregates.items()},
             "fallbacks": self.fallbacks,
+            **summarize_additions(self.values),
         }
 
 
@@ -139,7 +142,7 @@ class Model:
         return given | {keys.quarter_before(key): None for key in keys.HEADLINES.values()}
 
 
-@functools.cache
+@per_catalog
 def _subgraph(key: str) -> Graph:
     return model_graph().subgraph([key])
 

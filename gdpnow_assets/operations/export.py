@@ -18,6 +18,7 @@ from gdpnow_assets.evaluation.estimates import gdp_estimates
 from gdpnow_assets.evaluation.plan import advance_day
 from gdpnow_assets.freshness import Freshness
 from gdpnow_assets.health import SHOWN_CONCERNS
+from gdpnow_assets.model.additions import additions_note
 from gdpnow_assets.model.judgment.wording import shown_views, view_sentence
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.model.pooling.nowcast import PooledModel
@@ -26,7 +27,7 @@ from gdpnow_assets.store import Store
 
 VINTAGE, QUARTER, GDP = "Forecast Date", "Quarter being forecasted", "GDP Nowcast"
 CONTRIBUTION, BASE_YEAR, OUT_OF_DATE = "Contribution: ", "Base year of chained dollars", "Out of date"
-HOUSE, HOUSE_VIEWS = "House Nowcast", "House views"
+HOUSE, HOUSE_VIEWS, MODEL = "House Nowcast", "House views", "Model"
 
 # In the archive's order, on either side of the nowcast.
 _BEFORE_GDP = {
@@ -150,6 +151,7 @@ def _row(summary: dict[str, Any], calendar: Calendar, outcomes: dict[str, float]
         OUT_OF_DATE: summary.get("out_of_date", False),
         HOUSE: summary["house"]["gdp"] if summary.get("house") else math.nan,
         HOUSE_VIEWS: " | ".join(map(view_sentence, shown_views(summary))),
+        MODEL: additions_note(summary) or "standard",
     }
 
 

@@ -10,7 +10,7 @@ import xlsxwriter
 
 from gdpnow_assets.datatypes.vintage import DATA_KINDS
 from gdpnow_assets.errors import InputError
-from gdpnow_assets.operations.export import BASE_YEAR, CONTRIBUTION, GDP, QUARTER, VINTAGE
+from gdpnow_assets.operations.export import BASE_YEAR, CONTRIBUTION, GDP, MODEL, QUARTER, VINTAGE
 from gdpnow_assets.runtime.writing import write_whole
 
 _STARTS_A_FORMULA = ("=", "+", "-", "@")
@@ -21,6 +21,7 @@ _README = (
     f"Levels are billions of chained dollars at an annual rate. “{BASE_YEAR}” overrules a heading's year.",
     "Pooled Nowcast weights it with a top-down factor model, and is the better forecast of the advance estimate.",
     "House Nowcast is the nowcast with the views that stood on the day, and is blank if there were none.",
+    "Model says whether a row is the standard model's, or has additions from the home's own catalog.",
     "Grade says how far to trust a row's data, and Concerns what could matter most, in points of GDP growth.",
     "Data says what each row was made from. "
     + " ".join(f"{kind.capitalize()}: {meaning}." for kind, meaning in DATA_KINDS.items()),
@@ -55,7 +56,7 @@ def _parquet(table: pd.DataFrame) -> bytes:
 
 def _workbook(table: pd.DataFrame) -> bytes:
     points = [name for name in table if name.startswith(CONTRIBUTION)]
-    contributions = table[[VINTAGE, QUARTER, *points, GDP, "Data releases", "Data", "Specification"]]
+    contributions = table[[VINTAGE, QUARTER, *points, GDP, "Data releases", "Data", "Specification", MODEL]]
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         _sheet(book, "TrackingArchives", table.drop(columns=points))

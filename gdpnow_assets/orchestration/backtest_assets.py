@@ -114,6 +114,8 @@ backtest_job = define_asset_job(
 @sensor(minimum_interval_seconds=60, default_status=DefaultSensorStatus.RUNNING)
 def new_scores(context: SensorEvaluationContext, home: HomeResource) -> SensorResult:
     """Records a backtest that was run from the command line or from Python."""
+    if problem := home.catalog_problem:
+        return SensorResult(skip_reason=problem)
     described, event = _describe(home.store), context.instance.get_latest_materialization_event(SCORES)
     seen = event.asset_materialization.metadata.get(_VERSION) if event and event.asset_materialization else None
     if not described or (seen and seen.value == described[SCORES][_VERSION]):

@@ -9,6 +9,7 @@ import dagster as dg
 
 from gdpnow_assets.datatypes.vintage import DATA_KINDS
 from gdpnow_assets.freshness import Freshness, code_version, method_version
+from gdpnow_assets.model.additions import additions_note
 from gdpnow_assets.model.fallback import listed
 from gdpnow_assets.model.judgment.wiring import HOUSE
 from gdpnow_assets.model.pooling.wiring import POOLED
@@ -97,6 +98,8 @@ def _newest_nowcast(freshness: Freshness, out_of_date: Sequence[date]) -> dict[s
         "Bands": bands_text(summary),
         "Data": f"{summary['data']}: {DATA_KINDS[summary['data']]}",
     }
+    if note := additions_note(summary):
+        page = {"Nowcast": None, "Model": note} | page
     if health := summary.get("health"):  # which a nowcast of the first release lacks, as it does `pooled`
         page["Grade"] = dg.MetadataValue.md(health_markdown(health))
     if pooled := summary.get("pooled"):
@@ -144,10 +147,23 @@ def _unread_text(names: Sequence[str]) -> str:
     )
 
 
+def paused_page(instance: dg.DagsterInstance, problem: str) -> list[Any]:
+    """The page to show while the sensors wait for the catalog to be reloaded; nothing if it is shown already."""
+    page = {"Nowcast": "PAUSED: the catalog has changed, and no nowcast is made until it is loaded.", "To do": problem}
+    if _last_shown(instance, "To do") == problem:
+        return []
+    return [dg.AssetMaterialization(FRONT_PAGE, metadata=page | {_MARKED: _last_shown(instance, _MARKED) or "none"})]
+
+
+def _last_shown(instance: dg.DagsterInstance, field: str) -> str | None:
+    last = instance.get_latest_materialization_event(FRONT_PAGE)
+    metadata = last.asset_materialization.metadata if last and last.asset_materialization else {}
+    return str(metadata[field].value) if field in metadata else None
+
+
 def _mark_partitions(instance: dg.DagsterInstance, out_of_date: Sequence[date]) -> Iterator[dg.AssetObservation]:
     """Dagster cannot take a partition's green away, so each change of its status is noted on the headline's page."""
-    last = instance.get_latest_materialization_event(FRONT_PAGE)
-    listing = last.asset_materialization.metadata[_MARKED].value if last and last.asset_materialization else "none"
+    listing = _last_shown(instance, _MARKED) or "none"
     before, now = set(str(listing).split(", ")) - {"none"}, set(map(str, out_of_date))
     for day in sorted(before ^ now):
         status = (

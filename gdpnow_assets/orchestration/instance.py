@@ -16,6 +16,7 @@ from filelock import FileLock, Timeout
 
 from gdpnow_assets.errors import InputError, StoreError
 from gdpnow_assets.freshness import code_version
+from gdpnow_assets.orchestration.loaded_catalog import use_loaded_catalog
 from gdpnow_assets.orchestration.raw_assets import record_raw_series
 from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.runtime.writing import write_whole
@@ -29,6 +30,7 @@ _IN_PROGRESS = [DagsterRunStatus.STARTING, DagsterRunStatus.STARTED, DagsterRunS
 @contextmanager
 def open_instance(home: Home, *, catch_up: bool = True) -> Iterator[DagsterInstance]:
     """With `catch_up`, it is told of the raw series that have changed, and of the runs whose process has died."""
+    use_loaded_catalog(home)
     try:
         with _prepared(home, catch_up) as instance:
             yield instance

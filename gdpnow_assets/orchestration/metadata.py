@@ -1,7 +1,6 @@
 """What the Dagster UI shows of each materialization. Its keys are short, since long ones print over their values."""
 
 import base64
-import functools
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -14,6 +13,7 @@ from gdpnow_assets.catalog.units import ARBITRARY_SCALE
 from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.datatypes.vintage import Observed
 from gdpnow_assets.health import SHOWN_CONCERNS
+from gdpnow_assets.model.additions import additions_note
 from gdpnow_assets.model.display import Row, describe_raw, describe_step
 from gdpnow_assets.model.display.rows import period_label
 from gdpnow_assets.model.judgment.wording import house_sentence, shown_views, view_state
@@ -21,6 +21,7 @@ from gdpnow_assets.model.nowcast import Nowcast
 from gdpnow_assets.model.pooling.wiring import NAIVE, TOP_DOWN, top_down_graph, whole_graph
 from gdpnow_assets.model.wiring import keys, model_graph
 from gdpnow_assets.report.thumbnail import bar_chart
+from gdpnow_assets.runtime.additions import per_catalog
 
 
 def raw_metadata(series: Series, observed: Observed) -> dict[str, Any]:
@@ -46,6 +47,7 @@ def headline_metadata(summary: Mapping[str, Any]) -> dict[str, Any]:
         "summary": f"Real GDP grows {gdp:z.1f} percent at an annual rate in {quarter}, as of {summary['vintage']}.",
         # The UI plots each number over recent partitions, and prints it with every digit that it has.
         "Nowcast (%)": round(gdp, 2),
+        **({"Model": note} if (note := additions_note(summary)) else {}),
         **({"Pooled (%)": round(summary["pooled"]["gdp"], 2)} if summary.get("pooled") else {}),
         **(
             {"House (%)": round(summary["house"]["gdp"], 2), "house": house_page(summary)}
@@ -163,12 +165,12 @@ def _releases_read(key: str, nowcast: Nowcast) -> list[str]:
     return [f"{release}: {', '.join(dict.fromkeys(ids))}" for release, ids in sorted(releases.items())]
 
 
-@functools.cache
+@per_catalog
 def _raw_inputs(key: str) -> list[tuple[SeriesKey, bool]]:
     return [_raw_nodes()[source] for source in whole_graph().dependencies(key) if source in _raw_nodes()]
 
 
-@functools.cache
+@per_catalog
 def _raw_nodes() -> dict[str, tuple[SeriesKey, bool]]:
     """Each raw node's series, and whether it is that series as it stood when PCE last came out."""
     catalog = load_catalog()

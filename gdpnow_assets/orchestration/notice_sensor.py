@@ -22,7 +22,7 @@ from gdpnow_assets.orchestration.instance import OWNER_TAG
 from gdpnow_assets.orchestration.jobs import fetch_job
 from gdpnow_assets.orchestration.partitions import PARTITION_TAG
 from gdpnow_assets.orchestration.resources import HomeResource
-from gdpnow_assets.runtime.home import today
+from gdpnow_assets.runtime.home import Home, today
 
 _ENDED = [DagsterRunStatus.SUCCESS, DagsterRunStatus.FAILURE]
 _LONGEST_FETCH_SECONDS = 3600  # one that was killed stays `started` for ever
@@ -50,8 +50,9 @@ def notices(context: SensorEvaluationContext, home: HomeResource) -> SkipReason:
         record.dagster_run for record in instance.get_run_records(ended, order_by="update_timestamp", ascending=True)
     ]
     outcomes = [RunOutcome(_job_of(run), cause_of(instance, run)) for run in runs if _is_unattended(run)]
+    outcomes.append(RunOutcome("the UI's sensors", home.catalog_problem))
     warnings: list[str] = []
-    sent = notify(home.home, today(), outcomes, warnings.append)
+    sent = notify(Home.locate(home.root), today(), outcomes, warnings.append)
     context.update_cursor(json.dumps([now, 0] if sent else [since, now + defaults().retry_seconds]))
     for warning in warnings:
         context.log.warning(warning)

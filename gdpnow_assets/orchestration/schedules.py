@@ -2,7 +2,8 @@ from dagster import DefaultScheduleStatus, RunRequest, SkipReason, schedule
 
 from gdpnow_assets.orchestration.jobs import fetch_job
 from gdpnow_assets.orchestration.resources import HomeResource
-from gdpnow_assets.runtime.home import TIMEZONE
+from gdpnow_assets.runtime.home import TIMEZONE, Home
+from gdpnow_assets.store import Store
 
 
 # Releases come at 8:30, 9:15, 10:00 and 14:00, and FRED has them within the hour.
@@ -14,4 +15,6 @@ from gdpnow_assets.runtime.home import TIMEZONE
 )
 def fetch_after_releases(home: HomeResource) -> RunRequest | SkipReason:
     """Downloads on weekdays, after the usual release times in New York."""
-    return SkipReason("The simulated economy has nothing to download.") if home.store.simulated else RunRequest()
+    # Its runs load the catalog afresh, so downloads go on while the sensors wait for a reload.
+    store = Store(Home.locate(home.root).database)
+    return SkipReason("The simulated economy has nothing to download.") if store.simulated else RunRequest()

@@ -6,7 +6,7 @@ from dagster import DefaultSensorStatus, RunRequest, RunsFilter, SensorEvaluatio
 
 from gdpnow_assets.freshness import Freshness, method_version, nowcast_key
 from gdpnow_assets.operations.importing import files_in
-from gdpnow_assets.orchestration.front_page import front_page_job, front_page_state
+from gdpnow_assets.orchestration.front_page import front_page_job, front_page_state, paused_page
 from gdpnow_assets.orchestration.instance import ABANDONED_TAG, catch_up_on_raw_series
 from gdpnow_assets.orchestration.jobs import import_job, nowcast_job
 from gdpnow_assets.orchestration.model_assets import STEPS, final_steps
@@ -21,6 +21,8 @@ _SETTLE_SECONDS = 5  # a file changed more recently may still be being copied
 @sensor(job=nowcast_job, minimum_interval_seconds=60, default_status=DefaultSensorStatus.RUNNING)
 def new_data(context: SensorEvaluationContext, home: HomeResource) -> SensorResult:
     """Materializes today's nowcast when new data have come, or when the stored one is out of date."""
+    if problem := home.catalog_problem:
+        return SensorResult(skip_reason=problem)
     catch_up_on_raw_series(context.instance, home.home)
     day, freshness = today(), Freshness(home.store)
     vintage = freshness.history.as_of(day)
@@ -44,6 +46,8 @@ def new_data(context: SensorEvaluationContext, home: HomeResource) -> SensorResu
 @sensor(job=front_page_job, minimum_interval_seconds=20, default_status=DefaultSensorStatus.RUNNING)
 def store_changed(context: SensorEvaluationContext, home: HomeResource) -> SensorResult:
     """Renews the front page after any import, fetch or nowcast, whether it was made in the UI or by a command."""
+    if problem := home.catalog_problem:
+        return SensorResult(skip_reason=problem, cursor="paused", asset_events=paused_page(context.instance, problem))
     if (state := front_page_state(context.instance, home.home)) == context.cursor:
         return SensorResult(skip_reason="The front page is up to date.")
     return SensorResult([RunRequest()], cursor=state)
@@ -52,6 +56,8 @@ def store_changed(context: SensorEvaluationContext, home: HomeResource) -> Senso
 @sensor(job=import_job, minimum_interval_seconds=30, default_status=DefaultSensorStatus.RUNNING)
 def inbox(home: HomeResource) -> SensorResult:
     """Imports each file dropped in the home's inbox, and again if it changes. Files are left where they are."""
+    if problem := home.catalog_problem:
+        return SensorResult(skip_reason=problem)
     requests = [
         RunRequest(
             run_key=f"{path}:{status.st_size}:{status.st_mtime_ns}",

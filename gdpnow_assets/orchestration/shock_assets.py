@@ -99,6 +99,8 @@ shocks_job = dg.define_asset_job("shocks", dg.AssetSelection.assets(shock_study)
 @dg.sensor(minimum_interval_seconds=60, default_status=dg.DefaultSensorStatus.RUNNING)
 def new_study(context: dg.SensorEvaluationContext, home: HomeResource) -> dg.SensorResult:
     """Records a study of shocks that was run from the command line or from Python."""
+    if problem := home.catalog_problem:
+        return dg.SensorResult(skip_reason=problem)
     latest = context.instance.get_latest_materialization_events(list(_KEYS.values()))
     recorded = {key: event.asset_materialization for key, event in latest.items() if event}
     versions = {key: (event.tags or {}).get(DATA_VERSION_TAG) for key, event in recorded.items() if event}

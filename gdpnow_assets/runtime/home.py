@@ -40,6 +40,10 @@ class Home:
         return self.root / "cache"
 
     @property
+    def catalog(self) -> Path:
+        return self.root / "catalog"
+
+    @property
     def inbox(self) -> Path:
         return self.root / "inbox"
 

@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from gdpnow_assets.errors import GdpnowError
+from gdpnow_assets.runtime.additions import Additions, in_force, put_in_force
 from gdpnow_assets.runtime.startup import collect_rarely
 
 # A batch is long enough for its vintages to share steps, and short enough that an interruption loses seconds.
@@ -62,7 +63,7 @@ def spread(
         path = Path(folder, "job.pickle")
         path.write_bytes(pickle.dumps(job))
         # Forking is unsafe once DuckDB has started its threads.
-        start_pool = partial(ProcessPoolExecutor, 1, multiprocessing.get_context("spawn"), _start, (path,))
+        start_pool = partial(ProcessPoolExecutor, 1, multiprocessing.get_context("spawn"), _start, (path, in_force()))
         lanes = {start_pool(): deque(split(items[start:stop], 2, longest)) for start, stop in pairwise(bounds)}
         try:
             yield from _drain(lanes)
@@ -93,9 +94,10 @@ def _drain(lanes: Mapping[ProcessPoolExecutor, deque[Sequence[Item]]]) -> Genera
 _job: Callable[[Any], Any]
 
 
-def _start(path: Path) -> None:
+def _start(path: Path, additions: Additions) -> None:
     global _job
     become_worker()
+    put_in_force(additions)  # before the job's modules are imported
     _job = pickle.loads(path.read_bytes())
 
 

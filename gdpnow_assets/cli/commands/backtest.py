@@ -65,7 +65,7 @@ def command(
         Store(Home.locate(demo=demo).database),
         first,
         last,
-        None if days_before is None else _days(days_before),
+        None if days_before is None else parse_days(days_before),
         dates_of=dates_of,
         models=None if models is None else _items(models),
         spec=spec,
@@ -90,7 +90,7 @@ def _items(text: str) -> list[str]:
     return [item.strip() for item in text.split(",") if item.strip()]
 
 
-def _days(text: str) -> list[int]:
+def parse_days(text: str) -> list[int]:
     try:
         return [int(item) for item in _items(text)]
     except ValueError:

@@ -81,7 +81,8 @@ def how_forecast(result: MonthlyForecast | Deflator, horizon: Horizon) -> str:
     if isinstance(result, Deflator):
         return f"{counted(months, 'month')} forecast by the price BVAR"
     factor = " and the factor" if result.factor_terms else ""
-    return f"{counted(months, 'month')} forecast from {counted(result.own_lags or 0, 'own lag')}{factor}"
+    added = "".join(f", and from {load_catalog().indicators[name].title}" for name in result.own_coefficients)
+    return f"{counted(months, 'month')} forecast from {counted(result.own_lags or 0, 'own lag')}{factor}{added}"
 
 
 def _monthly_forecast(result: MonthlyForecast, view: StepView) -> Description:

@@ -16,6 +16,7 @@ from gdpnow_assets.model.monthly import MonthlyForecast
 from gdpnow_assets.model.nowcast import Nowcast
 from gdpnow_assets.model.prices import Deflator
 from gdpnow_assets.model.wiring import keys, model_graph
+from gdpnow_assets.runtime.additions import per_catalog
 
 # The first take (weight, index) pairs. The others carry on or amend their first argument.
 _WEIGHTING_FUNCTIONS = ("weighted", "tornqvist")
@@ -121,13 +122,13 @@ def _inputs_read(key: str, indicator: Indicator) -> dict[Reference, str]:
     return {reference: sources[reference] for reference in indicator.read if reference.scope != "earlier"}
 
 
-@functools.cache
+@per_catalog
 def _alternatives(key: str) -> tuple[Formula, ...]:
     catalog, name = load_catalog(), key.rpartition("/")[2]
     return (catalog.prices if key == keys.price(name) else catalog.indicators)[name].alternatives(name)
 
 
-@functools.cache
+@per_catalog
 def _formula_used(key: str, built_from: str | None) -> Formula:
     return next((formula for formula in _alternatives(key) if brief(formula) == built_from), _alternatives(key)[0])
 

@@ -1,4 +1,4 @@
-"""The functions that the catalog's formulas may call: the public ones of this package, and two methods of a series.
+"""The functions that the catalog's formulas may call: the public ones of this package, and three methods of a series.
 
 Each returns an empty series when its data are missing.
 """
@@ -8,7 +8,7 @@ from inspect import getmembers, isfunction
 from gdpnow_assets.datatypes.timeseries import TimeSeries
 from gdpnow_assets.model.formula_functions import adjustment, aggregates, early_estimates, frequency, linking
 
-FUNCTIONS = {"change": TimeSeries.change, "quarter_end": TimeSeries.quarter_end} | {
+FUNCTIONS = {"change": TimeSeries.change, "lag": TimeSeries.lag, "quarter_end": TimeSeries.quarter_end} | {
     name: function
     for module in (adjustment, aggregates, early_estimates, frequency, linking)
     for name, function in getmembers(module, isfunction)

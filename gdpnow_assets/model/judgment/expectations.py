@@ -1,6 +1,5 @@
 """What a nowcast expects of a figure that is not yet out."""
 
-import functools
 import math
 from typing import Literal
 
@@ -17,6 +16,7 @@ from gdpnow_assets.model.judgment.settings import judgment_settings
 from gdpnow_assets.model.monthly import fit_monthly, long_enough
 from gdpnow_assets.model.nowcast import Nowcast
 from gdpnow_assets.model.wiring import keys, model_graph
+from gdpnow_assets.runtime.additions import per_catalog
 
 Basis = Literal["model", "reference"]
 
@@ -95,7 +95,7 @@ def factor_transforms() -> dict[str, Transform]:
     return {str(formula): transform for transform, formulas in load_catalog().factor.items() for formula in formulas}
 
 
-@functools.cache
+@per_catalog
 def unadjusted_series() -> set[SeriesKey]:
     """The series that the model adjusts for the season itself."""
     catalog = load_catalog()

@@ -1,6 +1,5 @@
 """How the outlook's steps join the bottom-up model's."""
 
-import functools
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -11,6 +10,7 @@ from gdpnow_assets.catalog.outlook import MonthlyPrice, load_outlook
 from gdpnow_assets.model.graph import Graph, Input, Step
 from gdpnow_assets.model.outlook import inflation, year
 from gdpnow_assets.model.wiring import keys, model_graph
+from gdpnow_assets.runtime.additions import per_catalog
 
 GDP_PRICES, PCE_PRICES, CORE_PCE_PRICES = "outlook/gdp_prices", "outlook/pce_prices", "outlook/core_pce_prices"
 NOMINAL_GDP, NEXT_QUARTER, YEAR = "outlook/nominal_gdp", "outlook/next_quarter", "outlook/year"
@@ -21,7 +21,7 @@ _NOWCASTS = {"nowcast": keys.NOWCAST, "quarter_before": keys.quarter_before(keys
 _ACCOUNTS_AND_HORIZON = {"accounts": keys.ACCOUNTS, "horizon": keys.HORIZON}
 
 
-@functools.cache
+@per_catalog
 def outlook_graph() -> Graph:
     return Graph([*_inflation_steps(), *_next_quarter_steps(), _year_step()])
 

@@ -1,6 +1,5 @@
 """How the top-down model's steps and the pool's join the bottom-up model's."""
 
-import functools
 from collections.abc import Iterator
 from functools import partial
 
@@ -11,6 +10,7 @@ from gdpnow_assets.model.judgment.wiring import HOUSE_STEP
 from gdpnow_assets.model.outlook.wiring import outlook_graph
 from gdpnow_assets.model.pooling import components, naive, panel, top_down, weights
 from gdpnow_assets.model.wiring import keys, model_graph
+from gdpnow_assets.runtime.additions import per_catalog
 
 TARGET, DAYS_TO_ADVANCE = "given/target", keys.due("days_to_advance")
 PANEL, TOP_DOWN = "top_down/panel", "top_down_nowcast"
@@ -18,18 +18,18 @@ NAIVE = "naive_nowcast"
 WEIGHTS, COMPONENT_ERRORS, POOLED = "pooled/weights", "pooled/component_errors", "pooled_nowcast"
 
 
-@functools.cache
+@per_catalog
 def top_down_graph() -> Graph:
     """It needs only raw series, so it runs where there are no national accounts."""
     return Graph(_top_down_steps())
 
 
-@functools.cache
+@per_catalog
 def pool_graph() -> Graph:
     return Graph(_pool_steps())
 
 
-@functools.cache
+@per_catalog
 def whole_graph() -> Graph:
     """Every step of a vintage."""
     graphs = model_graph(), top_down_graph(), pool_graph(), outlook_graph()

@@ -66,13 +66,14 @@ def _bridges(catalog: Catalog, component: str) -> Iterator[Step]:
     method = "The published growth and shares of the finest parts that the accounts have."
     yield Step(split, component, f"{title}: its parts", function, inputs | _HORIZON_AND_SPEC, method, GROWTH)
 
-    equations = {name: f"bridge/{component}/{name}" for name in plan.parts}
+    equations = {name: keys.bridge(component, name) for name in plan.parts}
     for name, part in plan.parts.items():
         regressors = {label: catalog.regressor(label) for label in part.regressors}
         formulas = [formula for regressor in regressors.values() for formula in regressor.formulas]
         forecasts = {read.name: keys.monthly_forecast(read.name) for formula in formulas for read in formula}
         inputs = {"subcomponents": split, "forecasts": forecasts, **_HORIZON_AND_SPEC}
-        fit = partial(bridges.fit_bridge, component, name, regressors)
+        own = catalog.added.regressors.get((component, name), ())
+        fit = partial(bridges.fit_bridge, component, name, regressors, own=own)
         drivers = "; ".join(map(titles.regressor, regressors)) or "its own past growth"
         method = f"Real growth is forecast by a regression (Higgins 2014, step 4a) on: {drivers}."
         part_title = f"{title}: {titles.part(component, name)}"

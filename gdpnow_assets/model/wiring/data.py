@@ -120,10 +120,17 @@ def _monthly_forecasts(catalog: Catalog) -> Iterator[Step]:
     in_bridges = [reference.name for formula in formulas for reference in formula]
     references = [reference for entry in catalog.indicators.values() for reference in entry.formula]
     in_indicators = [reference.name for reference in references if reference.scope == "forecast"]
+    own_regressors = {
+        catalog.consumption[component].parts[part].real: names
+        for (component, part), names in catalog.added.regressors.items()
+        if component in catalog.consumption
+    }
     method = "Its missing months are forecast from its own past and the common factor (Higgins 2014, step 3)."
     for name in dict.fromkeys([*consumption, *in_bridges, *in_indicators]):
         entry = catalog.indicators[name]
         function = partial(monthly.forecast_indicator, name, entry.transform, name in consumption)
-        inputs = {"indicator": keys.indicator(name), "factor": FACTOR, **_HORIZON_AND_SPEC}
+        inputs: dict[str, Input] = {"indicator": keys.indicator(name), "factor": FACTOR, **_HORIZON_AND_SPEC}
+        if own := own_regressors.get(name):
+            inputs["own"] = {(label, catalog.indicators[label].transform): keys.indicator(label) for label in own}
         unit = unit_of_formula(name, entry.formula)
         yield Step(keys.monthly_forecast(name), "monthly_forecasts", entry.title, function, inputs, method, unit)

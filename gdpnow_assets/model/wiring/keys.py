@@ -75,6 +75,10 @@ def bottom_up(name: str) -> str:
     return f"bottom_up/{name}"
 
 
+def bridge(component: str, part: str) -> str:
+    return f"bridge/{component}/{part}"
+
+
 def subcomponents(component: str) -> str:
     return f"subcomponents/{component}"
 

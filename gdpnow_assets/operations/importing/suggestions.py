@@ -1,6 +1,5 @@
 """Tells a user that nothing will read a series, and which of the catalog's it may be."""
 
-import functools
 from collections.abc import Iterator
 from pathlib import PurePosixPath
 
@@ -15,6 +14,7 @@ from gdpnow_assets.evaluation.settings import settings as scoring_settings
 from gdpnow_assets.operations.importing.checks import can_rebase, find_mismatch, find_warnings
 from gdpnow_assets.operations.importing.latest_values import delivered_values, stored_values
 from gdpnow_assets.operations.importing.normalization import scale_factor, short_list
+from gdpnow_assets.runtime.additions import per_catalog
 from gdpnow_assets.shocks import SERIES as SHOCK_SERIES
 from gdpnow_assets.sources.files.publishers.gdpnow_history import GDPNOW, HEADINGS_ADVICE
 from gdpnow_assets.sources.files.tables.cells import plain_words
@@ -32,7 +32,7 @@ _MIN_CORRELATION, _LEVEL_WITHIN = 0.99, 0.02
 _FREQUENCY_NAMES = {"D": "daily", "W": "weekly", "M": "monthly", "Q": "quarterly", "A": "annual"}
 
 
-@functools.cache
+@per_catalog
 def used_series() -> frozenset[SeriesKey]:
     """Every series that something reads: the nowcast, the scores and bands, or the study of shocks."""
     scoring = scoring_settings()

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
-from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.catalog import standard_catalog
 from gdpnow_assets.datatypes.delivery import Delivery, SeriesKey
 from gdpnow_assets.datatypes.timeseries import TimeSeries
 from gdpnow_assets.errors import InputError
@@ -45,7 +45,7 @@ def simulate(seed: int = 0, through: date = LAST_DAY) -> Economy:
         raise InputError(f"the seed must not be negative, and is {seed}")
     if through < FIRST_VINTAGE or through.year > LAST_YEAR:
         raise InputError(f"the simulated economy is published from {FIRST_VINTAGE} through {LAST_YEAR}, not {through}")
-    catalog = load_catalog()
+    catalog = standard_catalog()
     sectors = Sectors(catalog, seed)
     estimates = growth_estimates(sectors.figures(SeriesKey(catalog.headline.real_gdp, "Q")))
     in_sectors = {key for key in catalog.series if key.series_id[0].isupper()} - {series.key for series in estimates}
