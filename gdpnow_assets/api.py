@@ -37,6 +37,8 @@ from gdpnow_assets.operations.imports import list_imports, restore_import, undo_
 from gdpnow_assets.operations.lookup import look_up
 from gdpnow_assets.operations.shock_studies import run_study
 from gdpnow_assets.operations.status import status_of
+from gdpnow_assets.review.quarter import Reviewer
+from gdpnow_assets.review.tables import quarter_table, range_table
 from gdpnow_assets.runtime.additions import read_additions, using
 from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.shocks import Options
@@ -266,6 +268,23 @@ class GDPNow:
     ) -> OwnComparison:
         """Backtest with and without the home's own indicators. It has a `verdict`, and `scores` as a table."""
         return compare_with_standard(self.store, first, last, days_before, against=against)
+
+    def review(
+        self, quarter: Quarter | None = None, *, against: str | None = None, spec: Day | None = None
+    ) -> pd.DataFrame:
+        """Our last nowcast against BEA's estimate: for `gdp` and each component, its `nowcast`, `actual` and `miss`.
+
+        Those are contributions. There is also `growth_miss` and so on, and `consensus_miss` for another forecast.
+        """
+        return quarter_table(Reviewer(self.store, against=against, spec=spec).review(quarter))
+
+    def review_range(
+        self, first: Quarter, last: Quarter | None = None, *, against: str | None = None, spec: Day | None = None
+    ) -> pd.DataFrame:
+        """For `gdp` and each component, its `mean_miss`, `rmse` and tests. `attrs` has the `others` and `quarters`."""
+        from gdpnow_assets.review.record import review_range  # loads statsmodels
+
+        return range_table(review_range(Reviewer(self.store, against=against, spec=spec), first, last))
 
     def series(self, series_id: str, as_of: Day | None = None, *, frequency: str | None = None) -> pd.Series:
         """A raw series, indicator or price as it was known on a day."""

@@ -12,7 +12,11 @@ from gdpnow_assets.explaining.paragraph import LEAST_MOVE, Change, impacts_by_ti
 from gdpnow_assets.health import Grade
 from gdpnow_assets.model.judgment.wording import house_lines
 from gdpnow_assets.notices.outcome import RunOutcome
+from gdpnow_assets.notices.settings import Warn
 from gdpnow_assets.notices.state import LastNotice, NoticeState
+from gdpnow_assets.review.new_release import review_if_new
+from gdpnow_assets.review.wording import message
+from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
 
 _GRADES = get_args(Grade)  # the best first
@@ -87,6 +91,12 @@ def _on_house(summary: Mapping[str, Any], last: LastNotice | None) -> list[str]:
         return lines
     now = lines[0] if lines else "No house view stands any longer."
     return [f"{now} It was {last.house:z.2f}% in the last message.", *lines[1:]]
+
+
+def on_gdp(state: NoticeState, store: Store, day: date, warn: Warn) -> Iterator[Notice]:
+    state.gdp_seen, review = review_if_new(store, day, state.gdp_seen, warn)
+    if review:
+        yield Notice(f"BEA has {review['quarter']} at {review['gdp']['actual']:z.2f}%", message(review))
 
 
 def _has_moved(last: LastNotice, now: LastNotice, threshold: float) -> bool:

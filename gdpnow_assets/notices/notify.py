@@ -8,7 +8,7 @@ from filelock import FileLock, Timeout
 from gdpnow_assets.errors import GdpnowError
 from gdpnow_assets.freshness import Freshness
 from gdpnow_assets.model.wiring import keys
-from gdpnow_assets.notices.changes import Notice, on_nowcast, on_runs, on_silence
+from gdpnow_assets.notices.changes import Notice, on_gdp, on_nowcast, on_runs, on_silence
 from gdpnow_assets.notices.outcome import RunOutcome
 from gdpnow_assets.notices.sending import NotSent, require_apprise, send
 from gdpnow_assets.notices.settings import Settings, Warn, from_environment
@@ -48,7 +48,7 @@ def _notify(home: Home, day: date, outcomes: Sequence[RunOutcome], settings: Set
     notices = [*on_runs(state, outcomes)]
     try:
         draft = state.model_copy(deep=True)  # so that a failure halfway leaves the nowcast unannounced, and still new
-        notices, state = [*notices, *_on_store(draft, Store(home.database), day, settings)], draft
+        notices, state = [*notices, *_on_store(draft, Store(home.database), day, settings, warn)], draft
     except GdpnowError as error:
         warn(f"notices cannot read the store: {error}")
     # The state is saved first, since otherwise a failure to save it would repeat the message at every call.
@@ -63,7 +63,7 @@ def _notify(home: Home, day: date, outcomes: Sequence[RunOutcome], settings: Set
             raise
 
 
-def _on_store(state: NoticeState, store: Store, day: date, settings: Settings) -> Iterator[Notice]:
+def _on_store(state: NoticeState, store: Store, day: date, settings: Settings, warn: Warn) -> Iterator[Notice]:
     """Only the day's own nowcast is announced, and only while it is current, so that past days send nothing."""
     freshness = Freshness(store)
     history = freshness.history
@@ -74,4 +74,5 @@ def _on_store(state: NoticeState, store: Store, day: date, settings: Settings) -
         if state.looked_at != f"{day} {run.inputs}":
             state.looked_at = f"{day} {run.inputs}"
             yield from on_nowcast(state, stored_summary(store, day, run.quarter, None), history, settings.threshold)
+            yield from on_gdp(state, store, day, warn)
     yield from on_silence(state, history.as_of(day).data_digest, day, settings.days)

@@ -31,6 +31,7 @@ class NoticeState(BaseModel):
     Attributes:
         looked_at: The stored nowcast that was last considered for a message, and `grade` its grade.
         data: The digest of the data when last looked at, unchanged since `data_since`.
+        gdp_seen: The newest quarter of GDP that has been reviewed, or was old at the first look.
         failing: A digest of the cause for each job that has failed and not yet succeeded.
     """
 
@@ -40,6 +41,7 @@ class NoticeState(BaseModel):
     data: str | None = None
     data_since: date | None = None
     silence_told: bool = False
+    gdp_seen: str | None = None
     failing: dict[str, str] = {}
 
 

@@ -1,0 +1,1 @@
+"""The post-mortem: our last nowcast of a quarter against BEA's estimate, and the same over many quarters."""
