@@ -8,6 +8,7 @@ from gdpnow_assets.cli.terminal import print_table, say
 from gdpnow_assets.datatypes.rounding import shown_change
 from gdpnow_assets.evaluation.forecaster import POOLED
 from gdpnow_assets.evaluation.settings import ADVANCE
+from gdpnow_assets.operations.comparison import IMPLIED
 from gdpnow_assets.review.wording import (
     CONTRIBUTION_HEADINGS,
     UNUSUAL,
@@ -15,6 +16,7 @@ from gdpnow_assets.review.wording import (
     figure_cells,
     largest_misses,
     marked_chance,
+    message,
     p_text,
     shown_components,
     shown_miss,
@@ -23,6 +25,7 @@ from gdpnow_assets.review.wording import (
 )
 
 Review = Mapping[str, Any]
+_SAME = 0.015  # points: a smaller difference can come from rounding
 _HABIT_HEADINGS = ["Mean", "Too high", "p", "RMSE"]
 
 
@@ -37,6 +40,11 @@ def print_review(review: Review) -> None:
             _print_beside(review, other)
     for note in review["notes"]:
         say(note)
+
+
+def print_brief_review(review: Review) -> None:
+    say(f"\nGDP is out. {message(review)}\n")
+    _print_contributions(review)
 
 
 def _print_forecasts(review: Review) -> None:
@@ -80,24 +88,25 @@ def _print_outlook(review: Review) -> None:
 
 
 def _print_beside(review: Review, other: Review) -> None:
-    """Another forecast's components, if it has any. Its aggregates are shown where they add something."""
-    titles, theirs = load_catalog().titles, other["components"]
-    ours = shown_components(review) | review["aggregates"]
-    if len([part for part in theirs.values() if part["nowcast"] is not None]) < len(review["components"]):
-        theirs = theirs | {name: part for name, part in other["aggregates"].items() if part["nowcast"] is not None}
+    """Another forecast's misses, for the components and sums in which it differed from ours."""
+    ours, titles = shown_components(review) | review["aggregates"], load_catalog().titles
+    if [part["miss"] is not None for part in other["components"].values()].count(True) == len(review["components"]):
+        theirs = shown_components(other)
     else:
-        theirs = shown_components({**other, "remainder": review["remainder"]})
-    measures = {"growth": lambda part: part["growth"], "contribution": lambda part: part}
-    headings, columns = [], []
-    for measure, figure_of in measures.items():
-        misses = {name: shown_miss(figure_of(part)) for name, part in theirs.items()}
-        if known := [name for name, miss in misses.items() if miss is not None]:
-            headings += [f"Miss in\n{measure}", "Our\nmiss"]
-            columns += [misses, {name: shown_miss(figure_of(ours[name])) for name in known}]
-    if columns:
-        say(f"{other['title']}: its misses beside ours, percentage points")
-        rows = ([titles[name], *(signed(column.get(name)) for column in columns)] for name in theirs)
-        print_table(["Component", *headings], (row for row in rows if any(row[1:])))
+        theirs = other["components"] | other["aggregates"]
+    rows = []
+    for name, part in theirs.items():
+        pairs = [(part["growth"], ours[name]["growth"]), (part, ours[name])]
+        if any(figure["miss"] is not None and abs(figure["miss"] - own["miss"]) > _SAME for figure, own in pairs):
+            cells = (
+                signed(shown_miss(figure)) if pair[0]["miss"] is not None else "" for pair in pairs for figure in pair
+            )
+            rows.append([titles[name], *cells])
+    if rows:
+        say(f"{other['title']}: its misses beside ours where the two differ, percentage points")
+        print_table(["Component", "Miss in\ngrowth", "Ours", "Miss in\ncontribution", "Ours"], rows)
+        if other.get("implied"):
+            say(f"{IMPLIED}\n")
 
 
 def print_range(result: Review) -> None:

@@ -73,6 +73,8 @@ review_job = dg.define_asset_job(
 @dg.sensor(job=review_job, minimum_interval_seconds=60, default_status=dg.DefaultSensorStatus.RUNNING)
 def renew_review(context: dg.SensorEvaluationContext, home: HomeResource) -> dg.SensorResult:
     """Renews the review when GDP comes out, and after any other change of the data, the model or the views."""
+    if problem := home.catalog_problem:
+        return dg.SensorResult(skip_reason=problem)
     if last_vintage(home.store) is None:
         return dg.SensorResult(skip_reason="There is no nowcast yet.")
     if (state := f"{home.store.version()} {method_version()}") == context.cursor:

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from gdpnow_assets.evaluation.settings import Publisher, settings
+from gdpnow_assets.operations.comparison import implied_contributions
 from gdpnow_assets.review.actuals import Actual
 from gdpnow_assets.review.misses import compare_forecast, compare_ours
 
@@ -38,7 +39,9 @@ def _judge_view(view: Mapping[str, Any], house_miss: float, vintage: str) -> dic
     return {**view, "gain": gain, "in_hindsight": view["added_on"] > vintage}
 
 
-def published_forecasts(published: pd.DataFrame, actual: Actual) -> dict[str, dict[str, Any]]:
+def published_forecasts(
+    published: pd.DataFrame, summary: Mapping[str, Any], actual: Actual
+) -> dict[str, dict[str, Any]]:
     """Each forecaster's last forecast of the quarter that was out by the eve, from the rows of `read_published`."""
     rows = published[(published["quarter"] == actual.quarter) & (published["published_on"] <= pd.Timestamp(actual.eve))]
     found = {}
@@ -46,11 +49,11 @@ def published_forecasts(published: pd.DataFrame, actual: Actual) -> dict[str, di
         # Components from before that forecast would not add up to it.
         own = rows[(rows["forecaster"] == forecaster) & (rows["published_on"] >= day)].sort_values("published_on")
         values = dict(zip(own["measure"], own["value"].tolist(), strict=True))
-        figures = {
-            name: {"growth": values.get(name), "contribution": values.get(f"{_CONTRIBUTION}{name}")}
-            for name in {measure.removeprefix(_CONTRIBUTION) for measure in values}
-        }
+        given = {name.removeprefix(_CONTRIBUTION): value for name, value in values.items() if _CONTRIBUTION in name}
+        implied = {} if given else implied_contributions(summary, values)
+        points = given or implied
+        figures = {name: {"growth": values.get(name), "contribution": points.get(name)} for name in values | points}
         title = settings().forecasters.get(forecaster, Publisher(title=forecaster)).title
         compared = compare_forecast(values["gdp"], figures, actual)
-        found[forecaster] = {"title": title, "vintage": day.date().isoformat(), **compared}
+        found[forecaster] = {"title": title, "vintage": day.date().isoformat(), "implied": bool(implied), **compared}
     return found

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from gdpnow_assets.catalog.bands import load_bands
-from gdpnow_assets.datatypes.parsing import FIRST_VINTAGE, parse_day, parse_quarter
+from gdpnow_assets.datatypes.parsing import FIRST_VINTAGE, parse_day, parse_quarter, parse_spec
 from gdpnow_assets.errors import InputError, MissingDataError
 from gdpnow_assets.evaluation.bands import Bands, Distribution
 from gdpnow_assets.evaluation.estimates import gdp_estimates
@@ -18,6 +18,7 @@ from gdpnow_assets.evaluation.forecaster import ESTIMATION_ERRORS
 from gdpnow_assets.evaluation.outcomes import published_growth
 from gdpnow_assets.evaluation.outlook_outcomes import first_prints
 from gdpnow_assets.evaluation.published import read_published
+from gdpnow_assets.explaining.paragraph import model_caveats
 from gdpnow_assets.model.accounts import HOW_TO_GET_DATA
 from gdpnow_assets.operations.nowcasting import NowcastRunner, summarize, vintage_or_default
 from gdpnow_assets.review.actuals import Actual, eve_of, read_actuals
@@ -49,6 +50,7 @@ class Reviewer:
         known_by: date | None = None,
         progress: Progress = lambda text: None,
     ) -> None:
+        parse_spec(spec)  # so that a wrong one is refused at once, and not for each quarter
         self.store, self.history, self.progress = store, store.history(), progress
         self.against, self._spec, self._known_by = against, spec, known_by
         self._runner, self._bands = NowcastRunner(self.history), Bands(store, self.history, progress)
@@ -95,7 +97,8 @@ class Reviewer:
             "remainder": actual.remainder,
             "advance_gdp": actual.advance_gdp,
             "health": {key: summary["health"][key] for key in ("grade", "reason")},
-            "others": second_opinions(summary, actual) | published_forecasts(self._published, actual),
+            "caveats": model_caveats(summary),
+            "others": second_opinions(summary, actual) | published_forecasts(self._published, summary, actual),
         }
         gdp = self._bands.around("gdp", summary["gdp"], actual.eve, actual.quarter, nowcast.spec)
         review["gdp"] |= _how_unusual(review["gdp"]["miss"], gdp)

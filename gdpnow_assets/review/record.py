@@ -32,10 +32,8 @@ def review_range(reviewer: Reviewer, first: str | pd.Period, last: str | pd.Peri
     for actual in actuals:
         try:
             reviews.append(reviewer.review_against(actual))
-        except InputError:
-            raise
         except ESTIMATION_ERRORS as error:
-            failed[actual.quarter] = str(error) or type(error).__name__
+            failed[actual.quarter] = str(error) if isinstance(error, GdpnowError) else repr(error)
     if not reviews:
         quarter, cause = next(iter(failed.items()))
         raise GdpnowError(f"no quarter could be nowcast. The first, {quarter}: {cause}")
@@ -62,6 +60,7 @@ def track_record(reviews: Sequence[Review], *, others_on_advance: bool = False) 
         "to": reviews[-1]["quarter"],
         "against": reviews[0]["against"],
         "data": "pseudo-real-time" if "pseudo-real-time" in kinds else min(kinds),
+        "caveats": list(dict.fromkeys(caveat for review in reviews for caveat in review["caveats"])),
         "gdp": _bias(misses["gdp"]),
         "components": components,
         "outlook": {name: {"title": titles[name], **habit} for name, habit in _habits(outlook.astype(float)).items()},

@@ -48,7 +48,7 @@ def figure_cells(figure: Review) -> list[str]:
 def shown_components(review: Review) -> dict[str, Any]:
     """The components, with their contributions rounded so that each column adds up to GDP's."""
     parts = review["components"]
-    if review["remainder"] is None:
+    if any(part["miss"] is None for part in parts.values()):
         return parts
     ours, theirs = (
         round_to_total({name: part[key] for name, part in parts.items()}, review["gdp"][key])
@@ -81,13 +81,15 @@ def estimate_title(review: Review) -> str:
 
 
 def quarter_paragraph(review: Review) -> str:
-    gdp = review["gdp"]
+    gdp, grade = review["gdp"], review["health"]["grade"]
+    data = f"{review['data']} data" + f", graded {grade}" * (grade != "good")
     sentences = [
         f"{estimate_title(review)} has real GDP growing {gdp['actual']:z.2f}% in {review['quarter']}, at an annual "
-        f"rate. Our last nowcast, as of {review['vintage']} ({review['data']} data), was {gdp['nowcast']:z.2f}%: "
+        f"rate. Our last nowcast, as of {review['vintage']} ({data}), was {gdp['nowcast']:z.2f}%: "
         f"{_direction_of(gdp)}.",
         f"That is {'an unusual' if gdp['chance'] < UNUSUAL else 'an ordinary'} miss: the chance of one at least as "
         f"large was {chance_text(gdp['chance'])}.",
+        *review["caveats"],
         *_component_sentences(review),
         *_judgment_in_quarter(review),
     ]
@@ -113,13 +115,13 @@ def message(review: Review) -> str:
 
 def view_lines(review: Review) -> Iterator[str]:
     """What each view of the eve did. Its name and reason are the user's text."""
-    for view in review["others"].get(HOUSE, {}).get("views", ()):
+    house = review["others"].get(HOUSE)
+    for view in house["views"] if house else ():
         effect = " ".join(view["notes"])
         if view["status"] == "applied":
-            way = "nearer to" if view["gain"] >= 0 else "further from"
-            effect = (
-                f"It added {view['impact']:+z.2f} points, which took us {abs(view['gain']):.2f} {way} BEA's figure."
-            )
+            without = shown_change(house["gdp"]["actual"], house["gdp"]["nowcast"] - view["impact"])
+            effect = f"Without it the house view would have been {_direction(without)}."
+            effect = f"It {'helped' if view['gain'] > 0 else 'did not help'}. {effect}"
         hindsight = f" It was entered in hindsight, on {view['added_on']}." * view["in_hindsight"]
         yield f"View {view['name']} ({view['why']}): {effect}{hindsight}"
 
@@ -167,6 +169,7 @@ def range_paragraph(result: Review) -> str:
         "(root mean square).",
         f"It was too high in {gdp['too_high']}, and its mean miss of {signed(gdp['mean_miss'])} points {lean} "
         f"(p-value {p_text(gdp['p_value'])}).",
+        *result["caveats"],
     ]
     parts = result["components"]
     if shares := {name: part["share"] for name, part in parts.items() if part["share"] is not None}:

@@ -23,6 +23,21 @@ from gdpnow_assets_tests.stores import copy_store
 EVE, RELEASE = date(2026, 7, 29), date(2026, 7, 30)
 
 
+@pytest.fixture(scope="module", autouse=True)
+def _reviewed_once():
+    """Every store here has the same data when it is reviewed, so a quarter's review is computed once."""
+    reviews, compute_review = {}, Reviewer.review_against
+
+    def review_against(reviewer, actual):
+        if actual.quarter not in reviews:
+            reviews[actual.quarter] = compute_review(reviewer, actual)
+        return reviews[actual.quarter]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Reviewer, "review_against", review_against)
+        yield
+
+
 @pytest.fixture
 def store(unmarked_store):
     return copy_store(unmarked_store.path, Home.locate())
@@ -49,6 +64,10 @@ def test_update_gives_it_once_and_a_failure_only_puts_it_off(store, gdpnow, monk
     assert (code, json.loads(out)["review"]) == (0, None) and "unexpected ValueError" in err and "secret" not in err
     first, second = (json.loads(gdpnow("update", "--json")[1])["review"] for _ in range(2))
     assert (first["quarter"], first["against"], second) == ("2026Q2", "advance", None)
+
+    monkeypatch.setattr("gdpnow_assets.cli.commands.update.print_nowcast", lambda *_: None)
+    monkeypatch.setattr("gdpnow_assets.review.new_release.review_for_update", lambda *_: first)
+    assert all(text in gdpnow("update")[1] for text in ("GDP is out", "Change in inventories"))
 
 
 def test_notices_give_it_once_with_the_new_nowcast(store, monkeypatch):

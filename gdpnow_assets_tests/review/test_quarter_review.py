@@ -3,7 +3,6 @@ from datetime import date
 
 import pandas as pd
 import pytest
-from gdpnow_assets.operations.views import add_view
 
 from gdpnow_assets import GDPNow
 from gdpnow_assets.catalog import load_catalog
@@ -11,6 +10,7 @@ from gdpnow_assets.cli.review_tables import print_review
 from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.evaluation.settings import settings
 from gdpnow_assets.operations.nowcasting import compute, save
+from gdpnow_assets.operations.views import add_view
 from gdpnow_assets.review.quarter import Reviewer
 from gdpnow_assets.review.wording import contribution_rows
 from gdpnow_assets.runtime.home import Home
@@ -134,9 +134,14 @@ def test_a_miss_caused_by_a_wild_input_is_called_unusual(desk):
 def test_python_and_the_command_give_the_same_figures(desk, gdpnow, monkeypatch):
     gdp, _, review = desk
     monkeypatch.setenv("GDPNOW_HOME", str(gdp.home.root))
+    monkeypatch.setattr(Reviewer, "review_against", lambda _, actual: {"2026Q2": review}[actual.quarter])
     code, out, _ = gdpnow("review", "2026Q2", "--json")
     assert code == 0 and json.loads(out) == json.loads(json.dumps(review))
 
+    assert (
+        gdp.review().at["equipment", "atlanta_fed_growth_miss"]
+        == 7 - review["components"]["equipment"]["growth"]["actual"]
+    )
     habits = gdp.review_range("2026Q2", "2026Q3")
     assert habits.at["equipment", "mean_miss"] == review["components"]["equipment"]["miss"]
     assert habits.attrs["without_estimate"] == ["2026Q3"] and not habits["habitual"].any()

@@ -30,6 +30,7 @@ def reviews_of(misses, house=None, in_hindsight=False):
                 "gdp": compare(row.sum(), 0.0) | {"chance": 0.5},
                 "components": {name: compare(miss, 0.0) for name, miss in zip(NAMES, row, strict=True)},
                 "remainder": 0.0,
+                "caveats": [],
                 "outlook": {"nominal_gdp": {"title": "Nominal GDP", **compare(1.0, None)}},
                 "others": {"house": judged} if house else {},
             }

@@ -2,7 +2,7 @@ import sys
 from typing import TYPE_CHECKING
 
 from gdpnow_assets.cli.nowcast_table import print_nowcast
-from gdpnow_assets.cli.terminal import Details, Json, print_json, progress, say
+from gdpnow_assets.cli.terminal import Details, Json, print_json, progress
 from gdpnow_assets.errors import GdpnowError, MissingDataError
 from gdpnow_assets.notices.runs import then_notify
 from gdpnow_assets.runtime.home import Home
@@ -12,8 +12,11 @@ if TYPE_CHECKING:
 
 
 def command(json: Json = False, details: Details = False) -> None:
-    """Download what is new, then nowcast today. It fails if the nowcast is unfit."""
+    """Download what is new, nowcast today, and give the review when GDP is out. It fails if the nowcast is unfit."""
+    from gdpnow_assets.cli.review_tables import print_brief_review
     from gdpnow_assets.operations.fetching import fetch
+    from gdpnow_assets.review.new_release import review_for_update
+    from gdpnow_assets.store import Store
 
     home = Home.locate()
     with then_notify(home, _warn) as runs:
@@ -32,17 +35,13 @@ def command(json: Json = False, details: Details = False) -> None:
             except MissingDataError:
                 _blame_download(report.failed)
                 raise
-        from gdpnow_assets.review.new_release import review_for_update
-        from gdpnow_assets.review.wording import message
-        from gdpnow_assets.store import Store
-
+        if not json:
+            print_nowcast(summary, details)
         review = review_for_update(Store(home.database), runs.day, _warn, progress)
         if json:
             print_json(summary | {"fetched": {"changed": report.changed, "failed": failed}, "review": review})
-        else:
-            print_nowcast(summary, details)
-            if review:
-                say(f"\nGDP is out. {message(review)}")
+        elif review:
+            print_brief_review(review)
         sys.stdout.flush()  # whoever reads it need not wait for the notice
     if (health := summary["health"])["grade"] == "unfit":
         raise GdpnowError(f"the nowcast is unfit to use: {health['reason']}. It was stored with that grade.")
