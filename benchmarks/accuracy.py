@@ -91,7 +91,7 @@ def backtest(store: Store, first: str, last: str, days_before: list[int] | None 
 
 def headline(bench: Bench) -> None:
     """The full model's RMSE on the paper's quarters, and how it moves with the data and the specification."""
-    footings = {
+    variants = {
         "Today's model, on `nipa-2017`": (NIPA_2017, None),
         "Without the Atlanta Fed's indicator file": ((*AGENCIES, "nipa-2017"), None),
         "On `nipa-2024`": (NIPA_2024, None),
@@ -99,10 +99,10 @@ def headline(bench: Bench) -> None:
         "`--spec original`, on `nipa-2024`": (NIPA_2024, "original"),
     }
     rows = []
-    for name, (files, spec) in footings.items():
+    for name, (files, spec) in variants.items():
         result = backtest(store_of(bench, *files), *PAPERS_SPAN, [1], models=OURS, spec=spec)
         rows.append((name, result.rmse["gdpnow"], result.rmse_se["gdpnow"], result.contribution_rmse["inventories"]))
-    table(["Footing", "RMSE", "Standard error", "RMSE of inventories"], rows)
+    table(["Variant", "RMSE", "Standard error", "RMSE of inventories"], rows)
 
 
 def race(bench: Bench) -> None:
@@ -133,17 +133,7 @@ def horizon(bench: Bench) -> None:
 def supplied(bench: Bench) -> None:
     stores = {"With": store_of(bench, *NIPA_2017), "Without": store_of(bench, *AGENCIES, "nipa-2017")}
     results = {name: backtest(store, "2005Q1", "2016Q4", [1], models=OURS) for name, store in stores.items()}
-    table(["The Atlanta Fed's indicators", "RMSE"], [(name, one.rmse["gdpnow"]) for name, one in results.items()])
-
-
-def bands(bench: Bench) -> None:
-    result = backtest(store_of(bench, *NIPA_2017), "2005Q1", "2016Q4", LEADS, models=OURS, errors_from="2000Q1")
-    rmse, rows = result.rmse_by_days_before["gdpnow"].combine(result.rmse_by_days_before_se["gdpnow"], with_se), []
-    for days, own in result.forecasts.groupby("days_before"):
-        inside = [f"{own['actual'].between(own[f'low_{one}'], own[f'high_{one}']).mean():.0%}" for one in (68, 90)]
-        rows.append((days, own["low_68"].count(), rmse[str(days)], (own["high_68"] - own["gdp"]).mean(), *inside))
-    headers = ["Days before", "Outcomes", "RMSE (s.e.)", "Mean half-width, 68%", "In the 68% band", "In the 90% band"]
-    table(headers, reversed(rows))
+    table(["The Atlanta Fed's indicators", "RMSE"], [(name, result.rmse["gdpnow"]) for name, result in results.items()])
 
 
 def pandemic(bench: Bench) -> None:
@@ -162,7 +152,9 @@ def archive(bench: Bench) -> None:
             for against in ("advance", "latest")
         }
         rmse = [
-            with_se(one["rmse"][whose], one["rmse_se"][whose]) for one in found.values() for whose in ("ours", "theirs")
+            with_se(scores["rmse"][whose], scores["rmse_se"][whose])
+            for scores in found.values()
+            for whose in ("ours", "theirs")
         ]
         gap = found["latest"]["distance"]["gdp"]
         rows.append((found["latest"]["note"].partition(":")[0], gap["forecasts"], gap["rms"], *rmse))
@@ -184,10 +176,10 @@ def archive(bench: Bench) -> None:
 
 def vintages(bench: Bench) -> None:
     span, options = ("2016Q4", "2017Q2"), {"dates_of": "atlanta_fed", "models": OURS, "against": "advance"}
-    footings = {"With true vintages": VINTAGES, "Without FRED-MD's": VINTAGES_BUT_FRED_MD, "Revised copies only": ()}
+    variants = {"With true vintages": VINTAGES, "Without FRED-MD's": VINTAGES_BUT_FRED_MD, "Revised copies only": ()}
     runs = {
         name: backtest(store_of(bench, *NIPA_2017, *PUBLISHED, *files), *span, **options)
-        for name, files in footings.items()
+        for name, files in variants.items()
     }
     rows = []
     for name, result in runs.items():
@@ -215,34 +207,41 @@ def vintages(bench: Bench) -> None:
 def advance(bench: Bench) -> None:
     """On the eve of each release, with every true vintage that the folder has."""
     store = store_of(bench, *NIPA_2024, *PUBLISHED, *VINTAGES, CONTRIBUTIONS)
-    result = backtest(store, "2014Q1", "2019Q4", [1], models=OURS, against="advance")
+    result = backtest(store, "2014Q1", "2019Q4", [1], models=[*OURS, "naive"], against="advance")
+    table(["Model", "RMSE (s.e.)"], result.rmse.combine(result.rmse_se, with_se).items())
     history, catalog, model = store.history(), load_catalog(), Model()
     summaries = [model.run(history.as_of(day)).summary() for day in result.forecasts["vintage"]]
-    real_time = pd.DataFrame(one["real_time_components"] for one in summaries)
-    series, gdp = (np.mean([one[name] for one in summaries]) for name in ("real_time_share", "real_time_gdp_share"))
+    real_time = pd.DataFrame(summary["real_time_components"] for summary in summaries)
+    series, gdp = (
+        np.mean([summary[name] for summary in summaries]) for name in ("real_time_share", "real_time_gdp_share")
+    )
     paragraph(f"True vintages were {series:.0%} of the series; wholly real-time components, {gdp:.0%} of the forecast.")
     rows = [
         (
-            component_title(one.Index),
-            real_time[catalog.members(one.Index)].all(axis=1).sum(),
-            with_se(one.growth_rmse, one.growth_se),
-            one.growth_quarters or None,
-            with_se(one.contribution_rmse, one.contribution_se),
-            one.contribution_quarters,
-            one.chained_dollars,
+            component_title(row.Index),
+            real_time[catalog.members(row.Index)].all(axis=1).sum(),
+            with_se(row.growth_rmse, row.growth_se),
+            row.growth_quarters or None,
+            with_se(row.contribution_rmse, row.contribution_se),
+            row.contribution_quarters,
+            row.chained_dollars,
         )
-        for one in result.by_component.itertuples()
-        if one.Index in (*catalog.components, *settings().contributions)
+        for row in result.by_component.itertuples()
+        if row.Index in (*catalog.components, *settings().contributions)
     ]
     table(["Component", "Real-time quarters", "Growth", "Quarters", "Contribution", "Quarters", "Approximated"], rows)
     split = result.error_split
     rows = [
-        (ERROR_PARTS[one.Index], with_se(one.rmse, one.se), one.mean, one.part_of_mse) for one in split.itertuples()
+        (ERROR_PARTS[row.Index], with_se(row.rmse, row.se), row.mean, row.part_of_mse) for row in split.itertuples()
     ]
     table(["Error against the latest estimate", "RMSE (s.e.)", "Mean", "Part of the MSE"], rows)
     rows = [
-        (one["note"].partition(":")[0], one["forecasts"], *map(with_se, one["rmse"].values(), one["rmse_se"].values()))
-        for one in result.against_published().values()
+        (
+            pair["note"].partition(":")[0],
+            pair["forecasts"],
+            *map(with_se, pair["rmse"].values(), pair["rmse_se"].values()),
+        )
+        for pair in result.against_published().values()
     ]
     table(["On the eve, against the advance estimate", "Quarters", "Our RMSE (s.e.)", "Theirs"], rows)
 
@@ -254,8 +253,8 @@ def gold(bench: Bench) -> None:
         "Today's": compute(store, date(2025, 4, 29)),
     }
     rows = [
-        (name, one.growth.gdp, one.growth.components["goods_imports"].growth, one.growth.aggregates["net_exports"])
-        for name, one in runs.items()
+        (name, run.growth.gdp, run.growth.components["goods_imports"].growth, run.growth.aggregates["net_exports"])
+        for name, run in runs.items()
     ]
     headers = ["Specification", "GDP", "Imports of goods", "Contribution of net exports"]
     table(headers, [(*row[:3], row[3].contribution) for row in rows])
@@ -275,12 +274,12 @@ def indicators(bench: Bench) -> None:
         key = keys.indicator(name)
         built = next((values for values in runs if values[key].values), None)
         if built is None:
-            absent.append((f"`{name}`", ", ".join(f"`{one}`" for one in runs[-1][key].lacking)))
+            absent.append((f"`{name}`", ", ".join(f"`{code}`" for code in runs[-1][key].lacking)))
             continue
         transform = "log_difference" if entry.transform == "log_difference" else "difference"
         # Some of the series are negative throughout.
-        sizes = [one.with_values(np.abs(one.values)) for one in (built[key].values, reference)]
-        pair = pd.concat([stationary(one, transform).to_pandas() for one in sizes], axis=1).dropna().sort_index()
+        sizes = [series.with_values(np.abs(series.values)) for series in (built[key].values, reference)]
+        pair = pd.concat([stationary(size, transform).to_pandas() for size in sizes], axis=1).dropna().sort_index()
         pair = pair.loc[COMPARED_FROM:COMPARED_TO]
         if (correlation := pair[0].corr(pair[1])) >= CLOSE_CORRELATION:
             close.append((-round(correlation, 2), name))
@@ -297,15 +296,15 @@ def shortfalls(key: str, values: Mapping[str, Any]) -> str:
     """What an indicator, its prices and its inputs went without, as their fallbacks and their starts show."""
     inputs = {source: values[source] for source in model_graph().steps[key].sources}
     inputs |= {source: values[source.replace("deflator/", "price/")] for source in inputs if "deflator/" in source}
-    built = [one for one in (values[key], *inputs.values()) if isinstance(one, Indicator)]
-    notes = [note.partition("lacks ")[2].partition(";")[0] for one in built for note in one.fallbacks]
-    for source, one in inputs.items():
+    built = [result for result in (values[key], *inputs.values()) if isinstance(result, Indicator)]
+    notes = [note.partition("lacks ")[2].partition(";")[0] for result in built for note in result.fallbacks]
+    for source, result in inputs.items():
         name = source.rpartition("/")[2]
-        if name in values[key].built_from and one.values and str(one.values.first) > COMPARED_FROM:
-            notes.append(f"{name} before {one.values.first}")
+        if name in values[key].built_from and result.values and str(result.values.first) > COMPARED_FROM:
+            notes.append(f"{name} before {result.values.first}")
     return "; ".join(note for note in dict.fromkeys(notes) if note)
 
 
 if __name__ == "__main__":
-    parts = (headline, race, horizon, supplied, bands, pandemic, archive, advance, vintages, gold, indicators)
+    parts = (headline, race, horizon, supplied, pandemic, archive, advance, vintages, gold, indicators)
     run_parts(argparse.ArgumentParser(description=__doc__), {part.__name__: part for part in parts})
