@@ -142,7 +142,7 @@ class Bands:
         return {origin.quarter: self._replayed[origin, spec] for origin in origins}
 
     def _forecasts_on(self, origin: ForecastOrigin, spec: date, key: str) -> Replayed:
-        """`key` is the day's result key."""
+        """Each measure's forecast on a past day, cached under that day's result key."""
         return self._cache.get_or_compute(f"replay {origin.quarter} {key}", lambda: self._replay(origin, spec))
 
     def _replay(self, origin: ForecastOrigin, spec: date) -> Replayed:

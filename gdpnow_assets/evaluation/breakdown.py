@@ -8,7 +8,7 @@ from gdpnow_assets.evaluation.component_outcomes import SOURCES
 from gdpnow_assets.evaluation.outcomes import Outcomes
 
 _FIGURES = ("growth", "contribution")
-_BY_COMPONENT = [*(f"{one}_{score}" for one in _FIGURES for score in ("quarters", "rmse", "se")), *SOURCES]
+_BY_COMPONENT = [*(f"{figure}_{score}" for figure in _FIGURES for score in ("quarters", "rmse", "se")), *SOURCES]
 
 
 def by_component(forecasts: pd.DataFrame, outcomes: Outcomes) -> pd.DataFrame:
@@ -23,12 +23,12 @@ def by_component(forecasts: pd.DataFrame, outcomes: Outcomes) -> pd.DataFrame:
     catalog, rows = load_catalog(), {}
     pairs = forecasts.merge(outcomes.components, on=["quarter", "component"], suffixes=("", "_actual"))
     for name, own in pairs.groupby("component"):
-        errors = pd.DataFrame({one: own[one] - own[f"{one}_actual"] for one in _FIGURES})
+        errors = pd.DataFrame({figure: own[figure] - own[f"{figure}_actual"] for figure in _FIGURES})
         table = scores.with_standard_errors(errors, own["quarter"])
         sources = own.drop_duplicates("quarter")["source"].value_counts().reindex(SOURCES, fill_value=0)
         rows[name] = [*table.to_numpy().ravel(), *sources]
     table = pd.DataFrame(list(rows.values()), index=list(rows), columns=_BY_COMPONENT, dtype=float)
-    counts = [*(f"{one}_quarters" for one in _FIGURES), *SOURCES]
+    counts = [*(f"{figure}_quarters" for figure in _FIGURES), *SOURCES]
     order = [name for name in catalog.titles if name in rows]
     return table.astype(dict.fromkeys(counts, int)).loc[order].rename_axis("component")
 
@@ -39,7 +39,7 @@ def split_error(forecasts: pd.DataFrame, outcomes: Outcomes) -> pd.DataFrame:
     A row for each of the three, over the quarters that have both estimates; none if no quarter has. A part's
     `part_of_mse` is its mean product with the total, so the two add up to the total's mean square.
     """
-    advance, latest = (forecasts["quarter"].map(one).astype(float) for one in (outcomes.advance, outcomes.latest))
+    advance, latest = (forecasts["quarter"].map(growth).astype(float) for growth in (outcomes.advance, outcomes.latest))
     errors = pd.DataFrame({"miss": forecasts["gdp"] - advance, "revision": advance - latest}).dropna()
     errors["total"] = errors["miss"] + errors["revision"]
     table = scores.with_standard_errors(errors, forecasts["quarter"][errors.index])

@@ -42,7 +42,7 @@ class _JobPlugin(WorkerPlugin):
 
 
 def run_on_cluster(job: Job, origins: Sequence[ForecastOrigin], address: str) -> Generator[Batch]:
-    """Batches as they finish. Dask runs again whatever a lost worker had in hand."""
+    """Yield batches as they finish. Dask reruns the batches of a worker that is lost."""
     name = f"gdpnow-{uuid.uuid4().hex}"
     with _connect(address) as client:
         try:

@@ -29,10 +29,10 @@ def as_of_day(history: History, quarters: list[str], day: date) -> pd.DataFrame:
 
 
 def in_estimate(store: Store, history: History, quarters: list[str], name: str, known_by: date) -> pd.DataFrame:
-    """As `as_of_day`, in each quarter's advance, second or third estimate. What no source has is left out."""
-    plan, real_gdp = settings().components, load_catalog().headline.real_gdp
+    """The same table as `as_of_day`, from each quarter's advance, second or third estimate, where a source has it."""
+    entries, real_gdp = settings().components, load_catalog().headline.real_gdp
     ids = {real_gdp, settings().gdp.level, settings().gdp.growth}
-    ids |= {series for one in plan.values() for series in (one.contribution, one.level) if series}
+    ids |= {series for entry in entries.values() for series in (entry.contribution, entry.level) if series}
     rows = prints(store, history.calendar, ids, name)
     rows = rows[rows["quarter"].isin(quarters) & (rows["published_on"] <= known_by)].set_index("quarter")
     printed = {series_id: rows[rows["series_id"] == series_id] for series_id in ids}
@@ -45,23 +45,23 @@ def in_estimate(store: Store, history: History, quarters: list[str], name: str, 
 
 
 def _from_accounts(accounts: Mapping[str, Accounts | None]) -> pd.DataFrame:
-    """By the model's own formulas, so that a perfect forecast of the components has no error."""
+    """Use the model's own formulas, so that a perfect forecast of the components has no error."""
     rows = []
     for quarter, known in accounts.items():
         ordinal = pd.Period(quarter, "Q").ordinal
         if known and known.real_gdp.start < ordinal < known.real_gdp.stop:
             growth = aggregate_published(load_catalog(), known, ordinal)
             figures = {**growth.components, **growth.aggregates}
-            rows += [(quarter, name, one.growth, one.contribution, ACCOUNTS) for name, one in figures.items()]
+            rows += [(quarter, name, figure.growth, figure.contribution, ACCOUNTS) for name, figure in figures.items()]
     return pd.DataFrame(rows, columns=_COLUMNS).astype({"growth": float, "contribution": float})
 
 
 def _from_contributions(printed: Mapping[str, pd.DataFrame]) -> list[pd.DataFrame]:
     return [
-        pd.DataFrame({"contribution": printed[one.contribution]["value"]})
+        pd.DataFrame({"contribution": printed[entry.contribution]["value"]})
         .assign(component=name, source=PRINTED)
         .reset_index()
-        for name, one in settings().components.items()
+        for name, entry in settings().components.items()
     ]
 
 
@@ -71,12 +71,12 @@ def _from_chained_dollars(printed: Mapping[str, pd.DataFrame]) -> list[pd.DataFr
     ratio = gdp["value"] / gdp["before"]
     # GDP's annualized growth over its change, since r^4 - 1 = (r - 1)(1 + r)(1 + r^2).
     points_per_dollar = 100 * (1 + ratio) * (1 + ratio**2) / gdp["before"]
-    for name, one in settings().components.items():
-        if one.level:
-            level = printed[one.level]
-            change = one.sign * (level["value"] - level["before"])
+    for name, entry in settings().components.items():
+        if entry.level:
+            level = printed[entry.level]
+            change = entry.sign * (level["value"] - level["before"])
             table = pd.DataFrame({"contribution": change * points_per_dollar.reindex(level.index)})
-            table["growth"] = growth_of(level) if one.has_growth else float("nan")
+            table["growth"] = growth_of(level) if entry.has_growth else float("nan")
             tables.append(table.assign(component=name, source=CHAINED).reset_index())
     return tables
 
@@ -84,7 +84,10 @@ def _from_chained_dollars(printed: Mapping[str, pd.DataFrame]) -> list[pd.DataFr
 def _has_true_accounts(vintage: Vintage) -> bool:
     """Vintages of GDP alone do not make the components' revised copies an early estimate."""
     catalog = load_catalog()
-    lines = [catalog.headline.real_inventory_change, *(one.line for one in catalog.components.values() if one.line)]
+    lines = [
+        catalog.headline.real_inventory_change,
+        *(entry.line for entry in catalog.components.values() if entry.line),
+    ]
     return all(vintage.series[SeriesKey(line, "Q")].known_on for line in lines)
 
 

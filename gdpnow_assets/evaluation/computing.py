@@ -1,4 +1,4 @@
-"""Making the forecasts that the store lacks, on this machine or a cluster, and keeping them as they come."""
+"""Making the forecasts that the store lacks, on this machine or a cluster, and storing them as they arrive."""
 
 from collections.abc import Callable, Generator
 from contextlib import closing
@@ -26,7 +26,7 @@ def compute_and_keep(
         for batch in batches:
             stored.add(batch.forecasts)
             failed |= batch.failed
-            done += sum(one.model == FULL_MODEL for one in batch.forecasts)
+            done += sum(forecast.model == FULL_MODEL for forecast in batch.forecasts)
             progress(f"{done + len(failed)} of {len(origins)}")
     return dict(sorted(failed.items()))
 

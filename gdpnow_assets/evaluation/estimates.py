@@ -26,15 +26,19 @@ def gdp_estimates(store: Store, calendar: Calendar, name: str = ADVANCE, known_b
         name: `advance`, `second` or `third`.
         known_by: Leave out those that were published after this day.
     """
-    plan = settings().gdp
-    levels = prints(store, calendar, [load_catalog().headline.real_gdp, plan.level], name)
-    rates = prints(store, calendar, [plan.growth], name)
+    ids = settings().gdp
+    levels = prints(store, calendar, [load_catalog().headline.real_gdp, ids.level], name)
+    rates = prints(store, calendar, [ids.growth], name)
     sources = [
         levels.assign(growth=growth_of(levels)),
-        _listed(store, calendar, name),
+        _from_list(store, calendar, name),
         rates.assign(growth=rates["value"]),
     ]
-    rows = pd.concat(one[["quarter", "growth", "published_on"]] for one in sources).astype({"growth": float}).dropna()
+    rows = (
+        pd.concat(source[["quarter", "growth", "published_on"]] for source in sources)
+        .astype({"growth": float})
+        .dropna()
+    )
     rows = rows[rows["published_on"] <= known_by].sort_values("published_on", kind="stable")
     return rows.drop_duplicates("quarter").set_index("quarter").sort_index()
 
@@ -57,20 +61,21 @@ def prints(store: Store, calendar: Calendar, series_ids: Iterable[str], name: st
     revisions: _Revisions = {}
     for row in rows.itertuples():
         revisions.setdefault((row.series_id, row.ordinal), []).append((row.known_on, row.origin, row.value))
-    found = [one for _, own in rows.groupby("origin") for one in _prints_of_origin(own, revisions, calendar, name)]
+    found = [row for _, own in rows.groupby("origin") for row in _prints_of_origin(own, revisions, calendar, name)]
     table = pd.DataFrame(found, columns=_PRINTS).astype({"value": float, "before": float}).dropna(subset="value")
     return table.sort_values("published_on", kind="stable").drop_duplicates(["series_id", "quarter"])
 
 
 def growth_of(levels: pd.DataFrame) -> pd.Series:
-    """Annualized percent, from rows of `prints`."""
+    """Annualized percent growth, for rows that `prints` returned."""
     return 100 * ((levels["value"] / levels["before"]) ** 4 - 1)
 
 
 def _prints_of_origin(rows: pd.DataFrame, revisions: _Revisions, calendar: Calendar, name: str) -> Iterator[tuple]:
-    """A figure that a release left unchanged may have no row of that day.
+    """The rows of `prints` for one origin.
 
-    So the origin's days are those of all its series, and the figure that stands on one may be another origin's.
+    A release that left a figure unchanged may have no row for it. So the release days are taken from all the
+    origin's series, and the figure in force on such a day may come from another origin.
     """
     origin, days, release = rows["origin"].iloc[0], sorted(set(rows["known_on"])), settings().estimates[name].release
     vintages = {
@@ -93,16 +98,16 @@ def _vintage_of(days: list[date], calendar: Calendar, scheduled: date) -> date |
 
     A mid-month snapshot has the last release before it, however near the next one is.
     """
-    plan = settings()
-    earliest, latest = scheduled - timedelta(plan.release_slack_days), scheduled + timedelta(plan.release_delay_days)
-    if on_time := [day for day in days if earliest <= day <= scheduled and day.day != plan.snapshot_day]:
+    rules = settings()
+    earliest, latest = scheduled - timedelta(rules.release_slack_days), scheduled + timedelta(rules.release_delay_days)
+    if on_time := [day for day in days if earliest <= day <= scheduled and day.day != rules.snapshot_day]:
         return max(on_time)
-    following = min(calendar.upcoming(one.release, scheduled) for one in plan.estimates.values())
+    following = min(calendar.upcoming(estimate.release, scheduled) for estimate in rules.estimates.values())
     since = (day for day in days if scheduled <= day < following)
-    return next((day for day in since if day <= latest or day.day == plan.snapshot_day), None)
+    return next((day for day in since if day <= latest or day.day == rules.snapshot_day), None)
 
 
-def _listed(store: Store, calendar: Calendar, name: str) -> pd.DataFrame:
+def _from_list(store: Store, calendar: Calendar, name: str) -> pd.DataFrame:
     estimate = settings().estimates[name]
     rows = store.query(
         "SELECT period, value FROM observations WHERE series_id = ? AND frequency = 'Q' AND value IS NOT NULL "

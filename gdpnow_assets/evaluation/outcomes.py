@@ -25,12 +25,12 @@ class Outcomes:
     """
     Attributes:
         against: Which estimate `growth` is: annualized percent, by quarter.
-        contributions: A row for each quarter. They must add up, so `contributions_against` is the latest
-            estimate unless the store has all of them exactly, for all the quarters. Its `gdp` is that estimate's.
+        contributions: A row for each quarter, with the `gdp` that they add up to.
+        contributions_against: Their estimate: the latest, unless the store has `against` exactly for all of them.
         components: Whatever the store has of the estimate `against`: `quarter`, `component`, `growth`,
             `contribution` and the contribution's `source`.
-        advance: As `growth`, in the advance estimate.
-        latest: As `growth`, in the latest.
+        advance: Growth in the advance estimate.
+        latest: Growth in the latest estimate.
     """
 
     against: str
@@ -45,12 +45,14 @@ class Outcomes:
 def read_outcomes(
     store: Store, history: History, quarters: Iterable[str], against: str, known_by: date | None = None
 ) -> Outcomes:
-    """With `known_by`, only what had been published by that day."""
+    """With `known_by`, read only what had been published by that day."""
     if against not in (choices := [*settings().estimates, LATEST]):
         raise InputError(f"{against!r} is not an estimate of GDP; choose from {', '.join(choices)}")
     day, cutoff = known_by or _last_release(history), known_by or date.max
     newest = published_growth(history, day)
-    latest = pd.Series({one: newest.at(pd.Period(one, "Q").ordinal) for one in sorted(set(quarters))}, dtype=float)
+    latest = pd.Series(
+        {quarter: newest.at(pd.Period(quarter, "Q").ordinal) for quarter in sorted(set(quarters))}, dtype=float
+    )
     latest = latest.dropna()
     growth = {LATEST: latest}
     for name in {ADVANCE, against} - {LATEST}:

@@ -37,7 +37,7 @@ def before_release(
 
 
 def on_release_days(calendar: Calendar, quarters: Iterable[pd.Period]) -> list[ForecastOrigin]:
-    """From the advance estimate of the quarter before, to the eve of the quarter's own."""
+    """Every release day from the previous quarter's advance estimate to the eve of the quarter's own."""
     return _in_order(
         ForecastOrigin(day, str(quarter))
         for quarter in quarters
@@ -48,15 +48,15 @@ def on_release_days(calendar: Calendar, quarters: Iterable[pd.Period]) -> list[F
 
 
 def within_reach(calendar: Calendar, origins: Iterable[ForecastOrigin]) -> list[ForecastOrigin]:
-    """Those whose quarter was unpublished on the day, and no further ahead than the model forecasts."""
+    """The origins whose quarter was unpublished on the day, and no further ahead than the model forecasts."""
 
-    def quarters_ahead(one: ForecastOrigin) -> int:
-        return pd.Period(one.quarter, "Q").ordinal + 1 - calendar.due(settings().advance_release, one.vintage)
+    def quarters_ahead(origin: ForecastOrigin) -> int:
+        return pd.Period(origin.quarter, "Q").ordinal + 1 - calendar.due(settings().advance_release, origin.vintage)
 
-    return _in_order(one for one in origins if 1 <= quarters_ahead(one) <= MOST_QUARTERS_AHEAD)
+    return _in_order(origin for origin in origins if 1 <= quarters_ahead(origin) <= MOST_QUARTERS_AHEAD)
 
 
 def _in_order(origins: Iterable[ForecastOrigin]) -> list[ForecastOrigin]:
-    """By date, so that each vintage shares most of its steps with the one before."""
+    """Sort by date, so that each vintage shares most of its steps with the one before."""
     last = today()
-    return sorted({one for one in origins if FIRST_VINTAGE <= one.vintage <= last})
+    return sorted({origin for origin in origins if FIRST_VINTAGE <= origin.vintage <= last})

@@ -70,12 +70,13 @@ def newest_by(theirs: pd.DataFrame, rows: pd.DataFrame) -> pd.Series:
 
 @dataclass(frozen=True, eq=False)
 class PoolRace:
-    """
+    """The pool's scores in a backtest.
+
     Attributes:
         forecasts: With `days_before`, `actual`, `top_down`, the columns of `naive_columns` and
             `pooled_columns`, and `pool_with`.
         pool_with: Whose forecast is the bottom-up member.
-        consensus: By quarter, on the eve of its release.
+        consensus: The market's forecast of each quarter, on the eve of its release.
     """
 
     forecasts: pd.DataFrame
@@ -85,7 +86,7 @@ class PoolRace:
 
     @property
     def data(self) -> str:
-        """Real-time only if every member was, on every day."""
+        """The kind of data, which is real-time only if every member's was on every day."""
         kinds = set(self.forecasts[f"{TOP_DOWN}_data"].dropna()) | set(self.forecasts[f"{NAIVE}_data"])
         kinds |= set(self.forecasts["data"]) if self.pool_with == FULL_MODEL else set()
         return kinds.pop() if len(kinds) == 1 else "pseudo-real-time"

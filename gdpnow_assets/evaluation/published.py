@@ -31,7 +31,7 @@ def dates_of(store: Store, forecaster: str) -> list[ForecastOrigin]:
 
 
 def side_by_side(published: pd.DataFrame, forecasts: pd.DataFrame, components: pd.DataFrame) -> pd.DataFrame:
-    """For each of our forecasts, each forecaster's newest for that quarter that was out by then and is recent."""
+    """Pair each of our forecasts with each forecaster's newest one of the same quarter, if that is recent."""
     growth = components[components["model"] == FULL_MODEL].pivot(
         index=ORIGIN_COLUMNS, columns="component", values="growth"
     )
@@ -59,11 +59,13 @@ def unmatched(published: pd.DataFrame, pairs: pd.DataFrame, quarters: pd.Series)
     """A note for each forecaster who forecast these quarters, but never close enough to one of our days."""
     names = set(published["forecaster"][published["quarter"].isin(quarters)]) - set(pairs["forecaster"])
     days = settings().oldest_published_days
-    return [f"No forecast by {one} is within {days} days before ours; try --dates-of {one}." for one in sorted(names)]
+    return [
+        f"No forecast by {name} is within {days} days before ours; try --dates-of {name}." for name in sorted(names)
+    ]
 
 
 def caveat(forecaster: str, first_quarter: str, data: str) -> str:
-    """On what footing the two sets of forecasts were made."""
+    """A sentence on whether their forecasts and ours were made in real time."""
     publisher = settings().forecasters.get(forecaster, Publisher(title=forecaster))
     theirs = "live"
     if publisher.live_since and first_quarter < publisher.live_since:
@@ -73,7 +75,7 @@ def caveat(forecaster: str, first_quarter: str, data: str) -> str:
 
 
 def _measures(growth: pd.DataFrame, name: str) -> pd.DataFrame:
-    """Inventories have no growth rate, and dollars differ by base year: GDP less final sales stands for them."""
+    """A row for each measure. Inventories have no growth rate, so GDP's growth less that of final sales is used."""
     if {"gdp", "final_sales"} <= set(growth.columns):
         growth = growth.assign(**{INVENTORIES: growth["gdp"] - growth["final_sales"]})
     long = growth.rename_axis(columns="measure").stack().dropna().rename(name).reset_index()

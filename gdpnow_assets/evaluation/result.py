@@ -50,7 +50,7 @@ class Backtest:
 
     @property
     def data(self) -> str:
-        """Real-time only if every forecast was."""
+        """The kind of data, which is real-time only if every forecast's was."""
         kinds = set(self.forecasts["data"])
         return kinds.pop() if len(kinds) == 1 else "pseudo-real-time"
 
@@ -64,7 +64,7 @@ class Backtest:
 
     @property
     def rmse_se(self) -> pd.Series:
-        """The standard error of each `rmse`. The other scores that end in `_se` are the same for theirs."""
+        """The standard error of each `rmse`. Other names that end in `_se` are standard errors too."""
         return scores.rmse_standard_error(self.errors, self.forecasts["quarter"])
 
     @property

@@ -12,7 +12,7 @@ REMAINDER = "remainder"
 
 
 class Comparison(NamedTuple):
-    """Positive when the rival is the less accurate. The p-value is two-sided."""
+    """The statistic is positive when the rival is less accurate. The p-value is two-sided."""
 
     statistic: float
     p_value: float
@@ -23,7 +23,7 @@ def root_mean_square(errors: pd.DataFrame) -> pd.Series:
 
 
 def rmse_standard_error(errors: pd.DataFrame, quarters: pd.Series) -> pd.Series:
-    """Of each column's RMSE, by the bootstrap. Forecasts of one quarter share their outcome, so quarters are drawn."""
+    """The bootstrap standard error of each column's RMSE. Whole quarters are drawn, since each has one outcome."""
     by_quarter = (errors.astype(float) ** 2).groupby(np.asarray(quarters))
     sums, counts = by_quarter.sum(), by_quarter.count()
     return pd.Series({name: _bootstrap(sums[name].to_numpy(), counts[name].to_numpy()) for name in errors}, dtype=float)
@@ -38,11 +38,11 @@ def with_standard_errors(errors: pd.DataFrame, quarters: pd.Series) -> pd.DataFr
 
 
 def _bootstrap(sums: np.ndarray, counts: np.ndarray) -> float:
-    """From each quarter's sum and count of squared errors."""
-    plan, scored = settings().bootstrap, np.flatnonzero(counts)
-    if scored.size < plan.least_quarters:
+    """The standard error of an RMSE, given each quarter's sum and count of squared errors."""
+    bootstrap, scored = settings().bootstrap, np.flatnonzero(counts)
+    if scored.size < bootstrap.least_quarters:
         return np.nan
-    drawn = np.random.default_rng(plan.seed).choice(scored, (plan.samples, scored.size))
+    drawn = np.random.default_rng(bootstrap.seed).choice(scored, (bootstrap.samples, scored.size))
     return float(np.sqrt(sums[drawn].sum(axis=1) / counts[drawn].sum(axis=1)).std())
 
 

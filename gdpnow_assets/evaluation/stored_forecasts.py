@@ -1,4 +1,4 @@
-"""The forecasts that backtests and materialized vintages have left in the store, which count alike."""
+"""The forecasts in the store, whether a backtest made them or Dagster materialized them."""
 
 from collections.abc import Iterable
 

@@ -16,7 +16,7 @@ _DAYS_WORTH_A_PROCESS, _MONTHS_WORTH_A_PROCESS = 40, 10
 
 @dataclass(frozen=True)
 class Job:
-    """What a worker is sent once."""
+    """The data and options that each worker receives once."""
 
     history: History
     spec: SpecChoice
@@ -31,7 +31,7 @@ class Job:
 
 
 def run_locally(job: Job, origins: Sequence[ForecastOrigin], workers: int | None) -> Generator[Batch]:
-    """Batches as they finish. Without `workers`, on as many cores as the work repays."""
-    months = {one.vintage.replace(day=1) for one in origins}
-    repaid = max(cores_for(len(origins), _DAYS_WORTH_A_PROCESS), cores_for(len(months), _MONTHS_WORTH_A_PROCESS))
-    return spread(job, origins, workers or repaid)
+    """Yield batches as they finish. Without `workers`, the number of processes follows from the amount of work."""
+    months = {origin.vintage.replace(day=1) for origin in origins}
+    useful = max(cores_for(len(origins), _DAYS_WORTH_A_PROCESS), cores_for(len(months), _MONTHS_WORTH_A_PROCESS))
+    return spread(job, origins, workers or useful)

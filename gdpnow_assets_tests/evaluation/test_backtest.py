@@ -74,7 +74,9 @@ def test_the_error_splits_into_our_miss_and_beas_revision(backtest, economy):
     rows, split = backtest.forecasts, backtest.error_split
     advance = economy.truth[SeriesKey("GDP_GROWTH_ADVANCE", "Q")].to_pandas()[rows["quarter"]].to_numpy()
     errors = {"miss": rows["gdp"] - advance, "revision": advance - rows["actual"], "total": backtest.errors["gdpnow"]}
-    assert split["rmse"].to_dict() == pytest.approx({name: np.sqrt(np.mean(one**2)) for name, one in errors.items()})
+    assert split["rmse"].to_dict() == pytest.approx(
+        {name: np.sqrt(np.mean(error**2)) for name, error in errors.items()}
+    )
     assert split["part_of_mse"][["miss", "revision"]].sum() == pytest.approx(backtest.rmse["gdpnow"] ** 2)
 
 
@@ -92,7 +94,7 @@ def test_components_are_scored_against_the_accounts_of_the_day_of_the_estimate(s
 
 def test_published_contributions_are_not_taken_for_growth_rates(store):
     measures = {"gdp": 2.0, "contribution.pce": 1.5, "contribution.inventories": -0.4}
-    rows = [("atlanta_fed", "2019-07-25", "2019-04-01", *one) for one in measures.items()]
+    rows = [("atlanta_fed", "2019-07-25", "2019-04-01", *measure) for measure in measures.items()]
     theirs = pd.DataFrame(rows, columns=FORECAST_COLUMNS).astype({"vintage": "M8[s]", "quarter": "M8[s]"})
     store.add(Delivery("fred", forecasts=theirs))
     found = run_backtest(store, *SPAN).to_dict()["published"]["atlanta_fed"]
@@ -107,7 +109,7 @@ def test_the_commands_json_keeps_its_contract(store):
     assert list(found["contribution_rmse"]) == [
         *("pce", "equipment", "ipp", "structures", "residential", "government", "inventories", "net_exports")
     ]
-    errors = [one["gdp"] - one["actual"] for one in found["forecasts"]]
+    errors = [row["gdp"] - row["actual"] for row in found["forecasts"]]
     assert found["rmse"]["gdpnow"] == pytest.approx(np.sqrt(np.mean(np.square(errors))))
     assert found["rmse_by_days_before"]["1"]["gdpnow"] == pytest.approx(np.sqrt(np.mean(np.square(errors[1::2]))))
     assert found["rmse_se"].keys() == found["rmse_by_days_before_se"]["30"].keys() == MODELS
@@ -122,7 +124,7 @@ def test_the_commands_json_keeps_its_contract(store):
 
 
 def test_without_days_it_takes_each_release_day_between_two_advance_estimates(simulated_history):
-    days = [one.vintage for one in on_release_days(simulated_history.calendar, [pd.Period("2019Q2")])]
+    days = [origin.vintage for origin in on_release_days(simulated_history.calendar, [pd.Period("2019Q2")])]
     assert days[0] == date(2019, 4, 30)
     assert date(2019, 6, 7) in days  # the employment report
     assert days[-1] < date(2019, 7, 30)
@@ -202,7 +204,7 @@ def test_a_failed_vintage_is_reported_and_the_rest_are_scored(store, monkeypatch
     result = CliRunner().invoke(app, "backtest --from 2019Q3 --to 2019Q3 --days-before 30,1 --json")
     found = json.loads(result.stdout)
     assert found["failed"] == [{"vintage": "2019-09-30", "quarter": "2019Q3", "error": "LinAlgError: Singular matrix"}]
-    assert [one["vintage"] for one in found["forecasts"]] == ["2019-10-29"]
+    assert [row["vintage"] for row in found["forecasts"]] == ["2019-10-29"]
     assert isinstance(result.exception, GdpnowError)
     with pytest.raises(GdpnowError, match=r"every vintage failed.*Singular"):
         run_backtest(store, "2019Q3", "2019Q3", 30)

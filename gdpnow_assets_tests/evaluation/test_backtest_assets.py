@@ -24,7 +24,7 @@ def test_the_assets_score_a_backfilled_vintage_and_notice_a_backtest_from_outsid
         materialize_vintage(instance, home, date(2019, 7, 29))
         nowcast = store.nowcasts().iloc[0]
         events = run_job(instance, home, "backtest", config).asset_materializations_for_node("backtest_results")
-        forecasts, scores = ({name: one.value for name, one in event.metadata.items()} for event in events)
+        forecasts, scores = ({name: entry.value for name, entry in event.metadata.items()} for event in events)
         assert (forecasts["vintages"], forecasts["computed"], forecasts["data"]) == (1, 0, "simulated")
 
         context = build_sensor_context(instance=instance, resources={"home": HomeResource(root=str(home.root))})

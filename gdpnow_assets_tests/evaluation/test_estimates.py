@@ -89,8 +89,8 @@ def outcomes(store, first, last, against="advance", known_by=None):
 @pytest.mark.parametrize("name", ["advance", "second", "third"])
 def test_vintages_give_the_estimates_that_the_philadelphia_fed_lists(real, name):
     listed, levels, rates = (
-        gdp_estimates(real[one], real[one].history().calendar, name)["growth"].loc["2004Q1":"2015Q4"]
-        for one in ("benchmarks/gdp-first-second-third.xlsx", PHILADELPHIA, PRINTED)
+        gdp_estimates(real[file], real[file].history().calendar, name)["growth"].loc["2004Q1":"2015Q4"]
+        for file in ("benchmarks/gdp-first-second-third.xlsx", PHILADELPHIA, PRINTED)
     )
     # BEA prints growth to one decimal.
     assert levels.to_dict() == pytest.approx(listed.to_dict(), abs=0.06)
@@ -112,7 +112,7 @@ def test_a_line_that_did_not_exist_yet_is_left_out_and_the_others_are_kept(real)
 
 
 def test_chained_dollars_approximate_the_printed_contributions_and_say_so(real):
-    chained, printed = (outcomes(real[one], "2004Q1", "2015Q4") for one in (PHILADELPHIA, PRINTED))
+    chained, printed = (outcomes(real[name], "2004Q1", "2015Q4") for name in (PHILADELPHIA, PRINTED))
     assert (set(chained.components["source"]), chained.contributions_against) == ({"chained_dollars"}, "latest")
     pairs = chained.components.merge(printed.components, on=["quarter", "component"])
     gaps = ((pairs["contribution_x"] - pairs["contribution_y"]) ** 2).groupby(pairs["component"]).mean() ** 0.5

@@ -25,7 +25,7 @@ TABLE_6C = {
 
 
 def with_files(store, *paths):
-    assert not [one.error for one in import_paths(store, paths) if one.error]
+    assert not [file.error for file in import_paths(store, paths) if file.error]
     return store
 
 
@@ -71,10 +71,15 @@ def test_the_error_falls_as_the_release_nears(store, race):
     assert (rmse.diff().dropna() < 0).all()
 
 
-def test_pin_todays_coverage_of_the_bands(later):
-    assert later.coverage["forecasts"] == 48
-    assert 58 <= later.coverage["68"] <= 78
-    assert 82 <= later.coverage["90"] <= 97
+def test_both_figures_bands_hold_about_their_share_of_later_advance_estimates(imported):
+    store = imported("monthly", "nipa-2024", "benchmarks/gdp-first-second-third.xlsx")
+    rows = run_backtest(store, "2014Q1", "2024Q2", 30, models=["pooled"], against="advance").forecasts
+    rows = rows[~rows["quarter"].str.startswith("2020")]
+    assert len(rows) == 38
+    for prefix in ("", "pooled_"):
+        for percent, (least, most) in {68: (58, 80), 90: (82, 97)}.items():
+            inside = rows["actual"].between(rows[f"{prefix}low_{percent}"], rows[f"{prefix}high_{percent}"])
+            assert least <= 100 * inside.mean() <= most, (prefix, percent)
 
 
 def test_pin_todays_loss_without_the_atlanta_feds_indicators_from_2005(later, real_data, tmp_path):

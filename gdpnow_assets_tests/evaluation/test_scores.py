@@ -2,8 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
+from scipy import stats
 
-from gdpnow_assets.evaluation.scores import decompose, diebold_mariano, rmse_standard_error
+from gdpnow_assets.evaluation.scores import decompose, diebold_mariano, rmse_standard_error, small_sample_test
 
 
 @pytest.fixture
@@ -15,21 +16,28 @@ def race():
 
 @pytest.mark.parametrize("lags", [0, 1])
 def test_diebold_mariano_is_the_newey_west_test_of_the_mean_loss_difference(race, lags):
-    rival, ours, actual = (np.log(1 + one / 100) / 4 for one in race[:3])
+    rival, ours, actual = (np.log(1 + column / 100) / 4 for column in race[:3])
     loss = (rival - actual) ** 2 - (ours - actual) ** 2
     fit = sm.OLS(loss.to_numpy(), np.ones(40)).fit(cov_type="HAC", cov_kwds={"maxlags": lags})
     assert fit.tvalues[0] > 0
     assert diebold_mariano(*race, lags) == pytest.approx((fit.tvalues[0], fit.pvalues[0]))
 
 
+def test_the_small_sample_test_of_one_quarter_ahead_is_the_paired_t_test(race):
+    few = [column[:6] for column in race]
+    rival, ours, actual = (np.log1p(column / 100) for column in few[:3])
+    expected = stats.ttest_rel((rival - actual) ** 2, (ours - actual) ** 2)
+    assert small_sample_test(*few, 0) == pytest.approx((expected.statistic, expected.pvalue))
+
+
 def test_repeating_each_quarters_forecast_adds_no_evidence(race):
-    repeated = (pd.concat([one] * 5, ignore_index=True) for one in race)
+    repeated = (pd.concat([column] * 5, ignore_index=True) for column in race)
     assert diebold_mariano(*repeated, 0) == pytest.approx(diebold_mariano(*race, 0))
 
 
 def test_equal_forecasts_or_a_single_quarter_give_no_test(race):
     assert np.isnan(diebold_mariano(race[1], *race[1:], 0).statistic)
-    assert np.isnan(diebold_mariano(*(one[:1] for one in race), 0).statistic)
+    assert np.isnan(diebold_mariano(*(column[:1] for column in race), 0).statistic)
 
 
 def test_the_decomposition_of_a_worked_example():

@@ -28,7 +28,7 @@ def store(simulated_store, tmp_path):
 @pytest.mark.parametrize(("count", "workers"), [(1, 4), (45, 1), (500, 2), (500, 64)])
 def test_batches_are_consecutive_and_hold_every_vintage_once(count, workers):
     batches = split(range(count), workers)
-    assert [one for batch in batches for one in batch] == list(range(count))
+    assert [item for batch in batches for item in batch] == list(range(count))
     assert max(map(len, batches)) <= LONGEST_BATCH
     assert len(batches) >= min(workers, count)
 

@@ -22,8 +22,8 @@ def with_archive(economy):
     quarters = pd.period_range("2023Q2", "2024Q3", freq="Q")
     noise = np.random.default_rng(0).normal(0, 0.01, len(quarters))
     forecasts = [
-        ("atlanta_fed", pd.Timestamp(advance_day(calendar, one) - timedelta(30)), one.start_time, "gdp", value)
-        for one, value in zip(quarters, advance[quarters.start_time] + noise, strict=True)
+        ("atlanta_fed", pd.Timestamp(advance_day(calendar, quarter) - timedelta(30)), quarter.start_time, "gdp", value)
+        for quarter, value in zip(quarters, advance[quarters.start_time] + noise, strict=True)
     ]
     return replace(economy.delivery, forecasts=pd.DataFrame(forecasts, columns=FORECAST_COLUMNS))
 

@@ -23,7 +23,7 @@ from gdpnow_assets.operations.nowcasting import compute
 from gdpnow_assets.store import Store
 
 DAY, QUARTER, LATER = date(2024, 6, 28), pd.Period("2024Q2"), date(2024, 9, 30)
-PLAN, ADVANCE = load_pooling(), SeriesKey("GDP_GROWTH_ADVANCE", "Q")
+POOLING, ADVANCE = load_pooling(), SeriesKey("GDP_GROWTH_ADVANCE", "Q")
 
 
 @pytest.fixture(scope="module")
@@ -43,13 +43,13 @@ def without(vintage, keys):
 
 def test_the_panel_has_25_to_40_series_of_the_catalog():
     series = load_catalog().series
-    assert 25 <= len(PLAN.top_down.panel) <= 40
-    assert {*PLAN.top_down.series, *PLAN.naive_series} <= series.keys()
+    assert 25 <= len(POOLING.top_down.panel) <= 40
+    assert {*POOLING.top_down.series, *POOLING.naive_series} <= series.keys()
 
 
 def test_half_of_a_steady_first_quarter_shortfall_is_expected_again():
     errors = TimeSeries("Q", pd.Period("2000Q1").ordinal, np.tile([-0.9, 0.3, 0.3, 0.3], 15) + 5e-2)
-    seasons = [residual_season(errors, pd.Period(one), PLAN.top_down) for one in ("2015Q1", "2015Q2")]
+    seasons = [residual_season(errors, pd.Period(name), POOLING.top_down) for name in ("2015Q1", "2015Q2")]
     assert seasons == pytest.approx([-0.45, 0.15])
 
 
@@ -81,16 +81,16 @@ def test_it_is_the_weighted_mean_and_its_13_contributions_add_up(nowcast, bands)
     )
     assert abs(pooled["gdp"] - nowcast.growth.gdp) > 0.01
     assert list(parts) == list(load_catalog().components)
-    assert sum(one["contribution"] for one in parts.values()) == pytest.approx(pooled["gdp"], abs=1e-9)
-    for one in parts.values():
-        assert np.all(np.diff([*(one["bands"][end][0] for end in ("90", "68")), one["contribution"]]) > 0)
+    assert sum(part["contribution"] for part in parts.values()) == pytest.approx(pooled["gdp"], abs=1e-9)
+    for part in parts.values():
+        assert np.all(np.diff([*(part["bands"][end][0] for end in ("90", "68")), part["contribution"]]) > 0)
 
 
 def test_each_component_takes_its_share_of_the_difference(nowcast):
     errors, difference = nowcast.values["pooled/component_errors"], nowcast.pooled.gdp - nowcast.growth.gdp
     moves = {
-        name: (one.contribution - nowcast.growth.components[name].contribution) / difference
-        for name, one in nowcast.pooled.components.items()
+        name: (part.contribution - nowcast.growth.components[name].contribution) / difference
+        for name, part in nowcast.pooled.components.items()
     }
     assert moves == pytest.approx(errors.shares, abs=0.02)
 
@@ -101,7 +101,7 @@ def test_the_pooled_figure_is_the_same_whatever_backtests_were_run_or_forecasts_
     run_backtest(archive_store, "2023Q3", "2024Q1", 30, models=["pooled"])
     assert compute(archive_store, DAY).pooled == compute(simulated_store, DAY).pooled == nowcast.pooled
     learned = nowcast.summary()["pooled"]["learned"]
-    assert learned["bottom_up"] == np.interp(32, PLAN.pool.days_before, PLAN.pool.bottom_up_weight)
+    assert learned["bottom_up"] == np.interp(32, POOLING.pool.days_before, POOLING.pool.bottom_up_weight)
     assert (learned["days_before"], learned["quarters"], learned["source"]) == (32, 0, None)
 
 
@@ -130,14 +130,16 @@ def test_revised_copies_are_left_out_by_name_while_enough_series_are_true_vintag
     series = dict(nowcast.vintage.series)
     series[key] = replace(series[key := SeriesKey("HOUST", "M")], known_on=None)
     strict = PooledModel().top_down(series, QUARTER)
-    assert (strict.kind(False), strict.series_used) == ("real-time", len(PLAN.top_down.panel) - 1)
+    assert (strict.kind(False), strict.series_used) == ("real-time", len(POOLING.top_down.panel) - 1)
     assert "HOUST" in strict.fallbacks[-1]
-    revised = PooledModel().top_down({key: replace(one, known_on=None) for key, one in series.items()}, QUARTER)
+    revised = PooledModel().top_down(
+        {key: replace(observed, known_on=None) for key, observed in series.items()}, QUARTER
+    )
     assert (revised.kind(False), revised.gdp) == ("pseudo-real-time", nowcast.top_down.gdp)
 
 
 def test_without_its_series_the_pool_is_the_bottom_up_nowcast_and_says_what_it_lacks(nowcast, bands):
-    bare = without(nowcast.vintage, [key for key in PLAN.top_down.series if key.frequency == "M"])
+    bare = without(nowcast.vintage, [key for key in POOLING.top_down.series if key.frequency == "M"])
     summary = bands.add_to(PooledModel().run(replace(nowcast, vintage=bare)).summary())
     pooled = summary["pooled"]
     assert (pooled["gdp"], pooled["weights"]["top_down"], pooled["top_down"]["gdp"]) == (summary["gdp"], 0, None)
@@ -163,22 +165,22 @@ def test_a_backtest_pools_their_nowcast_on_their_dates(archive_store, gdpnow):
 
 
 def test_a_backtest_explain_scenario_and_export_give_the_nowcasts_figure_and_bands(archive_store, nowcast, bands):
-    desk, expected, summary = GDPNow(), pytest.approx(nowcast.pooled.gdp), bands.add_to(nowcast.summary())
+    api, expected, summary = GDPNow(), pytest.approx(nowcast.pooled.gdp), bands.add_to(nowcast.summary())
     low, pooled_low = summary["bands"]["90"][0], summary["pooled"]["bands"]["90"][0]
-    assert desk.pooled(DAY).loc["gdp", ["growth", "low_90"]].tolist() == [expected, pooled_low]
-    row = desk.backtest(QUARTER, QUARTER, 32, models=["pooled"]).forecasts.loc[0]
+    assert api.pooled(DAY).loc["gdp", ["growth", "low_90"]].tolist() == [expected, pooled_low]
+    row = api.backtest(QUARTER, QUARTER, 32, models=["pooled"]).forecasts.loc[0]
     assert row[["pooled", "low_90", "pooled_low_90"]].tolist() == pytest.approx([nowcast.pooled.gdp, low, pooled_low])
-    row = desk.export(first=DAY, last=DAY, compute=True).loc[0]
+    row = api.export(first=DAY, last=DAY, compute=True).loc[0]
     assert row[["Pooled Nowcast", "90% band, low", "Pooled 90% band, low"]].tolist() == [expected, low, pooled_low]
 
-    before, news = compute(archive_store, date(2024, 6, 26)), desk.explain("2024-06-26", "2024-06-27")
-    shift = weights_at(PLAN.pool, 33).bottom_up - before.weights.bottom_up
+    before, news = compute(archive_store, date(2024, 6, 26)), api.explain("2024-06-26", "2024-06-27")
+    shift = weights_at(POOLING.pool, 33).bottom_up - before.weights.bottom_up
     assert news.attrs["pooled"]["to"] == pytest.approx(news["pooled"].iloc[-1])
     assert news.attrs["pooled"]["reweighting"] == pytest.approx(
         shift * (before.growth.gdp - np.mean(before.other_forecasts))
     )
 
-    supposed = desk.scenario("BOPTEXP:2024-05=+5%", as_of=DAY).attrs
+    supposed = api.scenario("BOPTEXP:2024-05=+5%", as_of=DAY).attrs
     assert (supposed["change"], supposed["pooled"]["baseline"]) == (0, expected)
     assert supposed["pooled"]["change"] > 0.005
     assert supposed["pooled"]["scale"] == summary["pooled"]["scale"]

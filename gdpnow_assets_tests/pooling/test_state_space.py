@@ -61,8 +61,8 @@ def test_the_smoother_of_the_whole_model_agrees_with_the_kalman_smoother_of_stat
     selection = np.eye(width, 2, k=2 - width)
     kalman = MLEModel(np.where(seen, values, np.nan)[:, measured], k_states=width, k_posdef=2)
     kalman["design"], kalman["transition"], kalman["selection"] = rows[measured], transition, selection
-    kalman["obs_cov"] = np.dstack([np.diag(one) for one in variances[:, measured]])
-    kalman["state_cov"] = np.dstack([np.diag(one) for one in np.roll(variances[:, motion], -1, axis=0)])
+    kalman["obs_cov"] = np.dstack([np.diag(row) for row in variances[:, measured]])
+    kalman["state_cov"] = np.dstack([np.diag(row) for row in np.roll(variances[:, motion], -1, axis=0)])
     first = 10 * transition @ transition.T + selection @ np.diag(variances[0, motion]) @ selection.T
     kalman.ssm.initialize_known(np.zeros(width), first)
     theirs = kalman.ssm.smooth()

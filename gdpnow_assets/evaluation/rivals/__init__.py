@@ -19,18 +19,18 @@ def rival_settings() -> Rivals:
 @functools.cache
 def rival_graph() -> Graph:
     """Its inputs are nodes of the model's graph."""
-    plan, mixed = rival_settings(), rival_settings().mixed_frequency_bvar
+    settings, mixed = rival_settings(), rival_settings().mixed_frequency_bvar
     published = {"accounts": keys.ACCOUNTS, "horizon": keys.HORIZON, "spec": keys.SPEC}
     monthly = {key: key for key in (*mixed.trending, mixed.survey, mixed.starts)}
     return Graph(
         [
-            Step("ar2", None, "Rolling AR(2)", partial(rolling, plan.ar2), published),
+            Step("ar2", None, "Rolling AR(2)", partial(rolling, settings.ar2), published),
             Step(
                 "factor_ar2",
                 None,
                 "Factor-augmented AR(2)",
-                partial(factor_augmented, plan.factor_ar2),
-                {"activity": plan.factor_ar2.activity, "factor": keys.FACTOR, **published},
+                partial(factor_augmented, settings.factor_ar2),
+                {"activity": settings.factor_ar2.activity, "factor": keys.FACTOR, **published},
             ),
             Step(
                 "mixed_frequency_bvar",

@@ -17,27 +17,27 @@ from gdpnow_assets.model.readings import Reading, staleness
 
 
 def rolling(
-    plan: Rolling, accounts: Accounts, horizon: Horizon, spec: Spec, regressors: Sequence[TimeSeries] = ()
+    settings: Rolling, accounts: Accounts, horizon: Horizon, spec: Spec, regressors: Sequence[TimeSeries] = ()
 ) -> RivalForecast:
     """OLS on the last `window` quarters, iterated to the target."""
     growth = accounts.real_gdp.growth()
-    path = _extend(growth, plan.lags, regressors, growth.stop - plan.window, horizon.target.ordinal + 1, spec)
+    path = _extend(growth, settings.lags, regressors, growth.stop - settings.window, horizon.target.ordinal + 1, spec)
     if not np.isfinite(forecast := horizon.of(path)):
         return RivalForecast(None, ("its series have too little history",))
     return RivalForecast(annualize(np.exp(forecast)))
 
 
 def factor_augmented(
-    plan: FactorAugmented, activity: Reading, factor: Factor, accounts: Accounts, horizon: Horizon, spec: Spec
+    settings: FactorAugmented, activity: Reading, factor: Factor, accounts: Accounts, horizon: Horizon, spec: Spec
 ) -> RivalForecast:
     index, notes = activity.values, []
     if not index or staleness(activity.series_id, index, horizon.stop, spec.dead_months):
         index, notes = factor.values, [f"lacks {activity.series_id}; used the model's factor"]
-    index = _extend(index, plan.activity_lags, (), index.start, horizon.stop, spec)
+    index = _extend(index, settings.activity_lags, (), index.start, horizon.stop, spec)
     if not index:
         return RivalForecast(None, (f"lacks {activity.series_id} and the model's factor",))
     quarterly = as_quarterly_growth(index)
-    forecast = rolling(plan, accounts, horizon, spec, [quarterly, quarterly.lag()])
+    forecast = rolling(settings, accounts, horizon, spec, [quarterly, quarterly.lag()])
     return replace(forecast, fallbacks=(*notes, *forecast.fallbacks))
 
 

@@ -18,20 +18,24 @@ from gdpnow_assets.model.readings import Reading, staleness
 
 
 def mixed_frequency_bvar(
-    plan: MixedFrequency, monthly: Mapping[str, Reading | Indicator], accounts: Accounts, horizon: Horizon, spec: Spec
+    settings: MixedFrequency,
+    monthly: Mapping[str, Reading | Indicator],
+    accounts: Accounts,
+    horizon: Horizon,
+    spec: Spec,
 ) -> RivalForecast:
-    share = accounts.share_of_gdp(plan.starts_component).lag().held(horizon.target.ordinal + 1)
+    share = accounts.share_of_gdp(settings.starts_component).lag().held(horizon.target.ordinal + 1)
     monthly_share = TimeSeries("M", 3 * share.start, share.values.repeat(3))
-    variables = {key: monthly[key].values.log() for key in plan.trending}
-    variables[plan.survey] = monthly[plan.survey].values
-    variables[plan.starts] = monthly[plan.starts].values.growth() * monthly_share
+    variables = {key: monthly[key].values.log() for key in settings.trending}
+    variables[settings.survey] = monthly[settings.survey].values
+    variables[settings.starts] = monthly[settings.starts].values.growth() * monthly_share
 
     gdp = accounts.real_gdp.log()
     usable = {
         key: series
         for key, series in variables.items()
         if series
-        and series.start <= 3 * gdp.stop - 3 * spec.least_quarters - plan.lags
+        and series.start <= 3 * gdp.stop - 3 * spec.least_quarters - settings.lags
         and not staleness(key, series, 3 * gdp.stop, spec.dead_months)
     }
     notes = [f"estimated without {key.rpartition('/')[2]}" for key in variables if key not in usable]
@@ -42,14 +46,16 @@ def mixed_frequency_bvar(
     if np.isnan(gdp.values).any():
         return RivalForecast(None, ("real GDP has a hole",))
     observed = stack(list(usable.values()), 3 * gdp.start, horizon.stop)
-    trending = np.array([key in plan.trending for key in usable])
-    path, converged = estimate_monthly_gdp(observed, gdp.values, trending, plan)
+    trending = np.array([key in settings.trending for key in usable])
+    path, converged = estimate_monthly_gdp(observed, gdp.values, trending, settings)
     if not converged:
-        notes.append(f"stopped after {plan.most_iterations} iterations")
+        notes.append(f"stopped after {settings.most_iterations} iterations")
     return RivalForecast(annualize(np.exp(path[-3:].mean() - path[-6:-3].mean())), tuple(notes))
 
 
-def estimate_monthly_gdp(observed: Array, gdp: Array, trending: np.ndarray, plan: MixedFrequency) -> tuple[Array, bool]:
+def estimate_monthly_gdp(
+    observed: Array, gdp: Array, trending: np.ndarray, settings: MixedFrequency
+) -> tuple[Array, bool]:
     """Steps 2 to 4: the BVAR on the present estimate of monthly log GDP, then a new estimate from the BVAR.
 
     Args:
@@ -61,19 +67,19 @@ def estimate_monthly_gdp(observed: Array, gdp: Array, trending: np.ndarray, plan
         Monthly log GDP, and whether it converged.
     """
     missing = np.isnan(observed)
-    guess = np.column_stack([np.interp(np.arange(len(one)), *_seen(one)) for one in observed.T])
+    guess = np.column_stack([np.interp(np.arange(len(column)), *_known_points(column)) for column in observed.T])
     y = np.column_stack([guess, _interpolate(gdp, guess[:, trending])])
     # The first quarters only serve as lags, and keep their first guess.
-    presample = -(-plan.lags // 3)
+    presample = -(-settings.lags // 3)
     unknown = np.column_stack([missing, np.ones(len(y), bool)])
     unknown[: 3 * presample] = False
-    smoother = QuarterlySmoother(unknown, plan.lags, np.arange(presample, gdp.size))
+    smoother = QuarterlySmoother(unknown, settings.lags, np.arange(presample, gdp.size))
 
     sample = min(3 * gdp.size, np.flatnonzero(~missing.any(axis=1))[-1] + 1)
-    for _ in range(plan.most_iterations):
-        var = fit_bvar(y[:sample], plan.lags, plan.tightness, np.append(trending, True))
+    for _ in range(settings.most_iterations):
+        var = fit_bvar(y[:sample], settings.lags, settings.tightness, np.append(trending, True))
         y, before = smoother.smooth(y, var), y
-        if np.abs(y[:, -1] - before[:, -1]).max() < plan.tolerance:
+        if np.abs(y[:, -1] - before[:, -1]).max() < settings.tolerance:
             return y[:, -1], True
     return y[:, -1], False
 
@@ -87,6 +93,6 @@ def _interpolate(gdp: Array, indicators: Array) -> Array:
     return indicators @ slopes + np.pad(rest, (0, len(indicators) - months), mode="edge")
 
 
-def _seen(values: Array) -> tuple[np.ndarray, Array]:
+def _known_points(values: Array) -> tuple[np.ndarray, Array]:
     positions = np.flatnonzero(np.isfinite(values))
     return positions, values[positions]

@@ -42,7 +42,7 @@ class TopDown:
 
 
 def forecast_top_down(settings: TopDownSettings, panel: Panel, target: pd.Period) -> TopDown:
-    """Every parameter is estimated on this vintage."""
+    """Estimate the model on this vintage, and forecast the target quarter."""
     if panel.lacks:
         return TopDown(None, lacks=panel.lacks)
     start, end = pd.Period(settings.start, "M").ordinal, target.asfreq("M").ordinal
@@ -81,7 +81,7 @@ def forecast_top_down(settings: TopDownSettings, panel: Panel, target: pd.Period
 
 
 def residual_season(errors: TimeSeries, target: pd.Period, settings: TopDownSettings) -> float:
-    """How much the target's quarter of the year has lately been missed by, beyond the others."""
+    """Half of the recent mean error in the target's quarter of the year, relative to the mean of all quarters."""
     limit, quarters = settings.local_mean_clip * _moments(errors.values, settings)[1], 4 * settings.seasonal_years
     recent = np.clip(errors.window(errors.stop - quarters, errors.stop), -limit, limit)
     same = np.arange(errors.stop - quarters, errors.stop) % 4 == target.ordinal % 4
