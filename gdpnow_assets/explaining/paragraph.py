@@ -8,6 +8,7 @@ from typing import Any
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.datatypes.rounding import round_to_total, shown_change
 from gdpnow_assets.health.wording import grade_sentence
+from gdpnow_assets.model.additions import additions_note
 from gdpnow_assets.model.nowcast import spec_label
 
 LEAST_MOVE = 0.005  # points; a smaller move would print as 0.00
@@ -50,8 +51,8 @@ def paragraph(summary: Mapping[str, Any], change: Change | None) -> str:
 def model_caveats(summary: Mapping[str, Any]) -> list[str]:
     """A sentence for each way in which the model that ran is not today's standard one."""
     caveats = []
-    if files := summary.get("own_catalog"):
-        caveats.append(f"This is not the standard model: it has additions of your own ({', '.join(files)}).")
+    if note := additions_note(summary):
+        caveats.append(note)
     if (spec := summary.get("spec")) and spec != spec_label(load_catalog().spec_date()):
         caveats.append(f"This is the model's {spec} specification, not today's.")
     return caveats

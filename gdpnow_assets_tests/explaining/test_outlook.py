@@ -59,7 +59,7 @@ def test_the_grade_names_the_cause_of_every_kind_of_concern(kind):
 
 
 def test_the_paragraph_marks_a_model_that_is_not_todays_standard_one():
-    assert "not the standard model" in paragraph(SUMMARY | {"own_catalog": ["cards.toml"]}, None)
+    assert "Not the standard model" in paragraph(SUMMARY | {"additions": {"files": ["cards.toml"], "uses": []}}, None)
     assert "original specification" in paragraph(SUMMARY | {"spec": "original"}, None)
 
 

@@ -54,6 +54,7 @@ def _print(comparison: "OwnComparison") -> None:
     p_value = "< 0.001" if overall["p_value"] < 0.001 else f"= {overall['p_value']:.3f}"
     say(_VERDICTS[comparison.verdict].format(p=p_value, least=LEAST_QUARTERS), style="bold")
     say(
+        f"The error is {overall['with']:.2f} points with them and {overall['without']:.2f} without: "
         f"{rows['quarter'].min()} to {rows['quarter'].max()}, on {comparison.data} data, "
         f"against BEA's {comparison.against} estimate."
     )
@@ -72,6 +73,6 @@ def _print(comparison: "OwnComparison") -> None:
         say(note)
     say(
         f"The test is Diebold and Mariano's, corrected for a small sample: {overall['quarters']} quarters, two-sided, "
-        f"at {LEVEL:.0%}. If you try many indicators, expect one to pass by chance.",
+        f"at {LEVEL:.0%}. A real gain can take many years to show, and of many tries one may pass by chance.",
         style="dim",
     )
