@@ -8,12 +8,14 @@ from itertools import groupby
 
 import pandas as pd
 
-from gdpnow_assets.catalog import units
+from gdpnow_assets.catalog import load_catalog, units
 from gdpnow_assets.cli.terminal import print_table, say
 from gdpnow_assets.datatypes.rounding import shown_change
 from gdpnow_assets.detail import Detail
+from gdpnow_assets.detail.chain import GDP
 from gdpnow_assets.detail.reading_notes import LOG_GROWTH, MARKS, RELEASE_DAYS, STATUSES
 from gdpnow_assets.detail.tables import Cell, Line, Table
+from gdpnow_assets.model.aggregation import shown_contributions
 
 _LABEL_WIDTH, _MONTH_WIDTH, _WIDEST_TEXT = 12, 11, 110
 _NO_MARK = "\N{NO-BREAK SPACE}"  # a table would strip a plain space, and the digits would not line up
@@ -22,6 +24,7 @@ _CHANGE_LABELS = {units.PERCENT_CHANGE.label: "% change"}
 
 def print_detail(detail: Detail, with_sources: bool = False) -> None:
     say(detail.heading, style="bold")
+    _paragraph(" ".join(detail.caveats), "bold yellow")
     sections = [detail.sections[name] for name in detail.chosen or ["summary"]]
     for section in sections:
         _print_title(section.title)
@@ -79,16 +82,29 @@ def _print_changes(table: Table) -> None:
     say()
     say(f"{'':30}{'Growth, %':>24}{'Contribution, points':>26}", style="bold")
     say(f"{'':30}{'previous current  change':>24}{'previous current  change':>26}", style="underline")
+    growth = [_column(table, key) for key in ("previous_growth", "growth")]
+    points = [_shown_points(_column(table, key)) for key in ("previous_contribution", "contribution")]
     for line in table.lines:
-        triples = []
-        for measure in ("growth", "contribution"):
-            previous, current = line.cells.get(f"previous_{measure}"), line.cells.get(measure)
-            change = f"{shown_change(previous.value, current.value):z.2f}" if previous and current else ""
-            triples.append("".join(text.rjust(8) for text in (_text(previous), _text(current), change)))
+        triples = [_triple(*(column.get(line.fields["id"]) for column in pair)) for pair in (growth, points)]
         *first_lines, name = textwrap.wrap("  " * line.indent + line.name, 30, subsequent_indent="  ")
         say("\n".join([*first_lines, f"{name:30}{'  '.join(triples)}"]), style="bold" if line.bold else None)
     say()
     _paragraph(table.note, "dim")
+
+
+def _column(table: Table, key: str) -> dict[str, float]:
+    return {line.fields["id"]: line.cells[key].value for line in table.lines if key in line.cells}
+
+
+def _shown_points(points: dict[str, float]) -> dict[str, float]:
+    if not points:
+        return {}
+    return points | shown_contributions(points[GDP], {name: points[name] for name in load_catalog().components})
+
+
+def _triple(previous: float | None, current: float | None) -> str:
+    change = None if previous is None or current is None else shown_change(previous, current)
+    return "".join(" " * 8 if value is None else f"{value:z8.2f}" for value in (previous, current, change))
 
 
 def _print_months(table: Table) -> None:

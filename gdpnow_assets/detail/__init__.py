@@ -18,6 +18,8 @@ from gdpnow_assets.detail.summary import changes_table, path_section, previous_d
 from gdpnow_assets.detail.tables import Section
 from gdpnow_assets.detail.trade import balance_of_trade
 from gdpnow_assets.errors import InputError
+from gdpnow_assets.explaining.paragraph import model_caveats
+from gdpnow_assets.health.wording import grade_sentence
 from gdpnow_assets.model.display import describe_step
 from gdpnow_assets.model.nowcast import Model, Nowcast
 from gdpnow_assets.model.outlook import wiring as outlook
@@ -60,6 +62,11 @@ class Detail:
     def heading(self) -> str:
         return f"Nowcast of {self.facts['quarter']} as of {self.facts['vintage']}, on {self.facts['data']} data"
 
+    @property
+    def caveats(self) -> list[str]:
+        """How the model differs from today's standard one."""
+        return model_caveats(self.facts)
+
     def records(self) -> dict[str, list[dict[str, Any]]]:
         """The lines of the chosen sections, or of all, by the key of their table."""
         found: dict[str, list[dict[str, Any]]] = {}
@@ -92,7 +99,10 @@ def detail_of(
 def build_detail(nowcast: Nowcast, calendar: Calendar, replay: Replay | None, chosen: Sequence[str] = ()) -> Detail:
     """Without a `replay` there is no summary and no path."""
     summary = summarize(nowcast)
-    facts = {key: summary[key] for key in ("vintage", "quarter", "gdp", "data", "spec", "components")}
+    facts = {
+        key: summary[key]
+        for key in ("vintage", "quarter", "gdp", "data", "spec", "components", "standard_model", "additions")
+    }
     sections, blends = {}, {}
     for name in load_catalog().components:
         sections[name], blends[name] = component_section(name, nowcast, calendar)
@@ -126,11 +136,10 @@ def sections_named(names: Iterable[str]) -> list[str]:
 
 
 def _headline(summary: dict[str, Any]) -> str:
-    health = summary["health"]
     return (
         f"Real GDP grows {summary['gdp']:z.2f} percent at an annual rate in {summary['quarter']}. "
         f"The data are {summary['data']}: {DATA_KINDS[summary['data']]}. "
-        f"Their grade is {health['grade']}: {health['reason']}."
+        f"{grade_sentence(summary['health'])}"
     )
 
 

@@ -8,6 +8,7 @@ from gdpnow_assets.detail.parts import bridged_parts, consumption_parts
 from gdpnow_assets.detail.tables import LOG_SCALE, Cell, Line, Section, Table, as_percent
 from gdpnow_assets.detail.trade import trade_parts
 from gdpnow_assets.model.accounts import INVENTORIES
+from gdpnow_assets.model.aggregation import shown_contributions
 from gdpnow_assets.model.blend import Blend
 from gdpnow_assets.model.display import describe_step
 from gdpnow_assets.model.display.rows import annual_rate
@@ -18,7 +19,8 @@ from gdpnow_assets.model.wiring import keys
 def component_section(component: str, nowcast: Nowcast, calendar: Calendar) -> tuple[Section, Cell]:
     """The section, and the cell of the blend: log growth or, for inventories, billions of chained dollars."""
     catalog, inputs = load_catalog(), MonthlyInputs(nowcast, calendar)
-    blend, figure = nowcast.values[keys.blend(component)], nowcast.growth.components[component]
+    blend = nowcast.values[keys.blend(component)]
+    points = {name: figure.contribution for name, figure in nowcast.growth.components.items()}
     sentence = describe_step(keys.blend(component), nowcast).sentence
     if component == INVENTORIES:
         sentence += f" {_quarter_before(nowcast)}"
@@ -27,7 +29,9 @@ def component_section(component: str, nowcast: Nowcast, calendar: Calendar) -> t
         parts = consumption_parts
     else:
         parts = bridged_parts if component in catalog.bridges else trade_parts
-    sentence += f" The contribution to GDP growth is {figure.contribution:+z.2f} points."
+    sentence += (
+        f" The contribution to GDP growth is {shown_contributions(nowcast.growth.gdp, points)[component]:z.2f} points."
+    )
     # A blend falls back only when there is no forecast from monthly data.
     formula, tables = (None, []) if blend.fallbacks else parts(component, inputs)
     blended, table = _blend(component, blend, formula)

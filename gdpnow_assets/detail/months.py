@@ -17,7 +17,7 @@ from gdpnow_assets.model.display.sources import built_key, by_own_formula, input
 from gdpnow_assets.model.monthly import TWO_QUARTERS
 from gdpnow_assets.model.nowcast import Nowcast
 from gdpnow_assets.model.prices import Deflator
-from gdpnow_assets.model.wiring import keys, model_graph
+from gdpnow_assets.model.wiring import keys, model_graph, titles
 from gdpnow_assets.runtime.additions import per_catalog
 
 # Enough published months to reach back over the two quarters from a series that runs on past them.
@@ -54,6 +54,9 @@ class MonthlyInputs:
             rows, note = describe_step(key, self.nowcast, PERIODS).rows, " ".join(f"{text}." for text in notes if text)
             self._steps[key] = self.add(model_graph().steps[key].title, key, rows, [key], note)
             self._steps[key].bold = not isinstance(result, Deflator)
+            for name, coefficient in getattr(result, "own_coefficients", {}).items():
+                own, note = keys.indicator(name), f"A user's own regressor, with a coefficient of {coefficient:.3f}."
+                self.add(titles.regressor(name), own, describe_step(own, self.nowcast, PERIODS).rows, [own], note)
         return self._steps[key]
 
     def add(self, title: str, key: str, rows: Sequence[Row], sources: Iterable[str], note: str = "") -> Line:

@@ -5,6 +5,7 @@ from typing import Any
 
 from gdpnow_assets.detail.chain import GDP, GDP_TITLE
 from gdpnow_assets.detail.tables import Cell, Line, Section, Table
+from gdpnow_assets.explaining.paragraph import is_pooled, pool_sentence
 from gdpnow_assets.model.display import describe_step
 from gdpnow_assets.model.judgment.wording import house_lines
 from gdpnow_assets.model.nowcast import Nowcast
@@ -16,7 +17,9 @@ _RATE = "percent at an annual rate"
 
 def headlines_table(summary: Mapping[str, Any], gdp: Cell) -> Table:
     quarter = summary["quarter"]
-    figures = [("pooled", "Real GDP, pooled with other models", quarter, summary["pooled"]["gdp"], _RATE)]
+    figures = []
+    if is_pooled(summary):
+        figures.append(("pooled", "Real GDP, pooled", quarter, summary["pooled"]["gdp"], _RATE))
     if summary["house"]:
         figures.append(("house", "Real GDP, the house view", quarter, summary["house"]["gdp"], _RATE))
     figures += [(row.measure, row.title, row.period, row.value, row.unit) for row in outlook_rows(summary)]
@@ -25,7 +28,9 @@ def headlines_table(summary: Mapping[str, Any], gdp: Cell) -> Table:
     for key, title, period, value, unit in figures:
         cell = None if value is None else Cell(value)
         lines.append(Line(title, {"period": period, "value": cell, "unit": unit}, {"id": key}))
-    note = "\n".join([*outlook_notes(summary), *house_lines(summary)])
+    note = "\n".join(
+        [*([pool_sentence(summary)] if is_pooled(summary) else []), *outlook_notes(summary), *house_lines(summary)]
+    )
     return Table("headlines", "Forecasts", {"period": "Period", "value": "Value", "unit": "Unit"}, lines, note)
 
 

@@ -31,7 +31,7 @@ def bridged_parts(component: str, inputs: MonthlyInputs) -> tuple[str, list[Tabl
     result, growth, methods, lines = values[keys.bottom_up(component)], {}, {}, []
     definitions: dict[str, Formula] = {}
     for name, part in values[split].parts.items():
-        bridge, title = values[f"bridge/{component}/{name}"], titles.part(component, name)
+        bridge, title = values[keys.bridge(component, name)], titles.part(component, name)
         definitions |= {label: formula for label, formula in bridge.formulas.items() if str(formula) != label}
         terms = _bridge_terms(bridge, part, inputs) if bridge.coefficients else _own_past_terms(part, inputs)
         methods[name] = "bridge equation" if bridge.coefficients else "autoregression"

@@ -21,7 +21,7 @@ from gdpnow_assets.runtime.writing import write_whole
 _PLACEHOLDER = re.compile(r"<\d+>")
 _NAME_WIDTH, _TEXT_WIDTH, _NUMBER_WIDTH, _NOTE_WIDTH = 62, 38, 14, 62  # in characters
 _LINE_HEIGHT, _CHART_ROWS = 15, 19
-_NAVY, _VALUE_BLUE, _GREY = "#1F3864", "#0000FF", "#595959"
+_NAVY, _VALUE_BLUE, _GREY, _WARNING_RED = "#1F3864", "#0000FF", "#595959", "#C00000"
 _FILLS = {"anticipated": "#FFF2CC", "forecast": "#FCE4D6", "filled": "#E7E6E6"}
 _TEXT_COLUMNS = ("note", "release")
 
@@ -37,10 +37,10 @@ def write_workbook(detail: Detail, path: Path) -> None:
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
         book = _Book(workbook)
         for name, sections in SHEETS.items():
-            sheet = _Sheet(book, name, detail.heading)
+            sheet = _Sheet(book, name, detail)
             for section in filter(None, map(detail.sections.get, sections)):
                 sheet.add_section(section)
-        sheet = _Sheet(book, "Read me", detail.heading)
+        sheet = _Sheet(book, "Read me", detail)
         for title, paragraphs in NOTES.items():
             sheet.add_banner(title, 4)
             for paragraph in paragraphs:
@@ -94,7 +94,7 @@ class _Book:
 class _Sheet:
     """Writes a sheet from the top down. All text is written as strings, so none of it can run as a formula."""
 
-    def __init__(self, book: _Book, name: str, heading: str) -> None:
+    def __init__(self, book: _Book, name: str, detail: Detail) -> None:
         self.book, self.sheet, self.row = book, book.workbook.add_worksheet(name), 3
         self.sheet.hide_gridlines(2)
         self.sheet.set_landscape()
@@ -105,15 +105,22 @@ class _Sheet:
         for column, width in enumerate(self.widths):
             self.sheet.set_column(column, column, width)
         self._write_text(
-            0, 0, f"{name}: {heading[0].lower()}{heading[1:]}", book.format(bold=True, font_size=14, font_color=_NAVY)
+            0,
+            0,
+            f"{name}: {detail.heading[0].lower()}{detail.heading[1:]}",
+            book.format(bold=True, font_size=14, font_color=_NAVY),
         )
         self.sheet.set_row(0, 22)
         legend = "Black figures are formulas and blue ones are the model's values. The last sheet says more."
         if name not in ("Summary", "Path", "GDP", "Outlook"):
             legend = f"Months are data unless marked a (anticipated), f (forecast) or h (a filled hole). {legend}"
+        if name in ("Summary", "Path"):
+            legend += " Changes are of the unrounded figures."
         if name != "Read me":
             self._write_text(1, 0, legend, book.format(font_color=_GREY))
         self.sheet.freeze_panes(2, 0)
+        for caveat in detail.caveats:
+            self.add_text(caveat, _WARNING_RED)
 
     def add_section(self, section: Section) -> None:
         self.book.sections[section.name] = f"internal:{quote_sheetname(self.sheet.name)}!A{self.row + 1}"

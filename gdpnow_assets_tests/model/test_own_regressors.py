@@ -10,9 +10,11 @@ import pytest
 from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.datatypes.timeseries import NOTHING, TimeSeries
 from gdpnow_assets.datatypes.vintage import Observed
+from gdpnow_assets.detail import build_detail
 from gdpnow_assets.health import assess
 from gdpnow_assets.model.display import describe_step
 from gdpnow_assets.model.nowcast import Model
+from gdpnow_assets.model.pooling.nowcast import PooledModel
 from gdpnow_assets.model.wiring import keys, model_graph
 from gdpnow_assets.runtime.additions import read_additions, using
 from gdpnow_assets.runtime.home import Home
@@ -75,6 +77,16 @@ def test_a_month_that_only_the_users_series_has_follows_it(own):
     assert first == pytest.approx(1.03)
     assert second != pytest.approx(1.03, abs=0.005)  # the series says nothing of September
     assert "and from Card spending" in describe_step(keys.monthly_forecast(GROUP), own).sentence
+
+
+def test_the_detail_shows_a_users_regressors_and_marks_the_model(own, simulated_history):
+    detail = build_detail(PooledModel().run(own), simulated_history.calendar, None)
+    records = detail.records()
+    cards = [month for month in records["months"] if month["name"] == "Card spending" and month["period"] == "2026-08"]
+    assert cards[-1]["value"] == pytest.approx(3)
+    coefficients = [term["coefficient"] for term in records["equations"] if term["name"] == "Fleet orders"]
+    assert coefficients == [own.values[TRUCKS].coefficients["fleet"]]
+    assert "standard model" in detail.caveats[0]
 
 
 def test_a_short_series_joins_a_bridge_without_undoing_its_weights_or_shortening_its_history(own, standard):
