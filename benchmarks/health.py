@@ -81,7 +81,7 @@ def _histories(bench: Bench) -> Iterator[tuple[str, History, list[str]]]:
 def sweep(field: str, bench: Bench) -> None:
     rows = []
     for data, history, days in _histories(bench):
-        for day in days:
+        for day in days[:: bench.options.every]:
             sweeper = Sweep(history, date.fromisoformat(day))
             for case in cases(field):
                 if (outcome := sweeper.run(case)) and not outcome.refusal:
@@ -109,6 +109,6 @@ def sweep(field: str, bench: Bench) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--every", type=int, default=1, metavar="N", help="`sound` takes every Nth release day")
+    parser.add_argument("--every", type=int, default=1, metavar="N", help="take every Nth day, except in wrong_values")
     gaps = {"sources": partial(sweep, "source"), "releases": partial(sweep, "release")}
     run_parts(parser, {"wrong_values": wrong_values, "sound": sound, **gaps})
