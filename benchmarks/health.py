@@ -56,7 +56,7 @@ def sound(bench: Bench) -> None:
     for accounts, first, last in _SOUND_SPANS:
         history, model, pool = bench.store("monthly", accounts).history(), Model(), PooledModel()
         for day in history.calendar.release_days(first, last)[:: bench.options.every]:
-            concerns, _ = find_unusual(pool.run(model.run(history.as_of(day))))
+            concerns, _ = find_unusual(pool.run(model.run(history.as_of(day)), outlook=False))
             span = "2010-2019" if day.year < 2020 else "2022-2024"
             rows.append((day, span, concerns[0].series[0] if concerns else None))
     days = pd.DataFrame(rows, columns=["day", "span", "series"])

@@ -106,7 +106,9 @@ def test_the_collapse_of_2020_is_named_and_used(real_store):
 
 def test_a_rerun_from_a_nowcast_gives_what_a_fresh_model_does(october):
     nowcast = october.nowcast(SeriesKey("INDPRO", "M"), "5 percent")
-    assert nowcast.summary() == PooledModel().run(Model().run(nowcast.vintage)).summary() != october.sound.summary()
+    fresh = PooledModel().run(Model().run(nowcast.vintage), outlook=False)
+    assert (nowcast.growth, nowcast.pooled, nowcast.fallbacks) == (fresh.growth, fresh.pooled, fresh.fallbacks)
+    assert nowcast.pooled != october.sound.pooled
 
 
 @pytest.mark.parametrize(

@@ -50,12 +50,12 @@ def with_newest_scaled(vintage, key, multiple):
 
 class WrongValues:
     def __init__(self, history, day):
-        self.sound = PooledModel().run(Model().run(history.as_of(date.fromisoformat(day))))
+        self.sound = PooledModel().run(Model().run(history.as_of(date.fromisoformat(day))), outlook=False)
         self.keys = [key for key, observed in self.sound.vintage.series.items() if len(observed.values) > 1]
 
     def nowcast(self, key, error):
         vintage = with_newest_scaled(self.sound.vintage, key, ERRORS[error](key))
-        return PooledModel(self.sound).run(Model(self.sound).run(vintage))
+        return PooledModel(self.sound).run(Model(self.sound).run(vintage), outlook=False)
 
     def run(self, key, error):
         """The health is assessed only if a figure moves by a point."""
