@@ -78,9 +78,12 @@ def _prints_of_origin(rows: pd.DataFrame, revisions: _Revisions, calendar: Calen
     origin's series, and the figure in force on such a day may come from another origin.
     """
     origin, days, release = rows["origin"].iloc[0], sorted(set(rows["known_on"])), settings().estimates[name].release
-    vintages = {
-        ordinal: _vintage_of(days, calendar, calendar.day_of(release, ordinal)) for ordinal in set(rows["ordinal"])
-    }
+    series_ids, vintages = set(rows["series_id"]), {}
+    for ordinal in set(rows["ordinal"]):
+        # A vintage that lacks the quarter, such as a first fetch on the eve, is no estimate of it.
+        first = min(figure[0] for series_id in series_ids for figure in revisions.get((series_id, ordinal), []))
+        with_quarter = [day for day in days if day >= first]
+        vintages[ordinal] = _vintage_of(with_quarter, calendar, calendar.day_of(release, ordinal))
 
     def as_of(day: date, series_id: str, ordinal: int) -> float:
         figures = revisions.get((series_id, ordinal), [])

@@ -16,6 +16,7 @@ Review = Mapping[str, Any]
 UNUSUAL = 0.1  # a miss with a lower chance is outside the 90% band
 SIGNIFICANCE = 0.05
 _LARGEST = 3
+_LARGE_REMAINDER = 0.1  # points
 CONTRIBUTION_HEADINGS = ["Component", "Ours", "BEA", "Miss", "Typical", "Chance"]
 
 
@@ -137,6 +138,8 @@ def quarter_notes(review: Review) -> list[str]:
         notes.append(
             "BEA's growth less the sum of its 13 contributions is "
             f"{review['remainder']:+z.2f} points. That is counted in inventories, so the misses add up to GDP's."
+            + " The miss in inventories is uncertain by as much."
+            * (abs(review["remainder"]) >= _LARGE_REMAINDER)
         )
     if review["against"] != ADVANCE:
         note = "The forecasts and their chances are for the advance estimate, so these misses include BEA's revisions."
@@ -198,7 +201,7 @@ def range_paragraph(result: Review) -> str:
 def range_notes(result: Review) -> list[str]:
     reviews, notes = result["quarters"], []
     if lacking := result["without_estimate"]:
-        notes.append(f"Left out, as the store has no {result['against']} estimate of them: {listed(lacking)}.")
+        notes.append(f"Left out, as the store lacks that estimate of them: {listed(lacking)}.")
     notes += [f"Left out {quarter}, whose nowcast failed: {cause}" for quarter, cause in result["failed"].items()]
     if partial := [review["quarter"] for review in reviews if review["remainder"] is None]:
         notes.append(f"The store lacks some of BEA's contributions for {listed(partial)}. The shares leave those out.")

@@ -70,6 +70,11 @@ def test_a_release_a_day_after_the_calendars_rule_is_dated_by_its_vintage(store)
     assert estimates(store)["2013Q2"] == (1.7, date(2013, 7, 31))
 
 
+def test_a_fetch_on_the_eve_does_not_hide_the_estimate_that_a_fetch_brings_a_day_late(store):
+    add(store, "fetched", ("A191RL", "2012-10-01", "2013-04-25", 0.4), ("A191RL", "2013-01-01", "2013-05-01", 2.5))
+    assert estimates(store)["2013Q1"] == (2.5, date(2013, 5, 1))
+
+
 def test_an_empty_store_has_no_estimates(tmp_path):
     store = Store(tmp_path / "gdpnow.duckdb")
     assert gdp_estimates(store, store.history().calendar).empty
