@@ -27,6 +27,7 @@ from gdpnow_assets.explaining.pooled_news import with_pooled
 from gdpnow_assets.explaining.scenario import scenario_of
 from gdpnow_assets.explaining.settable import settable_series
 from gdpnow_assets.model.judgment.wiring import house_of
+from gdpnow_assets.model.outlook.figures import outlook_notes, outlook_rows
 from gdpnow_assets.operations import fetching, nowcasting, views
 from gdpnow_assets.operations.arrivals import arrival_warnings
 from gdpnow_assets.operations.export import nowcast_history
@@ -169,6 +170,18 @@ class GDPNow:
         whole = _with_band_ends({"growth": pooled["gdp"], "contribution": pooled["gdp"], "bands": pooled["bands"]})
         return _by_component(pooled | {"components": components}, whole)
 
+    def outlook(
+        self, as_of: Day | None = None, *, quarter: Quarter | None = None, spec: Day | None = None
+    ) -> pd.DataFrame:
+        """A row for each measure of inflation, nominal GDP, the next quarter and the year. Stores nothing.
+
+        It has the `title`, `period`, `value`, `unit` and the bands' ends. `attrs` has the `notes` and the `year`.
+        """
+        summary = self.nowcast(as_of, quarter=quarter, spec=spec).attrs
+        rows = pd.DataFrame([row._asdict() | _band_ends(row.bands) for row in outlook_rows(summary)])
+        facts = {key: summary[key] for key in ("vintage", "quarter", "data", "year")}
+        return _with_attrs(rows.drop(columns="bands").set_index("measure"), facts | {"notes": outlook_notes(summary)})
+
     def backfill(self, first: Day, last: Day, *, spec: Day | None = None, force: bool = False) -> pd.Series:
         """Materialize a range's release days through Dagster: for each, `materialized`, `unchanged` or its error."""
         from gdpnow_assets.orchestration.backfills import backfill  # Dagster takes seconds to load
@@ -182,13 +195,16 @@ class GDPNow:
         return _by_day(refresh(self.home))
 
     def explain(self, first: Day, last: Day | None = None, *, spec: Day | None = None) -> pd.DataFrame:
-        """A row for each release: its `impact`, that by cause and by component, and its figures' `effects`."""
+        """A row for each release: its `impact`, that by cause, by component and on inflation, and the `effects`."""
         history, choice = self.store.history(), parse_spec(spec)
         explanation = explain(history, parse_vintage(first), self._day(last), choice, effects=True)
         result = with_pooled(explanation)
-        rows = [one | one["components"] for one in result.pop("releases")]
+        rows = [row | row["components"] for row in result.pop("releases")]
         columns = ["date", "release", "title", "quarter", "gdp", "impact", *CAUSES, *result["components"]]
         table = pd.DataFrame(rows, columns=[*columns, "surprises", "notes", "pooled", "pooled_impact", "effects"])
+        for name in result["prices"]["to"]:
+            table[f"{name}_prices"] = pd.Series([row["prices"][name] for row in rows], dtype=float)
+            table[f"{name}_prices_impact"] = pd.Series([row["prices_impact"][name] for row in rows], dtype=float)
         return _with_attrs(table.assign(date=pd.to_datetime(table["date"])), result)
 
     def scenario(
@@ -252,10 +268,19 @@ class GDPNow:
         against: str | None = None,
         spec: Day | None = None,
         pool_with: str | None = None,
+        outlook: bool = False,
     ) -> Backtest:
         """Its `forecasts`, `rmse`, `contribution_rmse` and other scores are pandas objects."""
         return run_backtest(
-            self.store, first, last, days_before, models=models, against=against, spec=spec, pool_with=pool_with
+            self.store,
+            first,
+            last,
+            days_before,
+            models=models,
+            against=against,
+            spec=spec,
+            pool_with=pool_with,
+            outlook=outlook,
         )
 
     def compare(
@@ -358,12 +383,15 @@ def _by_component(result: Mapping[str, Any], whole: Mapping[str, float]) -> pd.D
 
 
 def _with_band_ends(figure: Mapping[str, Any]) -> dict[str, float]:
-    ends = {
+    return {"growth": figure["growth"], "contribution": figure["contribution"], **_band_ends(figure["bands"])}
+
+
+def _band_ends(bands: Mapping[str, list[float]]) -> dict[str, float]:
+    return {
         f"{end}_{percent}": value
-        for percent, band in figure["bands"].items()
+        for percent, band in bands.items()
         for end, value in zip(("low", "high"), band, strict=True)
     }
-    return {"growth": figure["growth"], "contribution": figure["contribution"], **ends}
 
 
 def _with_attrs(table: pd.DataFrame, facts: dict[str, Any]) -> pd.DataFrame:

@@ -12,6 +12,7 @@ class Measure(Entry):
     days_before: tuple[int, ...]
     scale: tuple[float, ...]
     origin: str = "pseudo-real-time errors of 2000 to 2013"
+    most_errors: int | None = None
 
 
 class BandSettings(Entry):

@@ -22,6 +22,7 @@ class MonthlyPrice(Entry):
 class GdpPrices(Entry):
     title: str
     series: str
+    real_time_copy: str
     consumption: str
     drivers: dict[str, tuple[Formula, ...]]
 

@@ -10,9 +10,11 @@ from gdpnow_assets.datatypes.vintage import DATA_KINDS
 from gdpnow_assets.evaluation.component_outcomes import CHAINED
 from gdpnow_assets.evaluation.forecaster import ALL_TITLES, FULL_MODEL
 from gdpnow_assets.evaluation.outcomes import LATEST
+from gdpnow_assets.evaluation.outlook_scores import OutlookRecord
 from gdpnow_assets.evaluation.pool_race import PoolRace
 from gdpnow_assets.evaluation.result import Backtest
 from gdpnow_assets.evaluation.settings import ADVANCE, settings
+from gdpnow_assets.model.outlook.figures import MEASURES
 
 _FAILURES_SHOWN = 10
 ERROR_PARTS = {"miss": "Our miss of the advance estimate", "revision": "BEA's later revision", "total": "Together"}
@@ -29,6 +31,8 @@ def print_backtest(backtest: Backtest) -> None:
         _print_race(backtest)
         if backtest.pool:
             _print_pool(backtest.pool)
+    if backtest.outlook:
+        _print_outlook(backtest.outlook)
     _print_scope(backtest)
 
 
@@ -150,6 +154,28 @@ def _print_pool(race: PoolRace) -> None:
         say(f"The consensus on the eve: RMSE {consensus['rmse']:.2f} in {consensus['quarters']} quarters.")
 
 
+def _print_outlook(record: OutlookRecord) -> None:
+    table = record.table
+    rows = [
+        (
+            MEASURES[measure].title,
+            days,
+            f"{row['forecasts']:.0f}",
+            *(with_se(row[name], math.nan) for name in ("rmse", "naive_rmse")),
+            f"{row['survey_forecasts']:.0f}",
+            *(with_se(row[name], math.nan) for name in ("rmse_with_survey", "survey_rmse")),
+        )
+        for (measure, days), row in table.iterrows()
+    ]
+    say("The outlook's RMSEs against first prints, in points; then on those days that have the quarter's SPF too:")
+    print_table(["Figure", "Days before", "Count", "Ours", "Naive", "Count", "Ours", "SPF"], rows)
+    say("The naive rules are the last four quarters' inflation, and the mean of the last 20 quarters' growth.")
+    if unscored := [measure.title for name, measure in MEASURES.items() if name not in record.scores()]:
+        say(f"Not scored, for lack of forecasts or first prints: {'; '.join(unscored)}. See `gdpnow fetch --history`.")
+    if not record.forecasts["survey"].count():
+        say("None of these days has the quarter's SPF. `gdpnow fetch` gets it, and --dates-of spf takes its days.")
+
+
 def _print_scope(backtest: Backtest) -> None:
     rows, coverage = backtest.forecasts, backtest.coverage
     span = f"{rows['quarter'].min()} to {rows['quarter'].max()}"
@@ -165,5 +191,7 @@ def _print_scope(backtest: Backtest) -> None:
         if backtest.outcomes.against != ADVANCE:
             say("The bands are for the advance estimate; to check them, add --against advance.")
     say(f"Specification: {backtest.spec}. Vintages computed now: {backtest.computed}; the others were in the store.")
+    if not backtest.outlook:
+        say("To score inflation, nominal GDP, the next quarter and the year too, add --outlook.")
     for note in backtest.notes:
         say(note)

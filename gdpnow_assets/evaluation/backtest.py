@@ -15,8 +15,9 @@ from gdpnow_assets.errors import GdpnowError, InputError, MissingDataError
 from gdpnow_assets.evaluation import plan, published
 from gdpnow_assets.evaluation.bands import Bands, band_ends
 from gdpnow_assets.evaluation.computing import Progress, compute_and_keep
-from gdpnow_assets.evaluation.forecaster import FULL_MODEL, NAIVE, POOLED, TITLES, TOP_DOWN, choose_models
+from gdpnow_assets.evaluation.forecaster import FULL_MODEL, NAIVE, OUTLOOK, POOLED, TITLES, TOP_DOWN, choose_models
 from gdpnow_assets.evaluation.outcomes import LATEST, Outcomes, read_outcomes
+from gdpnow_assets.evaluation.outlook_scores import outlook_record
 from gdpnow_assets.evaluation.plan import ForecastOrigin
 from gdpnow_assets.evaluation.pooled_backtest import add_pool, with_live_forecast
 from gdpnow_assets.evaluation.result import Backtest
@@ -42,6 +43,7 @@ def run_backtest(
     spec: str | date | None = None,
     against: str | None = None,
     pool_with: str | None = None,
+    outlook: bool = False,
     errors_from: str | pd.Period | None = None,
     workers: int | None = 1,
     scheduler: str | None = None,
@@ -58,6 +60,7 @@ def run_backtest(
         against: The `advance`, `second`, `third` or `latest` estimate of GDP. Default: the latest.
         pool_with: A forecaster whose published nowcast takes the place of ours in `pooled`. The defaults are
             then its dates, the advance estimate, and the models `gdpnow`, `top_down`, `naive` and `pooled`.
+        outlook: Score inflation, nominal GDP, the next quarter and the year too, against their first prints.
         errors_from: No longer has any effect, since every forecast has bands.
         workers: Processes on this machine; None chooses their number from the amount of work.
         scheduler: Instead, the address of a Dask scheduler.
@@ -85,6 +88,7 @@ def run_backtest(
 
     bottom_up = [name for name in chosen if name in TITLES]
     needed = list(dict.fromkeys([FULL_MODEL, *bottom_up, *(TOP_DOWN for name in chosen if name in (TOP_DOWN, POOLED))]))
+    needed += [OUTLOOK] * outlook
     lacking, failed = stored.lacking(origins, needed), {}
     if lacking:
         progress(f"Computing {len(lacking)} of {len(origins)} vintages...")
@@ -95,6 +99,8 @@ def run_backtest(
     bands, succeeded = Bands(store, stored.history, progress), [origin for origin in origins if origin not in failed]
     result = _score(stored, bands, succeeded, bottom_up, outcomes, days_before is None)
     result = add_pool(result, stored, bands, [name for name in chosen if name not in TITLES], pool_with)
+    if outlook:
+        result = replace(result, outlook=outlook_record(stored, bands, succeeded, days_before is not None))
     result = replace(result, failed=failed, computed=len(lacking) - len(failed), notes=(*notes, *result.notes))
     store.save_scores(result.scores(), stored.current(origins, [FULL_MODEL]))
     return result

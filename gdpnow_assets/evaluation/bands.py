@@ -15,15 +15,15 @@ import pandas as pd
 from scipy.special import stdtr, stdtrit
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.catalog.bands import load_bands
-from gdpnow_assets.catalog.calendar import Calendar
+from gdpnow_assets.catalog.bands import Measure, load_bands
 from gdpnow_assets.datatypes.parsing import FIRST_VINTAGE, parse_day, parse_quarter, parse_spec, spec_on
 from gdpnow_assets.econometrics.student import fit_scale
-from gdpnow_assets.evaluation.estimates import gdp_estimates
 from gdpnow_assets.evaluation.forecaster import ESTIMATION_ERRORS
+from gdpnow_assets.evaluation.outlook_outcomes import FIRST_PRINTS
 from gdpnow_assets.evaluation.plan import ForecastOrigin, advance_day, within_reach
 from gdpnow_assets.freshness import Freshness
 from gdpnow_assets.model.nowcast import Model
+from gdpnow_assets.model.outlook.figures import MEASURES, outlook_rows
 from gdpnow_assets.model.pooling.components import ComponentErrors, component_bands
 from gdpnow_assets.model.pooling.nowcast import PooledModel
 from gdpnow_assets.runtime.cache import Cache
@@ -31,9 +31,6 @@ from gdpnow_assets.runtime.home import shared_cache
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
 from gdpnow_assets.store.results import flatten
-
-# Each gives a row for each quarter, in order: the first print's `growth`, and the day it was `published_on`.
-FIRST_PRINTS: dict[str, Callable[[Store, Calendar], pd.DataFrame]] = {"gdp": gdp_estimates}
 
 # Each measure's forecast on a past day. It is empty if the day's data are not real-time, and None if the model failed.
 Replayed = dict[str, float] | None
@@ -87,7 +84,16 @@ class Bands:
         if pooled := summary.get("pooled"):  # which a nowcast of the first release lacks
             is_pooled = pooled["top_down"]["gdp"] is not None
             found["pooled"] = _pooled_json(pooled, self.around("pooled", pooled["gdp"], *when) if is_pooled else gdp)
+        if figures := {row.measure: row.value for row in outlook_rows(summary) if row.value is not None}:
+            outlook = {name: self.around_outlook(name, value, *when) for name, value in figures.items()}
+            found["outlook_bands"] = {name: distribution.bands for name, distribution in outlook.items()}
+            found["outlook_bands_notes"] = {name: distribution.note for name, distribution in outlook.items()}
+            found["next_quarter"] = summary["next_quarter"] | {"bands": outlook["next_quarter"].bands}
         return found
+
+    def around_outlook(self, name: str, value: float, day: date, nowcast: pd.Period, spec: date | None) -> Distribution:
+        """As `around` for a figure of the outlook, given the quarter that is being nowcast."""
+        return self.around(MEASURES[name].bands or name, value, day, MEASURES[name].target(nowcast), spec)
 
     def around(
         self, measure: str, value: float, day: date, quarter: str | pd.Period, spec: date | None = None
@@ -107,7 +113,7 @@ class Bands:
         """By quarter, the errors known on a day; and the number of quarters on which the model failed."""
         if day < self._first_true_vintage:
             return {}, 0
-        outcomes, calendar = self._outcomes(load_bands().measures[measure].outcome, day), self.history.calendar
+        outcomes, calendar = self._outcomes(load_bands().measures[measure], day), self.history.calendar
         origins = [
             ForecastOrigin(advance_day(calendar, quarter) - timedelta(days_before), quarter) for quarter in outcomes
         ]
@@ -125,14 +131,15 @@ class Bands:
         days = (origin.days[0].item() for record in records for origin in record.origins.values() if origin.days.size)
         return max(min(days, default=date.max), FIRST_VINTAGE)
 
-    def _outcomes(self, name: str, day: date) -> dict[str, float]:
+    def _outcomes(self, entry: Measure, day: date) -> dict[str, float]:
         """The last first prints that were out by a day."""
+        name, count = entry.outcome, min(load_bands().quarters, entry.most_errors or load_bands().quarters)
         if name not in self._first_prints:
-            prints = FIRST_PRINTS[name](self.store, self.history.calendar)
+            prints = FIRST_PRINTS[name](self.store, self.history)
             prints = prints[~pd.PeriodIndex(prints.index, freq="Q").year.isin(load_bands().excluded_years)]
             self._first_prints[name] = list(prints[["growth", "published_on"]].itertuples(name=None))
         known = [(quarter, value) for quarter, value, published_on in self._first_prints[name] if published_on <= day]
-        return dict(known[max(len(known) - load_bands().quarters, 0) :])
+        return dict(known[max(len(known) - count, 0) :])
 
     def _replay_all(self, origins: list[ForecastOrigin], spec: date) -> dict[str, Replayed]:
         new = [origin for origin in origins if (origin, spec) not in self._replayed]
@@ -157,6 +164,8 @@ class Bands:
         except ESTIMATION_ERRORS:
             return None
         if summary["real_time_share"] < settings.least_real_time_share:  # a family may have read revised copies
+            return {}
+        if summary["year"]["year"] != parse_quarter(origin.quarter).year:  # the last year's GDP was held back
             return {}
         facts = flatten(summary)[1]
         return {name: facts[entry.field] for name, entry in settings.measures.items() if entry.field in facts}

@@ -8,6 +8,7 @@ import pandas as pd
 
 from gdpnow_assets.datatypes.parsing import SpecChoice, spec_on
 from gdpnow_assets.errors import GdpnowError, InputError
+from gdpnow_assets.evaluation.outlook_forecasts import OutlookForecaster
 from gdpnow_assets.evaluation.plan import ForecastOrigin
 from gdpnow_assets.evaluation.rivals import rival_graph
 from gdpnow_assets.freshness import result_key
@@ -28,6 +29,7 @@ TITLES = {
 }
 # These three are scored only on request. The last two are quick to work out, and are not stored.
 TOP_DOWN, NAIVE, POOLED = "top_down", "naive", "pooled"
+OUTLOOK = "outlook"  # stored as a model is, but scored apart
 ALL_TITLES = TITLES | {TOP_DOWN: "Top-down factor model", NAIVE: "Naive rule", POOLED: "Pooled"}
 # Besides the expected errors: what estimation raises on degenerate data, such as a singular matrix.
 ESTIMATION_ERRORS = (GdpnowError, ArithmeticError, LookupError, ValueError)
@@ -55,6 +57,7 @@ class Forecaster:
         self._rivals = Graph(rival_graph().steps[name] for name in models if name in rival_graph().steps)
         self._model, self._memory = Model(), Memory(self._rivals)
         self._top_down = PooledModel() if TOP_DOWN in models else None
+        self._outlook = OutlookForecaster() if OUTLOOK in models else None
 
     def run(self, origins: Iterable[ForecastOrigin]) -> Batch:
         """A vintage that fails does not stop the others."""
@@ -74,6 +77,8 @@ class Forecaster:
         with one_thread():
             values = self._memory.evaluate({key: nowcast.values[key] for key in self._rivals.given})
         results |= {name: values[name] for name in self._rivals.steps}
+        if self._outlook:
+            results[OUTLOOK] = self._outlook.run(nowcast)
         data_kinds: dict[str, tuple[str, float]] = dict.fromkeys(
             results, (nowcast.as_read.kind, nowcast.as_read.real_time_share)
         )

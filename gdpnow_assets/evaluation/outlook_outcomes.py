@@ -1,4 +1,4 @@
-"""The first prints that the outlook's figures are scored against."""
+"""The first prints that the outlook's figures are scored against, and that all bands are for."""
 
 from collections.abc import Callable, Iterable
 from datetime import date
@@ -13,6 +13,8 @@ from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.datatypes.timeseries import Array, TimeSeries, ordinals_of
 from gdpnow_assets.evaluation.estimates import gdp_estimates, growth_of, prints
 from gdpnow_assets.evaluation.settings import ADVANCE, settings
+from gdpnow_assets.model.outlook.figures import MEASURES
+from gdpnow_assets.model.outlook.year import year_growth
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import RELEASE_CYCLE, History
 
@@ -24,7 +26,7 @@ def first_prints(store: Store, history: History) -> dict[str, pd.DataFrame]:
 
     A year's figures are in the row of its fourth quarter.
     """
-    return {name: read(store, history) for name, read in FIRST_PRINTS.items()}
+    return {name: read(store, history) for name, read in FIRST_PRINTS.items() if name in MEASURES}
 
 
 def _gdp_prices(store: Store, history: History) -> pd.DataFrame:
@@ -61,15 +63,14 @@ def _pce_prices(entry: MonthlyPrice, store: Store, history: History) -> pd.DataF
     return _by_quarter(rows)
 
 
-def _year(quarters: int, store: Store, history: History) -> pd.DataFrame:
-    """The growth of each year's last `quarters` over the same of the year before, in the fourth's advance estimate."""
+def _year(measure: str, store: Store, history: History) -> pd.DataFrame:
+    """Each year's growth in the advance estimate of its fourth quarter."""
     found = prints(store, history.calendar, [load_catalog().headline.real_gdp, settings().gdp.level], ADVANCE)
     rows = []
     for series_id, quarter, day in found[["series_id", "quarter", "published_on"]].itertuples(index=False):
         if (period := pd.Period(quarter, "Q")).quarter == 4:
             levels = _levels(history, SeriesKey(series_id, "Q"), day, period.ordinal, 8)
-            before, now = levels.reshape(2, 4)[:, -quarters:].sum(axis=1)
-            rows.append((quarter, 100 * (now / before - 1), day))
+            rows.append((quarter, year_growth(levels.tolist())[measure], day))
     return _by_quarter(rows)
 
 
@@ -93,7 +94,7 @@ def _advance_nominal(store: Store, history: History) -> pd.DataFrame:
 
 
 def _compounded(first: pd.DataFrame, second: pd.DataFrame, power: int) -> pd.DataFrame:
-    both = first.join(second, how="inner", rsuffix="_second")
+    both = first.merge(second, on="quarter", suffixes=("", "_second"))
     growth = 100 * ((1 + both["growth"] / 100) * (1 + both["growth_second"] / 100) ** power - 1)
     return _by_quarter(
         zip(both.index, growth, map(max, both["published_on"], both["published_on_second"]), strict=True)
@@ -111,11 +112,12 @@ def _by_quarter(rows: Iterable[tuple]) -> pd.DataFrame:
 
 
 FIRST_PRINTS: dict[str, Callable[[Store, History], pd.DataFrame]] = {
+    "gdp": _real_gdp,
     "gdp_prices": _gdp_prices,
     "pce_prices": partial(_pce_prices, load_outlook().pce),
     "core_pce_prices": partial(_pce_prices, load_outlook().core_pce),
     "nominal_gdp": _nominal_gdp,
     "next_quarter": _real_gdp,
-    "q4_over_q4": partial(_year, 1),
-    "annual_average": partial(_year, 4),
+    "q4_over_q4": partial(_year, "q4_over_q4"),
+    "annual_average": partial(_year, "annual_average"),
 }

@@ -10,6 +10,7 @@ from gdpnow_assets.catalog.bands import load_bands
 from gdpnow_assets.evaluation import breakdown, scores
 from gdpnow_assets.evaluation.forecaster import FULL_MODEL
 from gdpnow_assets.evaluation.outcomes import Outcomes
+from gdpnow_assets.evaluation.outlook_scores import OutlookRecord
 from gdpnow_assets.evaluation.plan import ForecastOrigin
 from gdpnow_assets.evaluation.pool_race import PoolRace
 from gdpnow_assets.evaluation.published import caveat
@@ -33,6 +34,7 @@ class Backtest:
         failed: Why each vintage that is missing from `forecasts` failed.
         computed: How many vintages this run had to compute; the others were in the store.
         pool: If `pooled` is among the models, its scores beside its members'.
+        outlook: If they were asked for, the scores of inflation, nominal GDP, the next quarter and the year.
     """
 
     forecasts: pd.DataFrame
@@ -47,6 +49,7 @@ class Backtest:
     computed: int
     notes: tuple[str, ...]
     pool: PoolRace | None = None
+    outlook: OutlookRecord | None = None
 
     @property
     def data(self) -> str:
@@ -200,6 +203,7 @@ class Backtest:
             "coverage": coverage.to_dict() | {"forecasts": int(coverage["forecasts"])},
             "published": self.against_published(),
             **({"pool": self.pool.to_dict()} if self.pool else {}),
+            **({"outlook": self.outlook.scores()} if self.outlook else {}),
         }
 
     def to_dict(self) -> dict[str, Any]:
@@ -214,4 +218,5 @@ class Backtest:
             ],
             "forecasts": self.forecasts.astype({"vintage": str}).to_dict("records"),
             "published_forecasts": self.published.astype({"vintage": str, "published_on": str}).to_dict("records"),
+            **({"outlook_forecasts": self.outlook.rows()} if self.outlook else {}),
         }

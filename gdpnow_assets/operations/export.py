@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Iterator
 from datetime import date
+from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -21,6 +22,7 @@ from gdpnow_assets.health import SHOWN_CONCERNS
 from gdpnow_assets.model.additions import additions_note
 from gdpnow_assets.model.judgment.wording import shown_views, view_sentence
 from gdpnow_assets.model.nowcast import Model
+from gdpnow_assets.model.outlook.figures import outlook_notes, outlook_rows
 from gdpnow_assets.model.pooling.nowcast import PooledModel
 from gdpnow_assets.operations.nowcasting import summarize
 from gdpnow_assets.store import Store
@@ -65,6 +67,15 @@ _LEVELS = {
     ("inventories", "previous"): "Previous change in private inventories ($Bil 2009)",
     ("inventories", "current"): "Current change in private inventories ($Bil 2009)",
     ("inventories", "change"): "Change in inventory investment ($Bil 2009)",
+}
+_OUTLOOK = {
+    "gdp_prices": "GDP Price Index",
+    "pce_prices": "PCE Prices",
+    "core_pce_prices": "Core PCE Prices",
+    "nominal_gdp": "Nominal GDP",
+    "next_quarter": "Next Quarter's GDP",
+    "q4_over_q4": "Year's GDP, Q4 over Q4",
+    "annual_average": "Year's GDP, annual average",
 }
 _BLANK = {"growth": math.nan, "contribution": math.nan}
 
@@ -152,7 +163,18 @@ def _row(summary: dict[str, Any], calendar: Calendar, outcomes: dict[str, float]
         HOUSE: summary["house"]["gdp"] if summary.get("house") else math.nan,
         HOUSE_VIEWS: " | ".join(map(view_sentence, shown_views(summary))),
         MODEL: additions_note(summary) or "standard",
+        **_outlook(summary),
     }
+
+
+def _outlook(summary: dict[str, Any]) -> dict[str, Any]:
+    """The figures, and then their bands. They are blank where the stored nowcast has no forecast."""
+    values = {row.measure: row.value for row in outlook_rows(summary) if row.value is not None}
+    columns: dict[str, Any] = {heading: values.get(name, math.nan) for name, heading in _OUTLOOK.items()}
+    for (name, heading), percent in product(_OUTLOOK.items(), load_bands().percents):
+        low, high = summary["outlook_bands"][name][str(percent)] if name in values else (math.nan, math.nan)
+        columns |= {f"{heading}: {percent}% band, low": low, f"{heading}: {percent}% band, high": high}
+    return columns | {"Notes on the outlook": " ".join(outlook_notes(summary))}
 
 
 def _pooled(pooled: dict[str, Any] | None) -> dict[str, float]:

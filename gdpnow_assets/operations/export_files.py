@@ -22,6 +22,7 @@ _README = (
     "Pooled Nowcast weights it with a top-down factor model, and is the better forecast of the advance estimate.",
     "House Nowcast is the nowcast with the views that stood on the day, and is blank if there were none.",
     "Model says whether a row is the standard model's, or has additions from the home's own catalog.",
+    "Prices, nominal GDP and the next quarter are percent at an annual rate. The year is that of the row's quarter.",
     "Grade says how far to trust a row's data, and Concerns what could matter most, in points of GDP growth.",
     "Data says what each row was made from. "
     + " ".join(f"{kind.capitalize()}: {meaning}." for kind, meaning in DATA_KINDS.items()),

@@ -12,6 +12,8 @@ from gdpnow_assets.freshness import Freshness, code_version, method_version
 from gdpnow_assets.model.additions import additions_note
 from gdpnow_assets.model.fallback import listed
 from gdpnow_assets.model.judgment.wiring import HOUSE
+from gdpnow_assets.model.outlook import wiring as outlook
+from gdpnow_assets.model.outlook.figures import OutlookRow, outlook_notes, outlook_rows
 from gdpnow_assets.model.pooling.wiring import POOLED
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.operations.comparison import comparison_lines
@@ -53,7 +55,7 @@ def front_page_state(instance: dg.DagsterInstance, home: Home) -> str:
 
 @dg.asset(
     key=FRONT_PAGE,
-    deps=[HEADLINE, STEPS[POOLED], STEPS[HOUSE]],
+    deps=[HEADLINE, STEPS[POOLED], STEPS[HOUSE], *(STEPS[key] for key in outlook.ASSETS)],
     group_name="front_page",
     code_version=code_version(),
     check_specs=[dg.AssetCheckSpec(name, asset=FRONT_PAGE, description=text) for name, text in _CHECKS.items()],
@@ -105,6 +107,8 @@ def _newest_nowcast(freshness: Freshness, out_of_date: Sequence[date]) -> dict[s
     if pooled := summary.get("pooled"):
         page["Pooled"] = f"{pooled['gdp']:z.2f}%, a second opinion"
         page["Pooled bands"] = bands_text(pooled)
+    if figures := [row for row in outlook_rows(summary) if row.value is not None]:
+        page["Outlook"] = dg.MetadataValue.md(_outlook_table(figures, outlook_notes(summary)))
     if summary.get("house"):
         page["House view"] = house_page(summary)
     if others := comparison_lines(summary):
@@ -118,6 +122,11 @@ def _newest_nowcast(freshness: Freshness, out_of_date: Sequence[date]) -> dict[s
         page["Path"] = dg.MetadataValue.md("\n".join([f"| Day | Nowcast of {quarter} |", "|---|--:|", *rows]))
         page["Path, as a chart"] = picture(caption, line_chart(caption, path))
     return page | {"Components": dg.MetadataValue.md(components_markdown(summary))}
+
+
+def _outlook_table(rows: Sequence[OutlookRow], notes: Sequence[str]) -> str:
+    lines = [f"| {row.title}, {row.period} | {row.value:z.1f} | {row.unit} |" for row in rows]
+    return "\n".join(["| Outlook | | |", "|---|--:|---|", *lines, "", *notes])
 
 
 def _out_of_date_text(days: Sequence[date]) -> str:

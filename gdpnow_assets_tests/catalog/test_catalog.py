@@ -3,8 +3,10 @@ import pytest
 
 from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.catalog.formula import Formula
+from gdpnow_assets.catalog.outlook import load_outlook
 from gdpnow_assets.catalog.spec import Spec
 from gdpnow_assets.model.formula_functions import FUNCTIONS
+from gdpnow_assets.model.pooling.wiring import whole_graph
 from gdpnow_assets.model.wiring import keys, model_graph
 
 CATALOG = load_catalog()
@@ -31,6 +33,15 @@ def test_every_series_and_step_feeds_a_headline():
     # A price that deflates nothing still informs the price BVAR, and its forecast is kept for the reader.
     unused = [key for key in (*graph.steps, *map(keys.raw, CATALOG.series)) if key not in needed]
     assert [key for key in unused if not key.startswith("deflator/")] == []
+
+
+def test_a_series_that_the_nowcast_does_not_read_is_read_by_another_step_or_scores_one():
+    graph = whole_graph()
+    read = {source for key, step in graph.steps.items() if step.group for source in graph.dependencies(key)}
+    unread = [
+        key.series_id for key, series in CATALOG.series.items() if series.pooled_only and keys.raw(key) not in read
+    ]
+    assert unread == [load_outlook().gdp.series]
 
 
 def test_each_series_has_the_frequency_of_its_release():

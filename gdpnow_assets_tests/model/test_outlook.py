@@ -1,6 +1,7 @@
 """Inflation, nominal GDP, the next quarter and the year."""
 
 import math
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -109,6 +110,16 @@ def test_the_year_compounds_its_quarters_and_names_those_of_the_bvar(nowcast):
     assert year["q4_over_q4"] == pytest.approx(100 * (levels[-1] / last_year[-1] - 1))
     assert year["annual_average"] == pytest.approx(100 * (levels.mean() / last_year.mean() - 1))
     assert outlook_notes(summary) == ["The year takes 2024Q3 and 2024Q4 from the quarterly BVAR."]
+
+
+def test_beside_revised_accounts_the_year_starts_from_a_true_vintage_of_gdp(nowcast):
+    step, values = whole_graph().steps[wiring.YEAR], nowcast.values
+    copy, accounts = step.argument("gdp_copy", values), replace(values[keys.ACCOUNTS], real_time=False)
+    lower = replace(copy, values=bumped(copy.values, "2023Q4", 0.99))
+    year = step.run(values | {keys.ACCOUNTS: accounts, step.inputs["gdp_copy"]: lower})
+    assert year.q4_over_q4 == pytest.approx(values[wiring.YEAR].q4_over_q4)
+    assert year.annual_average == pytest.approx(values[wiring.YEAR].annual_average - 0.75, abs=0.03)
+    assert "true vintage of real GDP (GDPC1)" in year.fallbacks[0]
 
 
 def test_without_its_own_series_pce_inflation_is_named_as_missing_and_the_nowcast_is_as_it_was(run, nowcast):

@@ -10,7 +10,7 @@ from gdpnow_assets.errors import InputError, MissingDataError
 from gdpnow_assets.operations.export import nowcast_history
 from gdpnow_assets.operations.export_files import write_history
 from gdpnow_assets.operations.levels import investment_and_levels
-from gdpnow_assets.operations.nowcasting import compute, save
+from gdpnow_assets.operations.nowcasting import compute, in_context, save
 from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.sources.files import read_file
 from gdpnow_assets.store.results import RunResults
@@ -42,6 +42,17 @@ def test_a_row_has_the_nowcast_its_outcome_and_its_days_releases(store, table):
     assert row["Forecast Error"] == pytest.approx(100 * ((level[-1] / level[-2]) ** 4 - 1) - growth.gdp, abs=0.06)
     assert "advance estimate" in table["Data releases"].iloc[2]
     assert set(table["Data"]) == {"simulated"}
+
+
+def test_a_row_has_the_outlook_within_its_bands(store, table):
+    summary, row = compute(store, EVE).summary(), table.iloc[1]
+    expected = [summary["prices"]["core_pce"], summary["next_quarter"]["gdp"], summary["year"]["annual_average"]]
+    for heading, value in zip(
+        ["Core PCE Prices", "Next Quarter's GDP", "Year's GDP, annual average"], expected, strict=True
+    ):
+        assert row[f"{heading}: 90% band, low"] < row[f"{heading}: 68% band, low"] < value == row[heading]
+    notes = in_context(store, summary)["outlook_bands_notes"]
+    assert len(notes) == 7 and all("2 simulated errors" in note for note in notes.values())
 
 
 def test_days_and_specifications_select_rows_and_computing_gives_the_same(store, table):

@@ -43,6 +43,9 @@ def command(
             "against the advance estimate.",
         ),
     ] = None,
+    outlook: Annotated[
+        bool, typer.Option("--outlook", help="Score inflation, nominal GDP, the next quarter and the year too.")
+    ] = False,
     errors_from: Annotated[
         str | None,
         typer.Option(hidden=True),  # accepted so that old scripts still run
@@ -71,6 +74,7 @@ def command(
         spec=spec,
         against=against,
         pool_with=pool_with,
+        outlook=outlook,
         errors_from=errors_from,
         workers=workers,
         scheduler=scheduler,

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from gdpnow_assets.datatypes.rounding import shown_change
 from gdpnow_assets.model.nowcast import Nowcast, one_thread
 from gdpnow_assets.model.outlook import wiring
@@ -17,11 +19,17 @@ Prices = Mapping[str, float | None]
 
 
 class Measure(NamedTuple):
-    """`field` is the figure's dotted path in the JSON."""
+    """`field` is the figure's dotted path in the JSON, and `bands` its name in bands.toml if that differs."""
 
     title: str
     field: str
     unit: str = _RATE
+    bands: str | None = None
+
+    def target(self, nowcast: pd.Period) -> pd.Period:
+        """The quarter whose first print settles the figure, given the quarter that is being nowcast."""
+        ahead = {"next_quarter": 1, "year": 4 - nowcast.quarter}
+        return nowcast + ahead.get(self.field.partition(".")[0], 0)
 
 
 MEASURES = {
@@ -29,7 +37,7 @@ MEASURES = {
     "pce_prices": Measure("PCE prices", "prices.pce"),
     "core_pce_prices": Measure("Core PCE prices", "prices.core_pce"),
     "nominal_gdp": Measure("Nominal GDP", "nominal_gdp"),
-    "next_quarter": Measure("Real GDP, next quarter", "next_quarter.gdp"),
+    "next_quarter": Measure("Real GDP, next quarter", "next_quarter.gdp", bands="gdp"),
     "q4_over_q4": Measure("Real GDP, Q4 over Q4", "year.q4_over_q4", "percent"),
     "annual_average": Measure("Real GDP, annual average", "year.annual_average", "percent"),
 }
@@ -48,13 +56,14 @@ class OutlookRow(NamedTuple):
 
 def outlook_summary(values: Mapping[str, Any]) -> dict[str, Any]:
     """The outlook's fields, from the results of its steps."""
-    next_quarter = values[wiring.NEXT_QUARTER]
+    next_quarter, year = values[wiring.NEXT_QUARTER], asdict(values[wiring.YEAR])
+    notes = (note for key in (*_PRICES.values(), wiring.YEAR) for note in values[key].fallbacks)
     return {
         "prices": {name: values[key].inflation for name, key in _PRICES.items()},
         "nominal_gdp": values[wiring.NOMINAL_GDP].growth,
         "next_quarter": {"quarter": next_quarter.quarter, "gdp": next_quarter.gdp},
-        "year": asdict(values[wiring.YEAR]),
-        "outlook_fallbacks": list(dict.fromkeys(note for key in _PRICES.values() for note in values[key].fallbacks)),
+        "year": {name: year[name] for name in ("year", "q4_over_q4", "annual_average", "quarters")},
+        "outlook_fallbacks": list(dict.fromkeys(notes)),
     }
 
 

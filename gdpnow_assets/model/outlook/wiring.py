@@ -102,12 +102,13 @@ def _copy_key(key: str) -> str:
 
 
 def _year_step() -> Step:
+    (gdp_copy,) = keys.quarterly([load_outlook().gdp.real_time_copy]).values()
     return Step(
         YEAR,
         _GROUP,
         "Real GDP growth in the year",
         partial(year.forecast_year, load_catalog()),
-        {**_NOWCASTS, "next_quarter": NEXT_QUARTER, **_ACCOUNTS_AND_HORIZON, "spec": keys.SPEC},
+        {**_NOWCASTS, "next_quarter": NEXT_QUARTER, "gdp_copy": gdp_copy, **_ACCOUNTS_AND_HORIZON, "spec": keys.SPEC},
         "The published quarters are followed by the nowcast, the next quarter and then the quarterly BVAR's forecasts.",
         units.PERCENT_CHANGE,
     )

@@ -1,7 +1,7 @@
 """Real growth in the next quarter, and in the year of the quarter that is being nowcast."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -11,7 +11,9 @@ from gdpnow_assets.catalog import Catalog
 from gdpnow_assets.catalog.spec import Spec
 from gdpnow_assets.model.accounts import INVENTORIES, Accounts, Horizon
 from gdpnow_assets.model.aggregation import Growth, annualize, chain_weight
+from gdpnow_assets.model.fallback import Fallbacks
 from gdpnow_assets.model.quarterly import forecast_prices, forecast_quantities
+from gdpnow_assets.model.readings import Reading
 
 Source = Literal["published", "nowcast", "next_quarter", "quarterly_bvar"]
 
@@ -29,12 +31,17 @@ class QuarterGrowth:
 
 @dataclass(frozen=True)
 class Year:
-    """Percent growth from the fourth quarter to the fourth, and of the four quarters' mean over the year before's."""
+    """Percent growth from the fourth quarter to the fourth, and of the four quarters' mean over the year before's.
+
+    `published` has the levels of real GDP since the year before began.
+    """
 
     year: int
     q4_over_q4: float
     annual_average: float
     quarters: Mapping[str, QuarterGrowth]
+    published: tuple[float, ...] = field(repr=False)
+    fallbacks: Fallbacks = ()
 
 
 def following(horizon: Horizon) -> Horizon:
@@ -50,26 +57,49 @@ def forecast_year(
     quarter_before: Growth | None,
     nowcast: Growth,
     next_quarter: Growth,
+    gdp_copy: Reading,
     accounts: Accounts,
     horizon: Horizon,
     spec: Spec,
 ) -> Year:
-    """The quarterly BVARs give the quarters after the next, taking the forecasts before them as published."""
-    year = horizon.target.year
-    quarters = pd.period_range(f"{year}Q1", f"{year}Q4", freq="Q")
+    """The quarterly BVARs give the quarters after the next, taking the forecasts before them as published.
+
+    The published quarters are those of `gdp_copy` if it is a true vintage and the accounts are not.
+    """
+    year, notes = horizon.target.year, []
+    quarters = pd.period_range(f"{year - 1}Q1", f"{year}Q4", freq="Q")
+    start, stop = quarters[0].ordinal, accounts.real_gdp.stop
+    published, vintage = (gdp.window(start, stop) for gdp in (accounts.real_gdp, gdp_copy.values))
+    if gdp_copy.real_time and not accounts.real_time and np.isfinite(vintage).all():
+        published = vintage
+        notes.append(
+            f"The year's published quarters are from the day's true vintage of real GDP ({gdp_copy.series_id})"
+        )
+
     for forecast in filter(None, (quarter_before, nowcast, next_quarter)):
         accounts = _followed_by(accounts, forecast)
     while accounts.real_gdp.last < quarters[-1]:
         accounts = _followed_by(accounts, _bvar_forecast(catalog, accounts, horizon, spec))
-
-    levels = accounts.real_gdp.window(quarters[0].ordinal - 4, quarters[-1].ordinal + 1)
-    growth = zip(quarters, levels[4:] / levels[3:-1], strict=True)
+    later = accounts.real_gdp.window(stop, quarters[-1].ordinal + 1) / accounts.real_gdp.at(stop - 1)
+    levels = np.concatenate([published, published[-1] * later])
+    growth = zip(quarters[4:], levels[4:] / levels[3:-1], strict=True)
     return Year(
         year,
-        float(100 * (levels[-1] / levels[3] - 1)),
-        float(100 * (levels[4:].sum() / levels[:4].sum() - 1)),
-        {str(quarter): QuarterGrowth(annualize(ratio), _source(quarter, horizon)) for quarter, ratio in growth},
+        **year_growth(levels.tolist()),
+        quarters={
+            str(quarter): QuarterGrowth(annualize(ratio), _source(quarter, horizon)) for quarter, ratio in growth
+        },
+        published=tuple(published.tolist()),
+        fallbacks=tuple(notes),
     )
+
+
+def year_growth(levels: Sequence[float], growth: Sequence[float] = ()) -> dict[str, float]:
+    """A year's two figures, from the levels since the year before began and the annualized growth of the rest."""
+    later = levels[-1] * np.cumprod((1 + np.array(growth) / 100) ** 0.25)
+    before, now = np.concatenate([levels, later]).reshape(2, 4)
+    ratios = {"q4_over_q4": now[-1] / before[-1], "annual_average": now.sum() / before.sum()}
+    return {name: float(100 * (ratio - 1)) for name, ratio in ratios.items()}
 
 
 def _followed_by(accounts: Accounts, forecast: Growth) -> Accounts:

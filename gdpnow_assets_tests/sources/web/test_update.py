@@ -32,7 +32,9 @@ def published(services, economy):
     rows = economy.delivery.observations
     others = pd.concat(whole_source(source, last="2026-04") for source in ("bea", "fred"))
     services.today = LAST_DAY
-    services.publish(pd.concat([rows, others[~others["series_id"].isin(rows["series_id"].unique())]]))
+    key = ["series_id", "frequency"]
+    simulated = pd.MultiIndex.from_frame(others[key]).isin(pd.MultiIndex.from_frame(rows[key].drop_duplicates()))
+    services.publish(pd.concat([rows, others[~simulated]]))
     services.publish(atlanta_fed("2026Q3", "2026-10-27", gdp=2.4, pce=9.5))
 
 
