@@ -57,14 +57,21 @@ def named(series: Series) -> str:
 
 
 def group_by_cause(risks: Iterable[VarianceAtRisk], gaps: Iterable[Gap]) -> list[list[VarianceAtRisk]]:
-    """Lateness is grouped by release, unless most of its source is late. Any other gap is grouped by source."""
+    """Lateness is grouped by release, unless most of a source of several is late. Other gaps are grouped by source.
+
+    A release's series may come through several sources, and supplying those of one alone may move nothing.
+    """
     served = Counter(series.source for series in load_catalog().series.values())
-    late = Counter(gap.series.source for gap in gaps if gap.kind == "late")
+    late = defaultdict(list)
+    for gap in gaps:
+        if gap.kind == "late":
+            late[gap.series.source].append(gap.series.release)
+    stopped = {name for name, releases in late.items() if 2 * len(releases) > served[name] and len(set(releases)) > 1}
     by_cause = defaultdict(list)
     for risk in sorted(risks, key=lambda risk: -risk.variance):
-        kind, source = risk.gap.kind, risk.gap.series.source
-        is_release = kind == "late" and 2 * late[source] <= served[source]
-        by_cause[kind, source, risk.gap.series.release if is_release else None].append(risk)
+        kind, series = risk.gap.kind, risk.gap.series
+        is_release = kind == "late" and series.source not in stopped
+        by_cause[kind, is_release, series.release if is_release else series.source].append(risk)
     return list(by_cause.values())
 
 

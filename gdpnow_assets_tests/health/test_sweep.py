@@ -42,3 +42,9 @@ def test_gold_is_among_the_first_concerns_in_the_rush_of_2025(real_store, fault)
 def test_absent_construction_also_costs_the_month_that_starts_would_have_given(real_store):
     case = Case("source", "census_construction", "absent")
     assert Sweep(real_store("nipa-2024").history(), date(2022, 8, 18)).run(case).rank <= 3
+
+
+def test_a_release_that_comes_through_two_sources_is_measured_as_one(real_store):
+    """Trade comes from FRED and its gold from BEA, and the model needs both for a month."""
+    outcome = Sweep(real_store("nipa-2024").history(), date(2022, 10, 26)).run(Case("release", "trade", "late"))
+    assert outcome.move > 0.3 and outcome.rank <= 3
