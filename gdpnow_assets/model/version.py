@@ -7,4 +7,4 @@ the figures move under the same version. After raising it, record the new figure
     python -m gdpnow_assets_tests.model.test_model_version
 """
 
-MODEL_VERSION = 8
+MODEL_VERSION = 9
