@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from gdpnow_assets import GDPNow
+from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.datatypes.view import StoredView, View
 from gdpnow_assets.errors import InputError
 from gdpnow_assets.evaluation.backtest import run_backtest
@@ -79,7 +80,14 @@ def test_impacts_and_contributions_add_up_and_a_scenario_tries_the_same(baseline
     assert sum(figure.contribution for figure in result.components.values()) == pytest.approx(result.gdp)
     scenario = run_scenario(simulated_history, EVE, settings)
     assert scenario.nowcast.growth.gdp == pytest.approx(result.gdp)
-    assert scenario.nowcast.growth.quantities["inventories"] == -20
+
+
+def test_inventory_investment_is_set_in_billions(baseline, simulated_history):
+    gdp = baseline.vintage.series[SeriesKey("A191RX", "Q")].values.values[-1] / 1000
+    low, high = (house(baseline, f"inventories:2026Q3={billions}").gdp for billions in (0, 50))
+    assert high - low == pytest.approx(400 * 50 / gdp, rel=0.2)
+    (figure,) = run_scenario(simulated_history, EVE, ["inventories:2026Q3=50"]).figures
+    assert figure.replaces == pytest.approx(baseline.growth.quantities["inventories"] / 1000)
 
 
 def test_an_indicator_set_at_the_models_forecast_changes_nothing_and_a_higher_one_does(baseline):

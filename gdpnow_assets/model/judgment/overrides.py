@@ -139,8 +139,8 @@ def override_blends(
             before, value, unit = annualize(math.exp(model)), override.number, units.GROWTH
             blended[name] = math.log1p(value / 100) / 4
         else:
-            before, value, unit = model, override.number, units.REAL_BILLIONS
-            blended[name] = value
+            before, value, unit = model / 1000, override.number, units.REAL_BILLIONS
+            blended[name] = 1000 * value  # the model counts in millions
         figures.append(AssumedLevel(name, override.title, override.period, value, None, before, unit.label))
     return blended, figures
 
