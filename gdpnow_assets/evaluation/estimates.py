@@ -77,13 +77,13 @@ def _prints_of_origin(rows: pd.DataFrame, revisions: _Revisions, calendar: Calen
     A release that left a figure unchanged may have no row for it. So the release days are taken from all the
     origin's series, and the figure in force on such a day may come from another origin.
     """
-    origin, days, release = rows["origin"].iloc[0], sorted(set(rows["known_on"])), settings().estimates[name].release
+    origin, days = rows["origin"].iloc[0], sorted(set(rows["known_on"]))
     series_ids, vintages = set(rows["series_id"]), {}
     for ordinal in set(rows["ordinal"]):
         # A vintage that lacks the quarter, such as a first fetch on the eve, is no estimate of it.
         first = min(figure[0] for series_id in series_ids for figure in revisions.get((series_id, ordinal), []))
         with_quarter = [day for day in days if day >= first]
-        vintages[ordinal] = _vintage_of(with_quarter, calendar, calendar.day_of(release, ordinal))
+        vintages[ordinal] = _vintage_of_estimate(with_quarter, calendar, ordinal, name)
 
     def as_of(day: date, series_id: str, ordinal: int) -> float:
         figures = revisions.get((series_id, ordinal), [])
@@ -94,6 +94,19 @@ def _prints_of_origin(rows: pd.DataFrame, revisions: _Revisions, calendar: Calen
         if day := vintages[ordinal]:
             quarter = str(pd.Period(ordinal=ordinal, freq="Q"))
             yield series_id, quarter, day, as_of(day, series_id, ordinal), as_of(day, series_id, ordinal - 1)
+
+
+def _vintage_of_estimate(days: list[date], calendar: Calendar, ordinal: int, name: str) -> date | None:
+    """The vintage of one of a quarter's estimates, among the `days` that have the quarter.
+
+    One from before the calendar's day may be a late fetch of the estimate before, unless that has an earlier vintage.
+    """
+    names = list(settings().estimates)
+    scheduled = calendar.day_of(settings().estimates[name].release, ordinal)
+    if position := names.index(name):
+        before = _vintage_of_estimate(days, calendar, ordinal, names[position - 1]) or date.max
+        days = [day for day in days if day >= scheduled or day > before]
+    return _vintage_of(days, calendar, scheduled)
 
 
 def _vintage_of(days: list[date], calendar: Calendar, scheduled: date) -> date | None:

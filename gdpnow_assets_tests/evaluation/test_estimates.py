@@ -75,6 +75,18 @@ def test_a_fetch_on_the_eve_does_not_hide_the_estimate_that_a_fetch_brings_a_day
     assert estimates(store)["2013Q1"] == (2.5, date(2013, 5, 1))
 
 
+def test_a_first_fetch_shortly_before_a_later_estimate_is_not_taken_for_it(store):
+    add(store, "fetched", ("A191RL", "2013-01-01", "2013-05-24", 2.5), ("A191RL", "2013-01-01", "2013-06-20", 2.4))
+    assert "2013Q1" not in estimates(store, "second") | estimates(store, "third")
+    add(store, "fetched", ("A191RL", "2013-01-01", "2013-06-28", 1.8))
+    assert estimates(store, "third")["2013Q1"] == (1.8, date(2013, 6, 28))
+
+
+def test_a_revision_shortly_before_the_rules_day_is_the_estimate_after_the_one_that_it_revises(store):
+    add(store, "vintages", ("A191RL", "2013-01-01", "2013-04-26", 2.5), ("A191RL", "2013-01-01", "2013-05-24", 2.4))
+    assert estimates(store, "second")["2013Q1"] == (2.4, date(2013, 5, 24))
+
+
 def test_an_empty_store_has_no_estimates(tmp_path):
     store = Store(tmp_path / "gdpnow.duckdb")
     assert gdp_estimates(store, store.history().calendar).empty
