@@ -122,9 +122,9 @@ def view_lines(review: Review) -> Iterator[str]:
         if view["status"] == "applied":
             without = shown_change(house["gdp"]["actual"], house["gdp"]["nowcast"] - view["impact"])
             effect = f"Without it the house view would have been {_direction(without)}."
-            effect = f"It {'helped' if view['gain'] > 0 else 'did not help'}. {effect}"
-        hindsight = f" It was entered in hindsight, on {view['added_on']}." * view["in_hindsight"]
-        yield f"View {view['name']} ({view['why']}): {effect}{hindsight}"
+            hindsight = f" It was entered in hindsight, on {view['added_on']}." * view["in_hindsight"]
+            effect = f"It {'helped' if view['gain'] > 0 else 'did not help'}. {effect}{hindsight}"
+        yield f"View {view['name']} ({view['why']}): {effect}"
 
 
 def quarter_notes(review: Review) -> list[str]:

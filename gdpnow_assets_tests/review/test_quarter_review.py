@@ -12,7 +12,7 @@ from gdpnow_assets.evaluation.settings import settings
 from gdpnow_assets.operations.nowcasting import compute, save
 from gdpnow_assets.operations.views import add_view
 from gdpnow_assets.review.quarter import Reviewer
-from gdpnow_assets.review.wording import contribution_rows
+from gdpnow_assets.review.wording import contribution_rows, view_lines
 from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.sources.files.tables.deliveries import forecast_table
 from gdpnow_assets_tests.orchestration.running import revise
@@ -123,6 +123,8 @@ def test_a_view_that_stood_on_the_eve_is_judged_and_hindsight_is_named(desk, cap
     print_review(review)
     screen = capsys.readouterr().out
     assert "Judgment did not help" in screen and "in hindsight" in screen and "[b]oom" in screen
+    yielded = review | {"others": {"house": house | {"views": [view | {"status": "yielded"}]}}}
+    assert [line.count("in hindsight") for case in (review, yielded) for line in view_lines(case)] == [1, 1]
 
 
 def test_a_miss_caused_by_a_wild_input_is_called_unusual(desk):
