@@ -65,9 +65,11 @@ def _why_regressor_is_unused(values: Values, component: str, part: str, name: st
 
 
 def _lacking(values: Values, formula: Formula) -> str | None:
-    inputs = (values[key] for key in keys.of_formulas(load_catalog(), [formula]).values())
-    codes = [code for result in inputs for code in result.lacking]
-    return f"the store lacks {listed(codes)}" if codes else None
+    catalog = load_catalog()
+    names = [name for key in keys.of_formulas(catalog, [formula]).values() for name in values[key].lacking]
+    if codes := [name for name in names if name not in catalog.indicators]:
+        return f"the store lacks {listed(codes)}"
+    return f"the formula of {listed(names)} gives no figures" if names else None
 
 
 def _title(formula: Formula) -> str:

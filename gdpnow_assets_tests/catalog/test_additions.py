@@ -166,3 +166,15 @@ def test_no_cache_outlives_the_catalog_that_it_was_made_from():
             if "functools.cache" in map(ast.unparse, getattr(function, "decorator_list", ())):
                 calls = {ast.unparse(node.func) for node in ast.walk(function) if isinstance(node, ast.Call)}
                 assert calls.isdisjoint(from_the_catalog), f"{path.name}: cache {function.name} with per_catalog"
+
+
+def test_compare_says_when_there_is_nothing_to_compare_or_a_series_was_never_imported(gdpnow, unmarked_store):
+    copy_store(unmarked_store.path, Home.locate())
+    arguments = ("compare", "--from", "2010Q1", "--to", "2010Q1", "--days-before", "20")
+    assert "there is nothing to compare" in gdpnow(*arguments)[2]
+    write_catalog(Home.locate(), CARDS)
+    status, output, _ = gdpnow(*arguments)
+    assert (status, output.splitlines()[0]) == (0, "Your additions had no effect on any forecast.")
+    assert "Not used on 2010-04-10: the store lacks CARDS." in output
+    [row] = GDPNow().compare("2010Q1", "2010Q1", 20).forecasts.to_dict("records")
+    assert row["with"] == row["without"] != row["naive"]

@@ -7,6 +7,8 @@ from gdpnow_assets.cli.terminal import Demo, Json, Workers, print_json, print_ta
 from gdpnow_assets.runtime.home import Home
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from gdpnow_assets.evaluation.own_comparison import OwnComparison
 
 _VERDICTS = {
@@ -16,6 +18,8 @@ _VERDICTS = {
     "no effect": "Your additions had no effect on any forecast.",
     "too few quarters": "Too few quarters to tell whether your additions help; the test needs {least}.",
 }
+
+_HEADINGS = {"with": "With", "without": "Without", "naive": "Naive rule", "p_value": "p", "verdict": "Verdict"}
 
 
 def command(
@@ -46,6 +50,11 @@ def command(
         _print(comparison)
 
 
+def _print_scores(subject: str, scores: "pd.DataFrame") -> None:
+    shown = scores.assign(p_value=scores["p_value"].map("{:.3f}".format, na_action="ignore")).filter(list(_HEADINGS))
+    print_table([subject, *(_HEADINGS[name] for name in shown)], shown.itertuples())
+
+
 def _print(comparison: "OwnComparison") -> None:
     from gdpnow_assets.catalog import load_catalog
     from gdpnow_assets.evaluation.own_comparison import LEAST_QUARTERS, LEVEL
@@ -63,12 +72,11 @@ def _print(comparison: "OwnComparison") -> None:
         say(f"Added: {use['title']}, to {use['where']}.{unused}")
 
     say("\nRoot mean squared error of GDP growth, in points at an annual rate:")
-    scores = comparison.scores.rename(index=str.capitalize)[["with", "without", "naive", "p_value", "verdict"]]
-    print_table(["Days before GDP", "With", "Without", "Naive rule", "p", "Verdict"], scores.itertuples())
+    scores = comparison.scores if len(comparison.scores) > 2 else comparison.scores.drop("all")
+    _print_scores("Days before GDP", scores.rename(index=str.capitalize))
     if not comparison.components.empty:
         say("Root mean squared error of the contributions that moved most, in points:")
-        scores = comparison.components.rename(index=load_catalog().titles)[["with", "without", "p_value", "verdict"]]
-        print_table(["Component", "With", "Without", "p", "Verdict"], scores.itertuples())
+        _print_scores("Component", comparison.components.rename(index=load_catalog().titles))
     for note in comparison.notes:
         say(note)
     say(
