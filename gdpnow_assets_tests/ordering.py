@@ -9,6 +9,7 @@ _SLOW = (
     "sources/web/test_update.py",
     "sources/web/test_replay.py",
     "orchestration/test_runs.py",
+    "cli/test_manual.py",
     "pooling",
     "evaluation",
     "report",

@@ -58,7 +58,7 @@ def test_every_list_and_column_of_explain_adds_up(demo_store):
         for parts in (effects, *map(numbers, re.findall(r"By (?:cause|component): .*", body))):
             assert not parts or sum(parts) == impact, heading
     assert level == end == start + change != start
-    before, after, pooled_change, reweighting = numbers(text.splitlines()[-2])
+    before, after, pooled_change, reweighting = numbers(re.search("^Pooled: .*", text, re.M)[0])
     assert after - before == pooled_change == pooled + reweighting
     *rows, total = table_in(text)
     assert [sum(column) for column in zip(*rows, strict=True)] == total and total[-1] == change

@@ -27,4 +27,4 @@ def command(json: Json = False) -> None:
         return
     print_nowcast(summary)
     say(f"The report: {home.report}")
-    say("To see it in Dagster: gdpnow ui --demo")
+    say("To see it in Dagster: gdpnow ui --demo. To move on to the next releases: gdpnow update --demo")

@@ -1,5 +1,8 @@
 import sys
-from typing import TYPE_CHECKING
+from datetime import date
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
 
 from gdpnow_assets.cli.nowcast_table import print_nowcast
 from gdpnow_assets.cli.terminal import Details, Json, print_json, progress
@@ -11,14 +14,22 @@ if TYPE_CHECKING:
     from gdpnow_assets.operations.fetch_report import SourceFailure
 
 
-def command(json: Json = False, details: Details = False) -> None:
-    """Download what is new, nowcast today, and give the review when GDP is out. It fails if the nowcast is unfit."""
-    from gdpnow_assets.cli.review_tables import print_brief_review
-    from gdpnow_assets.operations.fetching import fetch
-    from gdpnow_assets.review.new_release import review_for_update
-    from gdpnow_assets.store import Store
+def command(
+    demo: Annotated[
+        bool, typer.Option("--demo", help="Download nothing, and move the simulated economy on to its next releases.")
+    ] = False,
+    json: Json = False,
+    details: Details = False,
+) -> None:
+    """Download what is new, nowcast today, and review GDP once it is out. It fails if the nowcast is unfit."""
+    summary = (_update_demo if demo else _update)(Home.locate(demo=demo), json, details)
+    if (health := summary["health"])["grade"] == "unfit":
+        raise GdpnowError(f"the nowcast is unfit to use: {health['reason']}. It was stored with that grade.")
 
-    home = Home.locate()
+
+def _update(home: Home, json: bool, details: bool) -> dict[str, Any]:
+    from gdpnow_assets.operations.fetching import fetch
+
     with then_notify(home, _warn) as runs:
         with runs.of("fetch") as outcome:
             report = fetch(home, progress=progress)
@@ -35,16 +46,37 @@ def command(json: Json = False, details: Details = False) -> None:
             except MissingDataError:
                 _blame_download(report.failed)
                 raise
-        if not json:
-            print_nowcast(summary, details)
-        review = review_for_update(Store(home.database), runs.day, _warn, progress)
-        if json:
-            print_json(summary | {"fetched": {"changed": report.changed, "failed": failed}, "review": review})
-        elif review:
-            print_brief_review(review)
-        sys.stdout.flush()  # whoever reads it need not wait for the notice
-    if (health := summary["health"])["grade"] == "unfit":
-        raise GdpnowError(f"the nowcast is unfit to use: {health['reason']}. It was stored with that grade.")
+        _show(home, summary, {"changed": report.changed, "failed": failed}, json, details)
+    return summary
+
+
+def _update_demo(home: Home, json: bool, details: bool) -> dict[str, Any]:
+    from gdpnow_assets.operations.demo import publish_next_day
+    from gdpnow_assets.orchestration.nowcasting import nowcast
+    from gdpnow_assets.store import Store
+
+    day, changed = publish_next_day(Store(home.database))
+    news = f"moves on to {day}, with {changed:,} new figures" if changed else "has caught up with today"
+    progress(f"The simulated economy {news}. Nothing is downloaded.")
+    summary = nowcast(home, progress=progress)
+    _show(home, summary, {"changed": changed, "failed": {}}, json, details)
+    return summary
+
+
+def _show(home: Home, summary: dict[str, Any], fetched: dict[str, Any], json: bool, details: bool) -> None:
+    """Print the nowcast, and then the review of the last quarter if its GDP is news."""
+    from gdpnow_assets.cli.review_tables import print_brief_review
+    from gdpnow_assets.review.new_release import review_for_update
+    from gdpnow_assets.store import Store
+
+    if not json:
+        print_nowcast(summary, details)
+    review = review_for_update(Store(home.database), date.fromisoformat(summary["vintage"]), _warn, progress)
+    if json:
+        print_json(summary | {"fetched": fetched, "review": review})
+    elif review:
+        print_brief_review(review)
+    sys.stdout.flush()  # whoever reads it need not wait for the notice
 
 
 def _blame_download(failures: "list[SourceFailure]") -> None:

@@ -17,7 +17,7 @@ from gdpnow_assets.sources.simulated.inventories import Holdings
 from gdpnow_assets.sources.simulated.publication import FIRST_VINTAGE, growth_estimates, publish
 from gdpnow_assets.sources.simulated.sectors import Sectors
 
-__all__ = ["FIRST_VINTAGE", "LAST_DAY", "Economy", "simulate"]
+__all__ = ["FIRST_VINTAGE", "LAST_DAY", "LAST_YEAR", "Economy", "simulate"]
 
 # The eve of the advance estimate of 2026Q3, two days after the advance trade report.
 LAST_DAY = date(2026, 10, 29)
