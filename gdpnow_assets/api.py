@@ -108,7 +108,7 @@ class GDPNow:
         before = self.store.history()
         files = preview.files if preview else list(import_paths(self.store, given, options))
         self._warn_of_arrivals(before)
-        if errors := [one.error for one in files if one.error]:
+        if errors := [file.error for file in files if file.error]:
             raise InputError("\n".join(errors))
         facts = {key: value for key, value in asdict(preview).items() if key != "files"} if preview else {}
         return _with_attrs(pd.DataFrame(map(asdict, files)), facts)
@@ -166,7 +166,7 @@ class GDPNow:
         summary = nowcasting.NowcastRunner(history).run(day, quarter, spec).summary()
         summary = nowcasting.in_context(self.store, summary, history)
         pooled = {key: summary[key] for key in ("vintage", "quarter", "data")} | summary["pooled"]
-        components = {name: _with_band_ends(one) for name, one in pooled["components"].items()}
+        components = {name: _with_band_ends(figure) for name, figure in pooled["components"].items()}
         whole = _with_band_ends({"growth": pooled["gdp"], "contribution": pooled["gdp"], "bands": pooled["bands"]})
         return _by_component(pooled | {"components": components}, whole)
 

@@ -77,14 +77,18 @@ class Vintage:
 
     @property
     def unknown_revisions(self) -> list[SeriesKey]:
-        """Those that have come out again since PCE did, and of which the store lacks the release before."""
-        unseen = (key for key, one in self.earlier.items() if one.known_on is None)
+        """The series that were released again after PCE, and whose previous release is not in the store."""
+        unseen = (key for key, observed in self.earlier.items() if observed.known_on is None)
         return [key for key in unseen if self.series[key].values.stop > self.earlier[key].values.stop]
 
     @cached_property
     def real_time_share(self) -> float:
         """The share of the nowcast's series present that were read from true vintages."""
-        present = [one.known_on is not None for key, one in self.series.items() if one.values and key not in self.aside]
+        present = [
+            observed.known_on is not None
+            for key, observed in self.series.items()
+            if observed.values and key not in self.aside
+        ]
         return sum(present) / max(len(present), 1)
 
     @property
@@ -96,15 +100,17 @@ class Vintage:
     @cached_property
     def data_digest(self) -> str:
         """Changes when a figure does, and not when a release merely falls due."""
-        return _digest(one.digest for one in self.series.values())
+        return _digest(observed.digest for observed in self.series.values())
 
     @cached_property
     def digest(self) -> str:
         """Equal for two vintages exactly when the model would see the same thing."""
-        earlier = [one.digest for one in self.earlier.values()]
+        earlier = [observed.digest for observed in self.earlier.values()]
         # The copies beside true vintages are read only with series that have no vintages.
-        copies = [one.revised for one in self.series.values() if one.revised and self.real_time_share < 1]
-        revised = [Observed(one, 0).digest for one in copies]
+        copies = [
+            observed.revised for observed in self.series.values() if observed.revised and self.real_time_share < 1
+        ]
+        revised = [Observed(copy, 0).digest for copy in copies]
         return _digest([self.data_digest, *earlier, *revised, *map(str, self.due.values()), *self.awaited])
 
 

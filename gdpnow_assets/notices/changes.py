@@ -65,20 +65,20 @@ def on_nowcast(state: NoticeState, summary: Mapping[str, Any], history: History,
         return
 
     explanation = _explain_from(history, last.day if last and last.quarter == quarter else day, day)
-    news = [one for one in explanation.news if str(one.quarter) == quarter and one.release != "change_of_quarter"]
-    impacts = [(one.title, one.shown_impact) for one in news]
+    news = [item for item in explanation.news if str(item.quarter) == quarter and item.release != "change_of_quarter"]
+    impacts = [(item.title, item.shown_impact) for item in news]
     if last:
-        again = [(title, -impact) for title, impact in last.impacts.items()]
-        change = Change(last.day, last.quarter, last.gdp, impacts_by_title(impacts + again))
+        already_sent = [(title, -impact) for title, impact in last.impacts.items()]
+        change = Change(last.day, last.quarter, last.gdp, impacts_by_title(impacts + already_sent))
     else:
         eve = explanation.first
         change = Change(eve.vintage.day, str(eve.quarter), eve.growth.gdp, impacts_by_title(impacts))
-    now.impacts = impacts_by_title((one.title, one.shown_impact) for one in news if one.day == day)
+    now.impacts = impacts_by_title((item.title, item.shown_impact) for item in news if item.day == day)
     state.nowcast = now
 
     title, text = f"{quarter} at {now.gdp:z.2f}%", paragraph(summary, change if last or change.day < day else None)
     if fell:
-        first = "".join(f" The first concern: {one['what']}." for one in summary["health"]["concerns"][:1])
+        first = "".join(f" The first concern: {concern['what']}." for concern in summary["health"]["concerns"][:1])
         title, text = f"{title}, now {grade}", f"{text} It was {before}.{first}"
     if now.house is not None:
         title = f"{title}, house view {now.house:z.2f}%"

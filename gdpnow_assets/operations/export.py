@@ -21,10 +21,8 @@ from gdpnow_assets.freshness import Freshness
 from gdpnow_assets.health import SHOWN_CONCERNS
 from gdpnow_assets.model.additions import additions_note
 from gdpnow_assets.model.judgment.wording import shown_views, view_sentence
-from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.model.outlook.figures import outlook_notes, outlook_rows
-from gdpnow_assets.model.pooling.nowcast import PooledModel
-from gdpnow_assets.operations.nowcasting import summarize
+from gdpnow_assets.operations.nowcasting import NowcastRunner, summarize
 from gdpnow_assets.store import Store
 
 VINTAGE, QUARTER, GDP = "Forecast Date", "Quarter being forecasted", "GDP Nowcast"
@@ -101,9 +99,8 @@ def nowcast_history(
     if not compute:
         summaries = list(_stored(Freshness(store, history), start or FIRST_VINTAGE, end or date.max, choice))
     elif start and end:
-        model, days = Model(), history.calendar.release_days(start, end)
-        pool = PooledModel()
-        summaries = [summarize(pool.run(model.run(history.as_of(day), spec=spec_on(choice, day)))) for day in days]
+        runner = NowcastRunner(history)
+        summaries = [summarize(runner.run(day, spec=spec)) for day in history.calendar.release_days(start, end)]
     else:
         raise InputError("computing the history needs its first and last day: give --from and --to")
     if not summaries:
@@ -194,11 +191,15 @@ def _health(health: dict[str, Any] | None) -> dict[str, Any]:
     """Blank for a nowcast that was stored without a grade."""
     if health is None:
         return {"Grade": None, "Points at stake": float("nan"), "Concerns": None}
-    concerns = (f"{one['what']}: {one['points']:.2f} points." for one in health["concerns"][:SHOWN_CONCERNS])
+    concerns = (
+        f"{concern['what']}: {concern['points']:.2f} points." for concern in health["concerns"][:SHOWN_CONCERNS]
+    )
     return {"Grade": health["grade"], "Points at stake": health["points"], "Concerns": " ".join(concerns)}
 
 
 def _released(calendar: Calendar, day: date) -> list[str]:
     return [
-        one.title for name, one in calendar.releases.items() if not one.follows and calendar.latest(name, day) == day
+        release.title
+        for name, release in calendar.releases.items()
+        if not release.follows and calendar.latest(name, day) == day
     ]

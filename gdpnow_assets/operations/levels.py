@@ -24,11 +24,11 @@ def investment_and_levels(nowcast: Nowcast) -> dict[str, Any]:
 
     def figure(members: Sequence[str]) -> dict[str, float]:
         growth = annualize(_ratios(prices, quantities, members, target - 1, target + 1)[0])
-        return {"growth": growth, "contribution": sum(nowcast.growth.components[one].contribution for one in members)}
+        return {"growth": growth, "contribution": sum(nowcast.growth.components[name].contribution for name in members)}
 
     investment = {
         "gross_private_domestic_investment": figure([*fixed, INVENTORIES]),
-        "business_fixed_investment": figure([one for one in fixed if one != "residential"]),
+        "business_fixed_investment": figure([name for name in fixed if name != "residential"]),
     }
     year = base_year(nowcast.values[keys.ACCOUNTS])
     if year is None:
@@ -55,14 +55,16 @@ def _through_target(nowcast: Nowcast) -> tuple[dict[str, TimeSeries], dict[str, 
     """Each component's price and quantity: as published, and then as the nowcast has them."""
     accounts, values = nowcast.values[keys.ACCOUNTS], nowcast.values
     published = nowcast.horizon.published.ordinal
-    forecasts = [one for one in (values[keys.quarter_before(keys.NOWCAST)], nowcast.growth) if one]
+    forecasts = [growth for growth in (values[keys.quarter_before(keys.NOWCAST)], nowcast.growth) if growth]
     known = dict(accounts.quantities)
     if (restated := values[keys.INVENTORY_TOTAL].last_quarter) is not None:
         known[INVENTORIES] = known[INVENTORIES].before(published).followed_by([restated])
-    quantities = {name: one.followed_by([step.quantities[name] for step in forecasts]) for name, one in known.items()}
+    quantities = {
+        name: series.followed_by([step.quantities[name] for step in forecasts]) for name, series in known.items()
+    }
     prices = {
-        name: accounts.prices[name].before(one.start).followed_by(one.values)
-        for name, one in values[keys.PRICE_BVAR].prices.items()
+        name: accounts.prices[name].before(forecast.start).followed_by(forecast.values)
+        for name, forecast in values[keys.PRICE_BVAR].prices.items()
     }
     return prices, quantities
 
@@ -73,7 +75,7 @@ def _chained(
     """BEA's definition: the aggregate's Fisher index, on the scale that makes it its value in the base year."""
     members, start = load_catalog().members(aggregate), _first_quarter(year)
     index = TimeSeries("Q", start, np.cumprod([1, *_ratios(prices, quantities, members, start, stop)]))
-    value = sum(_sum_in(year, prices[one] * quantities[one]) for one in members)
+    value = sum(_sum_in(year, prices[name] * quantities[name]) for name in members)
     return index * (value / _sum_in(year, index))
 
 
@@ -81,7 +83,7 @@ def _ratios(
     prices: dict[str, TimeSeries], quantities: dict[str, TimeSeries], members: Sequence[str], start: int, stop: int
 ) -> np.ndarray:
     """The members' gross Fisher growth in each quarter after `start`."""
-    p, q = (stack([series[one] for one in members], start, stop) for series in (prices, quantities))
+    p, q = (stack([series[name] for name in members], start, stop) for series in (prices, quantities))
     return np.asarray(fisher_ratio(p[:-1], q[:-1], p[1:], q[1:]))
 
 

@@ -56,7 +56,7 @@ class Status:
                 {"series_id": name, "title": load_catalog().series[SeriesKey(name, "M")].title, "points": points}
                 for name, points in (self.health.helpful if self.health else {}).items()
             ],
-            "true_vintages": [one._asdict() for one in self.replayable],
+            "true_vintages": [span._asdict() for span in self.replayable],
             "due_next": [
                 {"date": when.isoformat(), "release": title, "period": period} for when, title, period in self.upcoming
             ],
@@ -78,14 +78,16 @@ def status_of(store: Store, as_of: str | date | None = None) -> Status:
 def accounts_gap(nowcast: Nowcast) -> float:
     """How far the published components' values are from adding up to GDP, as its largest recent share."""
     accounts, vintage, catalog = nowcast.values[keys.ACCOUNTS], nowcast.vintage, load_catalog()
-    parts = [one.sign * accounts.share_of_gdp(name) for name, one in catalog.components.items() if name != INVENTORIES]
+    parts = [
+        part.sign * accounts.share_of_gdp(name) for name, part in catalog.components.items() if name != INVENTORIES
+    ]
     change = vintage.series[catalog.headline.nominal_inventory_change, "Q"].values  # type: ignore[index]
     gap = sum(parts, change / accounts.nominal_gdp) - 1
     return float(np.nanmax(np.abs(gap.values[-_SUMMED_QUARTERS:])))
 
 
 def contributions_gap(nowcast: Nowcast) -> float:
-    return abs(nowcast.growth.gdp - sum(one.contribution for one in nowcast.growth.components.values()))
+    return abs(nowcast.growth.gdp - sum(figure.contribution for figure in nowcast.growth.components.values()))
 
 
 def due_next(calendar: Calendar, day: date) -> Iterator[tuple[date, str, str]]:

@@ -26,7 +26,7 @@ class Forecast(NamedTuple):
 
 
 def write_forecasts(db: Connection, forecasts: Sequence[Forecast]) -> None:
-    rows = pa.Table.from_pylist([one._asdict() for one in forecasts])
+    rows = pa.Table.from_pylist([forecast._asdict() for forecast in forecasts])
     db.register("rows", rows)
     db.execute(
         "DELETE FROM backtest_forecasts old USING rows WHERE old.vintage = rows.vintage "

@@ -49,7 +49,7 @@ class RunResults:
 def flatten(result: object, prefix: str = "") -> tuple[dict[str, TimeSeries], dict[str, Any]]:
     """A result's series and its scalars, by dotted field name. Fields that its repr hides are working state."""
     if dataclasses.is_dataclass(result):
-        result = {one.name: getattr(result, one.name) for one in dataclasses.fields(result) if one.repr}
+        result = {field.name: getattr(result, field.name) for field in dataclasses.fields(result) if field.repr}
     series: dict[str, TimeSeries] = {}
     facts: dict[str, Any] = {}
     if isinstance(result, Mapping):
