@@ -31,15 +31,6 @@ _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 _INTERRUPTIONS = (KeyboardInterrupt.__name__, DagsterExecutionInterruptedError.__name__)
 
 
-def run_job(
-    instance: DagsterInstance, home: Home, name: str, config: Mapping[str, Mapping[str, Any]]
-) -> ExecuteInProcessResult:
-    """Run a job with a configuration for each op. A failure is raised with the message that the UI shows."""
-    from gdpnow_assets.orchestration.registry import definitions  # loads all that any job needs
-
-    return _execute(_resolved(definitions, name), instance, home, config)
-
-
 def materialize_vintage(
     instance: DagsterInstance,
     home: Home,
@@ -50,10 +41,10 @@ def materialize_vintage(
 ) -> None:
     """Store and record every step of a vintage."""
     settings = {name: value for name, value in {"quarter": quarter, "spec": spec}.items() if value}
-    _execute(_vintage_job(), instance, home, {"model_steps": settings}, day.isoformat(), runner)
+    execute(_vintage_job(), instance, home, {"model_steps": settings}, day.isoformat(), runner)
 
 
-def _resolved(definitions: Definitions, name: str) -> JobDefinition:
+def resolve_job(definitions: Definitions, name: str) -> JobDefinition:
     with warnings.catch_warnings(action="ignore", category=BetaWarning):  # about Dagster's own calls
         return definitions.resolve_job_def(name)
 
@@ -66,10 +57,10 @@ def _vintage_job() -> JobDefinition:
         define_asset_job("nowcast", [steps]),
         {"home": HomeResource(), "runner": ResourceDefinition.none_resource()},
     )
-    return _resolved(Definitions([steps], jobs=[job], resources=resources), job.name)
+    return resolve_job(Definitions([steps], jobs=[job], resources=resources), job.name)
 
 
-def _execute(
+def execute(
     job: JobDefinition,
     instance: DagsterInstance,
     home: Home,
@@ -77,6 +68,7 @@ def _execute(
     partition: str | None = None,
     runner: NowcastRunner | None = None,
 ) -> ExecuteInProcessResult:
+    """Run a job with a configuration for each op. A failure is raised with the message that the UI shows."""
     ops = {op: {"config": dict(values)} for op, values in config.items()}
     # Dagster prints each event that it fails to record before it raises, and the error alone says enough.
     with owning_run(home) as tags, redirect_stderr(io.StringIO()) as printed:

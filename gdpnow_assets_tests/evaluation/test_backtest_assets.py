@@ -8,10 +8,11 @@ from gdpnow_assets.errors import GdpnowError
 from gdpnow_assets.evaluation.backtest import run_backtest
 from gdpnow_assets.orchestration.backtest_assets import SCORES, new_scores
 from gdpnow_assets.orchestration.instance import open_instance
-from gdpnow_assets.orchestration.launch import materialize_vintage, run_job
+from gdpnow_assets.orchestration.launch import materialize_vintage
 from gdpnow_assets.orchestration.resources import HomeResource
 from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.store import Store
+from gdpnow_assets_tests.orchestration.running import run_job
 
 
 def test_the_assets_score_a_backfilled_vintage_and_notice_a_backtest_from_outside(simulated_store, tmp_path):

@@ -4,12 +4,16 @@ import pandas as pd
 from dagster import AssetKey, AssetRecordsFilter
 
 from gdpnow_assets.datatypes.delivery import Delivery
-from gdpnow_assets.orchestration.launch import run_job
+from gdpnow_assets.orchestration.launch import execute, resolve_job
 from gdpnow_assets.orchestration.registry import definitions
 
 
 def key_of(name):
     return AssetKey.from_user_string(name)
+
+
+def run_job(instance, home, name, config):
+    return execute(resolve_job(definitions, name), instance, home, config)
 
 
 def materialize(instance, day, *assets, config=None, defs=definitions):

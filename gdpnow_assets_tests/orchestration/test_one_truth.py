@@ -22,14 +22,13 @@ from gdpnow_assets.operations.nowcasting import NowcastRunner, in_context, summa
 from gdpnow_assets.orchestration import sensors
 from gdpnow_assets.orchestration.backfills import backfill, refresh
 from gdpnow_assets.orchestration.instance import open_instance
-from gdpnow_assets.orchestration.launch import run_job
 from gdpnow_assets.orchestration.model_assets import STEPS
 from gdpnow_assets.orchestration.nowcasting import nowcast
 from gdpnow_assets.orchestration.registry import definitions
 from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.store import Store
 from gdpnow_assets.store.results import data_version
-from gdpnow_assets_tests.orchestration.running import front_page, key_of, materialize, revise, shown
+from gdpnow_assets_tests.orchestration.running import front_page, key_of, materialize, revise, run_job, shown
 from gdpnow_assets_tests.orchestration.sensing import tick
 from gdpnow_assets_tests.stores import copy_store
 

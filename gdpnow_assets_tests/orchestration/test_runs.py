@@ -22,7 +22,7 @@ from gdpnow_assets.orchestration.ui import serve
 from gdpnow_assets.runtime.home import Home
 from gdpnow_assets.sources.simulated import LAST_DAY
 from gdpnow_assets.store import Store
-from gdpnow_assets_tests.orchestration.running import front_page, materialize, revise, shown
+from gdpnow_assets_tests.orchestration.running import front_page, materialize, revise, run_job, shown
 from gdpnow_assets_tests.orchestration.sensing import tick
 
 HEADLINE = AssetKey("gdp_nowcast")
@@ -164,15 +164,13 @@ def test_a_file_in_the_inbox_is_imported_once_it_has_settled_and_a_bad_one_fails
     with open_instance(home) as instance:
         [request] = tick(sensors.inbox, instance, home).run_requests
         with pytest.raises(GdpnowError, match=r"5x\.7"):
-            launch.run_job(
-                instance, home, "import_file", {"read_file": request.run_config["ops"]["read_file"]["config"]}
-            )
+            run_job(instance, home, "import_file", {"read_file": request.run_config["ops"]["read_file"]["config"]})
         assert instance.get_runs()[0].status == DagsterRunStatus.FAILURE
 
         os.utime(good, (0, 0))
         keys = [request.run_key for request in tick(sensors.inbox, instance, home).run_requests]
         assert request.run_key in keys and len(set(keys)) == 2
-        launch.run_job(instance, home, "import_file", {"read_file": {"path": str(good)}})
+        run_job(instance, home, "import_file", {"read_file": {"path": str(good)}})
         assert (rows_shown(instance, "NAPM"), rows_shown(instance, "PAYEMS")) == (2, None)
     assert Store(home.database).query("SELECT value FROM observations ORDER BY period")["value"].tolist() == [
         55.5,
@@ -185,10 +183,10 @@ def test_an_inbox_file_that_the_model_cannot_use_is_a_warning_until_it_is_given_
     home.inbox.mkdir(parents=True)
     (path := home.inbox / "survey.csv").write_text("date,mine\n2017-05,55.5\n2017-06,56.7\n")
     with open_instance(home) as instance:
-        launch.run_job(instance, home, "import_file", {"read_file": {"path": str(path)}})
+        run_job(instance, home, "import_file", {"read_file": {"path": str(path)}})
         page, found = front_page(instance, home)
         assert not found["inbox_files_are_read"].passed and "survey.csv" in page["To do"]
-        launch.run_job(instance, home, "import_file", {"read_file": {"path": str(path), "as_id": ["NAPM"]}})
+        run_job(instance, home, "import_file", {"read_file": {"path": str(path), "as_id": ["NAPM"]}})
         assert front_page(instance, home)[1]["inbox_files_are_read"].passed and rows_shown(instance, "NAPM") == 2
 
     GDPNow().undo_import(2)

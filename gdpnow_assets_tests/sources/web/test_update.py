@@ -16,10 +16,11 @@ from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.cli.nowcast_table import print_nowcast
 from gdpnow_assets.operations.fetching import fetch
 from gdpnow_assets.orchestration.instance import open_instance
-from gdpnow_assets.orchestration.launch import materialize_vintage, run_job
+from gdpnow_assets.orchestration.launch import materialize_vintage
 from gdpnow_assets.orchestration.sensors import new_data
 from gdpnow_assets.sources.simulated import LAST_DAY
 from gdpnow_assets.store import Store
+from gdpnow_assets_tests.orchestration.running import run_job
 from gdpnow_assets_tests.orchestration.sensing import tick
 from gdpnow_assets_tests.sources.web.alfred_service import KEY
 from gdpnow_assets_tests.sources.web.samples import atlanta_fed, whole_source
