@@ -30,7 +30,8 @@ def step_tables(store: Store, key: str, days: Iterable[date]) -> dict[date, pd.D
             table = values.pivot(index="period", columns="field", values="value").rename_axis(columns=None)
         else:
             table = pd.DataFrame([facts])
-        table.attrs = facts | {"vintage": str(row.vintage), "quarter": row.quarter, "out_of_date": not is_current}
+        # A step that forecasts another quarter than the run's names it among its facts.
+        table.attrs = {"quarter": row.quarter} | facts | {"vintage": str(row.vintage), "out_of_date": not is_current}
         tables[row.vintage] = table
     return tables
 

@@ -66,6 +66,7 @@ def test_every_kind_of_step_loads_as_a_table(home):
     save(store, compute(store, DAY))
     one_of_each = {key.rpartition("/")[0] or key: key for key in STEPS}.values()
     assert [key for key in one_of_each if step_tables(store, key, [DAY])[DAY].empty] == []
+    assert step_tables(store, "outlook/next_quarter", [DAY])[DAY].attrs["quarter"] == "2024Q3"
 
 
 ASSET = "import dagster as dg\nfrom gdpnow_assets.definitions import VINTAGES, defs\n@dg.asset\ndef mine(): ...\n"
