@@ -23,7 +23,7 @@ from gdpnow_assets.orchestration.failures import as_failure, cause_of
 from gdpnow_assets.orchestration.metadata import bands_text, components_markdown, health_markdown, house_page, picture
 from gdpnow_assets.orchestration.model_assets import HEADLINE, STEPS
 from gdpnow_assets.orchestration.partitions import PARTITION_TAG
-from gdpnow_assets.orchestration.recorded import runs_to_refresh
+from gdpnow_assets.orchestration.recorded import is_own, runs_to_refresh
 from gdpnow_assets.orchestration.resources import HomeResource
 from gdpnow_assets.report.path_thumbnail import line_chart
 from gdpnow_assets.runtime.home import Home
@@ -34,6 +34,7 @@ FRONT_PAGE = dg.AssetKey("front_page")
 SEE_FRONT_PAGE = "The newest nowcast is on the [front page](/assets/front_page)."
 _REFRESH = "Launch the job [refresh](/guess/refresh/playground) to renew"
 _OLD_BACKTEST = "`backtest/scores` is out of date. Launch the job [backtest](/guess/backtest/playground)."
+_SEE_REVIEW = "[The review](/assets/latest_review) sets our last nowcast against BEA's estimate."
 _DAYS_LISTED = 8
 _MARKED = "out of date"  # the field of the page that lists the days which carry a warning
 _CHECKS = {
@@ -64,10 +65,12 @@ def front_page(context: dg.AssetExecutionContext, home: HomeResource) -> Iterato
     """Start here: the newest nowcast of real GDP growth, its bands, path and grade, and what is out of date."""
     with as_failure():
         freshness = Freshness(home.store)
-        out_of_date = sorted(set(runs_to_refresh(home.home, freshness)["vintage"]))
+        runs = runs_to_refresh(home.home, freshness)
+        # A day's own nowcast can be current while its run for the next quarter or an older model is not.
+        out_of_date = sorted({run.vintage for run in runs.itertuples() if is_own(run.quarters_ahead, run.spec)})
         warnings = {
             "last_runs_succeeded": _failures_text(context.instance),
-            "vintages_are_current": _out_of_date_text(out_of_date),
+            "vintages_are_current": _out_of_date_text(sorted(set(runs["vintage"]))),
             "backtest_is_current": "" if freshness.backtest_is_current() else _OLD_BACKTEST,
             "inbox_files_are_read": _unread_text(unread_files(home.store, home.home.inbox)),
         }
@@ -112,7 +115,7 @@ def _newest_nowcast(freshness: Freshness, out_of_date: Sequence[date]) -> dict[s
     if summary.get("house"):
         page["House view"] = house_page(summary)
     if others := comparison_lines(summary):
-        page["Atlanta Fed"] = " ".join(others)
+        page["Others"] = " ".join(others)
     # The path leaves out the days that are out of date, unless the newest is one of them.
     earlier = stored[(stored["quarter"] == quarter) & (bool(warning) | ~stored["vintage"].isin(out_of_date))]
     if len(path := {row.vintage: json.loads(row.facts)["gdp"] for row in earlier.itertuples()}) > 1:
@@ -121,7 +124,8 @@ def _newest_nowcast(freshness: Freshness, out_of_date: Sequence[date]) -> dict[s
         rows = [f"| {vintage} | {gdp:z.2f}% |" for vintage, gdp in path.items()][-_DAYS_LISTED:]
         page["Path"] = dg.MetadataValue.md("\n".join([f"| Day | Nowcast of {quarter} |", "|---|--:|", *rows]))
         page["Path, as a chart"] = picture(caption, line_chart(caption, path))
-    return page | {"Components": dg.MetadataValue.md(components_markdown(summary))}
+    page["Components"] = dg.MetadataValue.md(components_markdown(summary))
+    return page | {"Last quarter": dg.MetadataValue.md(_SEE_REVIEW)}
 
 
 def _outlook_table(rows: Sequence[OutlookRow], notes: Sequence[str]) -> str:

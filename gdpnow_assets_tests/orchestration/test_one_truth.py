@@ -92,6 +92,13 @@ def test_a_run_for_the_next_quarter_neither_replaces_the_days_headline_nor_passe
     assert f"{following['gdp']:.1f}" in str(note.asset_observation.metadata)
     assert Store(home.database).nowcasts()["quarter"].tolist() == ["2024Q2", "2024Q3"]
 
+    revise(Store(home.database), "INDPRO", DAY, 1.02)
+    renewed = nowcast(home, DAY)
+    with open_instance(home) as instance:
+        page, checks = front_page(instance, home)
+    assert page["Nowcast"].startswith(f"{renewed['gdp']:.2f}%") and page["out of date"] == "none"
+    assert not checks["vintages_are_current"].passed  # the run for the next quarter is still the old one
+
 
 def test_a_model_that_fails_is_a_failed_run_but_a_bad_request_is_none(home):
     with pytest.raises(GdpnowError, match="2030Q1"):
