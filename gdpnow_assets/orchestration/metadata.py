@@ -14,10 +14,13 @@ from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.datatypes.vintage import Observed
 from gdpnow_assets.health import SHOWN_CONCERNS
 from gdpnow_assets.model.additions import additions_note
+from gdpnow_assets.model.aggregation import shown_contributions
 from gdpnow_assets.model.display import Row, describe_raw, describe_step
 from gdpnow_assets.model.display.rows import period_label
+from gdpnow_assets.model.judgment.wiring import HOUSE
 from gdpnow_assets.model.judgment.wording import house_sentence, shown_views, view_state
 from gdpnow_assets.model.nowcast import Nowcast
+from gdpnow_assets.model.outlook import wiring as outlook
 from gdpnow_assets.model.pooling.wiring import NAIVE, TOP_DOWN, top_down_graph, whole_graph
 from gdpnow_assets.model.wiring import keys, model_graph
 from gdpnow_assets.report.thumbnail import bar_chart
@@ -96,10 +99,15 @@ def _escaped(text: str) -> str:
 
 
 def _data_kind(key: str, nowcast: Nowcast) -> str:
-    """The pool's members read different series, and the pool is real-time only if all of them are."""
+    """The models read different series, and a step is real-time only if all that it rests on are."""
     bottom_up = nowcast.as_read.kind
-    if key in model_graph().steps:
+    if key in model_graph().steps or key == HOUSE:
         return bottom_up
+    if key in outlook.ASSETS:
+        price_steps = {outlook.PCE_PRICES, outlook.CORE_PCE_PRICES}.intersection(whole_graph().upstream([key]))
+        prices = (nowcast.values[step] for step in price_steps)
+        reads_revised_prices = any(price.series_id and not price.real_time for price in prices)
+        return "pseudo-real-time" if bottom_up == "real-time" and reads_revised_prices else bottom_up
     top_down, naive = (nowcast.values[member].kind(nowcast.vintage.simulated) for member in (TOP_DOWN, NAIVE))
     if key == NAIVE:
         return naive
@@ -136,14 +144,16 @@ def _table(rows: Sequence[Row]) -> str:
 
 def components_markdown(summary: Mapping[str, Any]) -> str:
     titles = load_catalog().titles
+    exact = {name: figure["contribution"] for name, figure in summary["components"].items()}
+    points = shown_contributions(summary["gdp"], exact)
     lines = [
         f"| {summary['quarter']}, {summary['data']} | Growth, percent at an annual rate | Contribution, points |",
         "|---|--:|--:|",
-        f"| **GDP** | **{summary['gdp']:z.1f}** | |",
+        f"| **GDP** | **{summary['gdp']:z.1f}** | **{summary['gdp']:z.2f}** |",
     ]
     for name, figure in (summary["components"] | summary["aggregates"]).items():
         growth = "" if figure["growth"] is None else f"{figure['growth']:z.1f}"
-        lines.append(f"| {titles[name]} | {growth} | {figure['contribution']:z.2f} |")
+        lines.append(f"| {titles[name]} | {growth} | {points[name]:z.2f} |")
     return "\n".join(lines)
 
 
@@ -153,8 +163,8 @@ def _bullets(heading: str, lines: Sequence[str]) -> str:
 
 def _releases_read(key: str, nowcast: Nowcast) -> list[str]:
     """A line for each release that the step read, with the ids of its series."""
-    # The top-down model reads the raw series as they are, without the families' substitutions.
-    vintage = nowcast.as_read if key in model_graph().steps else nowcast.vintage
+    # The top-down model and the naive rule read the raw series as they are, without the families' substitutions.
+    vintage = nowcast.vintage if key in top_down_graph().steps or key == NAIVE else nowcast.as_read
     releases: dict[str, list[str]] = {}
     for series, is_earlier in _raw_inputs(key):
         observed = (vintage.earlier if is_earlier else vintage.series)[series]

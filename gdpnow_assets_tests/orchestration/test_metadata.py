@@ -1,4 +1,5 @@
 import io
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -12,7 +13,7 @@ from gdpnow_assets.datatypes.timeseries import TimeSeries
 from gdpnow_assets.datatypes.vintage import Observed
 from gdpnow_assets.operations.nowcasting import compute, summarize
 from gdpnow_assets.orchestration.failures import as_failure
-from gdpnow_assets.orchestration.metadata import headline_metadata, raw_metadata, step_metadata
+from gdpnow_assets.orchestration.metadata import components_markdown, headline_metadata, raw_metadata, step_metadata
 from gdpnow_assets.report.path_thumbnail import line_chart
 
 
@@ -25,6 +26,26 @@ def test_the_headline_has_its_figure_exact_and_rounded(nowcast):
     metadata, gdp = headline_metadata(summarize(nowcast)), nowcast.growth.gdp
     assert (metadata["gdp"], metadata["Nowcast (%)"]) == (gdp, round(gdp, 2))
     assert (metadata["quarter"], metadata["data"]) == ("2026Q3", "simulated")
+
+
+def test_the_tables_contributions_add_up_to_the_headline_as_printed(nowcast):
+    components = {name: {"growth": 1.0, "contribution": 0.104} for name in load_catalog().components}
+    table = components_markdown(nowcast.summary() | {"gdp": 13 * 0.104, "components": components})
+    total, *parts = (float(line.split("|")[3].strip("* ")) for line in table.splitlines()[2:16])
+    assert total == round(sum(parts), 2) == 1.35
+
+
+def test_a_step_is_labelled_by_the_data_that_it_rests_on(unmarked_store):
+    nowcast = compute(unmarked_store, date(2024, 7, 18))
+    assert nowcast.as_read.kind == "real-time"
+
+    def pseudo_real_time(step, **changes):
+        changed = replace(nowcast, values=nowcast.values | {step: replace(nowcast.values[step], **changes)})
+        keys = ("pooled_nowcast", "house_nowcast", "outlook/year", "outlook/pce_prices", "outlook/nominal_gdp")
+        return [key for key in keys if "pseudo" in step_metadata(key, changed)["summary"]]
+
+    assert pseudo_real_time("top_down_nowcast", real_time_share=0.5) == ["pooled_nowcast"]
+    assert pseudo_real_time("outlook/pce_prices", real_time=False) == ["outlook/pce_prices", "outlook/nominal_gdp"]
 
 
 def test_a_raw_series_shows_its_last_values_and_their_usual_change():
