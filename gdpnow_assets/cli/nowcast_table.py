@@ -109,8 +109,8 @@ def _print_outlook(summary: Summary) -> None:
         table.append((row.title, row.period, row.value, band, row.unit.replace("percent", "%").replace(" at an", ",")))
     if table:
         print_table(["", "For", "Forecast", "68% band", "Unit"], table, text_columns=2)
-    for note in outlook_notes(summary):
-        say(note, style="dim")
+    if notes := outlook_notes(summary):
+        say(" ".join(notes), style="dim")
 
 
 def _print_method(summary: Summary) -> None:

@@ -37,6 +37,7 @@ def path_chart(report: Report) -> Chart:
     def paint(axes: Axes, narrow: bool) -> None:
         if has_pool:
             axes.step(days, list(report.pooled.values()), where="post", color=GREEN, lw=1.2, ls="--")
+            axes.plot(days[-1], report.summary["pooled"]["gdp"], "o", color=GREEN, ms=4)
         if published := report.atlanta_fed:
             values = list(published.values())
             axes.step([*date2num(list(published)), days[-1]], [*values, values[-1]], where="post", color=ORANGE, lw=1.2)

@@ -21,7 +21,7 @@ INK, MUTED, RULE = "#1b2733", "#5a6673", "#dfe3e8"
 BLUE, ORANGE, GREEN, PURPLE = "#14568c", "#c8641b", "#00775a", "#7b3294"
 
 _SVG_DPI, _PNG_DPI = 72, 150
-_SOURCE_CHARACTERS = 150  # in a line under the title of a file
+_SOURCE_CHARACTERS = 120  # in a line under the title of a file
 _INCHES = {"wide": (9.6, 3.2), "narrow": (3.9, 3.1)}
 _PANEL_INCHES = 2.1
 # How a file's legend draws each shape of `Swatch`.
