@@ -135,8 +135,8 @@ def _end_of_accounts(catalog: Catalog, data: Mapping[str, Reading], due: int, sp
         raise MissingDataError(f"the national accounts through {last} are too short to estimate the model")
     if due - stop >= MOST_QUARTERS_AHEAD:
         raise MissingDataError(
-            f"stale data: the national accounts end in {last}, but {last + (due - stop)} was out by that day. Run "
-            f"`gdpnow update`, or replay an earlier day, such as --as-of {(last + 1).end_time.date()}."
+            f"stale data: the national accounts end in {last}, but {last + (due - stop)} was out by that day. "
+            f"{HOW_TO_GET_DATA} An earlier day can be replayed: `gdpnow nowcast --as-of {(last + 1).end_time.date()}`."
         )
     return stop
 

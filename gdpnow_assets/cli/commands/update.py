@@ -6,7 +6,7 @@ import typer
 
 from gdpnow_assets.cli.nowcast_table import print_nowcast
 from gdpnow_assets.cli.terminal import Details, Json, print_json, progress
-from gdpnow_assets.errors import GdpnowError, MissingDataError
+from gdpnow_assets.errors import GdpnowError
 from gdpnow_assets.notices.runs import then_notify
 from gdpnow_assets.runtime.home import Home
 
@@ -43,9 +43,8 @@ def _update(home: Home, json: bool, details: bool) -> dict[str, Any]:
         with runs.of("nowcast"):
             try:
                 summary = nowcast(home, progress=progress)
-            except MissingDataError:
-                _blame_download(report.failed)
-                raise
+            except GdpnowError as error:
+                raise GdpnowError(_with_advice_after_fetch(str(error), report.failed)) from None
         _show(home, summary, {"changed": report.changed, "failed": failed}, json, details)
     return summary
 
@@ -79,11 +78,15 @@ def _show(home: Home, summary: dict[str, Any], fetched: dict[str, Any], json: bo
     sys.stdout.flush()  # whoever reads it need not wait for the notice
 
 
-def _blame_download(failures: "list[SourceFailure]") -> None:
-    """If the national accounts failed to download, say so. The model's own message would advise running `update`."""
+def _with_advice_after_fetch(message: str, failures: "list[SourceFailure]") -> str:
+    """Where the model advises running `update`, say instead what became of the download of the national accounts."""
+    from gdpnow_assets.model.accounts import HOW_TO_GET_DATA
+
+    advice = "BEA's download did not mend this. Try again later, or read BEA's workbooks with `gdpnow import PATH`."
     for failure in failures:
         if failure.source == "bea":
-            raise MissingDataError(f"the stored data give no nowcast, and this download failed: {failure.line()}")
+            advice = f"This download failed: {failure.line()}"
+    return message.replace(HOW_TO_GET_DATA, advice)
 
 
 def _warn(text: str) -> None:

@@ -125,6 +125,18 @@ def test_without_fred_update_fails_as_unfit_and_so_does_the_check(published, ser
     assert code == 0 and "grade is unfit" in out and "Fallbacks, " in out
 
 
+@pytest.mark.parametrize(("bea_answers", "advice"), [(True, "gdpnow import"), (False, "404 Not Found")])
+def test_an_update_without_current_accounts_does_not_advise_running_update(services, gdpnow, bea_answers, advice):
+    services.today = LAST_DAY
+    services.publish(pd.concat(whole_source(source, "2015-01", "2024-04") for source in ("bea", "treasury")))
+    services.fail("fredgraph", status(404))
+    if not bea_answers:
+        services.fail("NipaData", status(404))
+    code, _, err = gdpnow("update")
+    assert code == 1 and "gdpnow update" not in err
+    assert "national accounts" in err.splitlines()[-1] and advice in err.splitlines()[-1]
+
+
 def test_from_python_a_failed_source_raises_once_the_others_are_stored(services):
     services.publish(pd.concat(whole_source(source) for source in ("bea", "treasury")))
     services.fail("NipaDataQ", status(404))
