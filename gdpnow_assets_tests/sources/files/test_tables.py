@@ -112,12 +112,18 @@ def test_bad_or_ambiguous_tables_are_refused_with_the_cause(read, text, message)
         ("date,X,Y\n2024-01,1,\n", "column 'Y' of table.csv has no values"),
         ("date,X,Y\n2024-01,1,2\n2024-02,3\n", "line 3 of table.csv has fewer fields"),
         ("date\tX\n2024-01\t1.234\n2024-02\t987\n", "'1.234' in table.csv is read as a decimal point"),
+        ("date,X\n2024-01,601.891\n2024-02,602.924\n", "'601.891' in table.csv is read as a decimal point"),
         ("date,value\n2024-01,1\n", "its own name, table, is taken as the id"),
         ("date,\u0412\u0412\u041f\n2024-01,1\n".encode("cp1251"), "save it as UTF-8"),
     ],
 )
 def test_what_is_left_out_or_assumed_is_reported(read, text, note):
     assert note in " ".join(read(text).skipped)
+
+
+@pytest.mark.parametrize("text", ["observation_date,X\n2024-01-01,309.685\n", "date,X,Y\n2024-01,309.685,4.5\n"])
+def test_a_point_that_must_be_a_decimal_one_gets_no_note(read, text):
+    assert not read(text).skipped
 
 
 @pytest.mark.parametrize(

@@ -153,16 +153,22 @@ def _report_note_rows(layout: Layout) -> list[str]:
 
 
 def _report_ambiguous_points(layout: Layout, columns: list[int]) -> list[str]:
-    """A warning if every value is text like `1.234`, and no separator between columns shows what the point means."""
+    """A note if every value is text like `1.234`, where the point might separate thousands.
+
+    Between semicolons such values are refused, and in FRED's download the point is known to be a decimal one.
+    """
     grid = layout.grid
-    if grid.separator in (",", ";"):
+    if grid.separator == ";" or layout.headings[layout.roles["date"]] == "observation_date":
         return []
     cells = (grid.rows[row][column] for row in layout.body for column in columns)
     values = [cell for cell in cells if not is_missing(cell)]
     if not values or not all(isinstance(cell, str) and _MAY_BE_GROUPED.fullmatch(cell) for cell in values):
         return []
     pointed = [cell for cell in values if "." in str(cell)]
-    return [f"the point in {cell!r} in {grid.source} is read as a decimal point" for cell in pointed[:1]]
+    return [
+        f"the point in {cell!r} in {grid.source} is read as a decimal point, and not as a thousands separator"
+        for cell in pointed[:1]
+    ]
 
 
 def _report_short_rows(layout: Layout) -> list[str]:
