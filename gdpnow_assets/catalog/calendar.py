@@ -148,7 +148,7 @@ def _real_days(rule: np.ndarray, first: int, release: Release, stored: pd.DataFr
     inferred, named = np.full((2, rule.size), np.datetime64("NaT", "D"))
     if stored is not None:
         _infer_periods(inferred, rule, release, stored[stored["period"].isna()])
-        rows = stored.dropna(subset="period")
+        rows = stored[stored["period"].between(*_SPAN, inclusive="left")]
         ordinals, leading = np.unique(ordinals_of(release.frequency, _days(rows["period"])), return_index=True)
         named[ordinals - first] = _days(rows["date"])[leading]
     days = np.where(np.isnat(named), inferred, named)

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from gdpnow_assets.catalog import load_catalog
+from gdpnow_assets.errors import InputError
 from gdpnow_assets.model.faults import find_faults
 from gdpnow_assets.operations.importing import import_file
 from gdpnow_assets.store import Store
@@ -21,7 +22,7 @@ def schedule(*days):
 def import_text(store, path, text, saved_on=1):
     path.write_text(text)
     os.utime(path, (moment := 1_700_000_000 + 86_400 * saved_on, moment))
-    import_file(store, path)
+    return import_file(store, path)
 
 
 @pytest.mark.parametrize(
@@ -55,6 +56,25 @@ def test_the_newest_file_dates_a_release_in_any_order_of_import(tmp_path, files,
         for saved_on, rows in order:
             import_text(store, tmp_path / f"dates{saved_on}.csv", f"release,date,period\n{rows}\n", saved_on)
         assert str(store.calendar().day_of(release, pd.Period(period).ordinal)) == expected
+
+
+@pytest.mark.parametrize(
+    "row", ["2062-11-20,2026-09", "2026-11-20,2025-09", "2025-11-20,2026-09", "2026-11-20,2162-09"]
+)
+def test_a_release_date_with_a_mistyped_year_is_refused(store, tmp_path, row):
+    with pytest.raises(InputError, match=r"line 2: .* Correct one"):
+        import_text(store, tmp_path / "dates.csv", f"release,date,period\nemployment,{row}\n")
+
+
+def test_a_period_beyond_the_calendar_leaves_it_working(store, tmp_path):
+    import_text(store, tmp_path / "dates.csv", "release,date,period\nemployment,2162-10-02,2162-09\n")
+    assert store.calendar().upcoming("employment", date(2026, 9, 30)) == date(2026, 10, 2)
+
+
+def test_the_dates_of_an_unknown_release_are_said_to_have_no_effect(store, tmp_path):
+    imported = import_text(store, tmp_path / "dates.csv", "release,date,period\npayrolls,2026-11-20,2026-09\n")
+    [note] = imported.notes
+    assert "payrolls will not take effect" in note and "employment" in note
 
 
 def import_trade(store, tmp_path, **last_months):

@@ -58,6 +58,12 @@ def notes_on_unused(delivery: Delivery, store: Store, aside: list[str]) -> list[
         "vintages of GDPNOW"
         for key in nowcasts[:1]
     ]
+    releases = load_catalog().releases
+    if unknown := sorted(set(delivery.release_dates["release"]) - releases.keys()):
+        notes.append(
+            f"the dates of {short_list(unknown)} will not take effect, since the calendar has no such release. "
+            f"Its releases are {', '.join(sorted(releases))}"
+        )
     notes += [note for key in unused if (note := _other_frequency(key))]
     if unused and len(used) <= len(unused) <= _MAX_UNUSED:
         notes += _suggestions(delivery, store, unused)

@@ -8,6 +8,8 @@ from gdpnow_assets.sources.files.tables.grid import Grid
 from gdpnow_assets.sources.files.tables.headings import roles_of
 from gdpnow_assets.sources.files.tables.periods import is_period, periods_in
 
+_MAX_LAG_DAYS = 366
+
 
 def read_release_dates(grid: Grid) -> Delivery | None:
     found = find_header(grid, "release", "date")
@@ -40,5 +42,11 @@ def read_release_dates(grid: Grid) -> Delivery | None:
     for row, parsed in zip(rows, periods_in(grid, rows, day), strict=True):
         if parsed.frequency:
             raise grid.error(row, f"{cell_text(grid.rows[row][day])!r} is not a day. Write it as YYYY-MM-DD.")
+        # A mistyped year would hold back every later period, or show this one before it was out.
+        if row in periods and not 0 <= (parsed.day - periods[row].replace(day=1)).days <= _MAX_LAG_DAYS:
+            period = cell_text(grid.rows[row][keys.index("period")])
+            raise grid.error(
+                row, f"{parsed.day} is before the period {period!r}, or over a year after its start. Correct one."
+            )
         dates.append((plain_words(grid.rows[row][release]).replace(" ", "_"), parsed.day, periods.get(row)))
     return Delivery(grid.source, release_dates=release_date_table(dates), skipped=tuple(notes))
