@@ -10,7 +10,7 @@ from gdpnow_assets.catalog import load_catalog
 from gdpnow_assets.model.accounts import INVENTORIES
 from gdpnow_assets.model.aggregation import Figure, Growth, annualize, shown_contributions
 from gdpnow_assets.model.nowcast import Nowcast
-from gdpnow_assets.model.wiring import keys
+from gdpnow_assets.model.wiring import keys, titles
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ def component_details(nowcast: Nowcast) -> Iterator[ComponentDetail]:
 def _consumption(nowcast: Nowcast, component: str) -> tuple[list[PartRow], list[IndicatorRow]]:
     total, groups = nowcast.values[keys.bottom_up(component)], load_catalog().consumption[component].parts
     parts = [
-        PartRow(_title(name), 100 * share, _annualized(total.growth[name]), "its own months")
+        PartRow(titles.part(component, name), 100 * share, _annualized(total.growth[name]), "its own months")
         for name, share in total.shares.items()
     ]
     return parts, [_indicator_row(nowcast, groups[name].real) for name in total.shares]
@@ -111,20 +111,12 @@ def _consumption(nowcast: Nowcast, component: str) -> tuple[list[PartRow], list[
 def _bridged(nowcast: Nowcast, component: str) -> tuple[list[PartRow], list[IndicatorRow]]:
     total, parts, indicators = nowcast.values[keys.bottom_up(component)], [], []
     for name, share in total.shares.items():
-        bridge = nowcast.values[f"bridge/{component}/{name}"]
-        labels = [label for joined in bridge.regressors for label in joined.split(" and ")]
-        method = f"bridge on {', '.join(labels).replace('_', ' ')}" if labels else bridge.equation
-        parts.append(PartRow(_title(name), 100 * share, _annualized(total.growth[name]), method))
-        indicators += [_indicator_row(nowcast, read) for label in labels for read in _indicators_of(nowcast, label)]
+        bridge = nowcast.values[keys.bridge(component, name)]
+        regressors = "; ".join(map(titles.regressor, bridge.formulas))
+        method = f"bridge equation on: {regressors}" if bridge.coefficients else "its own past quarters"
+        parts.append(PartRow(titles.part(component, name), 100 * share, _annualized(total.growth[name]), method))
+        indicators += [_indicator_row(nowcast, read.name) for formula in bridge.formulas.values() for read in formula]
     return parts, indicators
-
-
-def _indicators_of(nowcast: Nowcast, regressor: str) -> list[str]:
-    """The indicators in the regressor's finest formula that has data."""
-    formulas = ([reference.name for reference in formula] for formula in load_catalog().regressor(regressor).formulas)
-    return next(
-        names for names in formulas if all(nowcast.values[keys.monthly_forecast(name)].values for name in names)
-    )
 
 
 def _trade(nowcast: Nowcast, component: str) -> tuple[list[PartRow], list[IndicatorRow]]:
@@ -145,21 +137,16 @@ def _inventories(nowcast: Nowcast) -> tuple[list[PartRow], list[IndicatorRow]]:
     for name, change in nowcast.values[keys.INVENTORY_TOTAL].industries.items():
         forecast = nowcast.values.get(keys.inventory_forecast(name))
         flows = nowcast.values.get(keys.published_inventories(name))
-        parts.append(
-            PartRow(_title(name), None, _billions(change), forecast.model if forecast else "an autoregression")
-        )
+        title = titles.industry(name)
+        parts.append(PartRow(title, None, _billions(change), forecast.model if forecast else "an autoregression"))
         if flows and flows.book:
-            indicators.append(IndicatorRow(f"{_title(name)}, book value", flows.book.last, None))
+            indicators.append(IndicatorRow(f"{title}, book value", flows.book.last, None))
     return parts, indicators
 
 
 def _indicator_row(nowcast: Nowcast, name: str) -> IndicatorRow:
     growth, published = nowcast.values[keys.monthly_forecast(name)].growth, nowcast.values[keys.indicator(name)].values
     return IndicatorRow(load_catalog().indicators[name].title, published.last, _annualized(growth))
-
-
-def _title(name: str) -> str:
-    return name.replace("_", " ").replace("ipp", "intellectual property").capitalize()
 
 
 def _annualized(log_growth: float) -> float:

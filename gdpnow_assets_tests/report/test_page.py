@@ -17,6 +17,7 @@ from playwright.sync_api import sync_playwright
 
 from gdpnow_assets import GDPNow
 from gdpnow_assets.datatypes.delivery import FORECAST_COLUMNS, Delivery
+from gdpnow_assets.detail.components import component_section
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.evaluation.backtest import run_backtest
 from gdpnow_assets.model.nowcast import Model
@@ -183,6 +184,13 @@ def test_each_components_parts_and_weight_give_its_growth(full):
         assert 100 * np.expm1(one.weight * monthly + (1 - one.weight) * bvar) == pytest.approx(one.figure.growth)
         if one.parts:
             assert sum(part.share / 100 * np.log1p(part.forecast / 100) for part in one.parts) == pytest.approx(monthly)
+
+
+def test_the_page_and_the_detail_give_the_parts_the_same_names(full, simulated_history):
+    for component in component_details(full.nowcast):
+        section, _ = component_section(component.name, full.nowcast, simulated_history.calendar)
+        names = {line.name for table in section.tables if table.key == "parts" for line in table.lines}
+        assert {part.title for part in component.parts} <= names
 
 
 def test_the_command_writes_the_page_and_its_charts_and_keeps_x13s_answers(demo_store, gdpnow, monkeypatch, tmp_path):
