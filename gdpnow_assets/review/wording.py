@@ -151,8 +151,8 @@ def quarter_notes(review: Review) -> list[str]:
         notes.append(f"The store has no first print to score these against: {'; '.join(unscored)}.")
     if review["data"] == "pseudo-real-time":
         notes.append(
-            f"Only {review['real_time_share']:.0%} of the nowcast's series were as published on its day. The others "
-            "have been revised since, so a live nowcast would have differed."
+            f"The store has {1 - review['real_time_share']:.0%} of the nowcast's series only as revised since, and not "
+            "as published on its day, so a live nowcast would have differed."
         )
     if (health := review["health"])["grade"] != "good":
         notes.append(f"The nowcast's grade was {health['grade']}: {health['reason']}.")
