@@ -1,7 +1,7 @@
 """Concerns, which are what a user is shown. Gaps in the data become concerns by being grouped by their cause."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, cast
 
@@ -54,6 +54,12 @@ class Concern:
 
 def named(series: Series) -> str:
     return f"{series.title} ({series.series_id})"
+
+
+def would_be(without: Mapping[str, float]) -> str:
+    """Both figures are given, since an unusual value may move only one of them."""
+    pooled = f" and the pooled figure {without['pooled']:z.2f}%" if "pooled" in without else ""
+    return f"the nowcast would be {without['gdp']:z.2f}%{pooled}"
 
 
 def group_by_cause(risks: Iterable[VarianceAtRisk], gaps: Iterable[Gap]) -> list[list[VarianceAtRisk]]:

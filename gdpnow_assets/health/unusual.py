@@ -15,7 +15,7 @@ from gdpnow_assets.catalog.units import unit_of_series
 from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.datatypes.timeseries import TimeSeries
 from gdpnow_assets.datatypes.vintage import Observed
-from gdpnow_assets.health.concerns import Concern, named
+from gdpnow_assets.health.concerns import Concern, named, would_be
 from gdpnow_assets.health.expectations import FREQUENCIES, Surprise, changes_of, expect, improbable, usable_series
 from gdpnow_assets.health.reruns import component_moves, rerun
 from gdpnow_assets.health.settings import settings
@@ -154,9 +154,7 @@ def _concern(nowcast: Nowcast, effect: Effect) -> Concern:
     if len(ids) > 1:
         what += f"; its release has unusual values in {len(ids)} series"
     removed = ("them" if len(ids) > 1 else "it") + ("" if effect.nowcast is nowcast else " as well")
-    what += f". Without {removed} the nowcast would be {without['gdp']:z.2f}%"
-    if "pooled" in without:
-        what += f" and the pooled figure {without['pooled']:z.2f}%"
+    what += f". Without {removed} {would_be(without)}"
     advice = f"The nowcast uses the data as published. Compare `gdpnow series {ids[0]}` with its publisher's figures."
     components = tuple(component_moves(effect.nowcast, effect.without))
     return Concern("unusual_value", what, components, effect.points, advice, series.source, ids, without=without)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.health.concerns import ConcernKind
+from gdpnow_assets.health.concerns import ConcernKind, would_be
 
 _GRADES = {"good": "good", "degraded": "degraded", "unfit": "unfit to use"}
 _CAUSES: dict[ConcernKind, str] = {
@@ -32,7 +32,7 @@ def grade_sentence(health: Mapping[str, Any]) -> str:
         return f"{sentence}."
     cause = _CAUSES[worst["kind"]].format(subject=f"“{_subject(worst)}”")
     if without := worst.get("without"):
-        cause += f", without which the nowcast would be {without['gdp']:z.2f}%"
+        cause += f", without which {would_be(without)}"
     return f"{sentence}, and the largest fault is {cause}."
 
 

@@ -38,9 +38,13 @@ def arrival_warnings(store: Store, before: History) -> list[str]:
         except GdpnowError:  # such as for want of the accounts, which `nowcast` and `status` explain
             continue
         arrived = {key.series_id for key, came in days.items() if pd.Period(came, "Q") == pd.Period(day, "Q")}
-        for concern in find_unusual(PooledModel().run(nowcast, outlook=False))[0]:
+        nowcast = PooledModel().run(nowcast, outlook=False)
+        heading = (
+            f"An unusual value moves the nowcast of {day} to {nowcast.growth.gdp:z.2f}% "
+            f"and the pooled figure to {nowcast.pooled.gdp:z.2f}%"
+        )
+        for concern in find_unusual(nowcast)[0]:
             if arrived.intersection(concern.series):
-                heading = f"An unusual value moves the nowcast of {day} to {nowcast.growth.gdp:z.2f}%"
                 warnings.setdefault(concern.series, f"{heading}. {concern.what}. {concern.advice}")
     return list(warnings.values())
 

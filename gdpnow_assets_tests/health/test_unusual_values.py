@@ -1,5 +1,6 @@
 import json
 import random
+import re
 from dataclasses import replace
 from datetime import date
 
@@ -8,6 +9,7 @@ import pytest
 from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.health import assess
 from gdpnow_assets.health.expectations import expect, improbable, usable_series
+from gdpnow_assets.health.wording import grade_sentence
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.model.pooling.nowcast import PooledModel
 from gdpnow_assets.runtime.home import Home
@@ -49,6 +51,7 @@ def test_a_wrong_value_is_used_and_is_the_first_concern_with_the_nowcast_without
     assert (first["kind"], first["series"]) == ("unusual_value", [series_id])
     assert first["without"][figure] == pytest.approx(true, abs=TRUE_NEWS)
     assert f"({series_id}) moved" in first["what"] and f"{first['without'][figure]:.2f}%" in first["what"]
+    assert f"{first['without'][figure]:.2f}%" in grade_sentence(health.to_dict())
     # No other concern is blamed for it.
     assert others[0]["points"] == pytest.approx(assess(sound).concerns[0].points, abs=0.1)
 
@@ -128,3 +131,5 @@ def test_import_warns_of_an_unusual_value(real_store, gdpnow, tmp_path, series_i
     assert code == 0
     for warning, words in zip(json.loads(out)["warnings"], expected, strict=True):
         assert words in warning and f"({series_id}) moved +" in warning and "in 2023-08" in warning
+        with_it, without = (float(figure) for figure in re.findall(r"pooled figure (?:to )?(\S+)%", warning))
+        assert abs(with_it - without) > 0.5
