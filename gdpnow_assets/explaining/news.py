@@ -33,7 +33,8 @@ CAUSES: tuple[Cause, ...] = get_args(Cause)
 ORDERING = (
     "Releases of one day are taken in the catalog's order, the national accounts first, and each one's revisions "
     "before its new observations. A figure's effect is measured given those taken before it. Another order would "
-    "shift some of the move between them, and leave the day's sum as it is."
+    "shift some of the move between them, and leave the day's sum as it is. An effect can go against its figure's "
+    "surprise, since a new month also has the model's equations and weights estimated again."
 )
 
 # Percentage points of GDP growth, by component.
