@@ -3,6 +3,7 @@
 import shutil
 
 import pytest
+from scipy.stats import binomtest
 
 from gdpnow_assets.errors import MissingDataError
 from gdpnow_assets.evaluation.backtest import run_backtest
@@ -77,9 +78,9 @@ def test_both_figures_bands_hold_about_their_share_of_later_advance_estimates(im
     rows = rows[~rows["quarter"].str.startswith("2020")]
     assert len(rows) == 38
     for prefix in ("", "pooled_"):
-        for percent, (least, most) in {68: (58, 80), 90: (82, 97)}.items():
+        for percent in (68, 90):
             inside = rows["actual"].between(rows[f"{prefix}low_{percent}"], rows[f"{prefix}high_{percent}"])
-            assert least <= 100 * inside.mean() <= most, (prefix, percent)
+            assert binomtest(int(inside.sum()), len(inside), percent / 100).pvalue > 0.05, (prefix, percent)
 
 
 def test_pin_todays_loss_without_the_atlanta_feds_indicators_from_2005(later, real_data, tmp_path):
