@@ -99,6 +99,12 @@ def test_an_indicator_set_at_the_models_forecast_changes_nothing_and_a_higher_on
     assert higher.components["equipment"].growth > same.components["equipment"].growth + 2
 
 
+def test_an_indicator_that_is_far_out_of_scale_is_not_applied(baseline):
+    month = baseline.values["monthly_forecast/real_core_capital_goods_shipments"].forecast.first
+    (outcome,) = house(baseline, f"real_core_capital_goods_shipments:{month}=-95%").views.values()
+    assert (outcome.status, outcome.impact) == ("not_applied", 0) and "Check the units" in outcome.notes[0]
+
+
 def test_inventories_added_in_one_quarter_are_paid_back_in_the_next(baseline):
     next_quarter = Model(baseline).run(baseline.vintage, pd.Period("2026Q4"))
     assert house(next_quarter, "inventories:2026Q3=+0.5pp").impact == pytest.approx(-0.5, abs=0.03)

@@ -1,6 +1,6 @@
 """Running the model again with assumed figures, which is what scenarios and house views have in common."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -70,7 +70,9 @@ def try_settings(model: Model, baseline: Nowcast, settings: Sequence[Setting], q
 
     named = {(setting.name, setting.period) for setting in settings}
     figures = [level for level in levels if (level.series_id, level.period) in named]
-    doubtful = tuple(_notes_on_units(assumptions, figures))
+    positive = {assumption.name for assumption in assumptions if not assumption.series.signed}
+    positive |= {override.name for override in indicators if (baseline.values[override.key].values.values > 0).all()}
+    doubtful = tuple(_notes_on_units(figure for figure in figures if figure.series_id in positive))
     notes += doubtful
     notes += [f"New fallback: {fallback}" for fallback in nowcast.fallbacks if fallback not in baseline.fallbacks]
     carried = tuple(level for level in levels if level not in figures)
@@ -118,10 +120,10 @@ def _with_components(
     return model.run(vintage, horizon.target, unamended.spec, amendments), figures
 
 
-def _notes_on_units(assumptions: Sequence[Assumption], figures: Sequence[AssumedLevel]) -> Iterator[str]:
-    positive = {assumption.name for assumption in assumptions if not assumption.series.signed}
+def _notes_on_units(figures: Iterable[AssumedLevel]) -> Iterator[str]:
+    """For figures of series that are always positive."""
     for figure in figures:
         ratio = figure.value / figure.previous if figure.previous else 1
-        if figure.series_id in positive and not 1 / _SUSPECT_RATIO < ratio < _SUSPECT_RATIO:
+        if not 1 / _SUSPECT_RATIO < ratio < _SUSPECT_RATIO:
             previous = f"{figure.previous:,.8g} ({figure.unit})"
             yield f"Check the units: {figure.title} ({figure.series_id}) was {previous} in the period before."
