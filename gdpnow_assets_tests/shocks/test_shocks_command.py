@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -56,6 +57,7 @@ def test_the_store_supplies_the_regressions_and_the_rivals(blue_chip_file, tmp_p
     assert "Blanchard-Quah" in (tmp_path / "figures" / "figure-5b.svg").read_text()
     assert "the CFNAI is from revised data" in text
     assert "(50 of 50 outcomes as then published)" in text
+    assert re.search(r"(\d+) of \1 last errors by GDP as it stood on the survey's day", text)
     assert "Weak CFNAI" in text
     assert "Blanchard-Quah + CFNAI" in text
     assert "Campbell-Krane: needs" in text

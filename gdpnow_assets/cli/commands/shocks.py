@@ -140,8 +140,12 @@ def _print_regressions(study: "ShockStudy") -> None:
             mean, a, b = (_with_brackets(row, term, f"{term}_se") for term in ("mean_error", "intercept", "slope"))
             rows.append([k, mean, row["rmse"], a, b, row["p_value"]])
         print_table(["k", "Mean error", "RMSE", "a (s.e.)", "b (s.e.)", "p: a=0, b=1"], rows)
-    if study.regressions is not None:
-        say("What moves the current revision, of the news out on the survey's day (p-values in brackets)")
+    if study.regressions is not None and study.forecast_errors is not None:
+        published, count = study.forecast_errors["real_time"].sum(), len(study.forecast_errors)
+        say(
+            "What moves the current revision "
+            f"(p-values in brackets; {published} of {count} last errors by GDP as it stood on the survey's day)"
+        )
         terms = ("lagged_error", "cfnai", "weak")
         rows = [
             [outcome, *(_with_brackets(row, term, f"{term}_p") for term in terms), row["r_squared"]]
