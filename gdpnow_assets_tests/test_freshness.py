@@ -101,6 +101,11 @@ def test_a_nowcast_or_backtest_made_without_x13_is_out_of_date_once_it_returns(s
     again = run_backtest(store, "2024Q1", "2024Q1", 1, models=["gdpnow"])
     assert again.computed == 1 and again.forecasts["gdp"][0] != without.forecasts["gdp"][0]
 
+    assert Freshness(store).backtest_is_current()
+    outcome = {"series_id": "A191RX", "frequency": "Q", "period": pd.Timestamp("2024-01-01"), "value": 2e7}
+    store.add(Delivery("revision", pd.DataFrame([outcome | {"known_on": pd.Timestamp("2026-11-02")}])))
+    assert not Freshness(store).backtest_is_current(), "a revised outcome changes the scores"
+
 
 def test_a_run_of_x13_that_is_interrupted_fails_and_does_not_fall_back(store, monkeypatch):
     def time_out(*arguments):

@@ -102,7 +102,7 @@ def run_backtest(
     if outlook:
         result = replace(result, outlook=outlook_record(stored, bands, succeeded, days_before is not None))
     result = replace(result, failed=failed, computed=len(lacking) - len(failed), notes=(*notes, *result.notes))
-    store.save_scores(result.scores(), stored.current(origins, [FULL_MODEL]))
+    store.save_scores(result.scores(), stored.freshness.backtest_basis(stored.current(origins, [FULL_MODEL])))
     return result
 
 

@@ -14,13 +14,14 @@ import numpy as np
 import pandas as pd
 
 from gdpnow_assets.catalog import CATALOG_FILES, load_catalog
+from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.datatypes.view import View
 from gdpnow_assets.datatypes.vintage import Vintage
 from gdpnow_assets.econometrics.seasonal import x13_works
 from gdpnow_assets.model import version
 from gdpnow_assets.runtime.additions import in_force
 from gdpnow_assets.runtime.settings import read_settings
-from gdpnow_assets.store import BACKTEST_KEYS, Store
+from gdpnow_assets.store import BACKTEST_BASIS, Store
 from gdpnow_assets.store.history import History
 
 _SETTINGS_FILES = (
@@ -103,12 +104,24 @@ class Freshness:
         """The vintages that have a stored result which is not current."""
         return sorted({run.vintage for run in self.stored_runs().itertuples() if not run.current})
 
+    def backtest_basis(self, forecasts: pd.DataFrame) -> str:
+        """What scores rest on, as JSON: the keys of their forecasts, and GDP as now known through their quarters."""
+        keys = forecasts[["vintage", "spec", "inputs"]].drop_duplicates().astype(str).to_numpy().tolist()
+        last = forecasts["quarter"].max()
+        return json.dumps({"keys": keys, "last": last, "gdp": self._gdp_digest(last)})
+
     def backtest_is_current(self) -> bool:
-        """Whether every forecast behind the stored scores is current. An earlier release did not note their keys."""
-        if (note := self.store.note(BACKTEST_KEYS)) is None:
+        """Whether the stored scores' forecasts and outcomes still stand. An earlier release did not note them."""
+        if (note := self.store.note(BACKTEST_BASIS)) is None:
             return not self.store.scores()
-        rows = [(date.fromisoformat(day), date.fromisoformat(spec), key) for day, spec, key in json.loads(note)]
-        return bool(self.model_is_current(pd.DataFrame(rows, columns=["vintage", "spec", "inputs"])).all())
+        basis = json.loads(note)
+        rows = [(date.fromisoformat(day), date.fromisoformat(spec), key) for day, spec, key in basis["keys"]]
+        forecasts = pd.DataFrame(rows, columns=["vintage", "spec", "inputs"])
+        return basis["gdp"] == self._gdp_digest(basis["last"]) and bool(self.model_is_current(forecasts).all())
+
+    def _gdp_digest(self, last_quarter: str) -> str:
+        real_gdp = self.history.latest(SeriesKey(load_catalog().headline.real_gdp, "Q"))
+        return _digest(str(real_gdp.before(pd.Period(last_quarter, "Q").ordinal + 1).values.tolist()))
 
     def remember(self, keys: Iterable[tuple[date, date, str]]) -> None:
         """Cache the key of each day and specification, as just computed from this reading of the store."""

@@ -27,7 +27,7 @@ from gdpnow_assets.orchestration.recorded import is_own, runs_to_refresh
 from gdpnow_assets.orchestration.resources import HomeResource
 from gdpnow_assets.report.path_thumbnail import line_chart
 from gdpnow_assets.runtime.home import Home
-from gdpnow_assets.store import BACKTEST_KEYS, Store
+from gdpnow_assets.store import BACKTEST_BASIS, Store
 from gdpnow_assets.store.results import data_version
 
 FRONT_PAGE = dg.AssetKey("front_page")
@@ -50,7 +50,7 @@ def front_page_state(instance: dg.DagsterInstance, home: Home) -> str:
     store = Store(home.database)
     runs = store.result_keys().to_csv()
     recorded = [path.stat().st_mtime_ns for path in sorted(home.dagster.glob("recorded/*-*"))]
-    warnings = [unread_files(store, home.inbox), _failures_text(instance), store.note(BACKTEST_KEYS)]
+    warnings = [unread_files(store, home.inbox), _failures_text(instance), store.note(BACKTEST_BASIS)]
     return data_version(f"{store.version()} {method_version()} {runs} {recorded} {warnings}")
 
 

@@ -24,7 +24,7 @@ from gdpnow_assets.store.loading import read_records
 from gdpnow_assets.store.receipt import Receipt
 from gdpnow_assets.store.views import read_views, write_end, write_view
 
-BACKTEST_KEYS = "backtest_keys"  # the note that lists the day, specification and key of each forecast last scored
+BACKTEST_BASIS = "backtest_basis"  # the note of the forecasts and outcomes that the last backtest scored
 SHOCKS = "shocks"
 SIMULATED = "simulated"  # the note that marks a store of simulated data
 
@@ -105,12 +105,11 @@ class Store:
         with writing(self.path) as db:
             backtests.write_forecasts(db, forecasts)
 
-    def save_scores(self, scores: Mapping[str, Any], forecasts: pd.DataFrame) -> None:
-        """Replace the last backtest's scores, and note the keys of the forecasts that they are of."""
-        keys = forecasts[["vintage", "spec", "inputs"]].drop_duplicates().astype(str).to_json(orient="values")
+    def save_scores(self, scores: Mapping[str, Any], basis: str) -> None:
+        """Replace the last backtest's scores, and the note of what they rest on."""
         with writing(self.path) as db:
             backtests.write_scores(db, scores)
-            _set_note(db, BACKTEST_KEYS, keys)
+            _set_note(db, BACKTEST_BASIS, basis)
 
     def scores(self) -> dict[str, float | str]:
         """The scores of the latest backtest, by dotted name."""
