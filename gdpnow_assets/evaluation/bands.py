@@ -5,6 +5,7 @@ quarters on the store's true vintages, so they depend on the data alone, and not
 """
 
 import functools
+import json
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -21,7 +22,7 @@ from gdpnow_assets.econometrics.student import fit_scale
 from gdpnow_assets.evaluation.forecaster import ESTIMATION_ERRORS
 from gdpnow_assets.evaluation.outlook_outcomes import FIRST_PRINTS
 from gdpnow_assets.evaluation.plan import ForecastOrigin, advance_day, within_reach
-from gdpnow_assets.freshness import Freshness
+from gdpnow_assets.freshness import Freshness, method_version
 from gdpnow_assets.model.nowcast import Model
 from gdpnow_assets.model.outlook.figures import MEASURES, outlook_rows
 from gdpnow_assets.model.pooling.components import ComponentErrors, component_bands
@@ -72,7 +73,7 @@ class Bands:
         self.store, self.history = store, self._freshness.history
         self._cache = Cache(folder) if (folder := shared_cache()) else store.cache
         self._model, self._pool = Model(), PooledModel()
-        self._first_prints: dict[str, list[tuple[str, float, date]]] = {}
+        self._first_prints: dict[str, list[tuple[str, float, str]]] = {}
         self._replayed: dict[tuple[ForecastOrigin, date], Replayed] = {}
 
     def add_to(self, summary: Mapping[str, Any]) -> dict[str, Any]:
@@ -135,11 +136,21 @@ class Bands:
         """The last first prints that were out by a day."""
         name, count = entry.outcome, min(load_bands().quarters, entry.most_errors or load_bands().quarters)
         if name not in self._first_prints:
+            self._first_prints[name] = self._read_first_prints(name)
+        known = [(quarter, value) for quarter, value, out_on in self._first_prints[name] if out_on <= day.isoformat()]
+        return dict(known[max(len(known) - count, 0) :])
+
+    def _read_first_prints(self, name: str) -> list[tuple[str, float, str]]:
+        """Each quarter, its first print and that print's day. They are cached until the data or the method change."""
+        key, state = f"the first prints of {name}", f"{self.history.version} {method_version()}"
+        cached_state, rows = json.loads(self.store.cache.get(key) or "[null, null]")
+        if cached_state != state:
             prints = FIRST_PRINTS[name](self.store, self.history)
             prints = prints[~pd.PeriodIndex(prints.index, freq="Q").year.isin(load_bands().excluded_years)]
-            self._first_prints[name] = list(prints[["growth", "published_on"]].itertuples(name=None))
-        known = [(quarter, value) for quarter, value, published_on in self._first_prints[name] if published_on <= day]
-        return dict(known[max(len(known) - count, 0) :])
+            rows = [(row.Index, row.growth, row.published_on.isoformat()) for row in prints.itertuples()]
+            if self.history.version:
+                self.store.cache.put(key, json.dumps([state, rows]).encode())
+        return rows
 
     def _replay_all(self, origins: list[ForecastOrigin], spec: date) -> dict[str, Replayed]:
         new = [origin for origin in origins if (origin, spec) not in self._replayed]
