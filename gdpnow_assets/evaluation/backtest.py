@@ -19,6 +19,7 @@ from gdpnow_assets.evaluation.forecaster import FULL_MODEL, NAIVE, OUTLOOK, POOL
 from gdpnow_assets.evaluation.outcomes import LATEST, Outcomes, read_outcomes
 from gdpnow_assets.evaluation.outlook_scores import outlook_record
 from gdpnow_assets.evaluation.plan import ForecastOrigin
+from gdpnow_assets.evaluation.pool_race import naive_columns
 from gdpnow_assets.evaluation.pooled_backtest import add_pool, with_live_forecast
 from gdpnow_assets.evaluation.result import Backtest
 from gdpnow_assets.evaluation.settings import ADVANCE, settings
@@ -116,7 +117,7 @@ def track_record(
 ) -> Backtest | None:
     """The scores of all that backtests and Dagster have stored and is up to date; None if that is nothing.
 
-    It stores nothing. The models scored are those that every vintage with an outcome has.
+    It stores nothing. The models scored are those that every vintage with an outcome has, and the naive rule.
 
     Args:
         known_by: Leave out the later vintages, and use the outcomes as they stood on this day.
@@ -130,7 +131,9 @@ def track_record(
     models = [name for name in TITLES if counts.get(name) == counts[FULL_MODEL]]
     origins = list(map(ForecastOrigin, rows["vintage"], rows["quarter"]))
     in_spans = rows["days_before"].nunique() > settings().days_per_span
-    return _score(stored, Bands(store, stored.history), origins, models, outcomes, in_spans)
+    record = _score(stored, Bands(store, stored.history), origins, models, outcomes, in_spans)
+    with_naive = record.forecasts.join(naive_columns(stored.history, record.forecasts)[[NAIVE]])
+    return replace(record, forecasts=with_naive, models=(*record.models, NAIVE))
 
 
 def check_request(start: pd.Period, end: pd.Period, workers: int | None, scheduler: str | None) -> None:

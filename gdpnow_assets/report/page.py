@@ -9,7 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from gdpnow_assets.catalog import load_catalog
-from gdpnow_assets.evaluation.forecaster import TITLES
+from gdpnow_assets.evaluation.forecaster import ALL_TITLES
 from gdpnow_assets.explaining import paragraph
 from gdpnow_assets.explaining.breakdown import ROUNDING, break_down
 from gdpnow_assets.explaining.news import ORDERING
@@ -114,7 +114,7 @@ def _context(report: Report) -> dict[str, Any]:
         "implied": IMPLIED,
         "shock_models": MODEL_TITLES,
         "study_version": STUDY_VERSION,
-        "model_titles": TITLES,
+        "model_titles": ALL_TITLES,
         "shown_concerns": SHOWN_CONCERNS,
         "break_down": break_down,
         "rounding": ROUNDING,

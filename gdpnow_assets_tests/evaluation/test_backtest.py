@@ -170,7 +170,7 @@ def test_another_specification_is_never_served_from_these_results(store, backtes
     older = run_backtest(store, "2019Q2", "2019Q2", 1, spec="vintage")
     assert older.forecasts["gdp"][0] == compute(store, date(2019, 7, 29), spec="2019-07-29").growth.gdp
     assert older.forecasts["gdp"][0] != backtest.forecasts["gdp"].iloc[-1]
-    pd.testing.assert_frame_equal(track_record(store).forecasts, backtest.forecasts)
+    pd.testing.assert_frame_equal(track_record(store).forecasts.drop(columns="naive"), backtest.forecasts)
 
 
 def test_a_new_version_of_the_model_leaves_no_track_record(store, monkeypatch):
@@ -189,7 +189,7 @@ def test_the_track_record_of_a_day_knows_nothing_later(store):
     save(store, compute(store, date(2019, 7, 1)))
     record = track_record(store, known_by=date(2019, 7, 1))
     assert record.forecasts["actual"].notna().tolist() == [True, True, False, False]
-    assert set(record.rmse.dropna().index) == MODELS
+    assert set(record.rmse.dropna().index) == MODELS | {"naive"}
 
 
 def test_a_failed_vintage_is_reported_and_the_rest_are_scored(store, monkeypatch):

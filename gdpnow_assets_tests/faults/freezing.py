@@ -1,6 +1,6 @@
 """How the format-N.duckdb.xz files are made. Each stands for the stores that users have, so it is never made again.
 
-A later format adds a file of its own: python -m gdpnow_assets_tests.faults.freezing format-3.duckdb.xz
+A later format adds a file of its own: python -m gdpnow_assets_tests.faults.freezing format-4.duckdb.xz
 """
 
 import lzma
@@ -15,8 +15,9 @@ from gdpnow_assets.datatypes.delivery import Delivery
 from gdpnow_assets.evaluation.backtest import run_backtest
 from gdpnow_assets.operations.demo import prepare
 from gdpnow_assets.operations.nowcasting import compute, save
+from gdpnow_assets.operations.views import add_view, drop_view
 from gdpnow_assets.sources.simulated import LAST_DAY
-from gdpnow_assets.store import Store
+from gdpnow_assets.store import Store, migration
 from gdpnow_assets.store.connection import writing
 from gdpnow_assets_tests.store.deliveries import figures, file
 
@@ -24,6 +25,7 @@ from gdpnow_assets_tests.store.deliveries import figures, file
 TRIMMINGS = (
     "DELETE FROM delivered_figures WHERE series_id NOT IN ('PAYEMS', 'A191RX', 'ICSA', 'OWN')",
     "DELETE FROM results WHERE asset NOT IN ('gdp_nowcast', 'factor', 'blend/equipment')",
+    "DELETE FROM result_keys WHERE asset NOT IN (SELECT asset FROM results)",
     "DELETE FROM result_series WHERE digest NOT IN (SELECT unnest(digests) FROM results)",
 )
 
@@ -31,6 +33,9 @@ TRIMMINGS = (
 def fill(store):
     """Every table, by the product's own writes. The simulated economy has no rows for three, so those are made up."""
     prepare(store)
+    add_view(store, "dropped", ["federal:2026Q3=+0.1pp"], "Made up", "2026-10-01")
+    drop_view(store, "dropped", "2026-10-15")
+    add_view(store, "standing", ["federal:2026Q3=+0.5pp"], "Made up")
     save(store, compute(store, LAST_DAY))
     run_backtest(store, "2026Q1", "2026Q2", [1], models=["gdpnow", "ar2"])
     day, quarter = pd.Timestamp("2026-07-30"), pd.Timestamp("2026-04-01")
@@ -58,6 +63,7 @@ def freeze(target):
                 db.execute(trimming)
         # Deleted rows keep their room, so the rest are copied to a new store.
         with writing(small) as db:
+            db.execute(migration.script("views"))
             tables = db.execute("SELECT table_name FROM duckdb_tables()").fetchall()
             db.execute(f"ATTACH '{whole.path}' AS whole (READ_ONLY)")
             for (table,) in tables:

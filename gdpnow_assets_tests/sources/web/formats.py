@@ -197,9 +197,9 @@ GDPNOW_CONTRIBUTIONS = {
 }
 
 
-def gdpnow_workbook(contributions=GDPNOW_CONTRIBUTIONS):
+def gdpnow_workbook(contributions=GDPNOW_CONTRIBUTIONS, advance=3.3):
     """The Atlanta Fed's archives, with one nowcast of 2.5 percent for 2023Q4."""
     common = {"Forecast Date": "2024-01-19", "Quarter being forecasted": "2023-12-31", "GDP Nowcast": 2.5}
-    outcome = {"Advance Estimate From BEA": 3.3, "Publication Date of Advance Estimate": "2024-01-25"}
+    outcome = {"Advance Estimate From BEA": advance, "Publication Date of Advance Estimate": "2024-01-25"}
     sheets = {"TrackingArchives": common | {"PCE": 2.25} | outcome, "ContribArchives": common | contributions}
     return workbook({name: [list(record), list(record.values())] for name, record in sheets.items()})

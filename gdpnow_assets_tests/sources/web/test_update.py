@@ -19,10 +19,12 @@ from gdpnow_assets.orchestration.instance import open_instance
 from gdpnow_assets.orchestration.launch import materialize_vintage
 from gdpnow_assets.orchestration.sensors import new_data
 from gdpnow_assets.sources.simulated import LAST_DAY
+from gdpnow_assets.sources.web.atlanta_fed_archive import WORKBOOK
 from gdpnow_assets.store import Store
 from gdpnow_assets_tests.orchestration.running import run_job
 from gdpnow_assets_tests.orchestration.sensing import tick
 from gdpnow_assets_tests.sources.web.alfred_service import KEY
+from gdpnow_assets_tests.sources.web.formats import gdpnow_workbook
 from gdpnow_assets_tests.sources.web.samples import atlanta_fed, whole_source
 from gdpnow_assets_tests.sources.web.services import cut_off, status
 
@@ -37,6 +39,9 @@ def published(services, economy):
     simulated = pd.MultiIndex.from_frame(others[key]).isin(pd.MultiIndex.from_frame(rows[key].drop_duplicates()))
     services.publish(pd.concat([rows, others[~simulated]]))
     services.publish(atlanta_fed("2026Q3", "2026-10-27", gdp=2.4, pce=9.5))
+    # The Atlanta Fed's workbook also gives an advance estimate, which must be this economy's.
+    advance = economy.truth["GDP_GROWTH_ADVANCE", "Q"].at(pd.Period("2023Q4").ordinal)
+    services.files[WORKBOOK] = gdpnow_workbook(advance=advance)
 
 
 def carries_history(request):
