@@ -11,6 +11,7 @@ class Measure(Entry):
     outcome: str
     days_before: tuple[int, ...]
     scale: tuple[float, ...]
+    first_print: str = "the advance estimate"
     origin: str = "pseudo-real-time errors of 2000 to 2013"
     most_errors: int | None = None
 

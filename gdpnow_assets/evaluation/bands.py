@@ -7,7 +7,7 @@ quarters on the store's true vintages, so they depend on the data alone, and not
 import functools
 import json
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any
 
@@ -33,8 +33,18 @@ from gdpnow_assets.store import Store
 from gdpnow_assets.store.history import History
 from gdpnow_assets.store.results import flatten
 
-# Each measure's forecast on a past day. It is empty if the day's data are not real-time, and None if the model failed.
+# Each measure's forecast on a past day, and the day's `real_time_share`. It is empty if that share is too low, and None
+# if the model failed.
 Replayed = dict[str, float] | None
+
+
+@dataclass(frozen=True)
+class _PastErrors:
+    """`failed` counts the quarters on which the model failed. `real_time` is false if any rests on a revised copy."""
+
+    by_quarter: dict[str, float] = field(default_factory=dict)
+    failed: int = 0
+    real_time: bool = True
 
 
 @dataclass(frozen=True)
@@ -105,26 +115,26 @@ class Bands:
         # Of two distances that are equally near, the further one does not flatter the model.
         nearest = min(entry.days_before, key=lambda distance: (abs(distance - days_before), -distance))
         default, nearest_default = np.interp([days_before, nearest], entry.days_before, entry.scale)
-        errors, failed = self._real_time_errors(measure, day, nearest, load_catalog().spec_date(spec))
-        relative = np.array(list(errors.values())) / nearest_default
-        ratio = fit_scale(relative, settings.degrees, 1.0, settings.default_quarters) if errors else 1.0
-        return Distribution(value, float(default * ratio), self._note(entry.origin, list(errors), nearest, failed))
+        errors = self._past_errors(measure, day, nearest, load_catalog().spec_date(spec))
+        relative = np.array(list(errors.by_quarter.values())) / nearest_default
+        ratio = fit_scale(relative, settings.degrees, 1.0, settings.default_quarters) if relative.size else 1.0
+        return Distribution(value, float(default * ratio), self._note(entry, errors, nearest))
 
-    def _real_time_errors(self, measure: str, day: date, days_before: int, spec: date) -> tuple[dict[str, float], int]:
-        """By quarter, the errors known on a day; and the number of quarters on which the model failed."""
+    def _past_errors(self, measure: str, day: date, days_before: int, spec: date) -> _PastErrors:
+        """The errors that were known on a day."""
         if day < self._first_true_vintage:
-            return {}, 0
+            return _PastErrors()
         outcomes, calendar = self._outcomes(load_bands().measures[measure], day), self.history.calendar
         origins = [
             ForecastOrigin(advance_day(calendar, quarter) - timedelta(days_before), quarter) for quarter in outcomes
         ]
         replayed = self._replay_all([origin for origin in origins if origin.vintage >= self._first_true_vintage], spec)
-        errors = {
-            quarter: forecasts[measure] - outcomes[quarter]
-            for quarter, forecasts in replayed.items()
-            if forecasts and measure in forecasts
-        }
-        return errors, list(replayed.values()).count(None)
+        usable = {quarter: forecasts for quarter, forecasts in replayed.items() if forecasts and measure in forecasts}
+        return _PastErrors(
+            {quarter: forecasts[measure] - outcomes[quarter] for quarter, forecasts in usable.items()},
+            failed=list(replayed.values()).count(None),
+            real_time=all(forecasts.get("real_time_share") == 1 for forecasts in usable.values()),
+        )
 
     @functools.cached_property
     def _first_true_vintage(self) -> date:
@@ -179,22 +189,24 @@ class Bands:
         if summary["year"]["year"] != parse_quarter(origin.quarter).year:  # the last year's GDP was held back
             return {}
         facts = flatten(summary)[1]
-        return {name: facts[entry.field] for name, entry in settings.measures.items() if entry.field in facts}
+        forecasts = {name: facts[entry.field] for name, entry in settings.measures.items() if entry.field in facts}
+        return forecasts | {"real_time_share": summary["real_time_share"]}
 
-    def _note(self, default_origin: str, quarters: list[str], days_before: int, failed: int) -> str:
+    def _note(self, entry: Measure, errors: _PastErrors, days_before: int) -> str:
+        quarters, failed = list(errors.by_quarter), errors.failed
         left_out = f" The model failed on {failed} of the past quarters, whose errors are left out." if failed else ""
         if not quarters:
             return (
-                f"Bands for the advance estimate, from this forecast's {default_origin}. "
+                f"Bands for {entry.first_print}, from this forecast's {entry.origin}. "
                 f"The store has no real-time errors to update them with.{left_out}"
             )
         first, last = quarters[0], quarters[-1]
         years = ", ".join(str(year) for year in load_bands().excluded_years if first < str(year) < last)
         span = (first if first == last else f"{first} to {last}") + (f", without {years}" if years else "")
-        kind = "simulated" if self.history.simulated else "real-time"
+        kind = "simulated" if self.history.simulated else "real-time" if errors.real_time else "nearly real-time"
         return (
-            f"Bands for the advance estimate, from this forecast's {len(quarters)} {kind} "
-            f"error{'s' * (len(quarters) > 1)} at {days_before} day{'s' * (days_before > 1)} before the release "
+            f"Bands for {entry.first_print}, from this forecast's {len(quarters)} {kind} "
+            f"error{'s' * (len(quarters) > 1)} at {days_before} day{'s' * (days_before > 1)} before GDP's release "
             f"({span}) and a default that counts as {load_bands().default_quarters:g} more.{left_out}"
         )
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date, timedelta
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from gdpnow_assets.catalog.bands import load_bands
 from gdpnow_assets.datatypes.delivery import SeriesKey
 from gdpnow_assets.evaluation.bands import Bands
 from gdpnow_assets.model.nowcast import Model
+from gdpnow_assets.model.pooling.nowcast import PooledModel
 from gdpnow_assets.operations.nowcasting import NowcastRunner
 from gdpnow_assets.runtime.home import CACHE_VARIABLE
 from gdpnow_assets.store import Store
@@ -68,7 +70,7 @@ def test_the_default_gives_way_to_each_forecasts_own_errors(missing_by):
     assert 4 < gdp.scale < 6
     # Twelve errors of zero beside a default that counts as four leave a quarter of its variance.
     assert pooled.scale == pytest.approx(SETTINGS.measures["pooled"].scale[0] / 2)
-    assert "12 simulated errors at 1 day before the release (2017Q3 to 2021Q2, without 2020)" in gdp.note
+    assert "12 simulated errors at 1 day before GDP's release (2017Q3 to 2021Q2, without 2020)" in gdp.note
 
 
 def test_errors_are_of_the_nearest_distance_and_count_from_the_day_of_their_release(missing_by, simulated_history):
@@ -105,6 +107,35 @@ def test_errors_made_on_revised_data_do_not_count(simulated_store, monkeypatch, 
     monkeypatch.setattr("gdpnow_assets.datatypes.vintage.Vintage.real_time_share", 0.89)
     monkeypatch.setattr(Model, "run", pytest.fail)
     assert Bands(simulated_store).around("gdp", 2.0, EVE, QUARTER).scale == DEFAULT[1]
+
+
+@pytest.mark.parametrize(("share", "kind"), [(1.0, "2 real-time errors"), (0.95, "2 nearly real-time errors")])
+def test_errors_are_called_real_time_only_if_every_series_was_a_true_vintage(
+    simulated_store, simulated_history, monkeypatch, tmp_path, share, kind
+):
+    monkeypatch.setenv(CACHE_VARIABLE, str(tmp_path))
+    bands, shares = Bands(simulated_store, simulated_history), iter([share, 1.0])
+    summary = {"gdp": 2.0, "year": {"year": 2021}}
+    nowcast = SimpleNamespace(summary=lambda: summary | {"real_time_share": next(shares)})
+    monkeypatch.setattr(Model, "run", lambda *arguments: None)
+    monkeypatch.setattr(PooledModel, "run", lambda *arguments: nowcast)
+    monkeypatch.setattr(bands.history, "simulated", False)
+    assert kind in bands.around("gdp", 2.0, EVE, QUARTER).note
+
+
+@pytest.mark.parametrize(
+    ("measure", "first_print"),
+    [
+        ("gdp_prices", "the advance estimate,"),
+        ("pce_prices", "the first monthly release"),
+        ("core_pce_prices", "the first monthly release"),
+        ("q4_over_q4", "the year's growth"),
+        ("annual_average", "the year's growth"),
+    ],
+)
+def test_the_note_names_each_figures_own_first_print(simulated_store, simulated_history, measure, first_print):
+    found = Bands(simulated_store, simulated_history).around(measure, 2.0, date(1990, 10, 1), "1990Q4")
+    assert found.note.startswith(f"Bands for {first_print}")
 
 
 def test_the_errors_are_those_of_past_nowcasts_and_are_replayed_once(
