@@ -8,15 +8,14 @@ from typing import Any
 import dagster as dg
 from pydantic import Field
 
-from gdpnow_assets.evaluation.bands import Bands
 from gdpnow_assets.freshness import code_version, nowcast_key
 from gdpnow_assets.model.nowcast import Nowcast, spec_label
-from gdpnow_assets.model.pooling.wiring import POOLED, whole_graph
+from gdpnow_assets.model.pooling.wiring import whole_graph
 from gdpnow_assets.model.wiring import keys
 from gdpnow_assets.operations.nowcasting import NowcastRunner, save
 from gdpnow_assets.orchestration.checks import CHECK_SPECS, CHECKS, run_checks
 from gdpnow_assets.orchestration.failures import as_failure
-from gdpnow_assets.orchestration.metadata import bands_text, headline_metadata, step_metadata
+from gdpnow_assets.orchestration.metadata import headline_metadata, step_metadata
 from gdpnow_assets.orchestration.partitions import VINTAGES
 from gdpnow_assets.orchestration.raw_assets import CALENDAR, DATA_VERSION_TAG
 from gdpnow_assets.orchestration.recorded import is_own, mark_recorded
@@ -81,7 +80,6 @@ def _run_vintage(
         runner = runner or NowcastRunner(home.store.history())
         nowcast = runner.run(day, config.quarter, config.spec)
         summary = save(home.store, nowcast, stored) if stored else None
-        summary = summary and Bands(home.store, runner.history).add_to(summary)
     pages = {key: _page(key, nowcast, summary) for key in stored}
     if not is_own(nowcast.horizon.ahead, nowcast.spec):
         yield from _observations(context, nowcast, pages)
@@ -100,10 +98,7 @@ def _run_vintage(
 
 
 def _page(key: str, nowcast: Nowcast, summary: Mapping[str, Any] | None) -> dict[str, Any]:
-    if summary and key == keys.NOWCAST:
-        return headline_metadata(summary) | {"Bands": bands_text(summary)}
-    bands = {"Bands": bands_text(summary["pooled"])} if summary and key == POOLED else {}
-    return step_metadata(key, nowcast) | bands
+    return headline_metadata(summary) if summary and key == keys.NOWCAST else step_metadata(key, nowcast)
 
 
 def _provenance(
