@@ -7,7 +7,6 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from gdpnow_assets.catalog.bands import load_bands
 from gdpnow_assets.cli import main
 from gdpnow_assets.model.nowcast import one_thread
 from gdpnow_assets.operations.importing import import_paths
@@ -15,6 +14,7 @@ from gdpnow_assets.runtime.home import CACHE_VARIABLE, Home
 from gdpnow_assets.runtime.startup import collect_rarely
 from gdpnow_assets.sources.simulated import simulate
 from gdpnow_assets.store import SIMULATED, Store
+from gdpnow_assets_tests.faults.mishaps import few_replays
 from gdpnow_assets_tests.ordering import place_of
 from gdpnow_assets_tests.sharing import Shared
 from gdpnow_assets_tests.stores import copy_store
@@ -119,10 +119,7 @@ def _x13_once(shared):
 
 @pytest.fixture(scope="session", autouse=True)
 def _few_replays():
-    """Each of the errors behind the bands takes a run of the model, so the tests make do with two."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setitem(load_bands().__dict__, "quarters", 2)
-        yield
+    few_replays()
 
 
 @pytest.fixture(scope="session")

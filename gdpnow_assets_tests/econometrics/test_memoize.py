@@ -34,5 +34,5 @@ def test_another_process_gets_x13s_answer_without_running_it_unless_the_series_d
     monkeypatch.setattr(subprocess, "run", refuse)
     assert seasonal.x13_adjust(y, 2010, 1, recall).tolist() == expected.tolist()
     for other in ((y, 2010, 2), (np.append(y[:-1], 1.001 * y[-1]), 2010, 1)):
-        with pytest.raises(seasonal.X13Error):
+        with pytest.raises(seasonal.X13Interrupted):
             seasonal.x13_adjust(*other, recall)

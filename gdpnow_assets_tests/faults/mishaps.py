@@ -16,7 +16,8 @@ _CHECKOUT = Path(__file__).resolve().parents[2]
 
 def start(*arguments, mishap="pass", wrapper=(), **streams):
     """`mishap` is a call of a function below, which the new process makes before the command."""
-    script = f"from {__name__} import *; heed_ctrl_c(); {mishap}; from gdpnow_assets.cli import main; main()"
+    setup = f"from {__name__} import *; heed_ctrl_c(); few_replays(); {mishap}"
+    script = f"{setup}; from gdpnow_assets.cli import main; main()"
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | streams
     command = [*wrapper, sys.executable, "-c", script, *map(str, arguments)]
     return subprocess.Popen(command, cwd=_CHECKOUT, text=True, **streams)
@@ -100,6 +101,13 @@ def during_a_query(action):
 
 def kill():
     os.kill(os.getpid(), signal.SIGKILL)
+
+
+def few_replays():
+    """Each of the errors behind the bands takes a run of the model, so the tests make do with two."""
+    from gdpnow_assets.catalog.bands import load_bands
+
+    load_bands().__dict__["quarters"] = 2
 
 
 def heed_ctrl_c():

@@ -31,7 +31,7 @@ def notices(told_of_the_eve, simulated_history):
 
 def test_a_release_is_told_once_and_neither_it_nor_a_past_day_again(notices, summaries):
     eve, now = summaries
-    [notice] = notices(now | {"pooled": {"gdp": 1.234}})
+    [notice] = notices(now | {"pooled": {"gdp": 1.234, "weights": {"top_down": 0.3}}})
     assert f"{abs(now['gdp'] - eve['gdp']):.2f} points from {eve['gdp']:.2f}% on August 6" in notice.text
     assert "Employment situation (BLS)" in notice.text and "1.23%" in notice.text
     assert "earlier data" not in notice.text

@@ -75,6 +75,7 @@ def run_without_dagster(home, day):
     script = (
         "import json, sys; from gdpnow_assets.runtime.home import Home; "
         "from gdpnow_assets.orchestration.nowcasting import *; "
+        "from gdpnow_assets_tests.faults.mishaps import few_replays; few_replays(); "
         f"print(json.dumps(nowcast(Home.locate(), '{day}'))); assert 'dagster' not in sys.modules"
     )
     return json.loads(subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout)

@@ -54,9 +54,8 @@ def test_update_gives_it_once_and_a_failure_only_puts_it_off(store, gdpnow, monk
 
     fetched = SimpleNamespace(error="", sources=[], failed=[], changed=0)
     monkeypatch.setattr("gdpnow_assets.operations.fetching.fetch", lambda *_, **__: fetched)
-    monkeypatch.setattr(
-        "gdpnow_assets.orchestration.nowcasting.nowcast", lambda *_, **__: {"health": {"grade": "good"}}
-    )
+    summary = {"vintage": str(RELEASE), "health": {"grade": "good"}}
+    monkeypatch.setattr("gdpnow_assets.orchestration.nowcasting.nowcast", lambda *_, **__: summary)
     monkeypatch.setattr("gdpnow_assets.notices.runs.today", lambda: RELEASE)
     with monkeypatch.context() as patch:
         patch.setattr(Reviewer, "review", fail)

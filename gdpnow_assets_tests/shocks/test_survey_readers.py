@@ -84,7 +84,7 @@ def test_top_and_bottom_columns_become_the_extremes(read):
         (["survey,target,growth\n2005-03,2005Q1,0.025\n"], "Write 2.5 percent as 2.5"),
         (["survey,target,growth\n"], "no rows under the headings"),
         (["date,PAYEMS\n2005-01-01,132794\n"], "has no forecasts of real GDP"),
-        (["Date,CFNAI_MA3\n2005:01,0.3\n"], "none of the files is a survey"),
+        (["Date,CFNAI_MA3\n2005:11,0.3\n"], "none of the files is a survey"),
         ([TABLE, SPF], "mix a table of forecasts and SPF"),
         ([SPF, SPF], "both have RGDP1"),
         ([SPF.replace("2005,1", "2005,5")], r"line 2: '5' is not a quarter"),

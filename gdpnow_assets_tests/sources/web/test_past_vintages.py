@@ -4,6 +4,7 @@ from contextlib import closing
 from datetime import date
 from itertools import pairwise
 
+import dagster as dg
 import pandas as pd
 import pytest
 
@@ -140,7 +141,8 @@ def test_the_dagster_job_stores_the_vintages_and_shows_the_raw_asset(publish, ho
     publish(PAYEMS=DAYS)
     config = {"ops": {"download_history": {"config": {"first_day": "2024-03-01", "sources": ["fred"]}}}}
     config["loggers"] = {"console": {"config": {"log_level": "CRITICAL"}}}
-    result = history_job.execute_in_process(config, resources={"home": HomeResource(root=str(home.root))})
-    shown = {one.asset_key.path[-1]: one.metadata for one in result.asset_materializations_for_node("download_history")}
-    assert shown["PAYEMS"]["true_vintages"].value.startswith("2024-02-29 to 2024-06-")
+    instance = dg.DagsterInstance.ephemeral()
+    history_job.execute_in_process(config, instance, resources={"home": HomeResource(root=str(home.root))})
+    shown = instance.get_latest_materialization_event(dg.AssetKey(["raw", "monthly", "PAYEMS"])).asset_materialization
+    assert shown.metadata["true_vintages"].value.startswith("2024-02-29 to 2024-06-")
     assert_true_vintages("PAYEMS", DAYS)

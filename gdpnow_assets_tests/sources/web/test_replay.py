@@ -63,7 +63,8 @@ def truth(economy, services):
     copies = rows[rows["series_id"].isin(IDS.on_fred)].assign(series_id=lambda some: some["series_id"].map(IDS.on_fred))
     for_shocks = pd.concat(map(whole_source, ["bea", "fred"]))
     for_shocks = for_shocks[for_shocks["series_id"].isin([one for group in IDS.for_shocks for one in group.ids])]
-    services.publish(pd.concat([rows, copies, for_shocks[~for_shocks["series_id"].isin(series["series_id"])]])[columns])
+    simulated = pd.MultiIndex.from_frame(for_shocks[KEY[:2]]).isin(pd.MultiIndex.from_frame(series[KEY[:2]]))
+    services.publish(pd.concat([rows, copies, for_shocks[~simulated]])[columns])
     return rows[rows["source"].isin(["bea", "fred"]) | rows["series_id"].isin(IDS.on_fred)][columns]
 
 
