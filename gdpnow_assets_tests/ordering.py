@@ -5,6 +5,7 @@ from pathlib import Path
 
 # The slowest first. `pytest --durations` shows what belongs here.
 _SLOW = (
+    "orchestration/test_one_truth.py",
     "evaluation/test_real_backtests.py",
     "sources/web/test_update.py",
     "sources/web/test_replay.py",
@@ -18,6 +19,10 @@ _SLOW = (
     "explaining",
     "health",
     "install",
+    "orchestration",
+    "store/test_any_order.py",
+    "detail",
+    "review",
     "cli",
     "operations",
     "model",
