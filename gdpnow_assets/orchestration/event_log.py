@@ -20,7 +20,7 @@ from dagster._core.storage.event_log import SqliteEventLogStorage  # the path th
 _INDEX = "index"
 _OPEN_FILES = 4
 _BUSY_SECONDS = 60
-_PAGE_BYTES = 8192  # An event is just over half of SQLite's usual page, which would waste the rest.
+_PAGE_BYTES = 1024  # An event is just over half of SQLite's usual page. Small pages, of which it fills two, waste less.
 _METHODS_RELIED_ON = ("run_connection", "index_connection", "path_for_shard", "conn_string_for_shard", "has_table")
 
 Connecting = AbstractContextManager[sqlalchemy.Connection]
